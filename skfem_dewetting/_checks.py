@@ -1,0 +1,53 @@
+"""Checks of single arguments, with messages that name the argument."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Integral, Real
+from typing import Any
+
+MIN_SEGMENTS = 3
+MAX_SEGMENTS = 5_000_000
+
+
+def finite(name: str, value: Any) -> float:
+    """Return `value` as a float, if it is a finite number."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number, not {value!r}")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    """Return `value` as a float, if it is a finite number above zero."""
+    if finite(name, value) <= 0:
+        raise ValueError(f"{name} must be positive, not {value!r}")
+    return float(value)
+
+
+def whole(name: str, value: Any, least: int) -> int:
+    """Return `value` as an int, if it is a whole number from `least` up."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def segment_count(n: Any, least: int = MIN_SEGMENTS) -> int:
+    """Return `n` as an int, if a curve can have that many segments."""
+    if whole("n, the number of segments,", n, least) > MAX_SEGMENTS:
+        raise ValueError(f"{n:,} segments are past the limit of {MAX_SEGMENTS:,}; use fewer")
+    return int(n)
+
+
+def suggestion(word: Any, known: Iterable[str]) -> str:
+    """Name the known word that `word` may stand for, or else all of them."""
+    known = list(known)
+    close = difflib.get_close_matches(str(word).lower(), known, n=1)
+    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
+
+
+def one_of(name: str, value: Any, known: Iterable[str]) -> str:
+    """Return `value`, if it is among the `known` names."""
+    known = list(known)
+    if not isinstance(value, str) or value not in known:
+        raise ValueError(f"unknown {name} {value!r}; choose from {', '.join(known)}")
+    return value

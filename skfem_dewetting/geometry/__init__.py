@@ -1,0 +1,1 @@
+"""Curves on a substrate, and operations on them that know no physics."""
