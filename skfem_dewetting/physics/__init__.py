@@ -1,0 +1,1 @@
+"""Materials, surface energies and equilibrium shapes."""

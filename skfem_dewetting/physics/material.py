@@ -1,0 +1,139 @@
+"""The constants of a film on its substrate."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from .._checks import finite, positive
+from .._numeric import Array
+from .energies import Function, Isotropic, SurfaceEnergy
+from .sampling import is_strongly_anisotropic, tabulate
+from .wulff import wulff_polygon
+
+_ISOTROPIC = Isotropic()
+
+
+@dataclass(frozen=True, init=False)
+class Material:
+    """The constants of a film on its substrate, in any consistent units. Immutable.
+
+    The surface moves along its normal at the speed ∂ₛ(diffusivity ∂ₛμ), with μ = (γ + γ″)κ.
+
+    Parameters
+    ----------
+    young_angle : float, optional
+        Young's angle in radians, between 0 and π. It sets σ = cos(young_angle), and is the
+        contact angle at rest if the energy is isotropic.
+    sigma : float, optional
+        σ: the energy of the bare substrate less that of the covered one, in the units of γ.
+        Give this or `young_angle`.
+    mobility : float
+        The speed of a contact point per unit of unbalanced tension: length / time.
+    diffusivity : float or callable
+        Mullins' coefficient, length⁴ / time. It may be a function of the tangent angle θ.
+    surface_energy : SurfaceEnergy or callable
+        γ(θ): one of `energies`, or a plain function.
+
+    Raises
+    ------
+    ValueError
+        If a constant is out of range, γ is unusable, or no island can stand.
+    """
+
+    sigma: float
+    mobility: float
+    diffusivity: float | Callable[[Any], Any]
+    surface_energy: SurfaceEnergy
+    _table: Array = field(init=False, repr=False, compare=False)
+
+    def __init__(
+        self,
+        *,
+        young_angle: float | None = None,
+        sigma: float | None = None,
+        mobility: float = 100.0,
+        diffusivity: float | Callable[[Any], Any] = 1.0,
+        surface_energy: SurfaceEnergy | Callable[[Any], Any] = _ISOTROPIC,
+    ) -> None:
+        values: dict[str, Any] = {
+            "sigma": _sigma(young_angle, sigma),
+            "mobility": positive("mobility", mobility),
+        }
+        if not callable(diffusivity):
+            diffusivity = positive("diffusivity", diffusivity)
+        energy = as_energy(surface_energy)
+        table = tabulate(energy, diffusivity)
+        vars(self).update(values, diffusivity=diffusivity, surface_energy=energy, _table=table)
+        self._check_island_can_stand()
+
+    @property
+    def young_angle(self) -> float:
+        """arccos σ, in radians.
+
+        Raises
+        ------
+        ValueError
+            If |σ| > 1, which only an anisotropic energy allows.
+        """
+        if abs(self.sigma) > 1:
+            raise ValueError(f"sigma = {self.sigma} is not the cosine of an angle")
+        return math.acos(self.sigma)
+
+    @cached_property
+    def _wulff(self) -> tuple[Array, Array]:
+        return wulff_polygon(self.surface_energy)
+
+    @cached_property
+    def _rate(self) -> float:
+        """A typical value of γ times the diffusivity: a length ℓ relaxes in ℓ⁴ over this."""
+        return float(self._table[:, 0].mean() * self._table[:, 6].mean())
+
+    @cached_property
+    def _strong(self) -> bool:
+        return is_strongly_anisotropic(self._table)
+
+    def _check_island_can_stand(self) -> None:
+        lowest, highest = -1.0, 1.0
+        if not isinstance(self.surface_energy, Isotropic):
+            heights = self._wulff[0][1]
+            # The polygon is drawn around the Wulff shape, so it is a little too large.
+            lowest, highest = heights.min() * (1 - 1e-6), heights.max() * (1 - 1e-6)
+        if not lowest < self.sigma < highest:
+            fate = "wet the whole substrate" if self.sigma > 0 else "lift off the substrate"
+            raise ValueError(
+                f"no island can stand at sigma = {self.sigma:.6g}: the film would {fate}; this "
+                f"surface energy needs sigma between {lowest:.6g} and {highest:.6g}"
+            )
+
+
+def as_energy(surface_energy: Any) -> SurfaceEnergy:
+    """Return a surface energy as it is, and wrap a plain function."""
+    if isinstance(surface_energy, SurfaceEnergy):
+        return surface_energy
+    if not callable(surface_energy) or isinstance(surface_energy, type):
+        raise ValueError(
+            "surface_energy must be an energy such as energies.KFold(4, 0.05), or a function of θ, "
+            f"not {surface_energy!r}"
+        )
+    return Function(surface_energy)
+
+
+def restored_material(table: Array, **constants: Any) -> Material:
+    """A material with the very table that a stored run used, so that the run goes on exactly."""
+    material = object.__new__(Material)
+    vars(material).update(constants, _table=table)
+    return material
+
+
+def _sigma(young_angle: float | None, sigma: float | None) -> float:
+    if (young_angle is None) == (sigma is None):
+        raise ValueError("give exactly one of young_angle (radians) and sigma")
+    if sigma is not None:
+        return finite("sigma", sigma)
+    angle = finite("young_angle", young_angle)
+    if not 0 < angle < math.pi:
+        hint = f"; for {angle:g}° pass np.radians({angle:g})" if math.pi < angle < 180 else ""
+        raise ValueError(f"young_angle must be between 0 and π, in radians, not {angle:g}{hint}")
+    return math.cos(angle)
