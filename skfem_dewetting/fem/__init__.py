@@ -1,0 +1,1 @@
+"""The forms, and the backends that solve the linear problem they state."""

@@ -1,0 +1,63 @@
+"""The fast backend: the forms are integrated once, and a Numba kernel does the rest."""
+
+import numpy as np
+
+from .._numeric import Array
+from ..geometry.curve import reference_basis
+from . import forms
+from .elimination import WORK_PER_NODE, eliminate
+from .problem import Problem
+
+
+class CompiledBackend:
+    """The backend ``"compiled"``. One instance serves one run at a time.
+
+    Parameters
+    ----------
+    quadrature : tuple of ndarray
+        Points and weights on the reference element, as scikit-fem takes them. The default
+        lumps the mass, as the method requires.
+    """
+
+    def __init__(self, quadrature: tuple[Array, Array] = forms.LUMPED) -> None:
+        self._elements = _unit_elements(quadrature)
+        self._work = np.empty((0, WORK_PER_NODE))
+
+    @property
+    def conservative(self) -> bool:
+        """Whether the equations keep area and lower energy: assumed only if they are unchanged."""
+        return type(self).solve is CompiledBackend.solve
+
+    def solve(self, problem: Problem) -> tuple[Array, Array]:
+        """Return X and μ."""
+        start, material = problem.start, problem.material
+        nodes = start.shape[1]
+        if len(self._work) < nodes:
+            self._work = np.empty((nodes, WORK_PER_NODE))
+        points, mu = np.empty((2, nodes)), np.empty(nodes)
+        eliminate(
+            self._elements,
+            problem.coefficients,
+            start,
+            problem.step,
+            material.mobility,
+            material.sigma,
+            self._work,
+            points,
+            mu,
+        )
+        return points, mu
+
+
+def _unit_elements(quadrature: tuple[Array, Array]) -> Array:
+    """The four forms on one element of unit length with unit coefficients, shape (4, 2, 2)."""
+    basis = reference_basis(1, quadrature)
+    ends = basis.boundary()
+    return np.array(
+        [
+            forms.normal_coupling.elemental(basis, normal=1.0).tolocal()[0],
+            forms.stiffness.elemental(basis, weight=1.0).tolocal()[0],
+            forms.contact_drag.assemble(ends, mobility=1.0).toarray(),
+            np.diag(forms.wetting.assemble(ends, sigma=1.0)),
+        ]
+    )

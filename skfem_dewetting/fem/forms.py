@@ -1,0 +1,58 @@
+"""The scikit-fem forms: the single statement of the discretisation.
+
+A curve is two P1 fields x(ρ), y(ρ) on a mesh of [0, 1], and ds = |∂ᵨX| dρ. Given a frozen curve
+that supplies all geometry, a start X̂ and a step δ, one step finds X and μ such that
+
+    ⟨(X − X̂)/δ, n ψ⟩ + ⟨D ∂ₛμ, ∂ₛψ⟩ = 0
+    ⟨μ n, ω⟩ − ⟨G ∂ₛX, ∂ₛω⟩ − Σ (x − x̂) ω₁/(ηδ) + σ [ω₁(1) − ω₁(0)] = 0
+
+for all ψ and ω, with y = ω₂ = 0 at both ends and Σ over the two ends. The forms are scalar: each
+states one component, and takes the frozen geometry as a coefficient on each segment. Assemble
+them on a basis with ``quadrature=LUMPED``, such as ``Curve.basis``.
+"""
+
+from typing import Any
+
+import numpy as np
+from skfem import BilinearForm, Functional, LinearForm
+from skfem.helpers import dot, grad
+
+from ..geometry.curve import LUMPED
+
+__all__ = ["LUMPED", "area", "contact_drag", "length", "normal_coupling", "stiffness", "wetting"]
+
+
+@BilinearForm
+def normal_coupling(u: Any, v: Any, w: Any) -> Any:
+    """⟨u nᵢ, v⟩, where ``w.normal`` is component i of n|∂ᵨX| = (−∂ᵨy, ∂ᵨx)."""
+    return w.normal * u * v
+
+
+@BilinearForm
+def stiffness(u: Any, v: Any, w: Any) -> Any:
+    """⟨c ∂ₛu, ∂ₛv⟩, where ``w.weight`` is c/|∂ᵨX|, and c is D or an entry of G."""
+    return w.weight * dot(grad(u), grad(v))
+
+
+@BilinearForm
+def contact_drag(u: Any, v: Any, w: Any) -> Any:
+    """The Robin term Σ u v/η, on ``basis.boundary()``, where ``w.mobility`` is η."""
+    return u * v / w.mobility
+
+
+@LinearForm
+def wetting(v: Any, w: Any) -> Any:
+    """The substrate's pull σ [v(1) − v(0)], on ``basis.boundary()``, given ``w.sigma``."""
+    return w.sigma * w.n[0] * v
+
+
+@Functional
+def area(w: Any) -> Any:
+    """∫ y dx, given the fields ``w.x1`` and ``w.x2`` of the two coordinates."""
+    return w.x2 * grad(w.x1)[0]
+
+
+@Functional
+def length(w: Any) -> Any:
+    """∫ ds, given the fields ``w.x1`` and ``w.x2`` of the two coordinates."""
+    return np.hypot(grad(w.x1)[0], grad(w.x2)[0])

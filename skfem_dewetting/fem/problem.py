@@ -1,0 +1,60 @@
+"""The one linear problem of the method, and what a backend must do with it."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from .._numeric import Array
+from ..physics.material import Material
+
+
+@dataclass(slots=True)
+class Problem:
+    """One linear solve: find X and μ with (X − start)/step as the velocity.
+
+    The arrays belong to the run and are reused. Do not change them, and copy what you keep.
+
+    Attributes
+    ----------
+    frozen : ndarray, shape (2, n + 1)
+        The curve that supplies all geometry, on n equal parts of [0, 1].
+    start : ndarray, shape (2, n + 1)
+        X̂. Its ends lie on the substrate.
+    step : float
+        δ.
+    material : Material
+    coefficients : ndarray, shape (7, n)
+        `normal`, `diffusion` and `tension` in one block.
+    """
+
+    frozen: Array
+    start: Array
+    step: float
+    material: Material
+    coefficients: Array
+
+    @property
+    def normal(self) -> Array:
+        """The scaled normal n|∂ᵨX| on each segment, shape (2, n)."""
+        return self.coefficients[:2]
+
+    @property
+    def diffusion(self) -> Array:
+        """The weight D/|∂ᵨX| on each segment, shape (n,)."""
+        return self.coefficients[2]
+
+    @property
+    def tension(self) -> Array:
+        """The surface-energy matrix G/|∂ᵨX| on each segment, shape (2, 2, n)."""
+        return self.coefficients[3:].reshape(2, 2, -1)
+
+
+class Backend(Protocol):
+    """Anything with a `solve` method can be given to ``simulate(backend=...)``.
+
+    Set the attribute ``conservative = True`` if your equations keep the area and lower the
+    material's energy. Only then does the adaptive scheme enforce the two.
+    """
+
+    def solve(self, problem: Problem) -> tuple[Array, Array]:
+        """Return new arrays X, shape (2, n + 1), and μ, shape (n + 1,)."""
+        ...
