@@ -1,0 +1,1 @@
+"""Time stepping: the schemes, step control, and what happens between steps."""

@@ -1,0 +1,125 @@
+"""A step of a whole film with one of the fixed-step schemes."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from .._numeric import Array
+from .events import near_pairs, touch
+from .film import Film
+from .island import Island, Shape
+from .multirate import AdaptiveMarch
+from .preserving import structure_preserving
+from .remeshing import tended
+from .rest import watched
+from .schemes import bdf_chain, predictor_corrector, zjb
+from .solver import Solver, StepFailure
+from .startup import starting_value
+
+# Times closer than this share of a step are the same time.
+SAME_TIME = 1e-7
+_AT_REST = 1e-8  # the motion, as a share of the area, below which an island is at rest
+
+
+def _bdf(solve: Solver, island: Island, dt: float, order: int) -> Array:
+    levels, gaps = island.levels(dt)
+    if len(levels) < order:
+        return starting_value(solve, levels[-1], (*gaps[::-1], dt), order)
+    return bdf_chain(solve, levels, gaps, dt, order)[-1]
+
+
+def _sp(solve: Solver, island: Island, dt: float) -> Array:
+    area = island.area if solve.conservative else None
+    return structure_preserving(solve, island.shape.points, dt, area)
+
+
+#: For each name, the step and the number of earlier curves to remember.
+SCHEMES: dict[str, tuple[Callable[[Solver, Island, float], Array], int]] = {
+    "zjb": (lambda solve, island, dt: zjb(solve, island.shape.points, dt), 1),
+    "pc": (lambda solve, island, dt: predictor_corrector(solve, island.shape.points, dt), 1),
+    "bdf2": (partial(_bdf, order=2), 1),
+    "bdf3": (partial(_bdf, order=3), 2),
+    "bdf4": (partial(_bdf, order=4), 3),
+    "sp": (_sp, 1),
+}
+
+
+class FixedMarch:
+    """Takes a film forward on the time grid 0, dt, 2dt, …
+
+    A contact is a matter of instants, which a fixed step cannot resolve. The adaptive scheme
+    carries the film through it, and the fixed one restarts on its grid a little later.
+    """
+
+    def __init__(self, scheme: str, dt: float, adaptive: AdaptiveMarch, seek_rest: bool) -> None:
+        self._step, self._memory = SCHEMES[scheme]
+        self._dt, self._adaptive, self._seek_rest = dt, adaptive, seek_rest
+        self._solve, self._remesh = adaptive.scheme.solve, adaptive.scheme.remesh
+
+    def advance(self, film: Film, until: float) -> Film:
+        """Take one step, which ends at or before the time `until`."""
+        if film.at_rest:
+            return Film(until, film.islands)
+        t = self._grid_time(film.t, 1)
+        if t > until - SAME_TIME * self._dt:
+            t = until
+        if film.t < film.adaptive_until - SAME_TIME * self._dt:
+            return self._carry(film, t)
+        dt = self._dt if abs(t - film.t - self._dt) <= SAME_TIME * self._dt else t - film.t
+
+        several = len(film.islands) > 1
+        islands = []
+        for island in film.islands:
+            if not island.resting:
+                shape = Shape.of(self._step(self._solve, island, dt), self._solve.material)
+                if fault := shape.degeneracy() or shape.contact():
+                    return self._rescue(film, t, fault)
+                island = self._after_step(island, shape, dt, self._seek_rest or several)
+            islands.append(island)
+        if several and any(touch(islands, pair) for pair in near_pairs(islands)):
+            return self._rescue(film, t, "two islands overlap")
+        return Film(t, tuple(islands))
+
+    def _grid_time(self, t: float, steps_on: int) -> float:
+        return (math.floor(t / self._dt + SAME_TIME) + steps_on) * self._dt
+
+    def _after_step(self, before: Island, shape: Shape, dt: float, seek_rest: bool) -> Island:
+        island = before.stepped(shape, dt, self._memory, before.control)
+        if seek_rest:
+            island = watched(island, self._solve.material, _AT_REST)
+        if island.resting:
+            return island
+        ceiling = max(before.shape.energy, shape.energy)
+        return tended(island, self._solve.material, self._remesh, ceiling)
+
+    def _rescue(self, film: Film, t: float, fault: str) -> Film:
+        """After a step that went wrong, tell a real contact from a step that is too long."""
+        self._solve.rejected += 1
+        horizon = self._grid_time(film.t, 4)
+        film = ahead = _restarted(film)._replace(adaptive_until=horizon)
+        while ahead.t < horizon:
+            ahead = self._adaptive.advance(ahead, horizon)
+            if ahead.repaired:
+                return self._carry(film, t)
+        raise StepFailure(
+            f'{fault} in a step of dt = {self._dt:.6g}; use a smaller dt, or scheme="adaptive"'
+        )
+
+    def _carry(self, film: Film, t: float) -> Film:
+        """Go adaptively to the time `t`, or to an event before it."""
+        handover = film.adaptive_until
+        while True:
+            film = self._adaptive.advance(film, t)
+            if film.repaired:
+                handover = self._grid_time(film.t, 3)
+            if film.events or film.t == t:
+                break
+        if film.t >= handover - SAME_TIME * self._dt:
+            return _restarted(film)
+        return film._replace(adaptive_until=handover)
+
+
+def _restarted(film: Film) -> Film:
+    """The film as the other kind of scheme takes it over, keeping the areas it has now."""
+    islands = (i.restarted()._replace(area=i.shape.measures.area) for i in film.islands)
+    return Film(film.t, tuple(islands), film.events)

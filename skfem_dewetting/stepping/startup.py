@@ -1,0 +1,34 @@
+"""The first values of a multistep scheme, accurate enough to keep its order."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from .._numeric import Array
+from ..geometry import polyline
+from .schemes import bdf_chain, zjb
+from .solver import Solver
+
+
+def starting_value(solve: Solver, initial: Array, steps: tuple[float, ...], order: int) -> Array:
+    """The curve after the given first `steps` of BDF`order`.
+
+    BDF2 needs only one ZJB step. The higher orders take variable-step BDF3 substeps, graded as
+    j² because the motion is not smooth at t = 0. Their number grows as τ^(−1/2), so the first,
+    which is a ZJB step, has a length O(τ²) and an error O(τ⁴).
+    """
+    if order == 2:
+        return zjb(solve, initial, sum(steps))
+    time_scale = (polyline.area(initial) / math.pi) ** 2 / solve.material._rate
+    count = int(np.clip(math.ceil(math.sqrt(time_scale / steps[0]) / 4), 8, 256))
+    substeps = [steps[0] * (b * b - a * a) / count**2 for a, b in pairwise(range(count + 1))]
+    for step in steps[1:]:
+        substeps += [step / (count // 2)] * (count // 2)
+
+    levels: list[Array] = [initial]
+    gaps: tuple[float, ...] = ()
+    for dt in substeps:
+        levels = [bdf_chain(solve, levels, gaps, dt, len(levels))[-1], *levels[:2]]
+        gaps = (dt, *gaps[:1])
+    return levels[0]
