@@ -1,0 +1,1 @@
+"""Files: the profiles that users bring and the folders that runs leave."""

@@ -1,0 +1,117 @@
+"""One figure that sums up a run."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._numeric import Array
+from ..geometry.curve import Curve, trusted_curve
+from ..physics.equilibrium import equilibria_of
+from ..physics.material import Material
+from ..run.state import State
+from ..stepping.events import Event
+from .figures import BLUE, GREY, ORANGE, PALE, tidy
+from .films import bounds, draw_islands, evenly_by_change
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+SIZE = (9.0, 7.5)
+
+
+def draw_summary(
+    figure: Figure,
+    states: Sequence[State],
+    final: State,
+    history: Mapping[str, Array],
+    events: Sequence[Event],
+    material: Material,
+) -> None:
+    """Draw the shapes above four plots of the history."""
+    shown = evenly_by_change(states, 7)
+    if not shown or shown[-1].t < final.t:
+        shown.append(final)
+    at_rest = equilibria_of(final.islands, material, 1024)
+    view = bounds([*(state.islands for state in shown), at_rest])
+    slender = view[1] - view[0] > 8 * view[2]
+    height = SIZE[0] * view[2] / (view[1] - view[0]) * (len(shown) if slender else 1)
+    if slender:
+        height = max(height, 0.3 * len(shown))
+    height = min(height, 4.5 if slender else 3.2) + 0.7
+
+    figure.set_size_inches(SIZE[0], height + 4.2)
+    rows = figure.add_gridspec(2, 1, height_ratios=[height, 4.2])
+    top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
+    (_draw_stacked if slender else _draw_overlaid)(top.subplots(), shown, at_rest, view)
+    _draw_history(bottom.subplots(2, 2, sharex=True).ravel(), history, events, at_rest[0])
+
+
+def _draw_overlaid(
+    axes: Axes, states: list[State], at_rest: list[Curve], view: tuple[float, float, float]
+) -> None:
+    from matplotlib import colormaps
+
+    draw_islands(axes, states[-1].islands, facecolor=PALE, edgecolor="none", alpha=0.6)
+    for state, colour in zip(
+        states, colormaps["viridis_r"](np.linspace(0.12, 0.9, len(states))), strict=True
+    ):
+        draw_islands(axes, state.islands, facecolor="none", edgecolor=colour, linewidth=1.4)
+        axes.plot([], [], color=colour, label=f"$t$ = {state.t:.3g}")
+    draw_islands(axes, at_rest, facecolor="none", edgecolor=ORANGE, linestyle="--", linewidth=1.2)
+    axes.plot([], [], "--", color=ORANGE, label="equilibrium")
+    axes.set(xlim=view[:2], ylim=(0, view[2]), aspect="equal")
+    axes.legend(loc="center left", bbox_to_anchor=(1.01, 0.5), frameon=False, fontsize="small")
+    tidy(axes, "$x$", "$y$")
+
+
+def _draw_stacked(
+    axes: Axes, states: list[State], at_rest: list[Curve], view: tuple[float, float, float]
+) -> None:
+    """A long film is too flat to overlay, so each time gets a row of its own."""
+    pitch = max(1.1 * view[2], (view[1] - view[0]) / 30)
+    floors = pitch * np.arange(len(states))[::-1]
+    for state, floor in zip(states, floors, strict=True):
+        lifted = (trusted_curve(c.points + np.array([[0], [floor]])) for c in state.islands)
+        draw_islands(axes, lifted, facecolor=PALE, edgecolor=BLUE, linewidth=0.8)
+        axes.axhline(floor, color=GREY, linewidth=0.5)
+    draw_islands(axes, at_rest, facecolor="none", edgecolor=ORANGE, linestyle="--", linewidth=1)
+    axes.plot([], [], "--", color=ORANGE, label="equilibrium")
+    axes.legend(
+        loc="lower right", bbox_to_anchor=(1, 1), frameon=False, fontsize="small", borderpad=0
+    )
+    axes.set_yticks(floors, [f"$t$ = {state.t:.4g}" for state in states], fontsize="small")
+    axes.set(xlim=view[:2], ylim=(0, pitch * len(states)), aspect="equal")
+    tidy(axes, "$x$", "")
+    axes.spines["left"].set_visible(False)
+
+
+def _draw_history(
+    panels: Sequence[Axes], history: Mapping[str, Array], events: Sequence[Event], exact: Curve
+) -> None:
+    energy, area, angles, ratio = panels
+    t = history["t"]
+    logarithmic = t.size > 2 and t[-1] > 100 * t[1]
+    rows = slice(1 if logarithmic else 0, None)
+    for axes, values, label in (
+        (energy, history["energy"] / history["energy"][0], "energy $W/W_0$"),
+        (area, history["area"] / history["area"][0] - 1, "area drift $A/A_0 - 1$"),
+        (angles, np.degrees(history["angle_left"]), "contact angle (°)"),
+        (ratio, history["mesh_ratio"], "mesh ratio"),
+    ):
+        axes.plot(t[rows], values[rows], color=BLUE, linewidth=1.3, label="left")
+        for when in sorted({event.t for event in events}):
+            axes.axvline(when, color=GREY, linewidth=0.5, alpha=0.4, zorder=0)
+        axes.set_xscale("log" if logarithmic else "linear")
+        tidy(axes, "$t$" if axes in (angles, ratio) else "", label)
+    right = np.degrees(history["angle_right"])
+    angles.plot(t[rows], right[rows], color="black", linestyle=":", linewidth=1.3, label="right")
+    for angle, name in zip(exact.contact_angles, ("equilibrium", None), strict=True):
+        angles.axhline(np.degrees(angle), color=ORANGE, linestyle="--", linewidth=1, label=name)
+    angles.legend(frameon=False, fontsize="small")
+    if np.abs(area.get_ylim()).max() < 1e-12:  # rounding is not worth magnifying
+        area.set_ylim(-1e-12, 1e-12)
+    area.ticklabel_format(axis="y", scilimits=(-2, 2), useMathText=True)

@@ -1,0 +1,178 @@
+"""What a run returns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .io.files import new_file
+from .io.folder import RunFolder
+from .physics.material import Material
+from .plotting.animation import write_gif
+from .plotting.figures import new_figure
+from .plotting.summary import SIZE, draw_summary
+from .run.checkpoint import Checkpoint
+from .run.history import COLUMNS, COUNTS
+from .run.loop import Stats
+from .run.recording import InMemory, Recording
+from .run.settings import Settings
+from .run.state import State, state_of
+from .stepping.events import Event
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Result:
+    """A run, as `simulate`, `resume` and `load` return it.
+
+    Attributes
+    ----------
+    final : State
+        The last state reached.
+    events : tuple of Event
+        The pinch-offs and merges, in order.
+    stop_reason : {"t_end", "equilibrium", "failed", "unfinished"}
+        "failed" comes with a `SimulationError`; "unfinished" is a run that was killed or is
+        still going.
+    stats : Stats
+        The counts ``steps``, ``rejected`` and ``solves``.
+    material : Material
+    """
+
+    def __init__(self, settings: Settings, recording: Recording, checkpoint: Checkpoint) -> None:
+        self._settings, self._recording, self._checkpoint = settings, recording, checkpoint
+        self.final: State = state_of(checkpoint.film)
+        self.events: tuple[Event, ...] = checkpoint.events
+        self.stop_reason: str = checkpoint.stop_reason
+        self.stats: Stats = checkpoint.stats
+        self.material: Material = settings.material
+
+    @property
+    def states(self) -> Sequence[State]:
+        """The saved states, in order of time."""
+        return self._recording.states
+
+    @cached_property
+    def history(self) -> dict[str, Any]:
+        """Arrays by name, with one row for t = 0 and one for each step.
+
+        ``"t"``; ``"energy"`` and ``"area"`` of the whole film; the worst ``"mesh_ratio"`` of any
+        island; the outermost contacts' ``"x_left"``, ``"x_right"``, ``"angle_left"`` and
+        ``"angle_right"`` (radians); and the numbers of ``"islands"`` and ``"segments"``.
+        """
+        columns = zip(COLUMNS, self._recording.rows().T, strict=True)
+        return {name: np.array(c, int if name in COUNTS else float) for name, c in columns}
+
+    def write(self, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write the run for ParaView, `load` and `resume`.
+
+        Parameters
+        ----------
+        folder : path
+            A new or empty folder.
+        overwrite : bool
+            Allow the folder to hold files. Those of an earlier run are replaced, and others are
+            left.
+
+        Returns
+        -------
+        Path
+            The file to open in ParaView, ``run.pvd``.
+        """
+        source = self._recording
+        if isinstance(source, RunFolder) and source.path == Path(folder).resolve():
+            self._recording = source = InMemory(source.states, source.rows())
+        with RunFolder.create(folder, self._settings, overwrite) as target:
+            for state in source.states:
+                target.add_state(state)
+            for row in source.rows():
+                target.add_row(tuple(row.tolist()))
+            target.commit(self._checkpoint)
+        return Path(folder) / "run.pvd"
+
+    def plot(self) -> Figure:
+        """Draw the shapes over time, and the energy, area, contact angles and mesh ratio.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Show it with ``matplotlib.pyplot.show()``, or call its ``savefig``.
+        """
+        return self._draw(new_figure(SIZE))
+
+    def _draw(self, figure: Figure) -> Figure:
+        draw_summary(figure, self.states, self.final, self.history, self.events, self.material)
+        return figure
+
+    def animate(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write the saved states as a GIF.
+
+        Parameters
+        ----------
+        path : path
+            A file name that ends in ``.gif``.
+        overwrite : bool
+            Replace the file if it exists.
+
+        Returns
+        -------
+        Path
+        """
+        path = Path(path)
+        if path.suffix.lower() != ".gif":
+            raise ValueError(f"an animation is a GIF, so its name must end in .gif, not {path}")
+        with new_file(path, overwrite) as temporary:
+            write_gif(temporary, self.states or [self.final])
+        return path
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(stop_reason={self.stop_reason!r}, final={self.final}, "
+            f"states={len(self.states)}, events={len(self.events)}, stats={self.stats})"
+        )
+
+
+class SimulationError(RuntimeError):
+    """A run cannot go on.
+
+    Attributes
+    ----------
+    result : Result
+        The run up to its last sound state.
+    """
+
+    def __init__(self, message: str, result: Result) -> None:
+        super().__init__(message)
+        self.result = result
+
+    def __reduce__(self) -> tuple[type[SimulationError], tuple[str, Result]]:
+        return SimulationError, (str(self), self.result)
+
+
+def load(folder: str | PathLike[str]) -> Result:
+    """Read a run into memory, whether it is finished, killed or still going.
+
+    Parameters
+    ----------
+    folder : path
+        Written by ``simulate(output=...)``, `Result.write` or the command line.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    ValueError
+        If the folder holds no run, a damaged one, or one from a newer version of the library.
+    """
+    stored = RunFolder.read(folder)
+    if stored.checkpoint is None:
+        raise ValueError(f"the run in {folder} stopped before its first state; resume it")
+    return Result(stored.settings, InMemory(stored.states, stored.rows()), stored.checkpoint)

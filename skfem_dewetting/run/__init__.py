@@ -1,0 +1,1 @@
+"""A run: its settings, its time loop, and what it records."""

@@ -1,0 +1,21 @@
+"""What a run has produced so far, apart from its states and history."""
+
+from dataclasses import dataclass, field
+
+from ..stepping.events import Event
+from ..stepping.film import Film
+from .loop import Stats
+from .saving import Marks
+
+FINISHED = ("t_end", "equilibrium")
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """The point from which a run can go on as if it had never stopped."""
+
+    film: Film
+    stats: Stats = field(default_factory=Stats)
+    events: tuple[Event, ...] = ()
+    marks: Marks = field(default_factory=Marks)
+    stop_reason: str = "unfinished"

@@ -1,0 +1,100 @@
+"""The one time loop."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..stepping.adaptive import AdaptiveScheme
+from ..stepping.film import Film, March
+from ..stepping.fixed import SAME_TIME, FixedMarch
+from ..stepping.island import Island
+from ..stepping.multirate import AdaptiveMarch
+from ..stepping.solver import Solver, StepFailure
+from .settings import Settings
+
+
+@dataclass(frozen=True)
+class Stats:
+    """The work of a run.
+
+    Attributes
+    ----------
+    steps : int
+        Accepted steps of the film: one less than the rows of the history.
+    rejected : int
+        Steps that were tried and thrown away.
+    solves : int
+        Linear solves, of any one island and for any purpose.
+    """
+
+    steps: int = 0
+    rejected: int = 0
+    solves: int = 0
+
+    def __getitem__(self, name: str) -> int:
+        return vars(self)[name]
+
+
+def initial_film(settings: Settings) -> Film:
+    """The film at t = 0."""
+    material = settings.material
+    return Film(0.0, tuple(Island.initial(np.array(c.points), material) for c in settings.film))
+
+
+class Loop:
+    """Steps a film to the end of its run."""
+
+    def __init__(self, settings: Settings, film: Film, stats: Stats) -> None:
+        self.settings, self.film, self.steps = settings, film, stats.steps
+        self._solve = Solver(settings.material, settings.new_backend())
+        self._solve.solves, self._solve.rejected = stats.solves, stats.rejected
+        time_unit = max(c.area for c in settings.film) ** 2 / settings.material._rate
+        adaptive = AdaptiveMarch(
+            AdaptiveScheme(self._solve, settings.tol, settings.remesh, time_unit)
+        )
+        self._march: March = adaptive
+        if settings.dt is not None:
+            self._march = FixedMarch(settings.scheme, settings.dt, adaptive, settings.t_end is None)
+
+    @property
+    def stats(self) -> Stats:
+        """The work so far."""
+        return Stats(self.steps, self._solve.rejected, self._solve.solves)
+
+    def __iter__(self) -> Iterator[tuple[list[Film], Film]]:
+        """Yield the film after each step, behind the films at the times to save inside that step.
+
+        The adaptive scheme ends a step at each time to save. A fixed-step scheme reaches such a
+        time by a step aside, so that its own steps do not depend on what is saved.
+        """
+        settings, film = self.settings, self.film
+        end = math.inf if settings.t_end is None else settings.t_end
+        stops = [*(t for t in settings.save_at or () if t < end), end]
+        slack = SAME_TIME * (settings.dt or 0)
+        while film.t < end:
+            upcoming = bisect_right(stops, film.t)
+            at_rest = film.at_rest
+            if at_rest and stops[upcoming] == math.inf:
+                return
+            if self.steps >= settings.max_steps:
+                raise StepFailure(f"the run has taken max_steps = {self.steps:,} steps; allow more")
+            after = self._march.advance(
+                film, end if settings.dt and not at_rest else stops[upcoming]
+            )
+            asides = []
+            while stops[upcoming] < after.t - slack:
+                asides.append(self._aside(film, stops[upcoming]))
+                upcoming += 1
+            if stops[upcoming] <= after.t + slack and after.t != end:
+                after = after._replace(t=stops[upcoming])
+            self.film = film = after
+            self.steps += 1
+            yield asides, film
+
+    def _aside(self, film: Film, t: float) -> Film:
+        while film.t < t:
+            film = self._march.advance(film, t)
+        return film

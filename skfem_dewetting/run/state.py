@@ -1,0 +1,60 @@
+"""The film at one time, as users see it."""
+
+from dataclasses import dataclass
+
+from ..geometry.curve import Curve, trusted_curve
+from ..stepping.film import Film
+
+
+@dataclass(frozen=True)
+class State:
+    """The film at one time.
+
+    Attributes
+    ----------
+    t : float
+        The time.
+    islands : tuple of Curve
+        The islands from left to right.
+    energy : float
+        ∫ γ ds − σ × (covered length of the substrate), over all islands.
+    area : float
+        The area of all islands.
+    """
+
+    t: float
+    islands: tuple[Curve, ...]
+    energy: float
+    area: float
+
+    @property
+    def curve(self) -> Curve:
+        """The only island.
+
+        Raises
+        ------
+        ValueError
+            If there are several.
+        """
+        if len(self.islands) != 1:
+            raise ValueError(
+                f"the film has {len(self.islands)} islands at t = {self.t:.6g}; use .islands"
+            )
+        return self.islands[0]
+
+    def __repr__(self) -> str:
+        return (
+            f"State(t={self.t:.6g}, islands={len(self.islands)}, energy={self.energy:.6g}, "
+            f"area={self.area:.6g})"
+        )
+
+
+def state_of(film: Film) -> State:
+    """The public view of a film in a run. It shares the arrays, which never change."""
+    shapes = [island.shape for island in film.islands]
+    return State(
+        film.t,
+        tuple(trusted_curve(shape.points) for shape in shapes),
+        sum(shape.energy for shape in shapes),
+        sum(shape.measures.area for shape in shapes),
+    )

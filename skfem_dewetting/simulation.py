@@ -1,0 +1,244 @@
+"""Running a film: to a `Result`, as a generator, or on from a folder."""
+
+from collections.abc import Iterable, Iterator
+from os import PathLike
+from typing import Any
+
+from .fem.problem import Backend
+from .geometry.curve import Curve
+from .io.folder import RunFolder
+from .physics.material import Material
+from .result import Result, SimulationError
+from .run import history
+from .run.checkpoint import Checkpoint
+from .run.loop import Loop, Stats, initial_film
+from .run.progress import progress_bar
+from .run.recording import InMemory, Recording
+from .run.saving import Marks, Saving
+from .run.settings import MAX_STEPS, TOL, Settings
+from .run.state import State, state_of
+from .stepping.film import Film
+from .stepping.solver import StepFailure
+
+
+def simulate(
+    film: Curve | Iterable[Curve],
+    material: Material,
+    *,
+    t_end: float | None = None,
+    scheme: str | None = None,
+    dt: float | None = None,
+    tol: float = TOL,
+    save_at: Iterable[float] | None = None,
+    remesh: bool | None = None,
+    backend: str | Backend = "compiled",
+    max_steps: int = MAX_STEPS,
+    output: str | PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> Result:
+    """Evolve a film by surface diffusion, through any pinch-offs and merges.
+
+    Parameters
+    ----------
+    film : Curve or sequence of Curve
+        The islands at t = 0. They must not touch.
+    material : Material
+    t_end : float, optional
+        The time at which to stop. Without it, the run goes on to equilibrium.
+    scheme : {"adaptive", "zjb", "pc", "bdf2", "bdf3", "bdf4", "sp"}, optional
+        By default "adaptive", or "pc" if `dt` is given.
+    dt : float, optional
+        The step, which all schemes but "adaptive" need.
+    tol : float
+        The error allowed in an adaptive step, as a share of the area. It governs the time error;
+        the number of segments governs the space error.
+    save_at : sequence of float, optional
+        The times of the states to save. By default a few hundred are spread over the run. The
+        states just before and after each event are always saved.
+    remesh : bool, optional
+        Whether to add and remove nodes as the shape changes. By default, for "adaptive" only.
+    backend : {"compiled", "forms"} or Backend
+        What solves the linear problems.
+    max_steps : int
+        The most steps to take.
+    output : path, optional
+        A folder to write as the run goes. It stays valid if the run is killed, and `resume` goes
+        on from it. The result then reads its states and history from there when asked.
+    overwrite : bool
+        Allow `output` to hold files. Those of an earlier run are replaced, and others are left.
+    progress : bool
+        Show a progress bar, if standard error is a terminal.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    ValueError
+        For a bad argument.
+    SimulationError
+        If the run cannot go on. It carries the result so far.
+    """
+    settings = Settings.checked(
+        film, material, t_end, scheme, dt, tol, save_at, remesh, backend, max_steps
+    )
+    settings.warn()
+    if output is None:
+        return run(settings, InMemory(), None, progress)
+    with RunFolder.create(output, settings, overwrite) as folder:
+        return run(settings, folder, None, progress)
+
+
+def evolve(
+    film: Curve | Iterable[Curve],
+    material: Material,
+    *,
+    t_end: float | None = None,
+    scheme: str | None = None,
+    dt: float | None = None,
+    tol: float = TOL,
+    save_at: Iterable[float] | None = None,
+    remesh: bool | None = None,
+    backend: str | Backend = "compiled",
+    max_steps: int = MAX_STEPS,
+) -> Iterator[State]:
+    """Make the same run as `simulate`, one state at a time and in constant memory.
+
+    The arguments are those of `simulate`, and are checked at once.
+
+    Yields
+    ------
+    State
+        The initial state, then one for each step. The times in `save_at` are among them.
+
+    Raises
+    ------
+    SimulationError
+        If the run cannot go on. Its result holds only the last state.
+    """
+    settings = Settings.checked(
+        film, material, t_end, scheme, dt, tol, save_at, remesh, backend, max_steps
+    )
+    settings.warn()
+    return _states(settings)
+
+
+def resume(
+    folder: str | PathLike[str],
+    *,
+    t_end: float | None = None,
+    to_equilibrium: bool = False,
+    max_steps: int | None = None,
+    backend: str | Backend | None = None,
+    progress: bool = False,
+) -> Result:
+    """Finish the run in a folder as if it had never stopped, or extend it.
+
+    Parameters
+    ----------
+    folder : path
+        Written by ``simulate(output=...)``, `Result.write` or the command line.
+    t_end : float, optional
+        A new end, at or after the time reached.
+    to_equilibrium : bool
+        Go on to equilibrium instead.
+    max_steps : int, optional
+        A new limit on the steps, counted from t = 0.
+    backend : str or Backend, optional
+        Needed if the run used a backend of your own, which a folder cannot hold.
+    progress : bool
+        Show a progress bar, if standard error is a terminal.
+
+    Returns
+    -------
+    Result
+        The whole run, from t = 0.
+    """
+    if to_equilibrium and t_end is not None:
+        raise ValueError("give a new t_end or ask for equilibrium, not both")
+    with RunFolder.reopen(folder) as stored:
+        settings, checkpoint = stored.settings, stored.checkpoint
+        changes: dict[str, Any] = {"t_end": t_end, "max_steps": max_steps, "backend": backend}
+        changes = {name: value for name, value in changes.items() if value is not None}
+        if to_equilibrium:
+            changes["t_end"] = None
+        settings = settings.changed(**changes)
+        if checkpoint and settings.t_end is not None and settings.t_end < checkpoint.film.t:
+            raise ValueError(
+                f"the run has already reached t = {checkpoint.film.t:.6g}; give a later t_end"
+            )
+        stored.go_on_with(settings)
+        return run(settings, stored, checkpoint, progress)
+
+
+def run(
+    settings: Settings, recording: Recording, start: Checkpoint | None, progress: bool = False
+) -> Result:
+    """Run from t = 0 or from a checkpoint, and record what happens."""
+    initial = initial_film(settings)
+    point = start or Checkpoint(initial)
+    loop = Loop(settings, point.film, point.stats)
+    saving = Saving(settings, initial, point.marks)
+    events = list(point.events)
+
+    def save(film: Film) -> None:
+        if film.t > saving.marks.t:
+            state = state_of(film)
+            recording.add_state(state)
+            saving.marks = Marks(state.t, state.energy)
+
+    def note(film: Film) -> None:
+        row = history.row(film)
+        recording.add_row(row)
+        if film.events or saving.wants(film.t, row[1]):
+            save(film)
+
+    def commit(reason: str = "unfinished") -> Checkpoint:
+        checkpoint = Checkpoint(loop.film, loop.stats, tuple(events), saving.marks, reason)
+        recording.commit(checkpoint)
+        return checkpoint
+
+    if start is None:
+        note(initial)
+        commit()
+    previous = loop.film
+    try:
+        with progress_bar(progress, settings.t_end) as show:
+            for asides, film in loop:
+                if film.events:
+                    events += film.events
+                    save(previous)
+                for aside in asides:
+                    save(aside)
+                note(film)
+                previous = film
+                if recording.commit_is_due():
+                    commit()
+                if show:
+                    show(film)
+    except StepFailure as failure:
+        save(loop.film)
+        raise _error(failure, Result(settings, recording, commit("failed"))) from None
+    if settings.save_at is None or not recording.states:
+        save(loop.film)
+    return Result(settings, recording, commit("equilibrium" if settings.t_end is None else "t_end"))
+
+
+def _states(settings: Settings) -> Iterator[State]:
+    loop = Loop(settings, initial_film(settings), Stats())
+    yield state_of(loop.film)
+    try:
+        for asides, film in loop:
+            yield from map(state_of, asides)
+            yield state_of(film)
+    except StepFailure as failure:
+        last = InMemory([state := state_of(loop.film)])
+        last.add_row(history.row(loop.film))
+        checkpoint = Checkpoint(loop.film, loop.stats, (), Marks(state.t, state.energy), "failed")
+        raise _error(failure, Result(settings, last, checkpoint)) from None
+
+
+def _error(failure: StepFailure, result: Result) -> SimulationError:
+    return SimulationError(f"the run stopped at t = {result.final.t:.6g}: {failure}", result)
