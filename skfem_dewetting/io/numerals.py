@@ -1,0 +1,72 @@
+"""Numbers as people type them: decimal commas, grouped digits, odd minus signs."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._numeric import Array
+
+_EXPONENT = r"(?:[eEdD][+-]?\d+)?"
+_PLAIN = re.compile(rf"[+-]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+){_EXPONENT}", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
+#: Turns typographic signs and spaces, and full-width characters, into plain ones.
+PLAIN_CHARACTERS = {
+    **str.maketrans("−–’\xa0\u202f\u2009\u3000", "--'    ", "\u200b\ufeff"),
+    **{code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)},
+}
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number under some convention."""
+    return bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell))
+
+
+def decimal_mark(cells: Sequence[str], lines: Sequence[int], usual: str | None) -> str:
+    """Find the decimal mark of some numbers; `usual` is taken where they leave it open."""
+    proven: dict[str, int] = {}
+    open_cells: dict[str, int] = {}
+    for k, cell in enumerate(cells):
+        last = max(cell.rfind("."), cell.rfind(","))
+        if last < 0:
+            continue
+        mark = cell[last]
+        if cell.count(mark) > 1:
+            proven.setdefault("," if mark == "." else ".", k)
+        elif len(cell) - last == 4 and _GROUPED.fullmatch(cell) and _PLAIN.fullmatch(cell):
+            open_cells.setdefault(mark, k)  # as 1,234: a fraction, or a thousand and more
+        else:
+            proven.setdefault(mark, k)
+    if len(proven) == 2:
+        first, second = sorted(proven.values())
+        raise ValueError(
+            f"line {lines[second]}: {cells[second]!r} has another decimal mark than "
+            f"{cells[first]!r} on line {lines[first]}; use one throughout"
+        )
+    if proven:
+        return next(iter(proven))
+    for mark, k in open_cells.items():
+        if mark != usual or len(open_cells) == 2:
+            raise ValueError(
+                f"line {lines[k]}: in {cells[k]!r} the {mark!r} may mark decimals or thousands; "
+                'say which with decimal="." or decimal=","'
+            )
+    return usual or "."
+
+
+def to_floats(cells: Sequence[str], lines: Sequence[int], decimal: str) -> Array:
+    """Convert cells that `is_number` accepts."""
+    other = "," if decimal == "." else "."
+    table = str.maketrans({other: "", "'": "", " ": "", decimal: ".", "d": "e", "D": "e"})
+    values = np.empty(len(cells))
+    for k, cell in enumerate(cells):
+        grouped = other not in cell or ((match := _GROUPED.fullmatch(cell)) and match[1] == other)
+        if not grouped or cell.count(decimal) > 1:
+            raise ValueError(
+                f"line {lines[k]}: {cell!r} is no number with the decimal mark {decimal!r}"
+            )
+        values[k] = float(cell.translate(table))
+    if not np.isfinite(values).all():
+        k = int(np.argmin(np.isfinite(values)))
+        raise ValueError(f"line {lines[k]}: {cells[k]!r} is too large a number")
+    return values

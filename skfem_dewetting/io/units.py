@@ -1,0 +1,62 @@
+"""Units of length, as people write them in tables."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+#: The power of ten of each unit, in metres.
+POWERS = {"m": 0, "cm": -2, "mm": -3, "µm": -6, "nm": -9, "Å": -10, "pm": -12}
+_PREFIXES = {"": "m", "centi": "cm", "milli": "mm", "micro": "µm", "nano": "nm", "pico": "pm"}
+_SPELLINGS = {
+    **{unit.casefold(): unit for unit in POWERS},
+    **{prefix + word: unit for prefix, unit in _PREFIXES.items() for word in ("metre", "meter")},
+    **dict.fromkeys(("um", "micron", "mum", "âμm", "î1⁄4m"), "µm"),  # the last two: UTF-8 misread
+    **dict.fromkeys(("ang", "angstrom", "angstroem", "ångström"), "Å"),
+}
+_BRACKETED = re.compile(r"(.*?)\s*[(\[{]\s*(?:in\s+)?([^()\[\]{}]*?)\s*[)\]}]")
+_SUFFIXED = re.compile(r"(.*?)(?:\s+in\s+|\s*[/,]\s*|[\s_.-]+)([^\s_/,.-]+)")
+
+
+class Label(NamedTuple):
+    """The heading of a column."""
+
+    name: str = ""
+    unit: str = ""  # as written; it may be no unit of length at all
+
+
+def known_unit(text: str) -> str | None:
+    """The standard spelling of a unit of length, or None if `text` is not one."""
+    word = unicodedata.normalize("NFKC", text).casefold().strip()
+    return _SPELLINGS.get(word) or (
+        _SPELLINGS.get(word[:-1]) if len(word) > 4 and word[-1] == "s" else None
+    )
+
+
+def parse_label(cell: str) -> Label:
+    """Split a heading such as ``x (µm)``, ``height_nm`` or ``[nm]`` into its name and unit."""
+    cell = cell.strip()[:200]
+    if known_unit(cell):
+        return Label("", cell)
+    mentioned = [unit for unit in units_in(cell) if len(unit) > 1]
+    if match := _BRACKETED.fullmatch(cell):
+        elsewhere = len(mentioned) == 1 and mentioned[0] not in match[2]  # "z nm (levelled)"
+        return Label(match[1], mentioned[0] if elsewhere else match[2])
+    match = _SUFFIXED.fullmatch(cell)
+    if match and (known_unit(match[2]) or re.fullmatch(r"\W?\w?m|px|pixels?", match[2])):
+        return Label(match[1], match[2])
+    if (match := re.fullmatch(r"(.*[a-z])([A-Z]m)", cell)) and known_unit(match[2]):
+        return Label(match[1], match[2])
+    return Label(cell, mentioned[0] if len(mentioned) == 1 else "")
+
+
+def required_unit(name: str, text: str) -> str:
+    """The standard spelling of a unit that the user gave as the argument `name`."""
+    unit = known_unit(text) if isinstance(text, str) else None
+    if unit is None:
+        raise ValueError(f"unknown {name} {text!r}; choose from {', '.join(POWERS)}")
+    return unit
+
+
+def units_in(line: str) -> list[str]:
+    """The units of length that a line of prose mentions."""
+    return [word for word in re.findall(r"[^\W\d_]+", line[:1000]) if known_unit(word)]
