@@ -1,0 +1,51 @@
+"""Solid-state dewetting of thin films in 2D, with parametric finite elements on scikit-fem.
+
+The names in ``__all__`` are the public interface. The subpackages are not part of it.
+"""
+
+from . import energies, forms, shapes
+from ._version import __version__
+from .fem.assembled import FormsBackend
+from .fem.compiled import CompiledBackend
+from .fem.problem import Backend, Problem
+from .geometry.curve import Curve
+from .geometry.distance import manifold_distance
+from .io.profiles import read_film
+from .physics.equilibrium import equilibrium_shape
+from .physics.material import Material
+from .plotting.wulff import plot_wulff
+from .result import Result, SimulationError, load
+from .run.state import State
+from .simulation import evolve, resume, simulate
+from .stepping.events import Event
+from .studies import Convergence, convergence
+from .sweeps import SweepTable, sweep
+
+__all__ = [
+    "Backend",
+    "CompiledBackend",
+    "Convergence",
+    "Curve",
+    "Event",
+    "FormsBackend",
+    "Material",
+    "Problem",
+    "Result",
+    "SimulationError",
+    "State",
+    "SweepTable",
+    "__version__",
+    "convergence",
+    "energies",
+    "equilibrium_shape",
+    "evolve",
+    "forms",
+    "load",
+    "manifold_distance",
+    "plot_wulff",
+    "read_film",
+    "resume",
+    "shapes",
+    "simulate",
+    "sweep",
+]

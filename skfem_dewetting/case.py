@@ -1,0 +1,217 @@
+"""A run described as data."""
+
+from __future__ import annotations
+
+import copy
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import resources
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .geometry import shapes
+from .geometry.curve import Curve
+from .io.materials import material_from
+from .io.profiles import read_film
+from .io.schema import Section
+from .io.text import check_file, read_text
+from .run.settings import BACKENDS, SCHEME_NAMES, Settings
+
+#: The keys of each shape.
+SHAPES: dict[str, dict[str, Any]] = {
+    "semi_ellipse": {"a": float, "b": float, "n": int},
+    "flower": {"n": int},
+    "rectangle": {"width": float, "height": float, "n": int},
+    "perturbed_film": {
+        "width": float,
+        "height": float,
+        "n": int,
+        "amplitude": float,
+        "wavelength": float,
+        "seed": int,
+    },
+}
+_FILE_KEYS: dict[str, Any] = {
+    "x": (str, int),
+    "y": (str, int),
+    "substrate": float,
+    "n": int,
+    "skip_lines": int,
+    **dict.fromkeys(("unit", "x_unit", "y_unit", "separator", "decimal", "encoding"), str),
+}
+_RUN_KEYS: dict[str, Any] = {
+    "t_end": float,
+    "scheme": str,
+    "dt": float,
+    "tol": float,
+    "remesh": bool,
+    "backend": str,
+    "max_steps": int,
+}
+
+
+def template() -> str:
+    """The text of the built-in case."""
+    return resources.files(__package__).joinpath("case.toml").read_text(encoding="utf-8")
+
+
+@dataclass(frozen=True)
+class Case:
+    """The tables of a case file, and the folder that its file names are relative to."""
+
+    data: Mapping[str, Any]
+    folder: Path = Path()
+
+    @classmethod
+    def read(cls, path: str | PathLike[str]) -> Case:
+        """Read a TOML file."""
+        path, text = Path(path), ""
+        try:
+            check_file(path)
+            text = read_text(path)
+            case = cls(tomllib.loads(text), path.parent)
+        except (ValueError, OSError, RecursionError) as error:
+            raise ValueError(
+                f"cannot read the case {path}: {error}{_hint(text, str(error))}"
+            ) from None
+        _check_windows_paths(case.data.get("film"))
+        return case
+
+    def changed(self, changes: Mapping[str, Any]) -> Case:
+        """The case with new values at dotted keys; None removes a key."""
+        data = copy.deepcopy(dict(self.data))
+        for dotted, value in changes.items():
+            *parents, key = dotted.split(".")
+            table: Any = data
+            for parent in parents:
+                if isinstance(table, list) and parent.isdecimal() and int(parent) < len(table):
+                    table = table[int(parent)]
+                elif isinstance(table, dict):
+                    table = table.setdefault(parent, {})
+            if not isinstance(table, dict):
+                raise ValueError(
+                    f"{dotted} is not a key of a table; number a list's tables, as in film.0.n"
+                )
+            for rival in _rivals(key):
+                table.pop(rival, None)
+            if value is not None:
+                table[key] = value
+        return Case(data, self.folder)
+
+    def settings(self) -> Settings:
+        """Build and check the run."""
+        root = Section(self.data)
+        root.allow(["film", "material", "run", "output", "sweep"])
+        run = root.section("run")
+        run.allow(_RUN_KEYS)
+        options = run.present(**_RUN_KEYS)
+        for key, known in (("scheme", SCHEME_NAMES), ("backend", BACKENDS)):
+            if key in run:
+                run.choice(key, known)
+        options |= self._output().present(save_at=list)
+        self.pictures()
+        material = material_from(root.section("material"))
+        films = root.get("film", dict, list)
+        sections = [Section(f, "film") for f in ([films] if isinstance(films, Mapping) else films)]
+        islands = [island for section in sections for island in self._islands(section)]
+        return Settings.checked(islands, material, **options)
+
+    def pictures(self) -> dict[str, bool]:
+        """Which of ``picture`` and ``animation`` are wanted."""
+        wanted = self._output().present(picture=bool, animation=bool)
+        return {"picture": True, "animation": False} | wanted
+
+    def grid(self) -> dict[str, Any]:
+        """The values to sweep over, by dotted key."""
+        return _flattened(Section(self.data).section("sweep"))
+
+    def _output(self) -> Section:
+        output = Section(self.data).section("output")
+        output.allow(["save_at", "picture", "animation"])
+        return output
+
+    def _islands(self, section: Section) -> list[Curve]:
+        sources = [key for key in ("shape", "file", "points") if key in section]
+        if len(sources) != 1:
+            section.allow(
+                [
+                    "shape",
+                    "file",
+                    "points",
+                    "shift",
+                    *_FILE_KEYS,
+                    *SHAPES["perturbed_film"],
+                    "a",
+                    "b",
+                ]
+            )
+            raise ValueError("film needs exactly one of the keys shape, file and points")
+        if "shape" in section:
+            name = section.choice("shape", SHAPES)
+            section.allow(["shape", "shift", *SHAPES[name]])
+            islands = [section.build(getattr(shapes, name), **section.present(**SHAPES[name]))]
+        elif "file" in section:
+            section.allow(["file", "shift", *_FILE_KEYS])
+            path = self.folder / section.get("file", str).replace("\\", "/")
+            islands = list(read_film(path, **section.present(**_FILE_KEYS)))
+        else:
+            section.allow(["points", "shift", "n"])
+            islands = [section.build(Curve, points=section.get("points", list))]
+            if "n" in section:
+                islands = [section.build(islands[0].resampled, n=section.get("n", int))]
+        if "shift" not in section:
+            return islands
+        shift = np.array([[section.get("shift", float)], [0]])
+        return [section.build(Curve, points=island.points + shift) for island in islands]
+
+
+def _rivals(key: str) -> tuple[str, ...]:
+    """The keys that say the same thing as `key`, itself among them."""
+    wetting = ("young_angle_deg", "young_angle_rad", "sigma")
+    if key in wetting:
+        return wetting
+    return (f"{key[:-4]}_deg", f"{key[:-4]}_rad") if key.endswith(("_deg", "_rad")) else (key,)
+
+
+def _flattened(section: Section) -> dict[str, Any]:
+    grid: dict[str, Any] = {}
+    for key in section.data:
+        if isinstance(section.get(key, list, dict), Mapping):
+            grid |= {f"{key}.{k}": values for k, values in _flattened(section.section(key)).items()}
+        else:
+            grid[key] = section.data[key]
+    return grid
+
+
+_BACKSLASH_HINT = "write a path with / or in 'single quotes'"
+
+
+def _check_windows_paths(films: Any) -> None:
+    """TOML reads the "\\t" of "data\\top.csv" as a tab."""
+    for film in films if isinstance(films, list) else [films]:
+        name = film.get("file") if isinstance(film, dict) else None
+        if isinstance(name, str) and not name.isprintable():
+            raise ValueError(f"film.file {name!r} holds a backslash escape; {_BACKSLASH_HINT}")
+
+
+def _hint(text: str, message: str) -> str:
+    """Quote the line of a syntax error, with the remedy if the mistake is a common one."""
+    match = re.search(r"at line (\d+)", message)
+    if not match:
+        return ""
+    line = text.split("\n")[int(match[1]) - 1].strip()
+    remedies = {
+        r"\\": _BACKSLASH_HINT,
+        r"[“”‘’]": 'use straight quotes (")',
+        "\xa0": "replace the no-break space by a plain one",
+        r"=\s*\d+,\d": "use a decimal point",
+        r"=\s*(True|False|TRUE|FALSE)": "write true or false in lower case",
+        r"=\s*[A-Za-z]": "put text in quotes",
+    }
+    remedy = next((f"; {remedy}" for sign, remedy in remedies.items() if re.search(sign, line)), "")
+    return f": {line[:80]}{remedy}"

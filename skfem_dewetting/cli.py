@@ -1,0 +1,240 @@
+"""The command line: arguments in, messages out."""
+
+import argparse
+import math
+import shlex
+import signal
+import sys
+import time
+import tomllib
+import warnings
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from ._version import __version__
+from .case import SHAPES, Case, template
+from .io.files import atomic, new_file
+from .io.folder import ANIMATION, PICTURE, SERIES, RunFolder, holds_run
+from .plotting.figures import new_figure
+from .plotting.summary import SIZE
+from .result import Result, SimulationError
+from .run.settings import BACKENDS, SCHEME_NAMES
+from .simulation import resume, run
+from .sweeps import sweep
+
+_PROGRAM = "skfem-dewetting"
+_RUN_FAILED, _BAD_INPUT = 1, 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    options = _parser().parse_args(arguments)
+    previous = signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: _say(f"note: {message}")
+            return options.command(options)
+    except ValueError as error:
+        _say(f"error: {error}")
+        return _BAD_INPUT
+    except OSError as error:
+        _say(f"error: {error}{_how_to_go_on(options)}")
+        return _RUN_FAILED
+    except KeyboardInterrupt as interrupt:
+        _say(f"interrupted{_how_to_go_on(options)}")
+        return 128 + (interrupt.args[0] if interrupt.args else signal.SIGINT)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        _PROGRAM, description="Solid-state dewetting of thin films in 2D."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(function: Any) -> argparse.ArgumentParser:
+        name, text = function.__name__.lstrip("_"), function.__doc__
+        sub = commands.add_parser(name, help=text, description=text)
+        sub.set_defaults(command=function)
+        return sub
+
+    def destination(sub: argparse.ArgumentParser) -> None:
+        sub.add_argument("-o", "--output", type=Path, required=True, metavar="FOLDER")
+        sub.add_argument("--overwrite", action="store_true", help="replace an earlier run's files")
+
+    def end(sub: argparse.ArgumentParser) -> None:
+        group = sub.add_mutually_exclusive_group()
+        group.add_argument("--t-end", type=float, metavar="T", help="the time at which to stop")
+        group.add_argument("--equilibrium", action="store_true", help="run to equilibrium")
+        sub.add_argument("--max-steps", type=int, metavar="N", help="the most steps to take")
+
+    sub = command(_run)
+    sub.add_argument("case", nargs="?", help="a TOML file; by default the paper's semi-ellipse")
+    destination(sub)
+    sub.add_argument("--shape", type=lambda name: name.replace("-", "_"), choices=SHAPES)
+    sub.add_argument("--angle", type=float, metavar="DEGREES", help="Young's angle")
+    sub.add_argument("-n", "--n", type=int, help="the number of segments")
+    sub.add_argument("--scheme", choices=SCHEME_NAMES)
+    sub.add_argument("--dt", type=float, help="the step of a fixed-step scheme")
+    sub.add_argument("--tol", type=float, help="the time error of the adaptive scheme")
+    sub.add_argument("--backend", choices=BACKENDS)
+    end(sub)
+
+    sub = command(_resume)
+    sub.add_argument("output", type=Path, metavar="FOLDER")
+    end(sub)
+
+    sub = command(_init)
+    sub.add_argument("path", nargs="?", type=Path, default=Path("case.toml"))
+    sub.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
+
+    sub = command(_sweep)
+    sub.add_argument("case", help="a TOML file with a [sweep] table")
+    destination(sub)
+    group = sub.add_mutually_exclusive_group()
+    group.add_argument(
+        "--workers", type=int, metavar="N", help="local processes; by default all cores"
+    )
+    group.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on instead")
+    return parser
+
+
+def _run(options: argparse.Namespace) -> int:
+    """Run a case, and write a ParaView series and a picture."""
+    case = Case.read(options.case) if options.case else Case(tomllib.loads(template()))
+    case = case.changed(_changes(options))
+    settings = case.settings()
+    settings.warn()
+
+    def job() -> Result:
+        with RunFolder.create(
+            options.output, settings, options.overwrite, case.pictures()
+        ) as folder:
+            return run(settings, folder, None, progress=True)
+
+    return _finish(job, options.output)
+
+
+def _resume(options: argparse.Namespace) -> int:
+    """Finish a run that was stopped, or extend one."""
+    changes = {
+        "t_end": options.t_end,
+        "to_equilibrium": options.equilibrium,
+        "max_steps": options.max_steps,
+    }
+    return _finish(lambda: resume(options.output, progress=True, **changes), options.output)
+
+
+def _init(options: argparse.Namespace) -> int:
+    """Write a commented case file."""
+    with new_file(options.path, options.overwrite) as temporary:
+        temporary.write_text(template(), encoding="utf-8")
+    print(
+        f"Wrote {options.path}. Run it with: {_PROGRAM} run {shlex.quote(str(options.path))} -o out"
+    )
+    return 0
+
+
+def _sweep(options: argparse.Namespace) -> int:
+    """Run a case over a grid of parameters."""
+    with ExitStack() as stack:
+        client = stack.enter_context(_dask_client(options.scheduler)) if options.scheduler else None
+        table = sweep(
+            options.case,
+            output=options.output,
+            overwrite=options.overwrite,
+            executor=client,
+            workers=options.workers,
+        )
+    print(table)
+    failed = [(k, row) for k, row in enumerate(table, start=1) if row["status"] != "ok"]
+    for number, row in failed:
+        _say(f"case {number}: {row['message']}")
+    print(
+        f"{len(table)} cases, {table.skipped} of them finished earlier, {len(failed)} failed. "
+        f"Table: {options.output / 'sweep.csv'}"
+    )
+    return _RUN_FAILED if failed else 0
+
+
+def _dask_client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError(
+            '--scheduler needs Dask; install the extra: pip install ".[dask]"'
+        ) from None
+    return Client(address)
+
+
+def _changes(options: argparse.Namespace) -> dict[str, Any]:
+    """The flags of `run`, as changes to a case."""
+    changes: dict[str, Any] = {}
+    if options.shape:
+        changes["film"] = {"shape": options.shape}
+    if options.equilibrium:
+        changes["run.t_end"] = None
+    if options.scheme == "adaptive":
+        changes["run.dt"] = None
+    flags = {"film.n": options.n, "material.young_angle_deg": options.angle}
+    for name in ("scheme", "dt", "tol", "backend", "t_end", "max_steps"):
+        flags[f"run.{name}"] = getattr(options, name)
+    return changes | {key: value for key, value in flags.items() if value is not None}
+
+
+def _finish(job: Callable[[], Result], folder: Path) -> int:
+    """Do the job, draw its pictures and report it, whether it ends well or not."""
+    began, status = time.perf_counter(), 0
+    try:
+        result = job()
+    except SimulationError as error:
+        _say(f"error: {error}")
+        result, status = error.result, _RUN_FAILED
+    _report(result, time.perf_counter() - began)
+    print(f"ParaView  {folder / SERIES}")
+    pictures = RunFolder.read(folder).pictures
+    if pictures["picture"]:
+        with atomic(folder / PICTURE) as temporary:
+            result._draw(new_figure(SIZE, managed=False)).savefig(temporary, format="png", dpi=150)
+        print(f"Picture   {folder / PICTURE}")
+    if pictures["animation"]:
+        print(f"Animation {result.animate(folder / ANIMATION, overwrite=True)}")
+    return status
+
+
+def _report(result: Result, seconds: float) -> None:
+    final, history, stats = result.final, result.history, result.stats
+    ending = {"equilibrium": "Equilibrium at", "failed": "Stopped at"}.get(
+        result.stop_reason, "Reached"
+    )
+    print(
+        f"{ending} t = {final.t:.6g} in {stats.steps} steps, {stats.solves} solves, {seconds:.1f} s"
+    )
+    events = Counter(event.kind.replace("_", "-") for event in result.events)
+    after = "".join(f"; {kind} events: {count}" for kind, count in events.items())
+    print(f"Islands   {len(final.islands)}{after}")
+    print(f"Energy    {history['energy'][0]:.6g} -> {final.energy:.6g}")
+    print(f"Area      {final.area:.6g}, drift {final.area / history['area'][0] - 1:.1e}")
+    left, right = (math.degrees(history[f"angle_{side}"][-1]) for side in ("left", "right"))
+    print(f"Angles    {left:.1f} and {right:.1f} degrees")
+
+
+def _how_to_go_on(options: argparse.Namespace) -> str:
+    if options.command is _sweep:
+        return "; give the same command, without --overwrite, to go on"
+    if options.command is _init or not holds_run(options.output):
+        return ""
+    return f"; to go on: {_PROGRAM} resume {shlex.quote(str(options.output))}"
+
+
+def _interrupt(number: int, _frame: Any) -> None:
+    raise KeyboardInterrupt(number)
+
+
+def _say(message: str) -> None:
+    print(f"{_PROGRAM}: {' '.join(message.splitlines())}", file=sys.stderr)
