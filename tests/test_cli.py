@@ -48,7 +48,7 @@ def test_a_terminal_gets_a_progress_bar(tmp_path):
     command = [sys.executable, "-m", "skfem_dewetting", "run", "case.toml", "-o", "out"]
     subprocess.run(command, stderr=terminal, check=True, env=os.environ | {"TERM": "xterm"})
     os.close(terminal)
-    with open(reader, "rb", buffering=0) as screen:
+    with os.fdopen(reader, "rb", buffering=0) as screen:
         assert b"\x1b[" in screen.read(4096)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from .._numeric import Array
 from ..geometry.curve import reference_basis
 from . import forms
-from .elimination import WORK_PER_NODE, eliminate
+from .elimination import eliminate, work_shape
 from .problem import Problem
 
 
@@ -21,7 +21,7 @@ class CompiledBackend:
 
     def __init__(self, quadrature: tuple[Array, Array] = forms.LUMPED) -> None:
         self._elements = _unit_elements(quadrature)
-        self._work = np.empty((0, WORK_PER_NODE))
+        self._work = np.empty(work_shape(0))
 
     @property
     def conservative(self) -> bool:
@@ -32,8 +32,8 @@ class CompiledBackend:
         """Return X and μ."""
         start, material = problem.start, problem.material
         nodes = start.shape[1]
-        if len(self._work) < nodes:
-            self._work = np.empty((nodes, WORK_PER_NODE))
+        if 2 * len(self._work) + 1 < nodes:
+            self._work = np.empty(work_shape(nodes))
         points, mu = np.empty((2, nodes)), np.empty(nodes)
         eliminate(
             self._elements,
