@@ -20,7 +20,7 @@ paper: .venv/.product
 	$(BIN)/python examples/paper/reproduce.py out/paper
 
 benchmarks: .venv/.product
-	for name in step_cost start_up work_precision breakup sweep_scaling; do \
+	for name in step_cost start_up work_precision accuracy breakup reading sweep_scaling; do \
 		$(BIN)/python benchmarks/$$name.py || exit 1; \
 	done
 

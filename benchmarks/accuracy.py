@@ -1,0 +1,80 @@
+"""The errors that the docs quote for the adaptive scheme, anisotropy and break-up."""
+
+import numpy as np
+from timing import PAPER
+from work_precision import FILMS
+
+import skfem_dewetting as sd
+
+CRYSTAL = sd.Material(sigma=PAPER.sigma, surface_energy=sd.energies.KFold(4, 0.06))
+
+
+def tolerance() -> None:
+    """The time error alone: all runs of a film share one mesh."""
+    print("Error / (area × tol), solves and area drift, against tol = 1e-8 with remesh=False")
+    for name, (film, t_end) in FILMS.items():
+        tight = sd.simulate(film, PAPER, t_end=t_end, tol=1e-8, remesh=False).final.curve
+        for tol in (1e-3, 1e-4, 1e-5):
+            run = sd.simulate(film, PAPER, t_end=t_end, tol=tol, remesh=False)
+            error = sd.manifold_distance(run.final.curve, tight)
+            drift = np.abs(run.history["area"] / film.area - 1).max()
+            print(
+                f"  {name:16} tol {tol:.0e}: error {error:.1e} ({error / film.area / tol:.1f}), "
+                f"{run.stats.solves} solves, drift {drift:.0e}"
+            )
+        print(f"  {name:16} to equilibrium: {sd.simulate(film, PAPER).stats.steps} steps")
+
+
+def winterbottom() -> None:
+    """The distance of the computed equilibrium from the exact one."""
+    print("Error / area at equilibrium for n = 64, 128, 256, at Young's angle 2.2")
+    for energy in (
+        sd.energies.KFold(4, 0.05, 0.3),
+        sd.energies.KFold(3, 0.1),
+        sd.energies.Riemannian([[1, 0.3], [0.3, 2]]),
+    ):
+        material = sd.Material(young_angle=2.2, surface_energy=energy)
+        study = sd.convergence(lambda n: sd.shapes.semi_ellipse(n=n), material, n=[64, 128, 256])
+        errors = "  ".join(f"{error / np.pi:.1e}" for error in study.errors[:, 0])
+        print(f"  {errors}  order {study.fitted_orders[0]:.2f}  {energy}")
+
+
+def energy_jump(result: sd.Result) -> float:
+    """The largest relative change of energy over a step that holds an event."""
+    t, energy = result.history["t"], result.history["energy"]
+    rows = np.searchsorted(t, [event.t for event in result.events])
+    return (energy[rows] / energy[rows - 1] - 1).max()
+
+
+def pinch_off() -> None:
+    """The time of pinch-off under refinement."""
+    print("Pinch-off time (and change of energy) for 2, 4, 8, 16, 32 segments per unit of width")
+    for width, material, t_end in ((60, CRYSTAL, 400), (100, PAPER, 1400)):
+        films = [sd.shapes.rectangle(width, 1, density * width) for density in (2, 4, 8, 16, 32)]
+        runs = [sd.simulate(film, material, t_end=t_end, tol=1e-6) for film in films]
+        cells = (f"{run.events[0].t:.2f} ({energy_jump(run):+.0e})" for run in runs)
+        print(f"  width {width:3}: {'  '.join(cells)}")
+
+
+def merging() -> None:
+    """What a merge does to the energy, with and without a trapped void."""
+    pillar = sd.shapes.rectangle(2, 3, 192).points
+    pillars = [sd.Curve(pillar + np.array([[x], [0]])) for x in (-1.25, 1.25)]
+    for degrees in (40, 90, 150):
+        result = sd.simulate(pillars, sd.Material(young_angle=np.radians(degrees)))
+        print(f"Two pillars merge at {degrees}°: change of energy {energy_jump(result):+.1e}")
+
+
+def retraction() -> None:
+    """The local exponent of the distance by which an edge has retracted."""
+    times = [10, 100, 1000, 10_000]
+    result = sd.simulate(sd.shapes.rectangle(1000, 1, 8000), PAPER, t_end=times[-1], save_at=times)
+    distances = [500 - state.curve.contact_points[1] for state in result.states]
+    print(
+        f"Retraction exponent in each decade from t = 10: {np.diff(np.log10(distances)).round(3)}"
+    )
+
+
+if __name__ == "__main__":
+    for part in (tolerance, winterbottom, pinch_off, merging, retraction):
+        part()

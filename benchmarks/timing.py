@@ -1,0 +1,25 @@
+"""What the benchmarks share."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import skfem_dewetting as sd
+
+PAPER = sd.Material(young_angle=5 * np.pi / 6)
+OUTPUT = Path("out/benchmarks")
+
+
+def best_of(
+    repeats: int, function: Callable[..., Any], *args: Any, **kwargs: Any
+) -> tuple[float, Any]:
+    """The shortest wall time of several calls, and what the last one returned."""
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        value = function(*args, **kwargs)
+        times.append(time.perf_counter() - began)
+    return min(times), value
