@@ -1,0 +1,74 @@
+"""The code of the README, the docs and the examples runs, and what they name exists."""
+
+import inspect
+import re
+import runpy
+import shlex
+import subprocess
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+import skfem_dewetting as sd
+from skfem_dewetting.cli import main
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+each = lambda name, paths: pytest.mark.parametrize(name, paths, ids=lambda p: p.stem)  # noqa: E731
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+@each("page", [page for page in PAGES if BLOCK.search(text_of(page))])
+@pytest.mark.filterwarnings("ignore:scan.csv")
+def test_a_page_runs_from_top_to_bottom(page):
+    namespace = {"__name__": "__main__"}
+    for language, file_name, code in BLOCK.findall(text_of(page)):
+        if file_name:
+            Path(file_name).write_text(code, encoding="utf-8")
+        elif language == "python":
+            exec(compile(code, page.name, "exec"), namespace)
+        elif language == "console":
+            for line in code.splitlines():
+                prompt, program, *arguments = shlex.split(line)
+                assert (prompt, program, main(arguments)) == ("$", "skfem-dewetting", 0)
+        else:  # formulas, or the commands that install the library and start these tests
+            assert language in ("text", "sh")
+
+
+@each("page", PAGES)
+def test_links_and_make_targets_exist(page):
+    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+    for target in set(re.findall(r"(?:^|`)make (\w+)", text_of(page), re.MULTILINE)):
+        subprocess.run(["make", "--dry-run", target], cwd=ROOT, check=True, capture_output=True)
+
+
+def test_the_reference_has_every_public_name_with_its_true_arguments():
+    text = text_of(ROOT / "docs/api.md") + text_of(ROOT / "docs/anisotropy.md")
+    modules = (sd, sd.shapes, sd.energies, sd.forms)
+    public = {name: getattr(module, name) for module in modules for name in module.__all__}
+    del public["__version__"], public["shapes"]
+    assert [name for name in public if not re.search(rf"[`.]{name}[`(]", text)] == []
+    for name, listed in re.findall(r"^\| `(?:shapes\.)?(\w+)\(([a-z_*, ]+)\)`", text, re.MULTILINE):
+        assert re.findall(r"\w+", listed) == list(inspect.signature(public[name]).parameters)
+
+
+@each("script", sorted(ROOT.glob("examples/*.py")))
+def test_an_example_runs(script, capsys):
+    runpy.run_path(str(script), run_name="__main__")
+    assert capsys.readouterr().out
+    for picture in re.findall(r'"(out/[\w.]+)"', text_of(script)):
+        assert Path(picture).stat().st_size > 1000
