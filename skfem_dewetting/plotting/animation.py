@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..run.state import State
-from .figures import BLUE, PALE, new_figure, tidy
+from .figures import BLUE, PALE, new_figure, tidy, time_label
 from .films import bounds, draw_islands
 
 _MOST_FRAMES = 200
@@ -36,7 +36,7 @@ def write_gif(path: Path, states: Sequence[State]) -> None:
     frames = []
     for state in states:
         canvas.restore_region(background)
-        title.set_text(f"t = {state.t:.4g}")
+        title.set_text(time_label(state.t))
         film = draw_islands(axes, state.islands, facecolor=PALE, edgecolor=BLUE)
         axes.draw_artist(film)
         axes.draw_artist(title)

@@ -22,6 +22,11 @@ def new_figure(size: tuple[float, float], *, managed: bool = True) -> Figure:
     return Figure(figsize=size, layout="constrained")
 
 
+def time_label(t: float) -> str:
+    """Four digits of a time, with no exponent below a million."""
+    return f"$t$ = {float(f'{t:.4g}'):g}"
+
+
 def tidy(axes: Axes, x_label: str, y_label: str) -> None:
     """Label the axes and drop the box around them."""
     axes.set(xlabel=x_label, ylabel=y_label)

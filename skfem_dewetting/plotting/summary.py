@@ -13,7 +13,7 @@ from ..physics.equilibrium import equilibria_of
 from ..physics.material import Material
 from ..run.state import State
 from ..stepping.events import Event
-from .figures import BLUE, GREY, ORANGE, PALE, tidy
+from .figures import BLUE, GREY, ORANGE, PALE, tidy, time_label
 from .films import bounds, draw_islands, evenly_by_change
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def _draw_overlaid(
         states, colormaps["viridis_r"](np.linspace(0.12, 0.9, len(states))), strict=True
     ):
         draw_islands(axes, state.islands, facecolor="none", edgecolor=colour, linewidth=1.4)
-        axes.plot([], [], color=colour, label=f"$t$ = {state.t:.3g}")
+        axes.plot([], [], color=colour, label=time_label(state.t))
     draw_islands(axes, at_rest, facecolor="none", edgecolor=ORANGE, linestyle="--", linewidth=1.2)
     axes.plot([], [], "--", color=ORANGE, label="equilibrium")
     axes.set(xlim=view[:2], ylim=(0, view[2]), aspect="equal")
@@ -83,7 +83,7 @@ def _draw_stacked(
     axes.legend(
         loc="lower right", bbox_to_anchor=(1, 1), frameon=False, fontsize="small", borderpad=0
     )
-    axes.set_yticks(floors, [f"$t$ = {state.t:.4g}" for state in states], fontsize="small")
+    axes.set_yticks(floors, [time_label(state.t) for state in states], fontsize="small")
     axes.set(xlim=view[:2], ylim=(0, pitch * len(states)), aspect="equal")
     tidy(axes, "$x$", "")
     axes.spines["left"].set_visible(False)
