@@ -103,6 +103,20 @@ def test_resampling_keeps_corners_and_follows_bends():
     assert ellipse(200).resampled(100).mesh_ratio < 1.01
 
 
+def test_refining_a_coarse_scan_invents_no_steps_or_feet():
+    scan = sd.Curve([[0, 47, 97, 147, 195], [0, 17.5, 20, 18, 0]])
+    fine = scan.resampled(400)
+    dx, dy = np.diff(fine.points)
+    assert np.abs(np.diff(np.arctan2(dy, dx))).max() < 0.1  # the scan turns by 0.3 at a node
+    assert fine.contact_angles[0] > scan.contact_angles[0]
+
+
+@given(curves)
+def test_a_far_finer_mesh_does_not_fold(curve):
+    fine = curve.resampled(20_000)
+    assert sd.manifold_distance(fine, curve) < 0.05 * curve.area
+
+
 @pytest.mark.parametrize(
     ("points", "cause"),
     [
