@@ -23,8 +23,7 @@ def transfer(points: Array, places: Array) -> Array:
     curvature = _limited_curvature(points, h)
     segment = np.minimum(places.astype(int), h.size - 1)
     along = places - segment
-    on_chord = points[:, segment] + along * polyline.segments(points)[:, segment]
-    on_chord[:, -1] = points[:, -1]
+    on_chord = polyline.at(points, places)
 
     new_h = polyline.lengths(on_chord)
     new_square = np.pad(new_h[:-1] * new_h[1:], 1, mode="edge")
