@@ -16,10 +16,7 @@ QUICK = "[run]\nt_end = 0.1\n[output]\npicture = false\nsave_at = [0.1]\n"
 FILM = '[film]\nshape = "flower"\n'
 MATERIAL = "[material]\nsigma = 0\n"
 
-
-@pytest.fixture(autouse=True)
-def in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_empty_folder")
 
 
 def test_the_default_run_is_the_papers_semi_ellipse(tmp_path, capsys):

@@ -13,14 +13,11 @@ from helpers import ROOT
 import skfem_dewetting as sd
 from skfem_dewetting.cli import main
 
+pytestmark = pytest.mark.usefixtures("in_empty_folder")
+
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 each = lambda name, paths: pytest.mark.parametrize(name, paths, ids=lambda p: p.stem)  # noqa: E731
-
-
-@pytest.fixture(autouse=True)
-def empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def text_of(page):
