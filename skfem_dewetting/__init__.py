@@ -5,13 +5,13 @@ The names in ``__all__`` are the public interface. The subpackages are not part 
 
 from . import energies, forms, shapes
 from ._version import __version__
-from .fem.assembled import FormsBackend
-from .fem.compiled import CompiledBackend
-from .fem.problem import Backend, Problem
-from .geometry.curve import Curve
-from .geometry.distance import manifold_distance
+from .curves.equilibrium import equilibrium_shape
+from .curves.fem.assembled import FormsBackend
+from .curves.fem.compiled import CompiledBackend
+from .curves.fem.problem import Backend, Problem
+from .curves.geometry.curve import Curve
+from .curves.geometry.distance import manifold_distance
 from .io.profiles import read_film
-from .physics.equilibrium import equilibrium_shape
 from .physics.material import Material
 from .plotting.wulff import plot_wulff
 from .result import Result, SimulationError, load

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from .geometry import shapes
-from .geometry.curve import Curve
+from .curves.geometry import shapes
+from .curves.geometry.curve import Curve
 from .io.materials import material_from
 from .io.profiles import read_film
 from .io.schema import Section

@@ -1,4 +1,4 @@
-"""The public name of `skfem_dewetting.fem.forms`."""
+"""The public name of `skfem_dewetting.curves.fem.forms`."""
 
-from .fem.forms import *  # noqa: F403
-from .fem.forms import __all__, __doc__  # noqa: F401
+from .curves.fem.forms import *  # noqa: F403
+from .curves.fem.forms import __all__, __doc__  # noqa: F401

@@ -1,4 +1,4 @@
-"""The public name of `skfem_dewetting.geometry.shapes`."""
+"""The public name of `skfem_dewetting.curves.geometry.shapes`."""
 
-from .geometry.shapes import *  # noqa: F403
-from .geometry.shapes import __all__, __doc__  # noqa: F401
+from .curves.geometry.shapes import *  # noqa: F403
+from .curves.geometry.shapes import __all__, __doc__  # noqa: F401

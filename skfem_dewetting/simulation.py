@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from os import PathLike
 from typing import Any
 
-from .fem.problem import Backend
-from .geometry.curve import Curve
+from .curves.fem.problem import Backend
+from .curves.geometry.curve import Curve
 from .io.folder import RunFolder
 from .physics.material import Material
 from .result import Result, SimulationError

@@ -12,9 +12,9 @@ import numpy as np
 from ._checks import positive, segment_count
 from ._numeric import Array
 from ._text import aligned
-from .geometry.curve import Curve, as_islands
-from .geometry.distance import manifold_distance
-from .physics.equilibrium import equilibria_of
+from .curves.equilibrium import equilibria_of
+from .curves.geometry.curve import Curve, as_islands
+from .curves.geometry.distance import manifold_distance
 from .physics.material import Material
 from .plotting.figures import GREY, new_figure, tidy
 from .simulation import simulate

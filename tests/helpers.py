@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from random_films import random_curve
 
 import skfem_dewetting as sd
-from skfem_dewetting.physics.equilibrium import equilibria_of
+from skfem_dewetting.curves.equilibrium import equilibria_of
 
 ROOT = Path(__file__).parent.parent
 FIXED = ["zjb", "pc", "bdf2", "bdf3", "bdf4", "sp"]

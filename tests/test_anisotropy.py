@@ -18,8 +18,8 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 import skfem_dewetting as sd
+from skfem_dewetting.curves.equilibrium import chemical_potential, equilibrium_energy
 from skfem_dewetting.energies import Faceted, Function, KFold, Riemannian, Tabulated
-from skfem_dewetting.physics.equilibrium import chemical_potential, equilibrium_energy
 from skfem_dewetting.stepping.island import Shape
 from skfem_dewetting.stepping.preserving import structure_preserving
 from skfem_dewetting.stepping.schemes import zjb

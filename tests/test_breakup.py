@@ -15,7 +15,7 @@ from helpers import (
 from random_films import random_curve
 
 import skfem_dewetting as sd
-from skfem_dewetting.geometry.validation import check_apart
+from skfem_dewetting.curves.geometry.validation import check_apart
 
 CRYSTAL = at_angle(150, surface_energy=sd.energies.KFold(4, 0.06))
 PILLARS = [shifted(sd.shapes.rectangle(2, 3, 96), x) for x in (-1.25, 1.25)]

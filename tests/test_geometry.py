@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from skfem import Functional, MeshLine
 
 import skfem_dewetting as sd
-from skfem_dewetting.geometry.crossing import outermost_crossing
-from skfem_dewetting.geometry.triangulation import triangulate
+from skfem_dewetting.curves.geometry.crossing import outermost_crossing
+from skfem_dewetting.curves.geometry.triangulation import triangulate
 
 
 def test_rectangle_has_exact_measures():

@@ -6,9 +6,9 @@ import numpy as np
 
 from .._numeric import Array
 from .._text import listed
-from ..geometry import polyline
-from ..geometry.curve import Curve
-from ..geometry.validation import height_rounding
+from ..curves.geometry import polyline
+from ..curves.geometry.curve import Curve
+from ..curves.geometry.validation import height_rounding
 
 
 class Chain(NamedTuple):

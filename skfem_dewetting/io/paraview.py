@@ -6,10 +6,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ..geometry import polyline
-from ..geometry.curve import Curve, trusted_curve
-from ..geometry.triangulation import triangulate
-from ..physics.equilibrium import chemical_potential
+from ..curves.equilibrium import chemical_potential
+from ..curves.geometry import polyline
+from ..curves.geometry.curve import Curve, trusted_curve
+from ..curves.geometry.triangulation import triangulate
 from ..physics.material import Material
 from .files import atomic, write_text
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from .._checks import finite, one_of, segment_count, whole
-from ..geometry.curve import Curve, as_islands
-from ..geometry.validation import check_apart
+from ..curves.geometry.curve import Curve, as_islands
+from ..curves.geometry.validation import check_apart
 from . import meshes
 from .grid import find_grid
 from .outlines import Chain, islands_of

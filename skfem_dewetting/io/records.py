@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from .._numeric import Array
-from ..geometry.curve import trusted_curve
-from ..geometry.grading import Resolution
-from ..geometry.measures import Measures
+from ..curves.geometry.curve import trusted_curve
+from ..curves.geometry.grading import Resolution
+from ..curves.geometry.measures import Measures
 from ..run.checkpoint import Checkpoint
 from ..run.loop import Stats
 from ..run.saving import Marks

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..geometry.curve import Curve
+from ..curves.geometry.curve import Curve
 from ..run.state import State
 
 if TYPE_CHECKING:

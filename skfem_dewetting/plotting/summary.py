@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._numeric import Array
-from ..geometry.curve import Curve, trusted_curve
-from ..physics.equilibrium import equilibria_of
+from ..curves.equilibrium import equilibria_of
+from ..curves.geometry.curve import Curve, trusted_curve
 from ..physics.material import Material
 from ..run.state import State
 from ..stepping.events import Event

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..physics.equilibrium import equilibrium_energy
+from ..curves.equilibrium import equilibrium_energy
 from ..stepping.film import Film
 from .settings import Settings
 

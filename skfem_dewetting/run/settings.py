@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from .._checks import MAX_SEGMENTS, finite, one_of, positive, whole
-from ..fem.assembled import FormsBackend
-from ..fem.compiled import CompiledBackend
-from ..fem.problem import Backend
-from ..geometry.curve import Curve, as_islands
-from ..geometry.validation import check_apart
+from ..curves.fem.assembled import FormsBackend
+from ..curves.fem.compiled import CompiledBackend
+from ..curves.fem.problem import Backend
+from ..curves.geometry.curve import Curve, as_islands
+from ..curves.geometry.validation import check_apart
 from ..physics.material import Material
 from ..stepping.fixed import SAME_TIME, SCHEMES
 

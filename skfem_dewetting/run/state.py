@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..geometry.curve import Curve, trusted_curve
+from ..curves.geometry.curve import Curve, trusted_curve
 from ..stepping.film import Film
 
 

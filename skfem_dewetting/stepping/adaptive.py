@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .._numeric import Array
-from ..geometry.measures import measure
+from ..curves.geometry.measures import measure
 from .island import Control, Island, Shape
 from .preserving import converged_step
 from .remeshing import tended

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from .._numeric import Array
-from ..geometry import grading, polyline, topology
-from ..geometry.grading import Resolution
-from ..geometry.resampling import transfer
+from ..curves.geometry import grading, polyline, topology
+from ..curves.geometry.grading import Resolution
+from ..curves.geometry.resampling import transfer
 from ..physics.material import Material
 from .island import Control, Island, Shape
 from .solver import StepFailure

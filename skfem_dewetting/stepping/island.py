@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from .._numeric import Array
-from ..geometry.crossing import outermost_crossing
-from ..geometry.grading import Resolution
-from ..geometry.measures import Measures, measure, swept_area
+from ..curves.geometry.crossing import outermost_crossing
+from ..curves.geometry.grading import Resolution
+from ..curves.geometry.measures import Measures, measure, swept_area
 from ..physics.material import Material
 from ..physics.table import surface_energy
 

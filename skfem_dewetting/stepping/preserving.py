@@ -7,7 +7,7 @@ the area once the iteration has converged. ZJB's energy estimate holds for any n
 import numpy as np
 
 from .._numeric import Array
-from ..geometry import polyline
+from ..curves.geometry import polyline
 from .island import Shape
 from .schemes import zjb
 from .solver import Solver, StepFailure

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from .._numeric import Array
-from ..geometry import grading, polyline
-from ..geometry.resampling import transfer
+from ..curves.geometry import grading, polyline
+from ..curves.geometry.resampling import transfer
 from ..physics.material import Material
 from .island import Island, Shape
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._numeric import Array
-from ..fem.problem import Backend, Problem
-from ..geometry import polyline
+from ..curves.fem.problem import Backend, Problem
+from ..curves.geometry import polyline
 from ..physics.material import Material
 from ..physics.table import fill_coefficients
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from .._numeric import Array
-from ..geometry import polyline
+from ..curves.geometry import polyline
 from .schemes import bdf_chain, zjb
 from .solver import Solver
 

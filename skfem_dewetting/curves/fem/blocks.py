@@ -1,6 +1,6 @@
 """Algebra on 3-vectors and 3×3 matrices of pairs. They are tuples, so they stay in registers."""
 
-from .._numeric import inlined
+from ..._numeric import inlined
 from .pairs import Pair, pair
 
 Vector = tuple[Pair, Pair, Pair]

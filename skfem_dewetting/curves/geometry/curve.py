@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from skfem import Basis, ElementLineP1, MeshLine, MeshLine1
 
-from .._checks import segment_count
-from .._numeric import Array
+from ..._checks import segment_count
+from ..._numeric import Array
 from . import polyline
 from .resampling import resample
 from .validation import island_points

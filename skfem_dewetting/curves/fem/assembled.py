@@ -8,7 +8,7 @@ from scipy.sparse import bmat, diags
 from scipy.sparse.linalg import MatrixRankWarning
 from skfem import Basis, condense, solve
 
-from .._numeric import Array
+from ..._numeric import Array
 from ..geometry.curve import reference_basis
 from . import forms
 from .problem import Problem

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._checks import finite, positive, segment_count, whole
+from ..._checks import finite, positive, segment_count, whole
 from .curve import Curve
 
 __all__ = ["flower", "perturbed_film", "rectangle", "semi_ellipse"]

@@ -15,7 +15,7 @@ Two sweeps run at once, from the left and from the right, and meet in the middle
 below is a `Pair` of their two values.
 """
 
-from .._numeric import Array, inlined, kernel
+from ..._numeric import Array, inlined, kernel
 from .blocks import Matrix, Vector, add, apply, inverse, plus, product, times
 from .pairs import Pair, pair, unpair
 

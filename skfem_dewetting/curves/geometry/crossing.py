@@ -6,7 +6,7 @@ left, up or down cannot cross itself, so on a smooth curve the search ends near 
 
 import numpy as np
 
-from .._numeric import Array, inlined, kernel
+from ..._numeric import Array, inlined, kernel
 
 _LEAF = 16  # segments in each smallest box
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from .._checks import positive, segment_count
 from .._numeric import Array
-from ..geometry import polyline
-from ..geometry.curve import Curve, trusted_curve
-from . import table as tables
-from .energies import Isotropic
-from .material import Material
-from .wulff import ALL_ROUND, wulff_polygon
+from ..physics import table as tables
+from ..physics.energies import Isotropic
+from ..physics.material import Material
+from ..physics.wulff import ALL_ROUND, wulff_polygon
+from .geometry import polyline
+from .geometry.curve import Curve, trusted_curve
 
 
 def equilibrium_shape(material: Material, area: float, n: int = 1024) -> Curve:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric import Array, kernel
+from ..._numeric import Array, kernel
 
 
 class Measures(NamedTuple):

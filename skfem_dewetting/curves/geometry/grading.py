@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric import Array
+from ..._numeric import Array
 from . import polyline
 
 FEWEST_SEGMENTS = 16

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._numeric import Array
+from ..._numeric import Array
 from ..geometry.curve import reference_basis
 from . import forms
 from .elimination import eliminate, work_shape

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._numeric import Array
+from ..._numeric import Array
 from . import polyline
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from .._numeric import Array
-from ..physics.material import Material
+from ..._numeric import Array
+from ...physics.material import Material
 
 
 @dataclass(slots=True)

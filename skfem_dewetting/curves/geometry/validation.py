@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import MAX_SEGMENTS, MIN_SEGMENTS
-from .._numeric import Array
+from ..._checks import MAX_SEGMENTS, MIN_SEGMENTS
+from ..._numeric import Array
 from . import polyline
 
 # Relative to the island's size, a height or distance below this is rounding.

@@ -1,0 +1,1 @@
+"""All that is special to a film of curves: geometry, finite elements, meshes and surgery."""
