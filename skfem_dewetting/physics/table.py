@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from .._numeric import Array, inlined, kernel
+from .._numeric import Array, inlined, kernel, lesser
 
 COLUMNS = 10
 
@@ -47,7 +47,7 @@ def _look_up(table: Array, dx: float, dy: float) -> tuple[float, float, float, f
     place = (2 + math.copysign(1 - dx * inverse, dy)) * (rows / 4)
     if not 0 <= place <= rows:  # a collapsed segment has no direction
         return math.nan, math.nan, math.nan, math.nan
-    row = np.uint64(min(int(place), rows - 1))
+    row = np.uint64(lesser(int(place), rows - 1))
     u = place - row
     g0, g1, g2, g3 = table[row, 0], table[row, 1], table[row, 2], table[row, 3]
     du_dtheta = (dx * dx + dy * dy) * inverse * inverse * (rows / 4)

@@ -6,7 +6,7 @@ left, up or down cannot cross itself, so on a smooth curve the search ends near 
 
 import numpy as np
 
-from ..._numeric import Array, inlined, kernel
+from ..._numeric import Array, greater, inlined, kernel, lesser
 
 _LEAF = 16  # segments in each smallest box
 
@@ -34,12 +34,14 @@ def outermost_crossing(points: Array) -> tuple[int, int]:
             continue
         if a < leaves:
             for left in range(2 * a, 2 * a + 2):
-                for right in range(max(left, 2 * b), 2 * b + 2):
+                for right in range(greater(left, 2 * b), 2 * b + 2):
                     pairs[size, 0], pairs[size, 1] = left, right
                     size += 1
             continue
-        for i in range((a - leaves) * _LEAF, min((a - leaves + 1) * _LEAF, n)):
-            for j in range(max((b - leaves) * _LEAF, i + 2), min((b - leaves + 1) * _LEAF, n)):
+        for i in range((a - leaves) * _LEAF, lesser((a - leaves + 1) * _LEAF, n)):
+            for j in range(
+                greater((b - leaves) * _LEAF, i + 2), lesser((b - leaves + 1) * _LEAF, n)
+            ):
                 if (first < 0 or i < first or (i == first and j > last)) and _meet(x, y, i, j):
                     first, last = i, j
     return first, last
@@ -51,22 +53,22 @@ def _tree(x: Array, y: Array, leaves: int) -> tuple[Array, np.ndarray]:
     boxes = np.empty((2 * leaves, 4))
     headings = np.empty(2 * leaves, np.int64)
     for leaf in range(leaves):
-        start = min(leaf * _LEAF, x.size - 1)
+        start = lesser(leaf * _LEAF, x.size - 1)
         west = east = x[start]
         south = north = y[start]
         heading = 15
-        for j in range(start + 1, min(start + _LEAF + 1, x.size)):
+        for j in range(start + 1, lesser(start + _LEAF + 1, x.size)):
             dx, dy = x[j] - x[j - 1], y[j] - y[j - 1]
             heading &= (dx > 0) + 2 * (dx < 0) + 4 * (dy > 0) + 8 * (dy < 0)
-            west, east = x[j] if x[j] < west else west, x[j] if x[j] > east else east
-            south, north = y[j] if y[j] < south else south, y[j] if y[j] > north else north
+            west, east = lesser(x[j], west), greater(x[j], east)
+            south, north = lesser(y[j], south), greater(y[j], north)
         box = boxes[leaves + leaf]
         box[0], box[1], box[2], box[3] = west, south, -east, -north
         headings[leaves + leaf] = heading
     for node in range(leaves - 1, 0, -1):
         headings[node] = headings[2 * node] & headings[2 * node + 1]
         for side in range(4):
-            boxes[node, side] = min(boxes[2 * node, side], boxes[2 * node + 1, side])
+            boxes[node, side] = lesser(boxes[2 * node, side], boxes[2 * node + 1, side])
     return boxes, headings
 
 
@@ -92,7 +94,8 @@ def _meet(x: Array, y: Array, i: int, j: int) -> bool:
 
 @inlined
 def _overlap(z: Array, i: int, j: int) -> bool:
-    return min(z[i], z[i + 1]) <= max(z[j], z[j + 1]) and min(z[j], z[j + 1]) <= max(z[i], z[i + 1])
+    a, b, c, d = z[i], z[i + 1], z[j], z[j + 1]
+    return lesser(a, b) <= greater(c, d) and lesser(c, d) <= greater(a, b)
 
 
 @inlined
@@ -101,4 +104,4 @@ def _straddles(x: Array, y: Array, i: int, j: int) -> bool:
     dx, dy = x[i + 1] - x[i], y[i + 1] - y[i]
     near = dx * (y[j] - y[i]) - dy * (x[j] - x[i])
     far = dx * (y[j + 1] - y[i]) - dy * (x[j + 1] - x[i])
-    return min(near, far) <= 0 <= max(near, far)
+    return lesser(near, far) <= 0 <= greater(near, far)

@@ -1,0 +1,63 @@
+"""Compiled code follows its source, and survives damage."""
+
+import os
+import pty
+import shutil
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+
+PROBE = """
+from skfem_dewetting.probe import outer
+print(outer(1.0), sum(outer.stats.cache_hits.values()))
+"""
+HELPER = "from ._numeric import inlined\n@inlined\ndef inner(x):\n    return x + {}\n"
+KERNEL = (
+    "from ._numeric import kernel\nfrom .helper import inner\n"
+    "@kernel\ndef outer(x):\n    return inner(x)\n"
+)
+
+
+@pytest.fixture
+def package(tmp_path):
+    """A copy of the library with one more kernel, whose helper has a file of its own."""
+    caches = shutil.ignore_patterns("__pycache__")
+    copy = shutil.copytree(ROOT / "skfem_dewetting", tmp_path / "skfem_dewetting", ignore=caches)
+    (copy / "helper.py").write_text(HELPER.format(1))
+    (copy / "probe.py").write_text(KERNEL)
+    return copy
+
+
+def probe(package, **options):
+    """The kernel's value, and whether it came from the cache."""
+    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    command = [sys.executable, "-B", "-c", PROBE]
+    value, hits = subprocess.check_output(
+        command, cwd=package.parent, env=environment, **options
+    ).split()
+    return float(value), bool(int(hits))
+
+
+def test_the_cache_follows_an_inlined_helper(package):
+    assert [probe(package), probe(package)] == [(2, False), (2, True)]
+    (package / "helper.py").write_text(HELPER.format(5))
+    assert probe(package) == (6, False)
+    assert len(list(package.rglob("*.kernel"))) == 1
+
+
+def test_a_truncated_cache_is_rebuilt(package):
+    probe(package)
+    (stored,) = package.rglob("*.kernel")
+    stored.write_bytes(stored.read_bytes()[:1000])
+    assert [probe(package), probe(package)] == [(2, False), (2, True)]
+
+
+def test_a_terminal_is_told_of_compiling_once(package):
+    reader, terminal = pty.openpty()
+    for _ in range(2):
+        probe(package, stderr=terminal)
+    os.close(terminal)
+    with os.fdopen(reader, "rb", buffering=0) as screen:
+        assert screen.read(4096).count(b"compiling") == 1
