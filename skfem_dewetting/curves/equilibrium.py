@@ -8,7 +8,7 @@ from .._checks import positive, segment_count
 from .._numeric import Array
 from ..physics import table as tables
 from ..physics.energies import Isotropic
-from ..physics.material import Material
+from ..physics.material import Material, table_of, wulff_of
 from ..physics.wulff import ALL_ROUND, wulff_polygon
 from .geometry import polyline
 from .geometry.curve import Curve, trusted_curve
@@ -58,7 +58,7 @@ def equilibria_of(
 
 def _winterbottom(material: Material, n: int) -> Array:
     # A second, finer pass over the orientations that show keeps shallow caps accurate.
-    vertices, sides = material._wulff
+    vertices, sides = wulff_of(material)
     above = np.flatnonzero(vertices[1] > material.sigma)
     first, last = sides[max(above[0] - 1, 0)], sides[min(above[-1] + 2, sides.size - 1)]
     fine = np.linspace(first, last, 32768)
@@ -89,7 +89,7 @@ def equilibrium_energy(material: Material, area: float) -> float:
         angle = material.young_angle
         cap = angle - np.sin(2 * angle) / 2
     else:
-        x, y = material._wulff[0]
+        x, y = wulff_of(material)[0]
         cap = abs(
             polyline.area(
                 np.array([np.append(x, x[0]), np.maximum(np.append(y, y[0]) - material.sigma, 0)])
@@ -101,6 +101,6 @@ def equilibrium_energy(material: Material, area: float) -> float:
 def chemical_potential(curve: Curve, material: Material) -> Array:
     """μ = (γ + γ″)κ at each node, recovered from the curve alone."""
     tangents = polyline.segments(curve.points) / polyline.lengths(curve.points)
-    gamma, slope, _, _ = tables.look_up(material._table, tangents)
+    gamma, slope, _, _ = tables.look_up(table_of(material), tangents)
     tension = gamma * tangents + slope * polyline.perpendicular(tangents)
     return polyline.potential(curve.points, tension)

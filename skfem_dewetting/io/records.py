@@ -11,6 +11,7 @@ from .._numeric import Array
 from ..curves.geometry.curve import trusted_curve
 from ..curves.geometry.grading import Resolution
 from ..curves.geometry.measures import Measures
+from ..physics.material import table_of
 from ..run.checkpoint import Checkpoint
 from ..run.loop import Stats
 from ..run.saving import Marks
@@ -34,7 +35,7 @@ def encode_settings(settings: Settings) -> Record:
     }
     data["run"]["backend"] = settings.backend if isinstance(settings.backend, str) else OWN_BACKEND
     points = np.hstack([curve.points for curve in settings.film])
-    return data, {"points": points, "table": settings.material._table}
+    return data, {"points": points, "table": table_of(settings.material)}
 
 
 def decode_settings(data: dict[str, Any], arrays: Mapping[str, Array]) -> Settings:

@@ -87,7 +87,6 @@ class Material:
 
     @cached_property
     def _rate(self) -> float:
-        """A typical value of γ times the diffusivity: a length ℓ relaxes in ℓ⁴ over this."""
         return float(self._table[:, 0].mean() * self._table[:, 6].mean())
 
     @cached_property
@@ -106,6 +105,26 @@ class Material:
                 f"no island can stand at sigma = {self.sigma:.6g}: the film would {fate}; this "
                 f"surface energy needs sigma between {lowest:.6g} and {highest:.6g}"
             )
+
+
+def table_of(material: Material) -> Array:
+    """The material's dependence on orientation, as `physics.table` describes it."""
+    return material._table
+
+
+def relaxation_rate(material: Material) -> float:
+    """A typical value of γ times the diffusivity: a length ℓ relaxes in ℓ⁴ over this."""
+    return material._rate
+
+
+def is_strong(material: Material) -> bool:
+    """Whether the stiffness γ + γ″ is negative anywhere."""
+    return material._strong
+
+
+def wulff_of(material: Material) -> tuple[Array, Array]:
+    """The material's `wulff_polygon`."""
+    return material._wulff
 
 
 def as_energy(surface_energy: Any) -> SurfaceEnergy:

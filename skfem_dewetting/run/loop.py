@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..physics.material import relaxation_rate
 from ..stepping.adaptive import AdaptiveScheme
 from ..stepping.film import Film, March
 from ..stepping.fixed import SAME_TIME, FixedMarch
@@ -51,7 +52,7 @@ class Loop:
         self.settings, self.film, self.steps = settings, film, stats.steps
         self._solve = Solver(settings.material, settings.new_backend())
         self._solve.solves, self._solve.rejected = stats.solves, stats.rejected
-        time_unit = max(c.area for c in settings.film) ** 2 / settings.material._rate
+        time_unit = max(c.area for c in settings.film) ** 2 / relaxation_rate(settings.material)
         adaptive = AdaptiveMarch(
             AdaptiveScheme(self._solve, settings.tol, settings.remesh, time_unit)
         )

@@ -15,7 +15,7 @@ from ..curves.fem.compiled import CompiledBackend
 from ..curves.fem.problem import Backend
 from ..curves.geometry.curve import Curve, as_islands
 from ..curves.geometry.validation import check_apart
-from ..physics.material import Material
+from ..physics.material import Material, is_strong, relaxation_rate
 from ..stepping.fixed import SAME_TIME, SCHEMES
 
 BACKENDS: dict[str, Callable[[], Backend]] = {"compiled": CompiledBackend, "forms": FormsBackend}
@@ -104,14 +104,14 @@ class Settings:
 
     def warn(self) -> None:
         """Warn, at the caller of a public function, of physics that may not be meant."""
-        if self.material._strong:
+        if is_strong(self.material):
             warnings.warn(
                 "the anisotropy is strong (γ + γ″ < 0 for some θ), so the model is ill-posed: the "
                 "run is stable, but its pattern of facets depends on the mesh",
                 stacklevel=3,
             )
         thickness = max(island.area / np.ptp(island.points[0]) for island in self.film)
-        number = self.material.mobility * thickness**3 / self.material._rate
+        number = self.material.mobility * thickness**3 / relaxation_rate(self.material)
         if number < 1e-4:
             warnings.warn(
                 f"mobility × thickness³ / diffusivity is only {number:.2g}, so the contact points "

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from .._numeric import Array
 from ..curves.geometry.measures import measure
+from ..physics.material import relaxation_rate
 from .island import Control, Island, Shape
 from .preserving import converged_step
 from .remeshing import tended
@@ -51,7 +52,10 @@ class AdaptiveScheme:
         # A corner moves an area of about √t in the time t.
         thickness = island.shape.measures.area / island.shape.measures.length
         return self._rung(
-            max(30 * self.tol**2 * thickness**4 / self.material._rate, self.shortest(island))
+            max(
+                30 * self.tol**2 * thickness**4 / relaxation_rate(self.material),
+                self.shortest(island),
+            )
         )
 
     def shortest(self, island: Island) -> float:
@@ -60,7 +64,7 @@ class AdaptiveScheme:
         Nodes slide along the curve in every solve, however short the step. On a rough mesh that
         moves the surface too, so the error estimate need not vanish with the step.
         """
-        return self.tol * island.shape.measures.shortest**4 / self.material._rate
+        return self.tol * island.shape.measures.shortest**4 / relaxation_rate(self.material)
 
     def step(self, island: Island, longest: float) -> Step:
         """Take one accepted step of at most `longest`, which is met exactly if it is in reach."""

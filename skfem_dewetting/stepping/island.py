@@ -7,7 +7,7 @@ from .._numeric import Array
 from ..curves.geometry.crossing import outermost_crossing
 from ..curves.geometry.grading import Resolution
 from ..curves.geometry.measures import Measures, measure, swept_area
-from ..physics.material import Material
+from ..physics.material import Material, relaxation_rate, table_of
 from ..physics.table import surface_energy
 
 # Errors are judged on the worst stretch of an island that is this many mean thicknesses long.
@@ -24,7 +24,7 @@ class Shape(NamedTuple):
     @classmethod
     def of(cls, points: Array, material: Material) -> "Shape":
         """Measure a curve."""
-        measures, table = measure(points), material._table
+        measures, table = measure(points), table_of(material)
         surface = measures.length if len(table) == 1 else surface_energy(table, points)
         return cls(
             points, measures, surface - material.sigma * (measures.x_right - measures.x_left)
@@ -64,7 +64,7 @@ class Shape(NamedTuple):
         """A time within which any small disturbance of the island decays."""
         length = self.measures.length
         drag = length**3 / (self.measures.area * material.mobility)
-        return (length / math.pi) ** 4 / material._rate + drag / 2
+        return (length / math.pi) ** 4 / relaxation_rate(material) + drag / 2
 
 
 class Control(NamedTuple):

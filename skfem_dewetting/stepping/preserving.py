@@ -8,6 +8,7 @@ import numpy as np
 
 from .._numeric import Array
 from ..curves.geometry import polyline
+from ..physics.material import relaxation_rate
 from .island import Shape
 from .schemes import zjb
 from .solver import Solver, StepFailure
@@ -76,7 +77,7 @@ def _mesh_relaxing_step(solve: Solver, points: Array, dt: float) -> Array | None
     the iteration from converging. Shorter steps do not help then, but any step evens out the mesh.
     """
     before = Shape.of(points, solve.material)
-    if dt * solve.material._rate > before.measures.longest**4:
+    if dt * relaxation_rate(solve.material) > before.measures.longest**4:
         return None
     moved = polyline.with_area(zjb(solve, points, dt), before.measures.area)
     return moved if Shape.of(moved, solve.material).energy <= before.energy else None

@@ -6,7 +6,7 @@ from functools import partial
 from .._numeric import Array
 from ..curves.geometry import grading, polyline
 from ..curves.geometry.resampling import transfer
-from ..physics.material import Material
+from ..physics.material import Material, is_strong, relaxation_rate
 from .island import Island, Shape
 
 _INTERVAL = 6  # steps between looks at the mesh
@@ -18,7 +18,7 @@ _COLLAPSED = 1e-4
 def tended(island: Island, material: Material, remesh: bool, ceiling: float) -> Island:
     """Give the island new nodes if it needs them and its energy stays under `ceiling`."""
     measures, n = island.shape.measures, island.shape.points.shape[1] - 1
-    if material._strong and measures.shortest < _COLLAPSED * measures.length / n:
+    if is_strong(material) and measures.shortest < _COLLAPSED * measures.length / n:
         places = grading.uncollapsed(island.shape.points, _COLLAPSED * measures.length / n)
         island = _moved(island, material, ceiling, partial(polyline.at, places=places))
     if not remesh or island.steps % _INTERVAL or _is_young(island, material):
@@ -36,7 +36,10 @@ def _is_young(island: Island, material: Material) -> bool:
     """Corners and noise at the scale of the mesh smooth out too soon to be worth resolving."""
     measures = island.shape.measures
     spacing = min(island.resolution.spacing, measures.longest)
-    return island.age < 100 * spacing**4 / material._rate and measures.shortest > spacing / 100
+    return (
+        island.age < 100 * spacing**4 / relaxation_rate(material)
+        and measures.shortest > spacing / 100
+    )
 
 
 def _moved(

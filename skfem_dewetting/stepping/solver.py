@@ -5,7 +5,7 @@ import numpy as np
 from .._numeric import Array
 from ..curves.fem.problem import Backend, Problem
 from ..curves.geometry import polyline
-from ..physics.material import Material
+from ..physics.material import Material, table_of
 from ..physics.table import fill_coefficients
 
 
@@ -38,7 +38,7 @@ class Solver:
                 self._storage = np.empty(7 * n)
             self._coefficients = self._storage[: 7 * n].reshape(7, n)
         coefficients = self._coefficients
-        fill_coefficients(self.material._table, frozen, coefficients)
+        fill_coefficients(table_of(self.material), frozen, coefficients)
         if normal is not None:
             coefficients[:2] = n * polyline.perpendicular(polyline.segments(normal))
         self.solves += 1

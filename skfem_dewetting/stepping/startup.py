@@ -7,6 +7,7 @@ import numpy as np
 
 from .._numeric import Array
 from ..curves.geometry import polyline
+from ..physics.material import relaxation_rate
 from .schemes import bdf_chain, zjb
 from .solver import Solver
 
@@ -20,7 +21,7 @@ def starting_value(solve: Solver, initial: Array, steps: tuple[float, ...], orde
     """
     if order == 2:
         return zjb(solve, initial, sum(steps))
-    time_scale = (polyline.area(initial) / math.pi) ** 2 / solve.material._rate
+    time_scale = (polyline.area(initial) / math.pi) ** 2 / relaxation_rate(solve.material)
     count = int(np.clip(math.ceil(math.sqrt(time_scale / steps[0]) / 4), 8, 256))
     substeps = [steps[0] * (b * b - a * a) / count**2 for a, b in pairwise(range(count + 1))]
     for step in steps[1:]:
