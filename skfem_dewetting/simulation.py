@@ -5,6 +5,7 @@ from os import PathLike
 from typing import Any
 
 from .curves.fem.problem import Backend
+from .curves.fem.solver import StepFailure
 from .curves.geometry.curve import Curve
 from .io.folder import RunFolder
 from .physics.material import Material
@@ -18,7 +19,6 @@ from .run.saving import Marks, Saving
 from .run.settings import MAX_STEPS, TOL, Settings
 from .run.state import State, state_of
 from .stepping.film import Film
-from .stepping.solver import StepFailure
 
 
 def simulate(

@@ -15,10 +15,10 @@ from hypothesis import given, settings
 from random_films import random_case, random_curve
 
 import skfem_dewetting as sd
+from skfem_dewetting.curves.fem.solver import Solver
 from skfem_dewetting.stepping import adaptive, preserving
 from skfem_dewetting.stepping.island import Shape
 from skfem_dewetting.stepping.schemes import bdf_weights
-from skfem_dewetting.stepping.solver import Solver
 
 FILMS = {
     "flower": (sd.shapes.flower(1000), 1),

@@ -19,11 +19,11 @@ from scipy.optimize import brentq
 
 import skfem_dewetting as sd
 from skfem_dewetting.curves.equilibrium import chemical_potential, equilibrium_energy
+from skfem_dewetting.curves.fem.solver import Solver
 from skfem_dewetting.energies import Faceted, Function, KFold, Riemannian, Tabulated
 from skfem_dewetting.stepping.island import Shape
 from skfem_dewetting.stepping.preserving import structure_preserving
 from skfem_dewetting.stepping.schemes import zjb
-from skfem_dewetting.stepping.solver import Solver
 
 ANGLES = np.linspace(0, 2 * np.pi, 48, endpoint=False)
 WEAK = {

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import skfem_dewetting as sd
-from skfem_dewetting.stepping.solver import Solver
+from skfem_dewetting.curves.fem.solver import Solver
 
 GAUSS = (np.array([[0.5 - 0.5 / 3**0.5, 0.5 + 0.5 / 3**0.5]]), np.array([0.5, 0.5]))
 TILTED = at_angle(

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from random_films import star
 
 import skfem_dewetting as sd
+from skfem_dewetting.curves.fem.solver import Solver
 from skfem_dewetting.stepping.island import Shape
 from skfem_dewetting.stepping.schemes import zjb
-from skfem_dewetting.stepping.solver import Solver
 
 
 @pytest.mark.parametrize(

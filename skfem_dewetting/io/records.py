@@ -9,14 +9,14 @@ import numpy as np
 
 from .._numeric import Array
 from ..curves.geometry.curve import trusted_curve
-from ..curves.geometry.grading import Resolution
 from ..curves.geometry.measures import Measures
+from ..curves.grading import Resolution
+from ..curves.surgery import Event
 from ..physics.material import table_of
 from ..run.checkpoint import Checkpoint
 from ..run.loop import Stats
 from ..run.saving import Marks
 from ..run.settings import OWN_BACKEND, Settings
-from ..stepping.events import Event
 from ..stepping.film import Film
 from ..stepping.island import Anchor, Control, Island, Shape
 from .materials import describe_material, stored_material

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..stepping.events import Event
+from ..curves.surgery import Event
 from ..stepping.film import Film
 from .loop import Stats
 from .saving import Marks

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..curves.fem.solver import Solver, StepFailure
 from ..physics.material import relaxation_rate
 from ..stepping.adaptive import AdaptiveScheme
 from ..stepping.film import Film, March
 from ..stepping.fixed import SAME_TIME, FixedMarch
 from ..stepping.island import Island
 from ..stepping.multirate import AdaptiveMarch
-from ..stepping.solver import Solver, StepFailure
 from .settings import Settings
 
 

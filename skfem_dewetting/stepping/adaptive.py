@@ -11,14 +11,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .._numeric import Array
+from ..curves.fem.solver import Solver, StepFailure
 from ..curves.geometry.measures import measure
+from ..curves.remeshing import tended
 from ..physics.material import relaxation_rate
 from .island import Control, Island, Shape
 from .preserving import converged_step
-from .remeshing import tended
 from .rest import watched
 from .schemes import bdf_chain, zjb
-from .solver import Solver, StepFailure
 
 _HIGHEST_ORDER = 4
 _MEMORY = 5  # two more curves than order 4 needs, in case some are too close together

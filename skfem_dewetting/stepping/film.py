@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple, Protocol
 
-from .events import Event
+from ..curves.surgery import Event
 from .island import Island
 
 

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from functools import partial
 
 from .._numeric import Array
-from .events import near_pairs, touch
+from ..curves.fem.solver import Solver, StepFailure
+from ..curves.remeshing import tended
+from ..curves.surgery import near_pairs, touch
 from .film import Film
 from .island import Island, Shape
 from .multirate import AdaptiveMarch
 from .preserving import structure_preserving
-from .remeshing import tended
 from .rest import watched
 from .schemes import bdf_chain, predictor_corrector, zjb
-from .solver import Solver, StepFailure
 from .startup import starting_value
 
 # Times closer than this share of a step are the same time.

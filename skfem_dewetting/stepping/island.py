@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from .._numeric import Array
 from ..curves.geometry.crossing import outermost_crossing
-from ..curves.geometry.grading import Resolution
 from ..curves.geometry.measures import Measures, measure, swept_area
+from ..curves.grading import Resolution
 from ..physics.material import Material, relaxation_rate, table_of
 from ..physics.table import surface_energy
 

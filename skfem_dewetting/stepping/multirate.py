@@ -8,8 +8,8 @@ are immutable, those that went further simply go again.
 import math
 from typing import NamedTuple
 
+from ..curves.surgery import Surgery, near_pairs, touch
 from .adaptive import AdaptiveScheme
-from .events import Surgery, near_pairs, touch
 from .film import Film
 from .island import Island
 

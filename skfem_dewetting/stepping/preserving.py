@@ -7,11 +7,11 @@ the area once the iteration has converged. ZJB's energy estimate holds for any n
 import numpy as np
 
 from .._numeric import Array
+from ..curves.fem.solver import Solver, StepFailure
 from ..curves.geometry import polyline
 from ..physics.material import relaxation_rate
 from .island import Shape
 from .schemes import zjb
-from .solver import Solver, StepFailure
 
 _ITERATIONS = 60
 _MEMORY = 10  # of Anderson's acceleration

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import accumulate
 
 from .._numeric import Array, kernel
-from .solver import Solver
+from ..curves.fem.solver import Solver
 
 
 def zjb(solve: Solver, points: Array, dt: float) -> Array:

@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from .._numeric import Array
+from ..curves.fem.solver import Solver
 from ..curves.geometry import polyline
 from ..physics.material import relaxation_rate
 from .schemes import bdf_chain, zjb
-from .solver import Solver
 
 
 def starting_value(solve: Solver, initial: Array, steps: tuple[float, ...], order: int) -> Array:

@@ -6,12 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from .._numeric import Array
-from ..curves.geometry import grading, polyline, topology
-from ..curves.geometry.grading import Resolution
-from ..curves.geometry.resampling import transfer
 from ..physics.material import Material
-from .island import Control, Island, Shape
-from .solver import StepFailure
+from ..stepping.island import Control, Island, Shape
+from . import grading
+from .fem.solver import StepFailure
+from .geometry import polyline, topology
+from .geometry.resampling import transfer
+from .grading import Resolution
 
 _NO_FREE_PARTICLES = (
     "the model has no free particles, so end the run earlier or widen the island's foot"

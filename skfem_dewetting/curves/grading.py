@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._numeric import Array
-from . import polyline
+from .._numeric import Array
+from .geometry import polyline
 
 FEWEST_SEGMENTS = 16
 _FINEST, _COARSEST = 1 / 8, 4.0  # limits of a segment, in units of the spacing

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from functools import partial
 
 from .._numeric import Array
-from ..curves.geometry import grading, polyline
-from ..curves.geometry.resampling import transfer
 from ..physics.material import Material, is_strong, relaxation_rate
-from .island import Island, Shape
+from ..stepping.island import Island, Shape
+from . import grading
+from .geometry import polyline
+from .geometry.resampling import transfer
 
 _INTERVAL = 6  # steps between looks at the mesh
 # Under strong anisotropy, a segment with a missing orientation shrinks to nothing. Even without

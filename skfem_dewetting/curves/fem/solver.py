@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._numeric import Array
-from ..curves.fem.problem import Backend, Problem
-from ..curves.geometry import polyline
-from ..physics.material import Material, table_of
-from ..physics.table import fill_coefficients
+from ..._numeric import Array
+from ...physics.material import Material, table_of
+from ...physics.table import fill_coefficients
+from ..geometry import polyline
+from .problem import Backend, Problem
 
 
 class StepFailure(Exception):
