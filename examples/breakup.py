@@ -7,7 +7,7 @@ import numpy as np
 
 import skfem_dewetting as sd
 
-film = sd.shapes.rectangle(width=240, height=1, n=1500)
+film = sd.shapes.rectangle(width=240, height=1)
 crystal = sd.energies.KFold(4, 0.04)
 material = sd.Material(young_angle=np.radians(150), surface_energy=crystal)
 result = sd.simulate(film, material)

@@ -13,7 +13,7 @@ ANGLES = [60, 90, 120, 150, 170]
 
 def case(width: int, angle: float) -> dict:
     """The arguments of `simulate` for one film of height 1."""
-    film = sd.shapes.rectangle(width, 1, n=3 * width)
+    film = sd.shapes.rectangle(width, 1)
     return {"film": film, "material": sd.Material(young_angle=np.radians(angle))}
 
 

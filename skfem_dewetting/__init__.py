@@ -11,13 +11,13 @@ from .curves.fem.compiled import CompiledBackend
 from .curves.fem.problem import Backend, Problem
 from .curves.geometry.curve import Curve
 from .curves.geometry.distance import manifold_distance
-from .curves.surgery import Event
 from .io.profiles import read_film
 from .physics.material import Material
 from .plotting.wulff import plot_wulff
 from .result import Result, SimulationError, load
 from .run.state import State
 from .simulation import evolve, resume, simulate
+from .stepping.film import Event
 from .studies import Convergence, convergence
 from .sweeps import SweepTable, sweep
 

@@ -1,6 +1,8 @@
 """The array type and the compiler settings that every layer shares."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numba
@@ -14,18 +16,39 @@ _Number = TypeVar("_Number", int, float)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _OPTIONS = {
-    "fastmath": {"contract", "reassoc", "nsz"},  # not all: a failed solve must still show as NaN
     "error_model": "numpy",
     "nogil": True,
     "no_cfunc_wrapper": True,  # every wrapper that is left out saves time in the first run
 }
 
 
-def kernel(function: _Function) -> _Function:
-    """Compile a function with Numba on first use, and keep the result on disk."""
-    compiled = numba.njit(**_OPTIONS)(function)
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The compiler makes so many objects that Python's collector would take a fifth of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def kernel(function: _Function, **options: Any) -> _Function:
+    """Compile a function with Numba on first use, and keep the result on disk.
+
+    The arithmetic is exactly as written. A kernel that calls another holds a copy of it, and with
+    any freedom the two would round differently, so that a resumed run could stray.
+    """
+    compiled = numba.njit(**_OPTIONS, **options)(function)
     compiled._cache = KernelCache(function)
+    compiled.compile = _collector_paused()(compiled.compile)
     return compiled
+
+
+def summing_kernel(function: _Function) -> _Function:
+    """A `kernel` that may reorder its sums to vectorise them. Only Python may call it."""
+    return kernel(function, fastmath={"contract", "reassoc", "nsz"})
 
 
 def inlined(function: _Function) -> _Function:

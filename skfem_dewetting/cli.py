@@ -81,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("-n", "--n", type=int, help="the number of segments")
     sub.add_argument("--scheme", choices=SCHEME_NAMES)
     sub.add_argument("--dt", type=float, help="the step of a fixed-step scheme")
-    sub.add_argument("--tol", type=float, help="the time error of the adaptive scheme")
+    sub.add_argument("--tol", type=float, help="the error of the adaptive scheme")
     sub.add_argument("--backend", choices=BACKENDS)
     end(sub)
 

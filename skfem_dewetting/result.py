@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .curves.surgery import Event
 from .io.files import new_file
 from .io.folder import RunFolder
 from .physics.material import Material
@@ -23,6 +22,7 @@ from .run.loop import Stats
 from .run.recording import InMemory, Recording
 from .run.settings import Settings
 from .run.state import State, state_of
+from .stepping.film import Event
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,7 +5,6 @@ from os import PathLike
 from typing import Any
 
 from .curves.fem.problem import Backend
-from .curves.fem.solver import StepFailure
 from .curves.geometry.curve import Curve
 from .io.folder import RunFolder
 from .physics.material import Material
@@ -19,6 +18,7 @@ from .run.saving import Marks, Saving
 from .run.settings import MAX_STEPS, TOL, Settings
 from .run.state import State, state_of
 from .stepping.film import Film
+from .stepping.model import StepFailure
 
 
 def simulate(
@@ -51,13 +51,14 @@ def simulate(
     dt : float, optional
         The step, which all schemes but "adaptive" need.
     tol : float
-        The error allowed in an adaptive step, as a share of the area. It governs the time error;
-        the number of segments governs the space error.
+        The error allowed, as a share of the area. Under the adaptive scheme it governs the steps
+        and, with `remesh`, the mesh too.
     save_at : sequence of float, optional
         The times of the states to save. By default a few hundred are spread over the run. The
         states just before and after each event are always saved.
     remesh : bool, optional
-        Whether to add and remove nodes as the shape changes. By default, for "adaptive" only.
+        Whether the library chooses the mesh; by default, for "adaptive" only. Otherwise the
+        film's own nodes are used, with a warning if they are too few.
     backend : {"compiled", "forms"} or Backend
         What solves the linear problems.
     max_steps : int
@@ -179,7 +180,8 @@ def run(
     """Run from t = 0 or from a checkpoint, and record what happens."""
     initial = initial_film(settings)
     point = start or Checkpoint(initial)
-    loop = Loop(settings, point.film, point.stats)
+    # A run that was stored before its first step gets today's first mesh.
+    loop = Loop(settings, point.film if point.stats.steps else initial, point.stats)
     saving = Saving(settings, initial, point.marks)
     events = list(point.events)
 

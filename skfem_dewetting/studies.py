@@ -131,7 +131,8 @@ def convergence(
     area : float, optional
         The area of the exact equilibrium; by default that of each run's initial film.
     **options
-        Passed to `simulate`, such as ``scheme``.
+        Passed to `simulate`, such as ``scheme``. ``remesh`` is off unless it is given, since
+        the study is of the meshes `n`.
 
     Returns
     -------
@@ -144,6 +145,7 @@ def convergence(
         raise ValueError("dt must be the path, a function of h such as lambda h: 0.05 * h")
     if taken := {"t_end", "save_at", "output"} & options.keys():
         raise ValueError(f"a study sets {taken.pop()} itself; choose its times with times=")
+    options = {"remesh": False} | options
     steps = [dt(1 / count) if dt else None for count in counts]
     if callable(film):
         films = [film(count) for count in counts]

@@ -265,11 +265,11 @@ def _finished(folder: Path) -> Checkpoint | None:
 
 
 def _outcome(checkpoint: Checkpoint, folder: Path | None) -> dict[str, Any]:
-    islands = checkpoint.film.islands
+    islands = checkpoint.film.shapes
     return _NO_OUTCOME | {
         "particles": len(islands),
         "first_pinch_off": next((e.t for e in checkpoint.events if e.kind == "pinch_off"), None),
-        "final_energy": sum(island.shape.energy for island in islands),
+        "final_energy": sum(island.energy for island in islands),
         "status": "ok",
         "folder": folder.name if folder else "",
     }

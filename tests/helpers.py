@@ -8,6 +8,8 @@ from random_films import random_curve
 
 import skfem_dewetting as sd
 from skfem_dewetting.curves.equilibrium import equilibria_of
+from skfem_dewetting.curves.model import CurveModel
+from skfem_dewetting.curves.remeshing import Mesher
 
 ROOT = Path(__file__).parent.parent
 FIXED = ["zjb", "pc", "bdf2", "bdf3", "bdf4", "sp"]
@@ -19,6 +21,11 @@ powers_of_ten = lambda low, high: st.floats(low, high).map(lambda power: 10.0**p
 
 def at_angle(degrees, **constants):
     return sd.Material(young_angle=np.radians(degrees), **constants)
+
+
+def model_of(material):
+    """What the schemes step with, on the user's mesh."""
+    return CurveModel(material, sd.CompiledBackend(), Mesher(material, False, None))
 
 
 def ellipse(n=64):

@@ -9,6 +9,7 @@ from helpers import (
     curves,
     distance_from_equilibrium,
     ellipse,
+    model_of,
     powers_of_ten,
 )
 from hypothesis import given, settings
@@ -16,9 +17,9 @@ from random_films import random_case, random_curve
 
 import skfem_dewetting as sd
 from skfem_dewetting.curves.fem.solver import Solver
+from skfem_dewetting.curves.shape import Shape
 from skfem_dewetting.stepping import adaptive, preserving
-from skfem_dewetting.stepping.island import Shape
-from skfem_dewetting.stepping.schemes import bdf_weights
+from skfem_dewetting.stepping.schemes import combine, interpolated, padded
 
 FILMS = {
     "flower": (sd.shapes.flower(1000), 1),
@@ -62,6 +63,7 @@ def test_tol_governs_the_error(name, tol):
     assert_area_kept_and_energy_falls(result)
 
 
+@pytest.mark.filterwarnings("ignore:.*cannot resolve")
 @pytest.mark.parametrize("seed", range(240))
 def test_random_films_reach_equilibrium(seed):
     result = sd.simulate(*random_case(seed), remesh=seed % 4 > 0, max_steps=800)
@@ -70,10 +72,12 @@ def test_random_films_reach_equilibrium(seed):
 
 
 def test_variable_step_weights_are_exact_on_polynomials():
-    weights, step = bdf_weights(0.3, (0.2, 0.5, 0.1))
-    times = np.array([0, -0.2, -0.7, -0.8])
-    start = np.dot([1 - sum(weights), *weights], (times + 1) ** 4)
-    assert (1.3**4 - start) / step == pytest.approx(4 * 1.3**3)
+    gaps, start = (0.2, 0.5, 0.1), np.empty((1, 1))
+    levels = [np.array([[(t + 1) ** 4]]) for t in (0.0, -0.2, -0.7, -0.8)]
+    step = combine(*padded(levels, gaps), 0.3, 4, start, True)
+    assert (1.3**4 - start.item()) / step == pytest.approx(4 * 1.3**3)
+    cubic = [level**0.75 for level in levels]
+    assert interpolated(cubic, gaps, -0.4, 4).item() == pytest.approx(0.6**3)
 
 
 def test_save_times_are_met_without_restarts():
@@ -95,17 +99,17 @@ def test_an_island_at_rest_jumps_to_any_later_time():
 
 def test_steps_that_would_raise_the_energy_fall_back_to_sp(monkeypatch):
     def spoilt_chain(*arguments):
-        chain = true_chain(*arguments)
+        chain, errors = true_chain(*arguments)
         for points in chain:
             points[1, 1:-1:2] *= 1 + 1e-4
-        return chain
+        return chain, errors
 
     def counted_step(*arguments):
         fallbacks.append(arguments)
         return preserving.converged_step(*arguments)
 
-    true_chain, fallbacks = adaptive.bdf_chain, []
-    monkeypatch.setattr(adaptive, "bdf_chain", spoilt_chain)
+    true_chain, fallbacks = Solver.chain, []
+    monkeypatch.setattr(Solver, "chain", spoilt_chain)
     monkeypatch.setattr(adaptive, "converged_step", counted_step)
     result = sd.simulate(ellipse(256), PAPER, t_end=20, tol=1e-3, remesh=False)
     assert len(fallbacks) > 3
@@ -128,12 +132,14 @@ def test_a_collapsing_step_ends_the_run():
 @given(curves, powers_of_ten(-8, 4))
 def test_sp_keeps_area_and_lowers_energy_at_any_step(curve, dt):
     material, points = at_angle(100), np.array(curve.points)
-    solve = Solver(material, sd.CompiledBackend())
-    after = Shape.of(preserving.structure_preserving(solve, points, dt, None), material)
+    after = Shape.of(
+        preserving.structure_preserving(model_of(material), points, dt, None), material
+    )
     assert after.measures.area == pytest.approx(curve.area, rel=1e-10)
     assert after.energy <= Shape.of(points, material).energy
 
 
+@pytest.mark.filterwarnings("ignore:.*cannot resolve")
 @pytest.mark.parametrize(("film", "dt"), [(181, 1e-5), (None, 0.1)], ids=["rough", "long step"])
 def test_sp_handles_an_iteration_that_fails(monkeypatch, film, dt):
     monkeypatch.setattr(preserving, "_ITERATIONS", 12)

@@ -11,6 +11,7 @@ from helpers import (
     curves,
     distance_from_equilibrium,
     ellipse,
+    model_of,
     powers_of_ten,
 )
 from hypothesis import given, settings
@@ -20,8 +21,8 @@ from scipy.optimize import brentq
 import skfem_dewetting as sd
 from skfem_dewetting.curves.equilibrium import chemical_potential, equilibrium_energy
 from skfem_dewetting.curves.fem.solver import Solver
+from skfem_dewetting.curves.shape import Shape
 from skfem_dewetting.energies import Faceted, Function, KFold, Riemannian, Tabulated
-from skfem_dewetting.stepping.island import Shape
 from skfem_dewetting.stepping.preserving import structure_preserving
 from skfem_dewetting.stepping.schemes import zjb
 
@@ -85,9 +86,7 @@ def test_zjb_never_raises_the_energy(material, curve, dt):
 @given(materials, powers_of_ten(-6, 3))
 def test_sp_never_raises_the_energy(material, dt):
     points = np.array(ellipse(40).points)
-    after = Shape.of(
-        structure_preserving(Solver(material, sd.CompiledBackend()), points, dt, None), material
-    )
+    after = Shape.of(structure_preserving(model_of(material), points, dt, None), material)
     assert after.energy <= Shape.of(points, material).energy
     assert after.measures.area == pytest.approx(ellipse(40).area, rel=1e-10)
 

@@ -115,7 +115,7 @@ def test_a_case_says_all_that_the_api_can(tmp_path):
         ("young_angle_deg = 150.0", "young_angle = 150", "use young_angle_deg or young_angle_rad"),
         ("young_angle_deg = 150.0", "young_angle_deg = 200", "between 0 and 180"),
         ("young_angle_deg = 150.0", "young_angle_deg = \"__import__('os')\"", "must be a number"),
-        ("n = 128", "n = 12.5", "film.n must be a whole number"),
+        ("b = 1.0", "n = 12.5", "film.n must be a whole number"),
         ("t_end = 5.0", "t_end = true", "run.t_end must be a number"),
         ("t_end = 5.0", "t_end = 5,5", "use a decimal point"),
         ("tol = 1e-4", 'scheme = "bdf5"', "run.scheme 'bdf5'; did you mean"),

@@ -108,7 +108,7 @@ def test_refining_a_coarse_scan_invents_no_steps_or_feet():
     fine = scan.resampled(400)
     dx, dy = np.diff(fine.points)
     assert np.abs(np.diff(np.arctan2(dy, dx))).max() < 0.1  # the scan turns by 0.3 at a node
-    assert fine.contact_angles[0] > scan.contact_angles[0]
+    assert fine.contact_angles[0] > np.arctan2(17.5, 47)  # steeper than the first chord
 
 
 @given(curves)

@@ -9,7 +9,7 @@ from random_films import star
 
 import skfem_dewetting as sd
 from skfem_dewetting.curves.fem.solver import Solver
-from skfem_dewetting.stepping.island import Shape
+from skfem_dewetting.curves.shape import Shape
 from skfem_dewetting.stepping.schemes import zjb
 
 
@@ -85,11 +85,16 @@ def test_mesh_ratio_tends_to_one(scheme):
     assert ratio[-1] < 1.001
 
 
-def test_equilibrium_angle_is_first_order_in_h():
-    for n in (16, 32, 64):
-        angles = sd.simulate(ellipse(n), PAPER, scheme="bdf2", dt=0.02).final.curve.contact_angles
+def test_at_rest_the_chord_has_youngs_angle_to_first_order_and_the_tangent_to_second():
+    errors = []
+    for n in (16, 32, 64, 128):
+        curve = sd.simulate(ellipse(n), PAPER, scheme="bdf2", dt=0.02).final.curve
+        dx, dy = curve.points[:, 1] - curve.points[:, 0]
         # A chord of the exact arc falls short of its tangent by this much.
-        assert PAPER.young_angle - np.array(angles) == pytest.approx(PAPER.young_angle / n, rel=0.2)
+        shortfall = PAPER.young_angle / n
+        assert PAPER.young_angle - np.arctan2(dy, dx) == pytest.approx(shortfall, rel=0.2)
+        errors.append(np.abs(PAPER.young_angle - np.array(curve.contact_angles)).max())
+    assert -np.diff(np.log2(errors)) == pytest.approx(2, abs=0.15)
 
 
 @pytest.mark.parametrize("scheme", [*FIXED, "adaptive"])

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from setting import ANGLES, material, panels, plot_history
+from setting import ANGLES, chord_angle, material, panels, plot_angle, plot_history
 
 import skfem_dewetting as sd
 
@@ -26,17 +26,20 @@ def curve_one(folder: Path) -> str:
 
     figure, grid = panels(4, 4, (3.3, 2.3))
     lines = [
-        "Curve I at n = 500, dt = 1e-3, 150°, to t = 5: area drift, largest energy change, angle"
+        "Curve I at n = 500, dt = 1e-3, 150°, to t = 5: area drift, largest energy change, "
+        "chord's angle"
     ]
     for row, scheme in zip(grid, ("pc", "bdf2", "bdf3", "bdf4"), strict=True):
         result = sd.simulate(film, material(), scheme=scheme, dt=1e-3, t_end=5)
-        for axes, quantity in zip(row, ("energy", "area", "mesh ratio", "angle"), strict=True):
+        for axes, quantity in zip(row[:3], ("energy", "area", "mesh ratio"), strict=True):
             plot_history(axes, result, quantity)
+        plot_angle(row[3], sd.evolve(film, material(), scheme=scheme, dt=1e-3, t_end=5))
+        for axes in row:
             axes.set_title(scheme.upper())
         lines.append(
             f"{scheme:5} {result.final.area / film.area - 1:+.2%}  "
             f"{np.diff(result.history['energy']).max():+.1e}  "
-            f"{np.degrees(result.final.curve.contact_angles[0]):.2f}°"
+            f"{np.degrees(chord_angle(result.final.curve)):.2f}°"
         )
     figure.savefig(folder / "curve_one_histories.png", dpi=100)
     return "\n".join(lines)

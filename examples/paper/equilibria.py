@@ -4,7 +4,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from setting import ANGLES, material, panels, semi_ellipse
+from setting import ANGLES, chord_angle, material, panels, semi_ellipse
 
 import skfem_dewetting as sd
 
@@ -80,7 +80,7 @@ def table_1(folder: Path) -> str:
 def equilibrium_shapes(folder: Path) -> str:
     """Draw equilibria.png, with close-ups of the right contact point, and return the errors."""
     figure, (whole, close) = panels(2, 3, (4.2, 3.0))
-    lines = ["Equilibria at n = 128, dt = 0.01: manifold distance, contact point error, angle"]
+    lines = ["Equilibria at n = 128, dt = 0.01: distance, contact point error, chord's angle"]
     for degrees, *both in zip(ANGLES, whole, close, strict=True):
         exact = sd.equilibrium_shape(material(degrees), np.pi, 8000)
         contact = exact.contact_points[1]
@@ -93,7 +93,7 @@ def equilibrium_shapes(folder: Path) -> str:
             ).final.curve
             both[0].plot(*curve.points, "--", linewidth=1, label=scheme.upper())
             both[1].plot(*curve.points, "o--", linewidth=1, markersize=3)
-            angle = np.degrees(curve.contact_angles[1])
+            angle = np.degrees(chord_angle(curve))
             lines.append(
                 f"{degrees:4}° {scheme}  {sd.manifold_distance(curve, exact):.2e}  "
                 f"{curve.contact_points[1] - contact:+.2e}  {angle:.2f}°"

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from setting import ANGLES, material, panels, plot_history, semi_ellipse
+from setting import ANGLES, material, panels, plot_angle, plot_history, semi_ellipse
 
 import skfem_dewetting as sd
 
@@ -39,7 +39,8 @@ def histories(folder: Path) -> str:
             evenness = result.final.curve.mesh_ratio
             lines.append(f"{scheme:5} dt = {options['dt']:<8} {drift:+.2e}  {evenness:.4f}")
         for label, options in MESHES.items():
-            plot_history(angle, run(scheme, 5, **options), "angle", label)
+            film = semi_ellipse(options["n"])
+            plot_angle(angle, sd.evolve(film, material(), scheme=scheme, dt=0.01, t_end=5), label)
         angle.set_ylim(0.79, 0.84)
         figure.suptitle(scheme.upper())
         figure.savefig(folder / f"mesh_angle_{scheme}.png", dpi=100)

@@ -1,67 +1,164 @@
-"""How long the segments of a curve should be, and where its nodes then go."""
+"""How long the segments of a curve should be, and where its nodes then go.
+
+The wanted length is h = f ℓ / ∜(κℓ), where ℓ is the island's mean thickness. The fineness f goes
+as √tol, so the error in space goes as tol. Equal chord errors κh² would call for a square root,
+but the shallow valley behind a rim decides when a film breaks, and needs more nodes than that.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric import Array
+from .._numeric import Array, greater, kernel, lesser
 from .geometry import polyline
+from .shape import Shape
 
 FEWEST_SEGMENTS = 16
-_FINEST, _COARSEST = 1 / 8, 4.0  # limits of a segment, in units of the spacing
-_GROWTH = 0.1  # neighbouring segments differ by about this share at most
+_FINENESS = 9.0  # times √tol; it makes the error in space about as large as that in time
+_COARSEST = 0.25  # the fineness beyond which a rim would no longer be a rim
+# A corner would ask for segments of no length. Left at this share of fℓ, it is off by less than
+# the tolerance, and only until it has rounded.
+_CORNER = 0.5
+_GROWTH = 1.0  # times f: the most by which a segment is longer than its neighbour
+_MOST_GROWTH = 0.1
+# The user's own spacing is kept between these curvatures, in units of 1 / thickness. Outside
+# them it goes as 1/√κ, down to the given share.
+_KEPT_FROM, _KEPT_TO, _FINEST = 1 / 20, 1.0, 1 / 8
+_CORNERS_APART = 0.3  # in segments; two corners that are closer are noise
+_TOO_LONG = 1.4  # a mesh is replaced once a segment is this many times longer than wanted,
+_TOO_MANY = 1.4  # or once it has this many times the segments that it needs
 
 
 class Resolution(NamedTuple):
-    """The scales of an initial island, which all islands that come from it inherit.
-
-    Every wanted length is proportional to `spacing`, so the user's n still sets the space error.
-    """
+    """The scales of a user's island, which all islands that come from it inherit."""
 
     spacing: float  # the mean length of a segment
     thickness: float  # the area over the width
 
-
-def wanted_lengths(points: Array, resolution: Resolution) -> Array:
-    """The length that each segment should have, from curvature and closeness to the substrate."""
-    spacing, thickness = resolution
-    h = polyline.lengths(points)
-    bend = np.abs(2 * polyline.turning(points) / (h[:-1] + h[1:])) + 1e-12 / thickness
-    # Where the surface is nearly flat, equal chord errors κh² allow longer segments.
-    size = spacing * np.clip((20 * thickness * bend) ** -0.5, 1, _COARSEST)
-    size = np.minimum(size, min(3 * spacing / thickness, 0.2) / bend)
-
-    y = points[1]
-    valley = (y[1:-1] <= y[:-2]) & (y[1:-1] <= y[2:]) & (y[1:-1] < thickness / 4)
-    size[valley] = np.minimum(
-        size[valley], spacing * np.maximum(4 * y[1:-1][valley] / thickness, 0.5)
-    )
-
-    size = np.minimum(np.maximum(size, _FINEST * spacing), h.sum() / FEWEST_SEGMENTS)
-    size = np.concatenate([size[:1], size, size[-1:]])
-    ramp = _GROWTH * polyline.running_sum(h)
-    size = np.minimum.accumulate(size - ramp) + ramp
-    size = np.minimum.accumulate((size + ramp)[::-1])[::-1] - ramp
-    return (size[:-1] + size[1:]) / 2
+    @classmethod
+    def of(cls, shape: Shape) -> "Resolution":
+        """The resolution that a curve has."""
+        measures, n = shape.measures, shape.points.shape[1] - 1
+        return cls(measures.length / n, measures.area / (measures.east - measures.west))
 
 
-def fits(points: Array, wanted: Array) -> bool:
-    """Whether the mesh is close enough to the wanted one to be left alone."""
-    ratio = polyline.lengths(points) / wanted
-    return bool(ratio.max() < 1.8 and ratio.min() > 0.15 and ratio.mean() > 0.55)
+def fineness(tol: float | None, resolution: Resolution) -> float:
+    """f for a tolerance; with none, an f so coarse that the user's spacing rules."""
+    if tol is None:
+        return 2 * resolution.spacing / resolution.thickness
+    return min(_FINENESS * math.sqrt(tol), _COARSEST)
 
 
-def places(points: Array, wanted: Array) -> Array:
-    """Fractional node numbers that give segments of the `wanted` lengths and keep the corners."""
-    count = polyline.running_sum(polyline.lengths(points) / wanted)
+def regraded(shape: Shape, resolution: Resolution, f: float) -> Array | None:
+    """Fractional node numbers for a better mesh, or None if the present one will do."""
+    sizes, h, worst, needed = _sizes(shape.points, *_rule(shape, f), *resolution, math.inf)
+    if worst < _TOO_LONG and h.size < _TOO_MANY * needed:
+        return None
+    return places(shape.points, 2 * h / (sizes[:-1] + sizes[1:]))
+
+
+def places(points: Array, counts: Array) -> Array:
+    """Fractional node numbers that put `counts` new segments on each old one, and keep corners."""
+    count = polyline.running_sum(counts)
     corners = polyline.corners(points)
-    at_corners = count[corners]
-    apart = np.diff(at_corners, prepend=0) > 0.3
-    apart &= np.diff(at_corners, append=count[-1]) > 0.3
+    if corners.size:
+        at_corners = count[corners]
+        apart = np.diff(at_corners, prepend=0) > _CORNERS_APART
+        corners = corners[apart & (np.diff(at_corners, append=count[-1]) > _CORNERS_APART)]
     # An even number keeps a node on the axis of a symmetric film.
     n = max(FEWEST_SEGMENTS, 2 * math.ceil(count[-1] / 2 - 1e-6))
-    return polyline.spread(count, n, corners[apart])
+    return polyline.spread(count, n, corners)
+
+
+class Division(NamedTuple):
+    """How to divide the segments of a polygon, which keeps its shape exactly.
+
+    The pieces grow geometrically from both ends of a segment, where its corners are.
+    """
+
+    parts: np.ndarray  # for each segment
+    ends: Array  # the wanted length of a piece at each node
+    lengths: Array
+    rising: Array  # the fractional number of pieces that grow from the segment's start
+    total: Array
+    growth: float
+
+    @classmethod
+    def of(cls, shape: Shape, f: float) -> "Division":
+        """Plan the division that gives a polygon the fineness `f`."""
+        rule = _rule(shape, f)
+        _, thickness, _, _, growth = rule
+        ends, h, _, _ = _sizes(shape.points, *rule, math.inf, thickness, thickness)
+        peak = (ends[:-1] + ends[1:] + growth * h) / 2
+        rising = np.log(peak / ends[:-1]) / growth
+        total = rising + np.log(peak / ends[1:]) / growth
+        return cls(np.maximum(np.rint(total), 1).astype(int), ends, h, rising, total, growth)
+
+    def applied(self, points: Array) -> Array:
+        """The polygon with its segments divided."""
+        parts, ends, h, rising, total, growth = self
+        j = np.repeat(np.arange(parts.size), parts)
+        piece = np.arange(j.size) - (np.cumsum(parts) - parts)[j]
+        count = piece * (total / parts)[j]
+        from_start = ends[j] * np.expm1(growth * count)
+        from_end = ends[j + 1] * np.expm1(growth * (total[j] - count))
+        share = np.where(count <= rising[j], from_start, growth * h[j] - from_end) / (growth * h[j])
+        inner = points[:, j] + np.where(piece, share, 0) * (points[:, j + 1] - points[:, j])
+        return np.concatenate([inner, points[:, -1:]], axis=1)
+
+
+def _rule(shape: Shape, f: float) -> tuple[float, float, float, float, float]:
+    """f, the mean thickness, the shortest and the longest segment wanted, and their growth."""
+    length = shape.measures.length
+    thickness = shape.measures.area / length
+    growth = min(_GROWTH * f, _MOST_GROWTH)
+    return f, thickness, _CORNER * f * thickness, length / FEWEST_SEGMENTS, growth
+
+
+@kernel
+def _sizes(
+    points: Array,
+    f: float,
+    thickness: float,
+    shortest: float,
+    longest: float,
+    growth: float,
+    spacing: float,
+    initial_thickness: float,
+    corner_reach: float,
+) -> tuple[Array, Array, float, float]:
+    """The wanted length at each node, the segments' lengths, the worst ratio of the two, and
+    the number of segments wanted.
+
+    A turn counts as spread over its two segments, but over no more than `corner_reach`.
+    """
+    n = points.shape[1] - 1
+    x, y = points[0], points[1]
+    sizes, h = np.empty(n + 1), np.empty(n)
+    for j in range(n):
+        h[j] = math.sqrt((x[j + 1] - x[j]) ** 2 + (y[j + 1] - y[j]) ** 2)
+    for j in range(n - 1):
+        turn_x = (x[j + 2] - x[j + 1]) / h[j + 1] - (x[j + 1] - x[j]) / h[j]
+        turn_y = (y[j + 2] - y[j + 1]) / h[j + 1] - (y[j + 1] - y[j]) / h[j]
+        span = lesser((h[j] + h[j + 1]) / 2, corner_reach)
+        root = math.sqrt(span / math.sqrt(turn_x * turn_x + turn_y * turn_y))  # of the radius
+        by_tol = greater(f * thickness * math.sqrt(root / math.sqrt(thickness)), shortest)
+        relative = root / math.sqrt(initial_thickness)
+        by_user = greater(lesser(relative * _KEPT_TO**0.5, 1.0), relative * _KEPT_FROM**0.5)
+        sizes[j + 1] = lesser(lesser(by_tol, spacing * greater(by_user, _FINEST)), longest)
+    sizes[0], sizes[n] = sizes[1], sizes[n - 1]
+    if corner_reach < math.inf:  # an angle that is not Young's is a corner too
+        sizes[0] = sizes[n] = lesser(f * thickness, longest)
+
+    for j in range(n):
+        sizes[j + 1] = lesser(sizes[j + 1], sizes[j] + growth * h[j])
+    worst = needed = 0.0
+    for j in range(n - 1, -1, -1):
+        sizes[j] = lesser(sizes[j], sizes[j + 1] + growth * h[j])
+        ratio = 2 * h[j] / (sizes[j] + sizes[j + 1])
+        worst, needed = greater(worst, ratio), needed + ratio
+    return sizes, h, worst, needed
 
 
 def uncollapsed(points: Array, least: float) -> Array:

@@ -1,57 +1,84 @@
-"""Changing an island's nodes between steps, without a restart."""
+"""Choosing an island's nodes: at its birth, and between steps without a restart."""
 
 from collections.abc import Callable
 from functools import partial
+from typing import cast
+
+import numpy as np
 
 from .._numeric import Array
-from ..physics.material import Material, is_strong, relaxation_rate
-from ..stepping.island import Island, Shape
+from ..physics.material import Material, is_strong
+from ..stepping.island import Island
 from . import grading
 from .geometry import polyline
+from .geometry.measures import measure
 from .geometry.resampling import transfer
+from .grading import Division, Resolution
+from .shape import Shape
 
-_INTERVAL = 6  # steps between looks at the mesh
+_INTERVAL = 4  # steps between looks at the mesh
 # Under strong anisotropy, a segment with a missing orientation shrinks to nothing. Even without
 # remeshing, its node must move elsewhere once it is this much shorter than the mean.
 _COLLAPSED = 1e-4
 
 
-def tended(island: Island, material: Material, remesh: bool, ceiling: float) -> Island:
-    """Give the island new nodes if it needs them and its energy stays under `ceiling`."""
-    measures, n = island.shape.measures, island.shape.points.shape[1] - 1
-    if is_strong(material) and measures.shortest < _COLLAPSED * measures.length / n:
-        places = grading.uncollapsed(island.shape.points, _COLLAPSED * measures.length / n)
-        island = _moved(island, material, ceiling, partial(polyline.at, places=places))
-    if not remesh or island.steps % _INTERVAL or _is_young(island, material):
-        return island
-    points = island.shape.points
-    wanted = grading.wanted_lengths(points, island.resolution)
-    if grading.fits(points, wanted):
-        return island
-    return _moved(
-        island, material, ceiling, partial(transfer, places=grading.places(points, wanted))
-    )
+class Mesher:
+    """The meshes of one run. They follow `tol` if there is one, and else the user's spacing."""
 
+    def __init__(self, material: Material, remesh: bool, tol: float | None) -> None:
+        self._material, self._remesh, self._strong = material, remesh, is_strong(material)
+        self._tol = tol if remesh else None
 
-def _is_young(island: Island, material: Material) -> bool:
-    """Corners and noise at the scale of the mesh smooth out too soon to be worth resolving."""
-    measures = island.shape.measures
-    spacing = min(island.resolution.spacing, measures.longest)
-    return (
-        island.age < 100 * spacing**4 / relaxation_rate(material)
-        and measures.shortest > spacing / 100
-    )
+    def first(self, shape: Shape) -> Island:
+        """Start an island from a user's polygon."""
+        resolution = Resolution.of(shape)
+        mesh = shape if self._tol is None else self._divided(shape, resolution)
+        return Island(mesh, shape.volume, resolution)
 
+    def spacing(self, resolution: Resolution) -> float:
+        """The length of a typical segment on a film of this resolution."""
+        f = grading.fineness(self._tol, resolution)
+        return min(resolution.spacing, f * resolution.thickness)
 
-def _moved(
-    island: Island, material: Material, ceiling: float, new_nodes: Callable[[Array], Array]
-) -> Island:
-    """Move the earlier curves to the same new nodes too, so that the scheme keeps its order."""
+    def after_cut(self, shape: Shape, resolution: Resolution) -> Shape:
+        """A piece of an island on a mesh of its own."""
+        points = shape.points
+        if points.shape[1] < 4:  # too few nodes for a curvature
+            points = polyline.at(points, np.linspace(0, 2, 5))
+        if self._remesh:
+            return self._divided(Shape.of(points, self._material), resolution)
+        places = grading.places(points, polyline.lengths(points) / resolution.spacing)
+        return Shape.of(transfer(points, places), self._material, shape.volume)
 
-    def move(curve: Array) -> Array:
-        return polyline.with_area(new_nodes(curve), polyline.area(curve))
+    def tended(self, island: Island, ceiling: float) -> Island:
+        """Give the island new nodes if it needs them and its energy stays under `ceiling`."""
+        if self._strong:
+            points, measures, _ = cast(Shape, island.shape)
+            least = _COLLAPSED * measures.length / (points.shape[1] - 1)
+            if measures.shortest < least:
+                spread = partial(polyline.at, places=grading.uncollapsed(points, least))
+                island = self._moved(island, ceiling, spread)
+        if not self._remesh or island.steps % _INTERVAL:
+            return island
+        f = grading.fineness(self._tol, island.resolution)
+        places = grading.regraded(cast(Shape, island.shape), island.resolution, f)
+        if places is None:
+            return island
+        return self._moved(island, ceiling, lambda points: transfer(points, places))
 
-    shape = Shape.of(move(island.shape.points), material)
-    if shape.energy > ceiling or shape.degeneracy() or shape.contact():
-        return island
-    return island._replace(shape=shape, earlier=tuple(map(move, island.earlier)), anchor=None)
+    def _divided(self, shape: Shape, resolution: Resolution) -> Shape:
+        division = Division.of(shape, grading.fineness(self._tol, resolution))
+        return Shape.of(division.applied(shape.points), self._material)
+
+    def _moved(self, island: Island, ceiling: float, new_nodes: Callable[[Array], Array]) -> Island:
+        """Move the earlier curves to the same new nodes too, so that the scheme keeps its order."""
+
+        def move(curve: Array) -> Array:
+            nodes = new_nodes(curve)
+            measure(nodes, measure(curve).area)
+            return nodes
+
+        shape = Shape.of(move(island.shape.points), self._material)
+        if shape.energy > ceiling or shape.degeneracy() or shape.contact():
+            return island
+        return island._replace(shape=shape, earlier=tuple(map(move, island.earlier)), anchor=None)

@@ -1,54 +1,43 @@
 """Pinch-off and merging: new islands from ones that have just touched something."""
 
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
 
 from .._numeric import Array
 from ..physics.material import Material
-from ..stepping.island import Control, Island, Shape
-from . import grading
-from .fem.solver import StepFailure
+from ..stepping.contacts import first_touching
+from ..stepping.film import Event
+from ..stepping.island import Island
+from ..stepping.model import StepFailure
 from .geometry import polyline, topology
-from .geometry.resampling import transfer
-from .grading import Resolution
+from .grading import FEWEST_SEGMENTS, Resolution
+from .remeshing import Mesher
+from .shape import Shape
 
+# A piece is a sliver if it is smaller than a square of a quarter of a segment, within these shares
+# of the squared thickness: a fine mesh must not keep dust, nor a coarse one drop a particle.
+_SLIVER_SIDE, _SLIVER_BOUNDS = 1 / 4, (1e-4, 1e-2)
+_NOISE_SIDE = 2  # in segments; a smaller loop is an artefact of a rough mesh, and no event
+_WIDEST_CRACK = 1 / 4  # of the thickness; a wider one is never filled, however coarse the mesh
 _NO_FREE_PARTICLES = (
     "the model has no free particles, so end the run earlier or widen the island's foot"
 )
 
 
-@dataclass(frozen=True)
-class Event:
-    """A change in the topology of the film.
-
-    Attributes
-    ----------
-    t : float
-        When it happened.
-    kind : {"pinch_off", "merge"}
-        An island split in two; or two surfaces met, of two islands or of one, or an overhang
-        came down on the substrate.
-    x : float
-        Where it happened.
-    """
-
-    t: float
-    kind: str
-    x: float
-
-
 class Surgery:
     """The repairs at one instant, with the events that they amount to."""
 
-    def __init__(self, t: float, material: Material, graded: bool) -> None:
-        self.t, self.material, self.graded = t, material, graded
+    def __init__(self, t: float, material: Material, mesher: Mesher) -> None:
+        self.t, self.material, self.mesher = t, material, mesher
         self.events: list[Event] = []
 
     def repair(self, island: Island) -> list[Island]:
-        """Return the islands that are left of one that touches itself or the substrate."""
-        measures = island.shape.measures
+        """Return the islands that are left of one that may touch itself or the substrate."""
+        if not island.shape.contact():
+            return [island]
+        measures = cast(Shape, island.shape).measures
         if measures.x_left >= measures.x_right:
             raise StepFailure(
                 f"the contact points have crossed at x = {measures.x_left:.6g}, so the island "
@@ -58,10 +47,10 @@ class Surgery:
 
     def merge(self, islands: list[Island]) -> list[Island]:
         """Join all islands that are in contact, with whatever they enclose."""
-        while pair := next((pair for pair in near_pairs(islands) if touch(islands, pair)), None):
+        while pair := first_touching([island.shape for island in islands]):
             first, last = pair
             group = islands[first : last + 1]
-            opening = _opening(min(island.resolution for island in group))
+            opening = self._opening(min(island.resolution for island in group))
             points, x = topology.join(group[0].shape.points, group[-1].shape.points, opening)
             self._record("merge", x)
             joined = self._repair(points, group)
@@ -77,13 +66,14 @@ class Surgery:
 
     def _repair(self, points: Array, parents: list[Island]) -> list[Island]:
         resolution = min(island.resolution for island in parents)
-        area = sum(island.shape.measures.area for island in parents)
+        area = sum(island.shape.volume for island in parents)
         thickness = min(resolution.thickness, area / np.ptp(points[0]))
-        sliver = thickness**2 * np.clip((resolution.spacing / thickness) ** 2 / 4, 1e-4, 1e-2)
-        # A loop within a few segments is an artefact of a rough mesh, and no event.
-        unresolved = max(sliver, 4 * resolution.spacing**2)
+        spacing = self.mesher.spacing(resolution)
+        least, most = (share * thickness**2 for share in _SLIVER_BOUNDS)
+        sliver = min(max((_SLIVER_SIDE * spacing) ** 2, least), most)
+        unresolved = max(sliver, (_NOISE_SIDE * spacing) ** 2)
 
-        points, loops = topology.close_loops(points, _opening(resolution))
+        points, loops = topology.close_loops(points, self._opening(resolution))
         for loop in loops:
             if -loop.area > unresolved:
                 raise StepFailure(
@@ -103,9 +93,7 @@ class Surgery:
         shapes = self._meshed(
             pieces, area, resolution, sum(p.shape.energy_ceiling for p in parents)
         )
-        control = Control(crawl=max(island.control.crawl for island in parents) + 100)
-        age = max(island.age for island in parents)
-        return [Island(s, s.measures.area, resolution, control=control, age=age) for s in shapes]
+        return [Island(s, s.volume, resolution, born=self.t, t=self.t) for s in shapes]
 
     def _meshed(
         self, pieces: list[Array], area: float, resolution: Resolution, ceiling: float
@@ -116,49 +104,15 @@ class Surgery:
         allowance = ceiling - sum(shape.energy for shape in cut)
         shapes = []
         for shape in cut:
-            fresh = self._fresh_mesh(shape, resolution)
-            needed = shape.points.shape[1] <= grading.FEWEST_SEGMENTS / 2
-            affordable = fresh.energy - shape.energy <= allowance / len(cut)
+            fresh = self.mesher.after_cut(shape, resolution)
+            needed = shape.points.shape[1] <= FEWEST_SEGMENTS / 2
+            affordable = fresh.energy <= shape.energy_ceiling + max(allowance, 0) / len(cut)
             sound = not (fresh.degeneracy() or fresh.contact())
             shapes.append(fresh if sound and (needed or affordable) else shape)
             if fault := shapes[-1].degeneracy() or shapes[-1].contact():
                 raise StepFailure(f"after a contact, {fault}; use more segments")
         return shapes
 
-    def _fresh_mesh(self, shape: Shape, resolution: Resolution) -> Shape:
-        points = shape.points
-        if points.shape[1] < 4:  # too few nodes for a curvature
-            points = polyline.at(points, np.linspace(0, 2, 5))
-        if self.graded:
-            wanted = grading.wanted_lengths(points, resolution)
-        else:
-            wanted = np.full(points.shape[1] - 1, resolution.spacing)
-        moved = transfer(points, grading.places(points, wanted))
-        return Shape.of(polyline.with_area(moved, shape.measures.area), self.material)
-
-
-def _opening(resolution: Resolution) -> float:
-    """The narrowest crack that the mesh can keep open."""
-    return min(resolution.spacing, resolution.thickness / 4)
-
-
-def near_pairs(
-    islands: list[Island] | tuple[Island, ...], spans: list[tuple[float, float]] | None = None
-) -> list[tuple[int, int]]:
-    """The pairs of islands whose extents along x, or else the given `spans`, overlap."""
-    if len(islands) < 2:
-        return []
-    spans = spans or [(i.shape.measures.west, i.shape.measures.east) for i in islands]
-    west, east = np.array(spans).T
-    west_of_rest = np.minimum.accumulate(west[::-1])[::-1]
-    return [
-        (int(first), last)
-        for first in np.flatnonzero(east[:-1] >= west_of_rest[1:])
-        for last in range(first + 1, np.searchsorted(west_of_rest, east[first], "right"))
-        if west[last] <= east[first]
-    ]
-
-
-def touch(islands: list[Island] | tuple[Island, ...], pair: tuple[int, int]) -> bool:
-    """Whether the two islands with these numbers are in contact."""
-    return topology.in_contact(islands[pair[0]].shape.points, islands[pair[1]].shape.points)
+    def _opening(self, resolution: Resolution) -> float:
+        """The narrowest crack that the mesh can keep open."""
+        return min(self.mesher.spacing(resolution), _WIDEST_CRACK * resolution.thickness)

@@ -30,7 +30,7 @@ from . import paraview, records
 from .files import PARTIAL, atomic, write_csv, write_text
 from .ownership import check_free, locked
 
-FORMAT, FORMAT_VERSION = "skfem-dewetting run", 1
+FORMAT, FORMAT_VERSION = "skfem-dewetting run", 2
 MANIFEST, INPUTS, CHECKPOINT = "run.json", "inputs.npz", "checkpoint.npz"
 SERIES, HISTORY, EVENTS, FRAMES = "run.pvd", "history.csv", "events.csv", "frames"
 PICTURE, ANIMATION = "summary.png", "animation.gif"
@@ -114,6 +114,9 @@ class RunFolder:
             if (path / CHECKPOINT).exists():
                 arrays = _read_arrays(path / CHECKPOINT)
                 data = json.loads(arrays["json"].tobytes())
+                # Resuming rewrites the manifest first, so the checkpoint tells its own version.
+                if "format_version" not in data:
+                    data = records.upgraded_checkpoint(data)
                 self.checkpoint = records.decode_checkpoint(data, arrays)
                 self.states = _Frames(self.path, data["frames"])
                 self._history_bytes, self._pending = data["history_bytes"], []
@@ -172,6 +175,7 @@ class RunFolder:
         self._flush_history()
         data, arrays = records.encode_checkpoint(checkpoint)
         data |= {"frames": self.states.index_rows, "history_bytes": self._history_bytes}
+        data["format_version"] = FORMAT_VERSION
         text = np.frombuffer(json.dumps(data).encode(), np.uint8)
         _write_arrays(self.path / CHECKPOINT, {**arrays, "json": text})
         self.checkpoint = checkpoint

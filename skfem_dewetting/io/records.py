@@ -1,6 +1,5 @@
 """Settings and checkpoints as JSON-ready data and plain arrays. Nothing is pickled."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
@@ -11,18 +10,19 @@ from .._numeric import Array
 from ..curves.geometry.curve import trusted_curve
 from ..curves.geometry.measures import Measures
 from ..curves.grading import Resolution
-from ..curves.surgery import Event
+from ..curves.shape import Shape
 from ..physics.material import table_of
 from ..run.checkpoint import Checkpoint
 from ..run.loop import Stats
 from ..run.saving import Marks
 from ..run.settings import OWN_BACKEND, Settings
-from ..stepping.film import Film
-from ..stepping.island import Anchor, Control, Island, Shape
+from ..stepping.film import Event, Film
+from ..stepping.island import Anchor, Control, Island
 from .materials import describe_material, stored_material
 
 Record = tuple[dict[str, Any], dict[str, Array]]
 _OPTIONS = ("t_end", "scheme", "dt", "tol", "remesh", "max_steps")
+_PLAIN_FIELDS = ("volume", "born", "age", "t", "steps", "resting", "last_apart")
 
 
 def encode_settings(settings: Settings) -> Record:
@@ -51,38 +51,36 @@ def decode_settings(data: dict[str, Any], arrays: Mapping[str, Array]) -> Settin
 
 
 def encode_checkpoint(checkpoint: Checkpoint) -> Record:
-    """A checkpoint, and one array with the present, earlier and anchor curves of all islands."""
-    film = checkpoint.film
+    """A checkpoint, and one array with all the curves that it names, in the order of naming."""
+    film, curves = checkpoint.film, []
+
+    def shape_record(shape: Any) -> dict[str, Any]:
+        curves.append(shape.points)
+        segments = shape.points.shape[1] - 1
+        return {"segments": segments, "measures": shape.measures._asdict(), "energy": shape.energy}
+
+    def island_record(island: Island, shown: Any) -> dict[str, Any]:
+        record = shape_record(island.shape)
+        anchor = island.anchor
+        curves.extend([*island.earlier, *([anchor.points] if anchor else [])])
+        return record | {
+            **{name: getattr(island, name) for name in _PLAIN_FIELDS},
+            "resolution": island.resolution._asdict(),
+            "gaps": island.gaps,
+            "control": island.control._asdict(),
+            "anchor": anchor and {"step": anchor.step, "due": anchor.due},
+            "shown": None if shown is island.shape else shape_record(shown),
+        }
+
     data = {
         "t": film.t,
-        "longest_step": None if film.longest_step == math.inf else film.longest_step,
         "adaptive_until": film.adaptive_until,
-        "islands": [
-            {
-                "segments": island.shape.points.shape[1] - 1,
-                "measures": island.shape.measures._asdict(),
-                "energy": island.shape.energy,
-                "area": island.area,
-                "resolution": island.resolution._asdict(),
-                "gaps": island.gaps,
-                "control": island.control._asdict(),
-                "steps": island.steps,
-                "age": island.age,
-                "anchor": island.anchor and {"step": island.anchor.step, "due": island.anchor.due},
-                "resting": island.resting,
-            }
-            for island in film.islands
-        ],
+        "islands": list(map(island_record, film.islands, film.shapes)),
         "stats": asdict(checkpoint.stats),
         "events": [asdict(event) for event in checkpoint.events],
         "last_saved": asdict(checkpoint.marks),
         "stop_reason": checkpoint.stop_reason,
     }
-    curves = []
-    for island in film.islands:
-        curves += [island.shape.points, *island.earlier]
-        if island.anchor:
-            curves.append(island.anchor.points)
     return data, {"points": np.hstack(curves)}
 
 
@@ -91,30 +89,51 @@ def decode_checkpoint(data: dict[str, Any], arrays: Mapping[str, Array]) -> Chec
     sizes = []
     for item in data["islands"]:
         sizes += [item["segments"]] * (1 + len(item["gaps"]) + bool(item["anchor"]))
+        sizes += [item["shown"]["segments"]] if item["shown"] else []
     curves = iter(_cut(arrays["points"], sizes))
-    islands = tuple(
-        Island(
-            Shape(next(curves), Measures(**item["measures"]), item["energy"]),
-            item["area"],
-            Resolution(**item["resolution"]),
-            tuple(next(curves) for _ in item["gaps"]),
-            tuple(item["gaps"]),
-            Control(**item["control"]),
-            item["steps"],
-            item["age"],
-            item["anchor"] and Anchor(next(curves), **item["anchor"]),
-            item["resting"],
+
+    def shape_from(record: dict[str, Any]) -> Shape:
+        return Shape(next(curves), Measures(**record["measures"]), record["energy"])
+
+    islands, shapes = [], []
+    for item in data["islands"]:
+        shape = shape_from(item)
+        island = Island(
+            shape,
+            resolution=Resolution(**item["resolution"]),
+            earlier=tuple(next(curves) for _ in item["gaps"]),
+            gaps=tuple(item["gaps"]),
+            control=Control(**item["control"]),
+            anchor=item["anchor"] and Anchor(next(curves), **item["anchor"]),
+            **{name: item[name] for name in _PLAIN_FIELDS},
         )
-        for item in data["islands"]
-    )
-    longest_step = data["longest_step"] or math.inf
+        islands.append(island)
+        shapes.append(shape_from(item["shown"]) if item["shown"] else shape)
     return Checkpoint(
-        Film(data["t"], islands, longest_step=longest_step, adaptive_until=data["adaptive_until"]),
+        Film(data["t"], tuple(shapes), tuple(islands), adaptive_until=data["adaptive_until"]),
         Stats(**data["stats"]),
         tuple(Event(**event) for event in data["events"]),
         Marks(**data["last_saved"]),
         data["stop_reason"],
     )
+
+
+def upgraded_checkpoint(data: dict[str, Any]) -> dict[str, Any]:
+    """A checkpoint of format version 1, whose islands share the film's time, as version 2."""
+
+    def island(item: dict[str, Any]) -> dict[str, Any]:
+        measures = item["measures"] | {"plain": False}
+        return item | {
+            "measures": {name: measures[name] for name in Measures._fields},
+            "control": {name: item["control"][name] for name in Control._fields},
+            "volume": item["area"],
+            "born": data["t"] - item["age"],
+            "t": data["t"],
+            "last_apart": None,
+            "shown": None,
+        }
+
+    return data | {"islands": list(map(island, data["islands"]))}
 
 
 def _cut(points: Array, segments: list[int]) -> list[Array]:

@@ -40,7 +40,7 @@ def lines(values: Array) -> Array:
 
 
 @inlined
-def _look_up(table: Array, dx: float, dy: float) -> tuple[float, float, float, float]:
+def values_along(table: Array, dx: float, dy: float) -> tuple[float, float, float, float]:
     """γ, γ′, k and the diffusivity for a segment."""
     rows = table.shape[0]
     inverse = 1 / (abs(dx) + abs(dy))
@@ -64,46 +64,7 @@ def look_up(table: Array, segments: Array) -> Array:
     """Rows of γ, γ′, k and the diffusivity for vectors shaped (2, n)."""
     out = np.empty((4, segments.shape[1]))
     for j in range(segments.shape[1]):
-        out[0, j], out[1, j], out[2, j], out[3, j] = _look_up(table, segments[0, j], segments[1, j])
+        out[0, j], out[1, j], out[2, j], out[3, j] = values_along(
+            table, segments[0, j], segments[1, j]
+        )
     return out
-
-
-@kernel
-def surface_energy(table: Array, points: Array) -> float:
-    """∫ γ ds along a curve."""
-    total = 0.0
-    for j in range(points.shape[1] - 1):
-        dx, dy = points[0, j + 1] - points[0, j], points[1, j + 1] - points[1, j]
-        total += _look_up(table, dx, dy)[0] * math.sqrt(dx * dx + dy * dy)
-    return total
-
-
-@kernel
-def fill_coefficients(table: Array, points: Array, out: Array) -> None:
-    """Write the coefficients of the forms on each segment of a frozen curve into `out`.
-
-    Its rows are the scaled normal n|∂ᵨX| (two), the diffusion weight D/|∂ᵨX| (one) and the
-    matrix G/|∂ᵨX| (four, by rows), where G = γ I + γ′ (n tᵀ − t nᵀ) + k n nᵀ. A table of one
-    row is constant.
-    """
-    x, y = points[0], points[1]
-    n = x.size - 1
-    for j in range(n):
-        dx, dy = n * (x[j + 1] - x[j]), n * (y[j + 1] - y[j])
-        out[0, j], out[1, j], out[2, j] = -dy, dx, 1 / math.sqrt(dx * dx + dy * dy)
-    if table.shape[0] == 1:
-        gamma, diffusivity = table[0, 0], table[0, 6]
-        for j in range(n):
-            out[3, j] = out[6, j] = gamma * out[2, j]
-            out[4, j] = out[5, j] = 0.0
-            out[2, j] *= diffusivity
-        return
-    for j in range(n):
-        weight = out[2, j]
-        nx, ny = out[0, j] * weight, out[1, j] * weight
-        gamma, slope, k, diffusivity = _look_up(table, out[1, j], -out[0, j])
-        out[2, j] = weight * diffusivity
-        out[3, j] = weight * (gamma + k * nx * nx)
-        out[4, j] = weight * (k * nx * ny - slope)
-        out[5, j] = weight * (k * nx * ny + slope)
-        out[6, j] = weight * (gamma + k * ny * ny)

@@ -10,9 +10,9 @@ import numpy as np
 from .._numeric import Array
 from ..curves.equilibrium import equilibria_of
 from ..curves.geometry.curve import Curve, trusted_curve
-from ..curves.surgery import Event
 from ..physics.material import Material
 from ..run.state import State
+from ..stepping.film import Event
 from .figures import BLUE, GREY, ORANGE, PALE, tidy, time_label
 from .films import bounds, draw_islands, evenly_by_change
 

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..curves.surgery import Event
-from ..stepping.film import Film
+from ..stepping.film import Event, Film
 from .loop import Stats
 from .saving import Marks
 

@@ -1,5 +1,9 @@
 """The numbers that a run records at every step."""
 
+from typing import cast
+
+from ..curves.geometry.resampling import end_angle
+from ..curves.shape import Shape
 from ..stepping.film import Film
 
 COLUMNS = (
@@ -21,12 +25,13 @@ def row(film: Film) -> tuple[float, ...]:
     """One value for each column: totals, the worst mesh ratio, and the outermost contacts."""
     energy = area = ratio = 0.0
     segments = 0
-    for island in film.islands:
-        points, measures, island_energy = island.shape
+    shapes = cast(tuple[Shape, ...], film.shapes)
+    for points, measures, island_energy in shapes:
         energy += island_energy
         area += measures.area
         ratio = max(ratio, measures.longest / measures.shortest)
         segments += points.shape[1] - 1
-    first, last = film.islands[0].shape.measures, film.islands[-1].shape.measures
-    contacts = first.x_left, last.x_right, first.angle_left, last.angle_right
+    first, last = shapes[0], shapes[-1]
+    angles = end_angle(first.points, 1), end_angle(last.points, -1)
+    contacts = first.measures.x_left, last.measures.x_right, *angles
     return (film.t, energy, area, ratio, *contacts, len(film.islands), segments)

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..curves.fem.solver import Solver, StepFailure
+from ..curves.model import CurveModel
+from ..curves.shape import Shape
 from ..physics.material import relaxation_rate
 from ..stepping.adaptive import AdaptiveScheme
 from ..stepping.film import Film, March
 from ..stepping.fixed import SAME_TIME, FixedMarch
-from ..stepping.island import Island
+from ..stepping.model import StepFailure
 from ..stepping.multirate import AdaptiveMarch
 from .settings import Settings
 
@@ -40,9 +41,9 @@ class Stats:
 
 
 def initial_film(settings: Settings) -> Film:
-    """The film at t = 0."""
-    material = settings.material
-    return Film(0.0, tuple(Island.initial(np.array(c.points), material) for c in settings.film))
+    """The film at t = 0: it shows the user's polygons, and will step from the meshes on them."""
+    shapes = tuple(Shape.of(np.array(curve.points), settings.material) for curve in settings.film)
+    return Film(0.0, shapes, tuple(map(settings.new_mesher().first, shapes)))
 
 
 class Loop:
@@ -50,12 +51,11 @@ class Loop:
 
     def __init__(self, settings: Settings, film: Film, stats: Stats) -> None:
         self.settings, self.film, self.steps = settings, film, stats.steps
-        self._solve = Solver(settings.material, settings.new_backend())
+        model = CurveModel(settings.material, settings.new_backend(), settings.new_mesher())
+        self._solve = model.solve
         self._solve.solves, self._solve.rejected = stats.solves, stats.rejected
         time_unit = max(c.area for c in settings.film) ** 2 / relaxation_rate(settings.material)
-        adaptive = AdaptiveMarch(
-            AdaptiveScheme(self._solve, settings.tol, settings.remesh, time_unit)
-        )
+        adaptive = AdaptiveMarch(AdaptiveScheme(model, settings.tol, time_unit))
         self._march: March = adaptive
         if settings.dt is not None:
             self._march = FixedMarch(settings.scheme, settings.dt, adaptive, settings.t_end is None)

@@ -32,7 +32,7 @@ class Saving:
         self._thinning = max(1.0, 300 * 16 * sum(c.n for c in settings.film) / _MEMORY_BUDGET)
         self._factor = 1.5 ** min(self._thinning, 100)
         self._interval = (settings.t_end or math.inf) / 100 * self._thinning
-        energy = sum(island.shape.energy for island in initial.islands)
+        energy = sum(shape.energy for shape in initial.shapes)
         lowest = equilibrium_energy(settings.material, sum(c.area for c in settings.film))
         self._drop = max(energy - lowest, 1e-3 * energy) / 100 * self._thinning
 

@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from .._checks import MAX_SEGMENTS, finite, one_of, positive, whole
+from ..curves.advice import check_affordable, coarseness_warning
 from ..curves.fem.assembled import FormsBackend
 from ..curves.fem.compiled import CompiledBackend
 from ..curves.fem.problem import Backend
 from ..curves.geometry.curve import Curve, as_islands
 from ..curves.geometry.validation import check_apart
+from ..curves.remeshing import Mesher
 from ..physics.material import Material, is_strong, relaxation_rate
 from ..stepping.fixed import SAME_TIME, SCHEMES
 
@@ -82,6 +84,8 @@ class Settings:
                 f"not {backend!r}"
             )
         remesh = scheme == "adaptive" if remesh is None else bool(remesh)
+        if remesh and dt is None:
+            check_affordable(islands, material, tol)
         times = _save_times(save_at, t_end)
         return cls(
             islands, material, t_end, scheme, dt, float(tol), times, remesh, backend, max_steps
@@ -102,14 +106,20 @@ class Settings:
         """The user's backend, or a new one of the named kind."""
         return BACKENDS[self.backend]() if isinstance(self.backend, str) else self.backend
 
+    def new_mesher(self) -> Mesher:
+        """What chooses the meshes. Only under the adaptive scheme do they follow `tol`."""
+        return Mesher(self.material, self.remesh, None if self.dt else self.tol)
+
     def warn(self) -> None:
-        """Warn, at the caller of a public function, of physics that may not be meant."""
+        """Warn, at the caller of a public function, of physics or a mesh that may not be meant."""
         if is_strong(self.material):
             warnings.warn(
                 "the anisotropy is strong (γ + γ″ < 0 for some θ), so the model is ill-posed: the "
                 "run is stable, but its pattern of facets depends on the mesh",
                 stacklevel=3,
             )
+        if (self.dt or not self.remesh) and (message := coarseness_warning(self.film)):
+            warnings.warn(message, stacklevel=3)
         thickness = max(island.area / np.ptp(island.points[0]) for island in self.film)
         number = self.material.mobility * thickness**3 / relaxation_rate(self.material)
         if number < 1e-4:

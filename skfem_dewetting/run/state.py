@@ -51,10 +51,10 @@ class State:
 
 def state_of(film: Film) -> State:
     """The public view of a film in a run. It shares the arrays, which never change."""
-    shapes = [island.shape for island in film.islands]
+    shapes = film.shapes
     return State(
         film.t,
         tuple(trusted_curve(shape.points) for shape in shapes),
         sum(shape.energy for shape in shapes),
-        sum(shape.measures.area for shape in shapes),
+        sum(shape.volume for shape in shapes),
     )

@@ -1,21 +1,48 @@
 """All the islands of a run at one time."""
 
-import math
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from ..curves.surgery import Event
 from .island import Island
+from .model import Shape
+
+
+@dataclass(frozen=True)
+class Event:
+    """A change in the topology of the film.
+
+    Attributes
+    ----------
+    t : float
+        When it happened.
+    kind : {"pinch_off", "merge"}
+        An island split in two; or two surfaces met, of two islands or of one, or an overhang
+        came down on the substrate.
+    x : float
+        Where it happened.
+    """
+
+    t: float
+    kind: str
+    x: float
 
 
 class Film(NamedTuple):
     """Everything that the next step depends on, so that a run can go on from here exactly."""
 
     t: float
-    islands: tuple[Island, ...]
+    shapes: tuple[Shape, ...]  # of the islands at t
+    islands: tuple[Island, ...]  # each at its own time, which may be past t
     events: tuple[Event, ...] = ()  # those that happened at t
     repaired: bool = False  # whether any surface was cut at t, with or without an event
-    longest_step: float = math.inf  # set while two islands close in on each other
     adaptive_until: float = 0.0  # set while a fixed-step scheme is carried through an event
+
+    @classmethod
+    def of(cls, t: float, islands: Iterable[Island]) -> "Film":
+        """The film whose islands are all at the time `t`, or at rest."""
+        islands = tuple(islands)
+        return cls(t, tuple([island.shape for island in islands]), islands)
 
     @property
     def at_rest(self) -> bool:

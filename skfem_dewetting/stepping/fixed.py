@@ -5,11 +5,10 @@ from collections.abc import Callable
 from functools import partial
 
 from .._numeric import Array
-from ..curves.fem.solver import Solver, StepFailure
-from ..curves.remeshing import tended
-from ..curves.surgery import near_pairs, touch
+from .contacts import first_touching
 from .film import Film
-from .island import Island, Shape
+from .island import Island
+from .model import Model, Shape, StepFailure
 from .multirate import AdaptiveMarch
 from .preserving import structure_preserving
 from .rest import watched
@@ -18,25 +17,26 @@ from .startup import starting_value
 
 # Times closer than this share of a step are the same time.
 SAME_TIME = 1e-7
-_AT_REST = 1e-8  # the motion, as a share of the area, below which an island is at rest
+_AT_REST = 1e-8  # the motion, as a share of the volume, below which an island is at rest
 
 
-def _bdf(solve: Solver, island: Island, dt: float, order: int) -> Array:
+def _bdf(model: Model, island: Island, dt: float, order: int) -> Array:
     levels, gaps = island.levels(dt)
     if len(levels) < order:
-        return starting_value(solve, levels[-1], (*gaps[::-1], dt), order)
-    return bdf_chain(solve, levels, gaps, dt, order)[-1]
+        time_scale = model.time_scales(model.shape(levels[-1])).radius
+        return starting_value(model.solve, levels[-1], (*gaps[::-1], dt), order, time_scale)
+    return bdf_chain(model.solve, levels, gaps, dt, order)[-1]
 
 
-def _sp(solve: Solver, island: Island, dt: float) -> Array:
-    area = island.area if solve.conservative else None
-    return structure_preserving(solve, island.shape.points, dt, area)
+def _sp(model: Model, island: Island, dt: float) -> Array:
+    volume = island.volume if model.solve.conservative else None
+    return structure_preserving(model, island.shape.points, dt, volume)
 
 
 #: For each name, the step and the number of earlier curves to remember.
-SCHEMES: dict[str, tuple[Callable[[Solver, Island, float], Array], int]] = {
-    "zjb": (lambda solve, island, dt: zjb(solve, island.shape.points, dt), 1),
-    "pc": (lambda solve, island, dt: predictor_corrector(solve, island.shape.points, dt), 1),
+SCHEMES: dict[str, tuple[Callable[[Model, Island, float], Array], int]] = {
+    "zjb": (lambda model, island, dt: zjb(model.solve, island.shape.points, dt), 1),
+    "pc": (lambda model, island, dt: predictor_corrector(model.solve, island.shape.points, dt), 1),
     "bdf2": (partial(_bdf, order=2), 1),
     "bdf3": (partial(_bdf, order=3), 2),
     "bdf4": (partial(_bdf, order=4), 3),
@@ -54,12 +54,12 @@ class FixedMarch:
     def __init__(self, scheme: str, dt: float, adaptive: AdaptiveMarch, seek_rest: bool) -> None:
         self._step, self._memory = SCHEMES[scheme]
         self._dt, self._adaptive, self._seek_rest = dt, adaptive, seek_rest
-        self._solve, self._remesh = adaptive.scheme.solve, adaptive.scheme.remesh
+        self._model = adaptive.scheme.model
 
     def advance(self, film: Film, until: float) -> Film:
         """Take one step, which ends at or before the time `until`."""
         if film.at_rest:
-            return Film(until, film.islands)
+            return Film.of(until, film.islands)
         t = self._grid_time(film.t, 1)
         if t > until - SAME_TIME * self._dt:
             t = until
@@ -71,30 +71,31 @@ class FixedMarch:
         islands = []
         for island in film.islands:
             if not island.resting:
-                shape = Shape.of(self._step(self._solve, island, dt), self._solve.material)
+                shape = self._model.shape(self._step(self._model, island, dt))
                 if fault := shape.degeneracy() or shape.contact():
                     return self._rescue(film, t, fault)
-                island = self._after_step(island, shape, dt, self._seek_rest or several)
+                island = self._after_step(island, shape, dt, t, self._seek_rest or several)
             islands.append(island)
-        if several and any(touch(islands, pair) for pair in near_pairs(islands)):
+        if several and first_touching([island.shape for island in islands]):
             return self._rescue(film, t, "two islands overlap")
-        return Film(t, tuple(islands))
+        return Film.of(t, islands)
 
     def _grid_time(self, t: float, steps_on: int) -> float:
         return (math.floor(t / self._dt + SAME_TIME) + steps_on) * self._dt
 
-    def _after_step(self, before: Island, shape: Shape, dt: float, seek_rest: bool) -> Island:
-        island = before.stepped(shape, dt, self._memory, before.control)
+    def _after_step(
+        self, before: Island, shape: Shape, dt: float, t: float, seek_rest: bool
+    ) -> Island:
+        island = before.stepped(shape, dt, t, self._memory, before.control)
         if seek_rest:
-            island = watched(island, self._solve.material, _AT_REST)
+            island = watched(island, self._model, _AT_REST)
         if island.resting:
             return island
-        ceiling = max(before.shape.energy, shape.energy)
-        return tended(island, self._solve.material, self._remesh, ceiling)
+        return self._model.tended(island, max(before.shape.energy, shape.energy))
 
     def _rescue(self, film: Film, t: float, fault: str) -> Film:
         """After a step that went wrong, tell a real contact from a step that is too long."""
-        self._solve.rejected += 1
+        self._model.solve.rejected += 1
         horizon = self._grid_time(film.t, 4)
         film = ahead = _restarted(film)._replace(adaptive_until=horizon)
         while ahead.t < horizon:
@@ -120,6 +121,6 @@ class FixedMarch:
 
 
 def _restarted(film: Film) -> Film:
-    """The film as the other kind of scheme takes it over, keeping the areas it has now."""
-    islands = (i.restarted()._replace(area=i.shape.measures.area) for i in film.islands)
-    return Film(film.t, tuple(islands), film.events)
+    """The film as the other kind of scheme takes it over, keeping the volumes it has now."""
+    islands = (i.restarted()._replace(volume=i.shape.volume) for i in film.islands)
+    return Film.of(film.t, islands)._replace(events=film.events)

@@ -1,28 +1,25 @@
-"""An adaptive step of a whole film, in which every island takes steps of its own size.
+"""An adaptive step of a whole film, in which every island keeps its own time.
 
-The film's step is one that most moving islands can take whole. The others cross it in substeps,
-and islands at rest are not touched. It ends early at the first contact of any kind; since islands
-are immutable, those that went further simply go again.
+The island that is furthest behind always steps next, so the last steps of all moving islands
+cover its time. The film at that time is read off their BDF polynomials, and so is the time of a
+contact. No island waits for another or steps twice, and one at rest costs nothing.
 """
 
 import math
-from typing import NamedTuple
+from heapq import heapify, heappop, heapreplace
 
-from ..curves.surgery import Surgery, near_pairs, touch
+import numpy as np
+
+from .._numeric import Array
 from .adaptive import AdaptiveScheme
+from .contacts import cut_back, overlapping, spans_of, widen
 from .film import Film
 from .island import Island
+from .schemes import HIGHEST_ORDER
 
-
-class _Leg(NamedTuple):
-    """How far one island got."""
-
-    island: Island
-    elapsed: float
-    substeps: int
-    moved: float  # the normal motion in its last substep
-    touching: bool
-    span: tuple[float, float]  # the extent along x that it covered on the way
+# Reading off the film costs a third of a step for each island. So for each this many islands that
+# move, all take one more step in a turn, as far as their polynomials reach back.
+_CROWD, _LONGEST_TURN = 32, HIGHEST_ORDER - 1
 
 
 class AdaptiveMarch:
@@ -30,100 +27,102 @@ class AdaptiveMarch:
 
     def __init__(self, scheme: AdaptiveScheme) -> None:
         self.scheme = scheme
+        # The spans that go with the last film's islands, which saves going through all of them.
+        self._spanned: tuple[tuple[Island, ...], Array] | None = None
 
     def advance(self, film: Film, until: float) -> Film:
-        """Take one step, which ends at or before the time `until`."""
-        moving = {k: island for k, island in enumerate(film.islands) if not island.resting}
-        if not moving:
-            return Film(until, film.islands)
-        remaining = until - film.t
-        least = 1e-12 * film.t  # the clock cannot show much less
-        if len(moving) == 1:
-            window = min(remaining, film.longest_step)
-        else:
-            plans = sorted(map(self.scheme.planned, moving.values()))
-            window = max(min(plans[len(plans) // 2], film.longest_step), least)
-            window = remaining if remaining < 1.05 * window else window
-
-        longest_step = 2 * film.longest_step
+        """Go on for about one turn of each moving island, to a contact, or to the time `until`."""
         islands = list(film.islands)
-        while True:
-            legs, window = self._legs(moving, window, least if len(moving) == 1 else math.inf)
-            for k, leg in legs.items():
-                islands[k] = leg.island
-            if not self._neighbours_need_shorter_step(film, islands, legs, window):
+        queue = [
+            _place(island, k, film.t) for k, island in enumerate(islands) if not island.resting
+        ]
+        if not queue:
+            return Film.of(until, islands)
+        heapify(queue)
+        known, self._spanned = self._spanned, None
+        spans = known[1] if known and known[0] is film.islands else _spans(film)
+        turn = min(1 + len(queue) // _CROWD, _LONGEST_TURN)
+        soonest = math.nextafter(film.t, math.inf)
+        turns_left = len(queue)
+        while queue:
+            t, apart, k = queue[0]
+            island = islands[k]
+            if t >= until or (not apart and t == island.t):
+                return self._film_at(max(min(t, until), soonest), islands, spans)
+            if t > film.t and (turns_left <= 0 or not apart):
+                shown = self._film_at(t, islands, spans)
+                if self._energy_falls(film, shown):
+                    return shown
+                turns_left = len(queue)
+            if apart:
+                self._step(islands, spans, k, until, turn)
+                turns_left -= 1
+            if islands[k].resting:
+                heappop(queue)
+            else:
+                heapreplace(queue, _place(islands[k], k, t))
+        t = max(island.t for island in islands)
+        return Film.of(max(min(t, until), soonest), islands)
+
+    def _step(self, islands: list[Island], spans: Array, k: int, until: float, most: int) -> None:
+        """Let island `k` take `most` steps, or fewer to a contact, to rest or to `until`."""
+        scheme, island = self.scheme, islands[k]
+        spans[0, k], spans[1, k] = island.shape.extent  # no other island is behind this one
+        for _ in range(most):
+            before = island.shape
+            island = scheme.step(island, until)
+            if island.shape.contact():
+                island = cut_back(scheme, island)
+            if len(islands) > 1 and widen(spans, k, island.shape.extent):
+                for other in overlapping(spans, k):
+                    island = cut_back(scheme, island, islands[other], other > k)
+            if island.last_apart is not None:
                 break
-            self.scheme.solve.rejected += 1
-            window = longest_step = window / 2
-
-        t = (
-            until
-            if window == remaining
-            else min(max(film.t + window, math.nextafter(film.t, math.inf)), until)
-        )
-        surgery = Surgery(t, self.scheme.material, self.scheme.remesh)
-        touching = [k for k, leg in legs.items() if leg.touching]
-        for k in reversed(touching):
-            islands[k : k + 1] = surgery.repair(islands[k])
-        islands = surgery.merge(islands)
-        events = tuple(sorted(surgery.events, key=lambda event: event.x))
-        repaired = bool(touching or events)
-        return Film(t, tuple(islands), events, repaired, math.inf if events else longest_step)
-
-    def _legs(
-        self, moving: dict[int, Island], window: float, enough: float
-    ) -> tuple[dict[int, _Leg], float]:
-        """Bring all moving islands to one time: the end of the window, or the first contact."""
-        legs: dict[int, _Leg] = {}
-        behind = list(moving)
-        while behind:
-            legs.update((k, self._leg(moving[k], window, enough)) for k in behind)
-            window = min(leg.elapsed for leg in legs.values())
-            behind = [k for k, leg in legs.items() if leg.elapsed > window * (1 + 1e-9)]
-        return legs, window
-
-    def _leg(self, island: Island, window: float, enough: float) -> _Leg:
-        """Step to the end of the window, or past the time `enough`, or to a contact.
-
-        A contact after the first substep is left for the next leg, so that the state just
-        before it is seen too.
-        """
-        elapsed, substeps, moved, touching = 0.0, 0, 0.0, False
-        west, east = _extent(island)
-        while elapsed < window and elapsed <= enough and not touching:
-            step = self.scheme.step(island, window - elapsed)
-            if step.touching and substeps:
-                island = island._replace(control=island.control._replace(dt=step.dt))
+            island = scheme.settled(island, before)
+            if island.resting or island.t == until:
                 break
-            island, moved, touching = step.island, step.moved, step.touching
-            arrived = step.dt == window - elapsed or (island.resting and enough == math.inf)
-            elapsed = window if arrived else elapsed + step.dt
-            substeps += 1
-            west, east = (
-                min(west, island.shape.measures.west),
-                max(east, island.shape.measures.east),
-            )
-            if island.resting:
-                break
-        return _Leg(island, elapsed, substeps, moved, touching, (west, east))
+        islands[k] = island
 
-    def _neighbours_need_shorter_step(
-        self, film: Film, islands: list[Island], legs: dict[int, _Leg], window: float
-    ) -> bool:
-        """Whether two islands may have met unseen, or have met at a time not yet pinned down."""
-        if len(islands) == 1:
-            return False
-        spans = [legs[k].span if k in legs else _extent(i) for k, i in enumerate(islands)]
-        for pair in near_pairs(islands, spans):
-            movers = [k for k in pair if k in legs]
-            if not movers or window <= min(self.scheme.shortest(film.islands[k]) for k in movers):
-                continue
-            if any(legs[k].substeps > 1 for k in movers):
-                return True
-            if touch(islands, pair) and any(legs[k].moved > self.scheme.tol for k in movers):
-                return True
-        return False
+    def _film_at(self, t: float, islands: list[Island], spans: Array) -> Film:
+        """The film at a time within the last turn of every moving island, its contacts repaired."""
+        shape_before = self.scheme.shape_before
+        shapes = [i.shape if i.resting else shape_before(i, i.t - t) for i in islands]
+        due = [k for k, i in enumerate(islands) if i.last_apart is not None and i.last_apart < t]
+        if not due:
+            self._spanned = tuple(islands), spans
+            return Film(t, tuple(shapes), self._spanned[0])
+
+        involved = [*due, *(other for k in due for other in overlapping(spans, k))]
+        near = slice(min(involved), max(involved) + 1)
+        views = [i._replace(shape=s) for i, s in zip(islands[near], shapes[near], strict=True)]
+        untouched = {
+            id(view): i._replace(last_apart=None) if i.t <= t else i
+            for view, i in zip(views, islands[near], strict=True)
+        }
+        after, events = self.scheme.model.repaired(t, views)
+        islands = islands.copy()
+        islands[near] = [untouched.get(id(island), island) for island in after]
+        shapes[near] = [island.shape for island in after]
+        repaired = any(id(island) not in untouched for island in after)
+        return Film(t, tuple(shapes), tuple(islands), tuple(events), repaired)
+
+    def _energy_falls(self, before: Film, shown: Film) -> bool:
+        """Whether a film between steps keeps the energy falling, up to it and on from it."""
+        if shown.repaired or not self.scheme.model.solve.conservative:
+            return True
+        earlier = sum([shape.energy_ceiling for shape in before.shapes])
+        later = sum([island.shape.energy for island in shown.islands])
+        return later <= sum([shape.energy for shape in shown.shapes]) <= earlier
 
 
-def _extent(island: Island) -> tuple[float, float]:
-    return island.shape.measures.west, island.shape.measures.east
+def _place(island: Island, k: int, now: float) -> tuple[float, bool, int]:
+    """An island's place in the queue. A contact comes up twice: just before it, and on time."""
+    if island.last_apart is None:
+        return island.t, True, k
+    return island.last_apart if island.last_apart > now else island.t, False, k
+
+
+def _spans(film: Film) -> Array:
+    """The stretch of x that each island covers from the film's time to its own."""
+    now, later = spans_of(film.shapes), spans_of([island.shape for island in film.islands])
+    return np.array([np.minimum(now[0], later[0]), np.maximum(now[1], later[1])])

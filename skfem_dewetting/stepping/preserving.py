@@ -7,10 +7,7 @@ the area once the iteration has converged. ZJB's energy estimate holds for any n
 import numpy as np
 
 from .._numeric import Array
-from ..curves.fem.solver import Solver, StepFailure
-from ..curves.geometry import polyline
-from ..physics.material import relaxation_rate
-from .island import Shape
+from .model import Model, Solve, StepFailure
 from .schemes import zjb
 
 _ITERATIONS = 60
@@ -18,7 +15,7 @@ _MEMORY = 10  # of Anderson's acceleration
 _SUBSTEP_TRIES = 200
 
 
-def converged_step(solve: Solver, points: Array, dt: float) -> Array | None:
+def converged_step(solve: Solve, points: Array, dt: float) -> Array | None:
     """One step, or None if the iteration does not converge."""
     size = np.ptp(points[0]) + points[1].max()
     enough = 1e-12 * size + 1e-14 * abs(points[0, 0])
@@ -46,21 +43,21 @@ def converged_step(solve: Solver, points: Array, dt: float) -> Array | None:
     return None
 
 
-def structure_preserving(solve: Solver, points: Array, dt: float, area: float | None) -> Array:
+def structure_preserving(model: Model, points: Array, dt: float, volume: float | None) -> Array:
     """Advance by `dt`, in shorter steps wherever the iteration fails.
 
-    If `area` is given, the rounding errors that would pile up in it are removed.
+    If `volume` is given, the rounding errors that would pile up in it are removed.
     """
     left = piece = dt
     for _ in range(_SUBSTEP_TRIES):
-        result = converged_step(solve, points, piece)
+        result = converged_step(model.solve, points, piece)
         if result is None:
-            solve.rejected += 1
-            result = _mesh_relaxing_step(solve, points, piece)
+            model.solve.rejected += 1
+            result = _mesh_relaxing_step(model, points, piece)
         if result is None:
             piece /= 8
         elif piece == left:
-            return result if area is None else polyline.with_area(result, area)
+            return model.shape(result, volume).points
         else:
             points, left = result, left - piece
             piece = min(4 * piece, left)
@@ -70,14 +67,14 @@ def structure_preserving(solve: Solver, points: Array, dt: float, area: float | 
     )
 
 
-def _mesh_relaxing_step(solve: Solver, points: Array, dt: float) -> Array | None:
-    """A ZJB step with its area restored, if it is short and is seen to lower the energy.
+def _mesh_relaxing_step(model: Model, points: Array, dt: float) -> Array | None:
+    """A ZJB step with its volume restored, if it is short and is seen to lower the energy.
 
     In steps too short to move the surface, it is the sliding of nodes on a rough mesh that keeps
     the iteration from converging. Shorter steps do not help then, but any step evens out the mesh.
     """
-    before = Shape.of(points, solve.material)
-    if dt * relaxation_rate(solve.material) > before.measures.longest**4:
+    before = model.shape(points)
+    if dt > model.time_scales(before).element:
         return None
-    moved = polyline.with_area(zjb(solve, points, dt), before.measures.area)
-    return moved if Shape.of(moved, solve.material).energy <= before.energy else None
+    after = model.shape(zjb(model.solve, points, dt), before.volume)
+    return after.points if after.energy <= before.energy else None

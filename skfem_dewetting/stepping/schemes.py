@@ -1,62 +1,76 @@
 """The paper's schemes, each a few calls of the linear solve S.
 
-`levels` are the last curves, newest first, and `gaps` the times between them.
+`levels` are the last sets of nodes, newest first, and `gaps` the times between them.
 """
 
-from collections.abc import Sequence
-from functools import lru_cache
-from itertools import accumulate
+from collections.abc import Callable, Sequence
+
+import numpy as np
 
 from .._numeric import Array, kernel
-from ..curves.fem.solver import Solver
+
+HIGHEST_ORDER = 4
+Solve = Callable[[Array, Array, float], Array]
+Levels = tuple[Array, Array, Array, Array]
+Gaps = tuple[float, float, float]
 
 
-def zjb(solve: Solver, points: Array, dt: float) -> Array:
+def zjb(solve: Solve, points: Array, dt: float) -> Array:
     """The first-order, energy-stable step of Zhao, Jiang and Bao."""
     return solve(points, points, dt)
 
 
-def predictor_corrector(solve: Solver, points: Array, dt: float) -> Array:
+def predictor_corrector(solve: Solve, points: Array, dt: float) -> Array:
     """The second-order PC-ZJB step: the midpoint rule on a predicted midpoint."""
     midpoint = zjb(solve, points, dt / 2)
     return 2 * solve(midpoint, points, dt / 2) - points
 
 
 def bdf_chain(
-    solve: Solver, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
+    solve: Solve, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
 ) -> list[Array]:
     """The BDFk-ZJB steps for k = 1 to `order`, each frozen on the one before."""
-    chain = [zjb(solve, levels[0], dt)]
+    chain, memory = [zjb(solve, levels[0], dt)], padded(levels, gaps)
     for k in range(2, order + 1):
-        weights, step = bdf_weights(dt, gaps[: k - 1])
-        start = levels[0].copy()
-        for weight, level in zip(weights, levels[1:], strict=False):
-            _add_difference(start, weight, level, levels[0])
-        chain.append(solve(chain[-1], start, step))
+        start = np.empty_like(levels[0])
+        chain.append(solve(chain[-1], start, combine(*memory, dt, k, start, True)))
     return chain
 
 
-@lru_cache(maxsize=64)
-def bdf_weights(dt: float, gaps: tuple[float, ...]) -> tuple[tuple[float, ...], float]:
-    """Write the derivative of the interpolating polynomial at the new time as (X − X̂)/δ.
+def interpolated(levels: Sequence[Array], gaps: tuple[float, ...], dt: float, count: int) -> Array:
+    """The polynomial through the first `count` levels, at the time `dt` after the newest."""
+    nodes = np.empty_like(levels[0])
+    combine(*padded(levels, gaps), dt, count, nodes, False)
+    return nodes
 
-    Returns the weights of the older levels in X̂ (the newest has what is left of 1), and δ.
-    """
-    ages = list(accumulate(gaps, initial=dt))
-    step = 1 / sum(1 / age for age in ages)
-    weights = []
-    for age in ages[1:]:
-        weight = step / age
-        for other in ages:
-            if other != age:
-                weight *= other / (other - age)
-        weights.append(weight)
-    return tuple(weights), step
+
+def padded(levels: Sequence[Array], gaps: tuple[float, ...]) -> tuple[Levels, Gaps]:
+    """Levels and gaps in tuples of one length, so that one compiled kernel serves all orders."""
+    first = levels[0]
+    return (*levels, first, first, first)[:4], (*gaps, 0.0, 0.0, 0.0)[:3]  # type: ignore[return-value]
 
 
 @kernel
-def _add_difference(total: Array, weight: float, a: Array, b: Array) -> None:
-    """total += weight (a − b), without NumPy's temporaries."""
-    for i in range(total.shape[0]):
-        for j in range(total.shape[1]):
-            total[i, j] += weight * (a[i, j] - b[i, j])
+def combine(
+    levels: Levels, gaps: Gaps, dt: float, count: int, out: Array, bdf: bool | np.bool_
+) -> float:
+    """Fill `out` with the value of the polynomial through `count` levels at the new time.
+
+    For `bdf`, fill it with X̂ instead and return δ, where BDF's derivative is (X − X̂)/δ.
+    """
+    ages = dt, dt + gaps[0], dt + gaps[0] + gaps[1], dt + gaps[0] + gaps[1] + gaps[2]
+    rate = 0.0
+    for level in range(count):
+        rate += 1 / ages[level]
+    # Differences from the newest level keep their digits, and leave it the rest of the weight.
+    now = levels[0]
+    for level in range(count):
+        weight = 1 / (rate * ages[level]) if bdf else 1.0
+        for other in range(count):
+            if other != level:
+                weight *= ages[other] / (ages[other] - ages[level])
+        nodes = levels[level]
+        for i in range(out.shape[0]):
+            for j in range(out.shape[1]):
+                out[i, j] = out[i, j] + weight * (nodes[i, j] - now[i, j]) if level else now[i, j]
+    return 1 / rate if count > 1 else dt  # to the last bit, as ZJB has it

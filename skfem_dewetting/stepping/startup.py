@@ -6,13 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from .._numeric import Array
-from ..curves.fem.solver import Solver
-from ..curves.geometry import polyline
-from ..physics.material import relaxation_rate
-from .schemes import bdf_chain, zjb
+from .schemes import Solve, bdf_chain, zjb
 
 
-def starting_value(solve: Solver, initial: Array, steps: tuple[float, ...], order: int) -> Array:
+def starting_value(
+    solve: Solve, initial: Array, steps: tuple[float, ...], order: int, time_scale: float
+) -> Array:
     """The curve after the given first `steps` of BDF`order`.
 
     BDF2 needs only one ZJB step. The higher orders take variable-step BDF3 substeps, graded as
@@ -21,7 +20,6 @@ def starting_value(solve: Solver, initial: Array, steps: tuple[float, ...], orde
     """
     if order == 2:
         return zjb(solve, initial, sum(steps))
-    time_scale = (polyline.area(initial) / math.pi) ** 2 / relaxation_rate(solve.material)
     count = int(np.clip(math.ceil(math.sqrt(time_scale / steps[0]) / 4), 8, 256))
     substeps = [steps[0] * (b * b - a * a) / count**2 for a, b in pairwise(range(count + 1))]
     for step in steps[1:]:

@@ -1,7 +1,7 @@
 """Algebra on 3-vectors and 3×3 matrices of pairs. They are tuples, so they stay in registers."""
 
 from ..._numeric import inlined
-from .pairs import Pair, pair
+from .pairs import Pair, multiply_add, pair
 
 Vector = tuple[Pair, Pair, Pair]
 Matrix = tuple[Vector, Vector, Vector]
@@ -53,7 +53,7 @@ def inverse(a: Matrix) -> Matrix:
 
 @inlined
 def _dot(a: Vector, b: Vector) -> Pair:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+    return multiply_add(a[2], b[2], multiply_add(a[1], b[1], a[0] * b[0]))
 
 
 @inlined

@@ -1,5 +1,7 @@
 """The fast backend: the forms are integrated once, and a Numba kernel does the rest."""
 
+from typing import Any
+
 import numpy as np
 
 from ..._numeric import Array
@@ -32,8 +34,6 @@ class CompiledBackend:
         """Return X and μ."""
         start, material = problem.start, problem.material
         nodes = start.shape[1]
-        if 2 * len(self._work) + 1 < nodes:
-            self._work = np.empty(work_shape(nodes))
         points, mu = np.empty((2, nodes)), np.empty(nodes)
         eliminate(
             self._elements,
@@ -42,11 +42,26 @@ class CompiledBackend:
             problem.step,
             material.mobility,
             material.sigma,
-            self._work,
+            self._scratch(nodes),
             points,
             mu,
         )
         return points, mu
+
+    def _scratch(self, nodes: int) -> Array:
+        if len(self._work) < work_shape(nodes)[0]:
+            self._work = np.empty(work_shape(nodes))
+        return self._work
+
+
+def is_compiled(backend: Any) -> bool:
+    """Whether a backend solves with the kernel alone, so that kernels may call that directly."""
+    return getattr(backend.solve, "__func__", None) is CompiledBackend.solve
+
+
+def kernel_arguments(backend: Any, nodes: int) -> tuple[Array, Array]:
+    """The element matrices and the scratch array of a backend that `is_compiled`."""
+    return backend._elements, backend._scratch(nodes)
 
 
 def _unit_elements(quadrature: tuple[Array, Array]) -> Array:

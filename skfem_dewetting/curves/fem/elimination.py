@@ -24,8 +24,8 @@ _CLAMP = 1e40
 
 
 def work_shape(nodes: int) -> tuple[int, int]:
-    """The shape of the scratch array: W and z for each pair of elements."""
-    return nodes // 2, 24
+    """The shape of the scratch array: the rows of W, and z, for each pair of elements."""
+    return 4 * (nodes // 2), 6
 
 
 @kernel
@@ -45,7 +45,7 @@ def eliminate(
     half = (n + 1) // 2
     zero, delta = pair(0.0, 0.0), pair(step, step)
     m00, m01, m10, m11 = _near_and_far(elements[0], 1 / n)
-    k00, k01, k10, k11 = _near_and_far(elements[1], n)
+    k00, k01, k10, k11 = _near_and_far(elements[1], float(n))
     drag = _near_and_far(elements[2], 1 / (mobility * step))[0]
     pull = _near_and_far(elements[3], sigma)[0]
     clamp = pair(_CLAMP, _CLAMP) * k00 * pair(coefficients[6, 0], coefficients[6, n - 1])
@@ -78,7 +78,9 @@ def eliminate(
     u = middle = apply(inverse(total), _meet(load, right_load))
     _write(start, u, half, half, points, mu)
     for j in range(half - 1, -1, -1):
-        w, z = (_load(work, j, 0), _load(work, j, 1), _load(work, j, 2)), _load(work, j, 3)
+        row = 4 * j
+        w = _load(work, row), _load(work, row + 1), _load(work, row + 2)
+        z = _load(work, row + 3)
         wu = apply(w, u)
         u = u[0] + z[0] - wu[0], u[1] + z[1] - wu[1], u[2] + z[2] - wu[2]
         if n - j == half:
@@ -149,15 +151,15 @@ def _meet(left: Vector, right: Vector) -> Vector:
 def _store(work: Array, j: int, rows: tuple[Vector, ...]) -> None:
     for i in range(4):
         for k in range(3):
-            work[j, 6 * i + 2 * k], work[j, 6 * i + 2 * k + 1] = unpair(rows[i][k])
+            work[4 * j + i, 2 * k], work[4 * j + i, 2 * k + 1] = unpair(rows[i][k])
 
 
 @inlined
-def _load(work: Array, j: int, i: int) -> Vector:
+def _load(work: Array, row: int) -> Vector:
     return (
-        pair(work[j, 6 * i], work[j, 6 * i + 1]),
-        pair(work[j, 6 * i + 2], work[j, 6 * i + 3]),
-        pair(work[j, 6 * i + 4], work[j, 6 * i + 5]),
+        pair(work[row, 0], work[row, 1]),
+        pair(work[row, 2], work[row, 3]),
+        pair(work[row, 4], work[row, 5]),
     )
 
 

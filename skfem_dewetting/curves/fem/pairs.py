@@ -8,6 +8,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 Pair = Any  # exists only inside kernels
@@ -51,13 +52,25 @@ def unpair(_context: Any, _pair: Any) -> Any:
     return types.UniTuple(types.float64, 2)(_PAIR), emit
 
 
+@intrinsic
+def multiply_add(_context: Any, _a: Any, _b: Any, _c: Any) -> Any:
+    """a b + c, in one instruction if the processor has it."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        signature = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
+        fused = cgutils.get_or_insert_function(builder.module, signature, "llvm.fmuladd.v2f64")
+        return builder.call(fused, arguments)
+
+    return _PAIR(_PAIR, _PAIR, _PAIR), emit
+
+
 def _define(operation: Any, instruction: str) -> None:
     """Let a Python operator act on two pairs, as one LLVM instruction."""
 
     @intrinsic
     def apply(_context: Any, _a: Any, _b: Any) -> Any:
         def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-            return getattr(builder, instruction)(*arguments, flags=("contract", "nsz"))
+            return getattr(builder, instruction)(*arguments, flags=("nsz",))
 
         return _PAIR(_PAIR, _PAIR), emit
 

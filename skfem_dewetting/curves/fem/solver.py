@@ -1,20 +1,26 @@
-"""S(G, X̂, δ): the only thing that a scheme knows of physics and assembly."""
+"""S(F, X̂, δ) for curves: poses linear problems to a backend, and counts the work of a run."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from ..._numeric import Array
-from ...physics.material import Material, table_of
-from ...physics.table import fill_coefficients
+from ...physics.material import Material, relaxation_rate
+from ...stepping.schemes import bdf_chain, padded
 from ..geometry import polyline
+from ..shape import Shape
+from .chain import compiled_chain
+from .coefficients import fill_coefficients, material_arguments
+from .compiled import is_compiled, kernel_arguments
+from .holding import grip, hold, reactions
 from .problem import Backend, Problem
 
 
-class StepFailure(Exception):
-    """A step cannot be taken. The message says why, and what may help."""
-
-
 class Solver:
-    """Poses linear problems to a backend, and counts the work of a run."""
+    """The `stepping.model.Solve` of curves."""
 
     def __init__(self, material: Material, backend: Backend) -> None:
         self.material = material
@@ -22,28 +28,62 @@ class Solver:
         self.conservative = bool(getattr(backend, "conservative", False))
         self.solves = 0
         self.rejected = 0
+        self._law, self._compiled = material_arguments(material), is_compiled(backend)
+        self._rate = relaxation_rate(material)
         self._storage = np.empty(0)
         self._coefficients = np.empty((7, 0))
 
     def __call__(
-        self, frozen: Array, start: Array, step: float, normal: Array | None = None
+        self,
+        frozen: Array,
+        start: Array,
+        step: float,
+        normal: Array | None = None,
+        held: Array | None = None,
     ) -> Array:
-        """Return the X whose velocity is (X − start)/step on the geometry of `frozen`.
-
-        If the curve `normal` is given, the normals come from it instead.
-        """
-        n = frozen.shape[1] - 1
-        if self._coefficients.shape[1] != n:
-            if self._storage.size < 7 * n:
-                self._storage = np.empty(7 * n)
-            self._coefficients = self._storage[: 7 * n].reshape(7, n)
-        coefficients = self._coefficients
-        fill_coefficients(table_of(self.material), frozen, coefficients)
+        coefficients = self._coefficients_of(frozen)
         if normal is not None:
-            coefficients[:2] = n * polyline.perpendicular(polyline.segments(normal))
+            coefficients[:2] = coefficients.shape[1] * polyline.perpendicular(np.diff(normal))
+        if held is not None:
+            hold(coefficients, held)
         self.solves += 1
         # The paper's first condition for a unique solution. A collapsed segment, its second,
         # shows as NaN.
         if coefficients[0, 0] == 0 and coefficients[0, -1] == 0:
             return np.full_like(start, np.nan)
         return self.backend.solve(Problem(frozen, start, step, self.material, coefficients))[0]
+
+    def chain(
+        self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
+    ) -> tuple[Any, Sequence[float]]:
+        measures = shape.measures
+        strength = grip(dt * self._rate, measures.area)
+        if not self._compiled:
+            held = reactions(self._coefficients_of(levels[0]), strength)
+            members = bdf_chain(partial(self, held=held), levels, gaps, dt, order)
+            return members, [shape.motion(a, b) for a, b in pairwise(members)]
+        nodes, material = levels[0].shape[1], self.material
+        chain = np.empty((order, 2, nodes))
+        motions = compiled_chain(
+            *kernel_arguments(self.backend, nodes),
+            *self._law,
+            material.mobility,
+            material.sigma,
+            *padded(levels, gaps),
+            dt,
+            strength,
+            measures.length,
+            measures.area,
+            chain,
+        )
+        self.solves += order
+        return chain, motions[: order - 1]
+
+    def _coefficients_of(self, frozen: Array) -> Array:
+        n = frozen.shape[1] - 1
+        if self._coefficients.shape[1] != n:
+            if self._storage.size < 7 * n:
+                self._storage = np.empty(7 * n)
+            self._coefficients = self._storage[: 7 * n].reshape(7, n)
+        fill_coefficients(*self._law, frozen, self._coefficients)
+        return self._coefficients

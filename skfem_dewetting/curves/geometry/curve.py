@@ -13,7 +13,7 @@ from skfem import Basis, ElementLineP1, MeshLine, MeshLine1
 from ..._checks import segment_count
 from ..._numeric import Array
 from . import polyline
-from .resampling import resample
+from .resampling import end_angle, resample
 from .validation import island_points
 
 #: The trapezoidal rule on the reference element. Integrating with it is mass lumping.
@@ -121,8 +121,12 @@ class Curve:
 
     @property
     def contact_angles(self) -> tuple[float, float]:
-        """The left and right angles inside the film, in radians, of the end segments."""
-        return polyline.contact_angles(self.points)
+        """The left and right angles inside the film, in radians, of the tangents at the ends.
+
+        They are second-order estimates; beside a corner, the angle is that of the end segment.
+        """
+        points = np.array(self.points)
+        return end_angle(points, 1), end_angle(points, -1)
 
     @property
     def mesh_ratio(self) -> float:

@@ -36,14 +36,8 @@ def area(points: Array) -> float:
 
 
 def with_area(points: Array, target: float) -> Array:
-    """Stretch the chain vertically to the `target` area.
-
-    The map is affine, so it cannot tangle the curve, move a contact point or push a node
-    through the substrate.
-    """
-    stretched = points.copy()
-    stretched[1] *= target / area(points)
-    return stretched
+    """The chain stretched vertically to the `target` area."""
+    return points * [[1], [target / area(points)]]
 
 
 def perpendicular(vectors: Array) -> Array:
@@ -81,21 +75,17 @@ def potential(points: Array, tension: Array) -> Array:
     return np.concatenate([[left], inner, [right]])
 
 
-def contact_angles(points: Array) -> tuple[float, float]:
-    """The angles inside the film between the substrate and the first and last segments."""
-    x, y = points
-    return float(np.arctan2(y[1], x[1] - x[0])), float(np.arctan2(y[-2], x[-1] - x[-2]))
-
-
-def spread(measure: Array, n: int, pinned: np.ndarray | None = None) -> Array:
-    """Choose n + 1 places at equal steps of a `measure` that grows along the nodes.
+def spread(measure: Array, n: int, pinned: np.ndarray) -> Array:
+    """Choose n + 1 places at equal steps of a `measure` that grows from 0 along the nodes.
 
     The places are fractional node numbers. The `pinned` nodes are among them, provided that
     there are segments enough for that.
     """
     last = measure.size - 1
-    usable = pinned is not None and pinned.size < n
-    breaks = np.unique(np.concatenate([[0, last], pinned if usable else []])).astype(int)
+    if not 0 < pinned.size < n:
+        levels = np.arange(n + 1) / n * measure[-1]
+        return np.interp(levels, measure, np.arange(last + 1.0))
+    breaks = np.unique(np.concatenate([[0, last], pinned])).astype(int)
     share = np.diff(measure[breaks]) * n / (measure[-1] - measure[0])
     counts = np.maximum(1, np.rint(share)).astype(int)
     while (surplus := counts.sum() - n) != 0:
@@ -116,7 +106,9 @@ def at(values: Array, places: Array) -> Array:
 
 def corners(points: Array) -> np.ndarray:
     """The numbers of the nodes at which the chain has a corner."""
-    return np.flatnonzero(np.abs(turning(points)) > CORNER) + 1
+    dx, dy = segments(points)
+    h = np.sqrt(dx * dx + dy * dy)
+    return np.flatnonzero(dx[:-1] * dx[1:] + dy[:-1] * dy[1:] < np.cos(CORNER) * h[:-1] * h[1:]) + 1
 
 
 def centroid_x(points: Array) -> float:

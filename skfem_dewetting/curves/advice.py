@@ -1,0 +1,73 @@
+"""Whether a film's mesh suits its run, judged before the run starts."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._checks import MAX_SEGMENTS
+from ..physics.material import Material
+from .geometry import polyline
+from .geometry.curve import Curve
+from .grading import Division, Resolution, fineness
+from .shape import Shape
+
+# The steps of a run grow as 1/√tol. This limit on their product with the segments that the
+# library adds stands for about an hour.
+_MOST_WORK = 5e9
+# A mesh cannot resolve a film if a segment is longer than this many mean thicknesses, or if its
+# chords and corners leave this share of the area in doubt.
+_LONGEST, _DOUBT = 1.5, 0.04
+_MARGIN = 4  # the mesh that is advised is this many times finer than the coarsest allowed
+
+
+def check_affordable(film: Sequence[Curve], material: Material, tol: float) -> None:
+    """Refuse a tolerance for which the library's mesh would be too costly."""
+    shapes = [Shape.of(np.array(curve.points), material) for curve in film]
+    given = sum(curve.n for curve in film)
+
+    def segments(tol: float) -> int:
+        plans = (Division.of(shape, fineness(tol, Resolution.of(shape))) for shape in shapes)
+        return sum(int(plan.parts.sum()) for plan in plans)
+
+    def affordable(count: int, tol: float) -> bool:
+        return count <= MAX_SEGMENTS and (count - given) / math.sqrt(tol) <= _MOST_WORK
+
+    if not affordable(needed := segments(tol), tol):
+        looser = (10.0**power for power in range(math.floor(math.log10(tol)) + 1, 0))
+        best = next((other for other in looser if affordable(segments(other), other)), None)
+        remedy = f"use tol={best:g} or more" if best else "give the film fewer points"
+        raise ValueError(
+            f"tol = {tol:g} is too costly to reach on this film, since it takes {needed:,} "
+            f"segments; {remedy}, or keep your own mesh with remesh=False"
+        )
+
+
+def coarseness_warning(film: Sequence[Curve]) -> str | None:
+    """Say that the user's own mesh cannot resolve the film, and what would, if that is so."""
+    excess, worst = max((_excess(curve), k) for k, curve in enumerate(film))
+    if excess <= 1:
+        return None
+    curve = film[worst]
+    # Resampling evens out the segments, so it is their mean that must shrink.
+    even = curve.length**2 / curve.area / _LONGEST
+    needed = _MARGIN * max(even, curve.n * math.sqrt(_doubt(curve) / _DOUBT))
+    digit = 10 ** (len(str(int(needed))) - 1)
+    where = "the film" if len(film) == 1 else f"island {worst}"
+    return (
+        f"n = {curve.n:,} segments cannot resolve {where}, so the result may be far off; use "
+        f"n = {math.ceil(needed / digit) * digit} (see Curve.resampled), or let the adaptive "
+        "scheme choose the mesh"
+    )
+
+
+def _excess(curve: Curve) -> float:
+    """How many times too long the segments are."""
+    longest = polyline.lengths(curve.points).max() / (_LONGEST * curve.area / curve.length)
+    return max(longest, math.sqrt(_doubt(curve) / _DOUBT))
+
+
+def _doubt(curve: Curve) -> float:
+    """The share of the area between the chords and arcs through their ends."""
+    h = polyline.lengths(curve.points)
+    return float(np.abs(polyline.turning(curve.points)) @ (h[:-1] * h[1:]) / 12 / curve.area)

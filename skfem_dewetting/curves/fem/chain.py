@@ -1,0 +1,47 @@
+"""A whole chain of predictors in one compiled call, since on a small island Python would cost
+more than the solves. `Solver.chain` makes the same calls for any other backend."""
+
+import numpy as np
+
+from ..._numeric import Array, kernel
+from ...stepping.schemes import Gaps, Levels, combine
+from ..geometry.measures import swept_share
+from .coefficients import fill_coefficients
+from .elimination import eliminate
+from .holding import hold, reactions
+
+
+@kernel
+def compiled_chain(
+    elements: Array,
+    work: Array,
+    table: Array | None,
+    diffusivity: float,
+    mobility: float,
+    sigma: float,
+    levels: Levels,
+    gaps: Gaps,
+    dt: float,
+    strength: float,
+    length: float,
+    area: float,
+    chain: Array,
+) -> tuple[float, float, float]:
+    """Fill `chain` with the BDF steps of order 1, 2, …, and return the motions between them."""
+    frozen = levels[0]
+    nodes = frozen.shape[1]
+    coefficients, start = np.empty((7, nodes - 1)), np.empty((2, nodes))
+    mu, motions = np.empty(nodes), np.empty(4)
+    held = coefficients
+    for k in range(chain.shape[0]):
+        fill_coefficients(table, diffusivity, frozen, coefficients)
+        if k == 0:
+            held = reactions(coefficients, strength)
+        hold(coefficients, held)
+        # A plain True would make Numba compile `combine` a second time, for that literal.
+        step = combine(levels, gaps, dt, k + 1, start, np.bool_(True))
+        eliminate(elements, coefficients, start, step, mobility, sigma, work, chain[k], mu)
+        if k > 0:
+            motions[k] = swept_share(frozen, chain[k], length, area)
+        frozen = chain[k]
+    return motions[1], motions[2], motions[3]

@@ -1,0 +1,42 @@
+"""The coefficients of the forms, from a frozen curve and the material's table."""
+
+import math
+
+from ..._numeric import Array, kernel
+from ...physics.material import Material, table_of
+from ...physics.table import values_along
+
+
+def material_arguments(material: Material) -> tuple[Array | None, float]:
+    """The first two arguments of `fill_coefficients`."""
+    table = table_of(material)
+    return table if len(table) > 1 else None, float(table[0, 6])
+
+
+@kernel
+def fill_coefficients(table: Array | None, diffusivity: float, points: Array, out: Array) -> None:
+    """Write the coefficients of the forms on each segment of a frozen curve into `out`.
+
+    Its rows are the scaled normal n|∂ᵨX| (two), the diffusion weight D/|∂ᵨX| (one) and the
+    matrix G/|∂ᵨX| (four, by rows), where G = γ I + γ′ (n tᵀ − t nᵀ) + k n nᵀ. With no table,
+    γ = 1 and the `diffusivity` is constant, and the look-up is not even compiled.
+    """
+    n = points.shape[1] - 1
+    for j in range(n):
+        dx, dy = n * (points[0, j + 1] - points[0, j]), n * (points[1, j + 1] - points[1, j])
+        out[0, j], out[1, j], out[2, j] = -dy, dx, 1 / math.sqrt(dx * dx + dy * dy)
+    if table is None:
+        for j in range(n):
+            out[3, j] = out[6, j] = out[2, j]
+            out[4, j] = out[5, j] = 0.0
+            out[2, j] *= diffusivity
+    if table is not None:
+        for j in range(n):
+            weight = out[2, j]
+            nx, ny = out[0, j] * weight, out[1, j] * weight
+            gamma, slope, k, diffusivity = values_along(table, out[1, j], -out[0, j])
+            out[2, j] = weight * diffusivity
+            out[3, j] = weight * (gamma + k * nx * nx)
+            out[4, j] = weight * (k * nx * ny - slope)
+            out[5, j] = weight * (k * nx * ny + slope)
+            out[6, j] = weight * (gamma + k * ny * ny)

@@ -1,0 +1,41 @@
+"""A film of curves, as the time stepping sees it."""
+
+import math
+
+from .._numeric import Array
+from ..physics.material import Material, relaxation_rate
+from ..stepping.film import Event
+from ..stepping.island import Island
+from ..stepping.model import TimeScales
+from .fem.problem import Backend
+from .fem.solver import Solver
+from .remeshing import Mesher
+from .shape import Shape
+from .surgery import Surgery
+
+
+class CurveModel:
+    """The `stepping.model.Model` of curves."""
+
+    def __init__(self, material: Material, backend: Backend, mesher: Mesher) -> None:
+        self.solve = Solver(material, backend)
+        self.tended = mesher.tended
+        self._material, self._mesher, self._rate = material, mesher, relaxation_rate(material)
+
+    def shape(self, points: Array, volume: float | None = None) -> Shape:
+        return Shape.of(points, self._material, volume)
+
+    def time_scales(self, shape: Shape) -> TimeScales:
+        length, area, rate = shape.measures.length, shape.measures.area, self._rate
+        drag = length**3 / (area * self._material.mobility)
+        return TimeScales(
+            shape.measures.longest**4 / rate,
+            (area / length) ** 4 / rate,
+            (area / math.pi) ** 2 / rate,
+            (length / math.pi) ** 4 / rate + drag / 2,
+        )
+
+    def repaired(self, t: float, islands: list[Island]) -> tuple[list[Island], list[Event]]:
+        surgery = Surgery(t, self._material, self._mesher)
+        islands = surgery.merge([piece for island in islands for piece in surgery.repair(island)])
+        return islands, sorted(surgery.events, key=lambda event: event.x)

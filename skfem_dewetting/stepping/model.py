@@ -1,0 +1,105 @@
+"""All that stepping knows of a film. Each kind of film provides it in a package of its own."""
+
+from __future__ import annotations
+
+from collections.abc import MutableSequence, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+from .._numeric import Array
+
+if TYPE_CHECKING:
+    from .film import Event
+    from .island import Island
+
+
+class StepFailure(Exception):
+    """A step cannot be taken. The message says why, and what may help."""
+
+
+class TimeScales(NamedTuple):
+    """The times in which surface diffusion smooths features of an island."""
+
+    element: float  # one as long as the coarsest element of the mesh
+    thickness: float  # one as long as the island is thick
+    radius: float  # one as long as the radius of a round island of the same volume
+    slowest: float  # any at all, even if the contacts drag
+
+
+class Shape(Protocol):
+    """The nodes of one island, measured."""
+
+    @property
+    def points(self) -> Array:
+        """The nodes, one in each column."""
+
+    @property
+    def energy(self) -> float:
+        """The energy of the surface and of the substrate that it covers."""
+
+    @property
+    def energy_ceiling(self) -> float:
+        """The highest energy that differs from this one only by rounding."""
+
+    @property
+    def volume(self) -> float:
+        """What the motion conserves."""
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        """The least and the greatest x."""
+
+    def degeneracy(self) -> str | None:
+        """Say what makes the shape useless for another step, if anything does."""
+
+    def contact(self) -> str | None:
+        """Say how the surface has met itself or the substrate, if it has."""
+
+    def touches(self, later: Any) -> bool:
+        """Whether the island is in contact with one that comes later in the film."""
+
+    def motion(self, before: Array, after: Array) -> float:
+        """The normal motion between two sets of nodes near these, as a share of the volume."""
+
+
+class Solve(Protocol):
+    """S(F, X̂, δ), the one linear solve, with the count of a run's work."""
+
+    conservative: bool  # whether the equations keep the volume and lower the energy
+    solves: int
+    rejected: int
+
+    def __call__(
+        self, frozen: Array, start: Array, step: float, normal: Array | None = None
+    ) -> Array:
+        """Return the X whose velocity is (X − start)/step on the geometry of `frozen`.
+
+        If the nodes `normal` are given, the normals come from them instead.
+        """
+
+    def chain(
+        self, shape: Any, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
+    ) -> tuple[MutableSequence[Array], Sequence[float]]:
+        """`schemes.bdf_chain`, and the `motion` from each of its members to the next.
+
+        The mesh is held: as `dt` vanishes, so does the motion of every node.
+        """
+
+
+class Model(Protocol):
+    """The physics and the mesh of one run."""
+
+    @property
+    def solve(self) -> Solve:
+        """The linear solve."""
+
+    def shape(self, points: Array, volume: float | None = None) -> Shape:
+        """Measure some nodes, after moving them in place to the `volume` if there is one."""
+
+    def time_scales(self, shape: Any) -> TimeScales:
+        """How long the features of a shape take to relax."""
+
+    def tended(self, island: Island, ceiling: float) -> Island:
+        """Give the island new nodes if it needs them and its energy stays under `ceiling`."""
+
+    def repaired(self, t: float, islands: list[Island]) -> tuple[list[Island], list[Event]]:
+        """Cut and join neighbours that are in contact. The others come back as the same objects."""
