@@ -48,7 +48,7 @@ class Mesher:
         if self._remesh:
             return self._divided(Shape.of(points, self._material), resolution)
         places = grading.places(points, polyline.lengths(points) / resolution.spacing)
-        return Shape.of(transfer(points, places), self._material, shape.volume)
+        return Shape.of(transfer(points, places, False), self._material, shape.volume)
 
     def tended(self, island: Island, ceiling: float) -> Island:
         """Give the island new nodes if it needs them and its energy stays under `ceiling`."""
@@ -64,7 +64,7 @@ class Mesher:
         places = grading.regraded(cast(Shape, island.shape), island.resolution, f)
         if places is None:
             return island
-        return self._moved(island, ceiling, lambda points: transfer(points, places))
+        return self._moved(island, ceiling, lambda points: transfer(points, places, True))
 
     def _divided(self, shape: Shape, resolution: Resolution) -> Shape:
         division = Division.of(shape, grading.fineness(self._tol, resolution))

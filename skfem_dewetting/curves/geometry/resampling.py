@@ -12,7 +12,7 @@ from .polyline import CORNER
 def resample(points: Array, n: int) -> Array:
     """Spread n segments evenly along the curve, keeping its area, ends and corners."""
     places = polyline.spread(polyline.arc_length(points), n, polyline.corners(points))
-    return polyline.with_area(transfer(np.array(points), places), polyline.area(points))
+    return polyline.with_area(transfer(np.array(points), places, False), polyline.area(points))
 
 
 @kernel
@@ -35,12 +35,13 @@ def end_angle(points: Array, direction: int) -> float:
 
 
 @kernel
-def transfer(points: Array, places: Array) -> Array:
+def transfer(points: Array, places: Array, sliding_ends: bool) -> Array:
     """Return the nodes at the given fractional node numbers.
 
     Each segment is read as a parabolic arc. A chord of length h cuts a mean depth κh²/12 off
     such an arc, so each new node is also lifted by the change in that depth: area is then kept
-    locally, to fourth order, where a global correction would carry it along the film.
+    locally, to fourth order, where a global correction would carry it along the film. With
+    `sliding_ends` the contact points follow along the substrate, which keeps the contact angles.
     """
     n, last = points.shape[1] - 1, places.size - 1
     x, y = points[0], points[1]
@@ -59,8 +60,8 @@ def transfer(points: Array, places: Array) -> Array:
     # Neither depth nor normal may jump at an old node, or a finer mesh would step or fold there.
     for j in range(n):
         arc[j] = _limited_mean(bend[j], bend[j + 1])
-        depth[j] = _limited_mean(arc[j - 1], arc[j]) if j else 0.0
-    depth[n] = 0.0
+        depth[j] = _limited_mean(arc[greater(j - 1, 0)], arc[j])
+    depth[0], depth[n] = (arc[0], arc[n - 1]) if sliding_ends else (0.0, 0.0)
 
     nodes, new_h = np.empty((2, last + 1)), np.empty(last + 1)
     for k in range(last + 1):
@@ -83,6 +84,10 @@ def transfer(points: Array, places: Array) -> Array:
         nodes[0, k] += lift * _at(normal_x, place, n)
         nodes[1, k] += lift * _at(normal_y, place, n)
     nodes[0, last], nodes[1, last] = x[n], y[n]
+    for k, j, new_length, old_square in ((0, 0, new_h[1], h[0]), (last, n, new_h[last], h[n - 1])):
+        lift = depth[j] * (new_length**2 - old_square) / 12
+        if abs(lift) < abs(normal_x[j]) * new_length / 4:  # a grazing end would slide too far
+            nodes[0, k] += lift / normal_x[j]
     return nodes
 
 
