@@ -59,6 +59,8 @@ def _tree(points: Array, leaves: int) -> Array:
         start = lesser(leaf * _LEAF, n)
         for axis in range(2):
             low = high = here = points[axis, start]
+            if start == n:  # an empty box must not overlap the other empty ones
+                low, high = math.inf, -math.inf
             forwards = backwards = math.inf
             for j in range(start + 1, lesser(start + _LEAF, n) + 1):
                 advance, here = points[axis, j] - here, points[axis, j]
