@@ -9,7 +9,7 @@ from .._checks import MAX_SEGMENTS
 from ..physics.material import Material
 from .geometry import polyline
 from .geometry.curve import Curve
-from .grading import Division, Resolution, fineness
+from .grading import Division, Resolution, fineness, most_added
 from .shape import Shape
 
 # The steps of a run grow as 1/√tol. This limit on their product with the segments that the
@@ -33,6 +33,9 @@ def check_affordable(film: Sequence[Curve], material: Material, tol: float) -> N
     def affordable(count: int, tol: float) -> bool:
         return count <= MAX_SEGMENTS and (count - given) / math.sqrt(tol) <= _MOST_WORK
 
+    # Planning the mesh takes a while, and a bound on it nearly always settles the matter.
+    if affordable(given + sum(most_added(shape, tol) for shape in shapes), tol):
+        return
     if not affordable(needed := segments(tol), tol):
         looser = (10.0**power for power in range(math.floor(math.log10(tol)) + 1, 0))
         best = next((other for other in looser if affordable(segments(other), other)), None)

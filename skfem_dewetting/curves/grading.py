@@ -50,6 +50,12 @@ def fineness(tol: float | None, resolution: Resolution) -> float:
     return min(_FINENESS * math.sqrt(tol), _COARSEST)
 
 
+def most_added(shape: Shape, tol: float) -> int:
+    """A bound on the number of segments that `Division` adds for a tolerance."""
+    _, _, shortest, longest, _ = _rule(shape, fineness(tol, Resolution.of(shape)))
+    return math.ceil(shape.measures.length / min(shortest, longest))
+
+
 def regraded(shape: Shape, resolution: Resolution, f: float) -> Array | None:
     """Fractional node numbers for a better mesh, or None if the present one will do."""
     sizes, h, worst, needed = _sizes(shape.points, *_rule(shape, f), *resolution, math.inf)

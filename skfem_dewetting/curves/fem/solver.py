@@ -30,6 +30,8 @@ class Solver:
         self.rejected = 0
         self._law, self._compiled = material_arguments(material), is_compiled(backend)
         self._rate = relaxation_rate(material)
+        self._constants: tuple[Any, ...] = ()
+        self._most_nodes = 0  # that the scratch array among the kernel's constants can hold
         self._storage = np.empty(0)
         self._coefficients = np.empty((7, 0))
 
@@ -62,19 +64,18 @@ class Solver:
             held = reactions(self._coefficients_of(levels[0]), strength)
             members = bdf_chain(partial(self, held=held), levels, gaps, dt, order)
             return members, [shape.motion(a, b) for a, b in pairwise(members)]
-        nodes, material = levels[0].shape[1], self.material
-        chain = np.empty((order, 2, nodes))
+        chain = np.empty((order, *levels[0].shape))
+        if chain.shape[2] > self._most_nodes:
+            self._most_nodes = chain.shape[2]
+            self._constants = (
+                *kernel_arguments(self.backend, self._most_nodes),
+                *self._law,
+                self.material.mobility,
+                self.material.sigma,
+            )
+        levels, gaps = padded(levels, gaps)
         motions = compiled_chain(
-            *kernel_arguments(self.backend, nodes),
-            *self._law,
-            material.mobility,
-            material.sigma,
-            *padded(levels, gaps),
-            dt,
-            strength,
-            measures.length,
-            measures.area,
-            chain,
+            *self._constants, levels, gaps, dt, strength, measures.length, measures.area, chain
         )
         self.solves += order
         return chain, motions[: order - 1]
