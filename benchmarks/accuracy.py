@@ -2,7 +2,6 @@
 
 import numpy as np
 from timing import PAPER
-from work_precision import FILMS
 
 import skfem_dewetting as sd
 
@@ -10,19 +9,21 @@ CRYSTAL = sd.Material(sigma=PAPER.sigma, surface_energy=sd.energies.KFold(4, 0.0
 
 
 def tolerance() -> None:
-    """The time error alone: all runs of a film share one mesh."""
-    print("Error / (area × tol), solves and area drift, against tol = 1e-8 with remesh=False")
-    for name, (film, t_end) in FILMS.items():
-        tight = sd.simulate(film, PAPER, t_end=t_end, tol=1e-8, remesh=False).final.curve
+    """The whole error, of the steps and the mesh together, from coarse polygons."""
+    print("Error / (area × tol), mean segments and solves, against tol = 1e-7")
+    for name, film, t_end in (
+        ("Curve I", sd.shapes.flower(100), 1),
+        ("6 × 1 rectangle", sd.shapes.rectangle(6, 1, 3), 2),
+        ("semi-ellipse", sd.shapes.semi_ellipse(2, 1, 16), 2),
+    ):
+        tight = sd.simulate(film, PAPER, t_end=t_end, tol=1e-7, save_at=[]).final.curve
+        cells = []
         for tol in (1e-3, 1e-4, 1e-5):
-            run = sd.simulate(film, PAPER, t_end=t_end, tol=tol, remesh=False)
-            error = sd.manifold_distance(run.final.curve, tight)
-            drift = np.abs(run.history["area"] / film.area - 1).max()
-            print(
-                f"  {name:16} tol {tol:.0e}: error {error:.1e} ({error / film.area / tol:.1f}), "
-                f"{run.stats.solves} solves, drift {drift:.0e}"
-            )
-        print(f"  {name:16} to equilibrium: {sd.simulate(film, PAPER).stats.steps} steps")
+            run = sd.simulate(film, PAPER, t_end=t_end, tol=tol)
+            error = sd.manifold_distance(run.final.curve, tight) / film.area / tol
+            cells.append(f"{error:.1f}, {run.history['segments'].mean():.0f}, {run.stats.solves}")
+        steps = sd.simulate(film, PAPER).stats.steps
+        print(f"  {name:16} {' | '.join(cells)}; to rest in {steps} steps")
 
 
 def winterbottom() -> None:
@@ -47,18 +48,19 @@ def energy_jump(result: sd.Result) -> float:
 
 
 def pinch_off() -> None:
-    """The time of pinch-off under refinement."""
-    print("Pinch-off time (and change of energy) for 2, 4, 8, 16, 32 segments per unit of width")
-    for width, material, t_end in ((60, CRYSTAL, 400), (100, PAPER, 1400)):
-        films = [sd.shapes.rectangle(width, 1, density * width) for density in (2, 4, 8, 16, 32)]
-        runs = [sd.simulate(film, material, t_end=t_end, tol=1e-6) for film in films]
-        cells = (f"{run.events[0].t:.2f} ({energy_jump(run):+.0e})" for run in runs)
-        print(f"  width {width:3}: {'  '.join(cells)}")
+    """The time of pinch-off from four corners."""
+    print("Pinch-off time (and change of energy) for tol = 1e-3 to 1e-7")
+    for width, material, t_end in ((60, CRYSTAL, 400), (100, PAPER, 1400), (1000, PAPER, 14_600)):
+        film, cells = sd.shapes.rectangle(width, 1, 3), []
+        for tol in (1e-3, 1e-4, 1e-5, 1e-6, 1e-7):
+            run = sd.simulate(film, material, t_end=t_end, tol=tol, save_at=[])
+            cells.append(f"{run.events[0].t:.2f} ({energy_jump(run):+.0e})")
+        print(f"  width {width:4}: {'  '.join(cells)}")
 
 
 def merging() -> None:
     """What a merge does to the energy, with and without a trapped void."""
-    pillar = sd.shapes.rectangle(2, 3, 192).points
+    pillar = sd.shapes.rectangle(2, 3).points
     pillars = [sd.Curve(pillar + np.array([[x], [0]])) for x in (-1.25, 1.25)]
     for degrees in (40, 90, 150):
         result = sd.simulate(pillars, sd.Material(young_angle=np.radians(degrees)))
@@ -68,7 +70,7 @@ def merging() -> None:
 def retraction() -> None:
     """The local exponent of the distance by which an edge has retracted."""
     times = [10, 100, 1000, 10_000]
-    result = sd.simulate(sd.shapes.rectangle(1000, 1, 8000), PAPER, t_end=times[-1], save_at=times)
+    result = sd.simulate(sd.shapes.rectangle(1000, 1), PAPER, t_end=times[-1], save_at=times)
     distances = [500 - state.curve.contact_points[1] for state in result.states]
     print(
         f"Retraction exponent in each decade from t = 10: {np.diff(np.log10(distances)).round(3)}"

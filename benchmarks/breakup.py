@@ -1,75 +1,67 @@
-"""Long films: against fixed steps, with and without grading, and as they grow."""
+"""Long and crowded films: against fixed steps, and as they grow."""
 
 import tracemalloc
+import warnings
+from functools import partial
 
 import numpy as np
-from timing import PAPER, best_of
+from timing import PAPER, side_by_side
 
 import skfem_dewetting as sd
 
 
-def slab(width: int, density: int = 4) -> sd.Curve:
-    """A film of height 1 with `density` segments for each unit of length."""
-    return sd.shapes.rectangle(width, 1, density * width)
+def slab(width: int, n: int = 3) -> sd.Curve:
+    """A film of height 1, by default as its four corners."""
+    return sd.shapes.rectangle(width, 1, n)
+
+
+def errors_of(run: sd.Result, truth: sd.Result) -> tuple[float, float]:
+    """The relative errors of the first pinch-off time and of the worst particle's area."""
+    areas, exact = (np.array([island.area for island in r.final.islands]) for r in (run, truth))
+    worst = np.abs(areas / exact - 1).max() if len(areas) == len(exact) else np.inf
+    return abs(run.events[0].t / truth.events[0].t - 1), worst
 
 
 def against_fixed_steps() -> None:
-    """The error of the first pinch-off time, and the work until the last one and until rest."""
-    exact = sd.simulate(slab(1000, 32), PAPER, tol=1e-6, t_end=15_000).events[0].t
-    print(f"Width 1000: the first pinch-off is at t = {exact:.1f} (n = 32,000, tol = 1e-6)")
-    base = None
-    for density, dt in ((4, None), (8, None), (4, 16), (4, 8), (2, 4), (8, 4)):
-        film, repeats = slab(1000, density), 1 if dt else 3
-        broken, _ = best_of(repeats, sd.simulate, film, PAPER, dt=dt, t_end=60_000)
-        rested, run = best_of(repeats, sd.simulate, film, PAPER, dt=dt)
-        base = base or (broken, rested)
-        print(
-            f"  {f'pc, dt = {dt}' if dt else 'adaptive':12} n = {film.n}: "
-            f"error {run.events[0].t / exact - 1:+.1e}, {len(run.final.islands)} particles; "
-            f"to t = 60,000 {broken:5.2f} s ({broken / base[0]:.1f}×); "
-            f"to rest {rested:5.2f} s ({rested / base[1]:.1f}×), {run.stats.solves} solves"
-        )
+    """The time to rest of PC on a grid of meshes and steps, beside that of the default."""
+    truth = sd.simulate(slab(1000), PAPER, tol=1e-6, save_at=[])
+    default = partial(sd.simulate, slab(1000), PAPER, save_at=[])
+    ours = errors_of(default(), truth)
+    print(f"Width 1000 to rest. Default: time off by {ours[0]:.1e}, areas by {ours[1]:.1e}")
+    warnings.filterwarnings("ignore", ".*cannot resolve")
+    for n in (1000, 2000, 4000, 8000):
+        for dt in (32, 16, 8, 4, 2):
+            fixed = partial(sd.simulate, slab(1000, n), PAPER, dt=dt, save_at=[])
+            try:
+                errors = errors_of(fixed(t_end=60_000), truth)  # all particles have formed by then
+            except sd.SimulationError:
+                continue
+            line = f"  PC, n = {n}, dt = {dt:2}: time {errors[0]:.1e}, areas {errors[1]:.1e}"
+            if errors[0] <= 2 * ours[0]:
+                (base, _), (seconds, _) = side_by_side(2, {0: default, 1: fixed}).values()
+                line += f"; {seconds:.2f} s against {base:.2f} s, {seconds / base:.0f}×"
+            print(line)
 
 
-def grading() -> None:
-    """Whether remeshing pays."""
-    print("To rest, with and without remeshing")
-    for width in (1000, 3000):
-        for remesh in (True, False):
-            seconds, run = best_of(1, sd.simulate, slab(width), PAPER, remesh=remesh)
-            errors = []
-            for island in run.final.islands:
-                centred = sd.Curve(island.points - [[np.mean(island.contact_points)], [0]])
-                exact = sd.equilibrium_shape(PAPER, island.area)
-                errors.append(sd.manifold_distance(centred, exact) / island.area)
-            print(
-                f"  width {width}, {remesh=!s:6}{seconds:6.2f} s, "
-                f"{run.history['segments'].mean():6.0f} segments on average, "
-                f"worst particle off by {max(errors):.1e} of its area"
-            )
-
-
-def growth(title: str, films: dict[int, sd.Curve | list[sd.Curve]], **options: float) -> None:
-    """Cost per step and memory, each divided by the size and by its value for the smallest."""
+def growth(title: str, films: dict[int, sd.Curve | list[sd.Curve]]) -> None:
+    """The time to rest and the memory, and the time over that of the first film."""
     print(title)
-    first = None
-    for size, film in films.items():
-        seconds, result = best_of(1, sd.simulate, film, PAPER, **options)
+    runs = {size: partial(sd.simulate, film, PAPER, save_at=[]) for size, film in films.items()}
+    timed = side_by_side(3, runs)
+    base = next(iter(timed.values()))[0]
+    for size, (seconds, result) in timed.items():
         tracemalloc.start()
-        sd.simulate(film, PAPER, save_at=[], **options)
+        runs[size]()
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        per_step = seconds / result.stats.steps
-        first = first or (per_step / size, peak / size)
         print(
-            f"  {size:6,}: {seconds:6.2f} s, {len(result.final.islands):4} particles; "
-            f"{per_step * 1e3:6.2f} ms a step ({per_step / size / first[0]:.2f}× linear); "
-            f"{peak / 1e6:6.1f} MB ({peak / size / first[1]:.2f}× linear)"
+            f"  {size:6,}: {seconds:6.2f} s ({seconds / base:5.1f}×), {peak / 1e6:5.1f} MB, "
+            f"{len(result.events):4} events, {len(result.final.islands):4} particles"
         )
 
 
 def row_of_islands(count: int) -> list[sd.Curve]:
-    """Semi-ellipses of random widths."""
+    """Semi-ellipses of random widths, which never meet."""
     widths = np.random.default_rng(0).uniform(1, 3, count)
     return [
         sd.Curve(sd.shapes.semi_ellipse(a, 1, 64).points + np.array([[8 * k], [0]]))
@@ -77,8 +69,15 @@ def row_of_islands(count: int) -> list[sd.Curve]:
     ]
 
 
+def merging_pillars(count: int) -> list[sd.Curve]:
+    """Pairs of pillars, each of which merges at a time of its own."""
+    gaps = np.random.default_rng(0).uniform(0.1, 0.5, count // 2)
+    places = [x for k, gap in enumerate(gaps) for x in (9 * k, 9 * k + 2 + gap)]
+    return [sd.Curve(sd.shapes.rectangle(2, 3, 3).points + np.array([[x], [0]])) for x in places]
+
+
 if __name__ == "__main__":
+    growth("By width", {width: slab(width) for width in (1000, 10_000)})
+    growth("By number of merging islands", {n: merging_pillars(n) for n in (20, 200)})
+    growth("By number of separate islands", {n: row_of_islands(n) for n in (100, 1000)})
     against_fixed_steps()
-    grading()
-    growth("By width, to rest", {width: slab(width) for width in (1000, 3000, 10_000)})
-    growth("By number of islands, to rest", {n: row_of_islands(n) for n in (10, 100, 1000)})

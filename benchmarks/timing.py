@@ -1,7 +1,7 @@
 """What the benchmarks share."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -23,3 +23,11 @@ def best_of(
         value = function(*args, **kwargs)
         times.append(time.perf_counter() - began)
     return min(times), value
+
+
+def side_by_side(
+    repeats: int, calls: Mapping[Any, Callable[[], Any]]
+) -> dict[Any, tuple[float, Any]]:
+    """`best_of` for several calls, taken in turn so that all meet the same drift of the machine."""
+    rounds = [{name: best_of(1, call) for name, call in calls.items()} for _ in range(repeats)]
+    return {name: min((r[name] for r in rounds), key=lambda timed: timed[0]) for name in calls}
