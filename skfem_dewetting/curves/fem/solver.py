@@ -73,10 +73,8 @@ class Solver:
                 self.material.mobility,
                 self.material.sigma,
             )
-        levels, gaps = padded(levels, gaps)
-        motions = compiled_chain(
-            *self._constants, levels, gaps, dt, strength, measures.length, measures.area, chain
-        )
+        step = *padded(levels, gaps), dt, strength, measures.length, measures.area, chain
+        motions = compiled_chain(*self._constants + step)
         self.solves += order
         return chain, motions[: order - 1]
 
