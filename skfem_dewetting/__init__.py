@@ -11,9 +11,9 @@ from .curves.fem.compiled import CompiledBackend
 from .curves.fem.problem import Backend, Problem
 from .curves.geometry.curve import Curve
 from .curves.geometry.distance import manifold_distance
-from .io.profiles import read_film
 from .physics.material import Material
 from .plotting.wulff import plot_wulff
+from .readers.profiles import read_film
 from .result import Result, SimulationError, load
 from .run.state import State
 from .simulation import evolve, resume, simulate

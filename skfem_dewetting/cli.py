@@ -15,14 +15,14 @@ from pathlib import Path
 from typing import Any
 
 from ._version import __version__
-from .case import SHAPES, Case, template
-from .io.files import atomic, new_file
-from .io.folder import ANIMATION, PICTURE, SERIES, RunFolder, holds_run
+from .cases.case import SHAPES, Case, template
 from .plotting.figures import new_figure
 from .plotting.summary import SIZE
 from .result import Result, SimulationError
 from .run.settings import BACKENDS, SCHEME_NAMES
 from .simulation import resume, run
+from .storage.files import atomic, new_file
+from .storage.folder import ANIMATION, PICTURE, SERIES, RunFolder, holds_run
 from .sweeps import sweep
 
 _PROGRAM = "skfem-dewetting"

@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .io.files import new_file
-from .io.folder import RunFolder
 from .physics.material import Material
 from .plotting.animation import write_gif
 from .plotting.figures import new_figure
@@ -23,6 +21,8 @@ from .run.recording import InMemory, Recording
 from .run.settings import Settings
 from .run.state import State, state_of
 from .stepping.film import Event
+from .storage.files import new_file
+from .storage.folder import RunFolder
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,7 +6,6 @@ from typing import Any
 
 from .curves.fem.problem import Backend
 from .curves.geometry.curve import Curve
-from .io.folder import RunFolder
 from .physics.material import Material
 from .result import Result, SimulationError
 from .run import history
@@ -19,6 +18,7 @@ from .run.settings import MAX_STEPS, TOL, Settings
 from .run.state import State, state_of
 from .stepping.film import Film
 from .stepping.model import StepFailure
+from .storage.folder import RunFolder
 
 
 def simulate(

@@ -19,16 +19,16 @@ import numpy as np
 
 from ._checks import whole
 from ._text import aligned
-from .case import Case
-from .io import records
-from .io.files import write_csv, write_text
-from .io.folder import RunFolder, holds_run
-from .io.ownership import check_free, locked
+from .cases.case import Case
 from .result import SimulationError
 from .run.checkpoint import FINISHED, Checkpoint
 from .run.recording import InMemory
 from .run.settings import Settings
 from .simulation import run
+from .storage import records
+from .storage.files import write_csv, write_text
+from .storage.folder import RunFolder, holds_run
+from .storage.ownership import check_free, locked
 
 MAX_CASES = 100_000
 _MANIFEST, _TABLE = "sweep.json", "sweep.csv"

@@ -9,7 +9,7 @@ from helpers import assert_same_run, at_angle, ellipse, shifted
 from PIL import Image
 
 import skfem_dewetting as sd
-from skfem_dewetting.case import template
+from skfem_dewetting.cases.case import template
 from skfem_dewetting.cli import main
 
 QUICK = "[run]\nt_end = 0.1\n[output]\npicture = false\nsave_at = [0.1]\n"

@@ -14,7 +14,7 @@ from helpers import PAPER, ROOT, assert_same_run, at_angle, ellipse, shifted
 
 import skfem_dewetting as sd
 from skfem_dewetting.cli import main
-from skfem_dewetting.io import folder as folders
+from skfem_dewetting.storage import folder as folders
 
 E = sd.energies
 FEW = {"t_end": 0.1, "save_at": [0, 0.05, 0.1]}

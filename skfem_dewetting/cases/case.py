@@ -14,13 +14,13 @@ from typing import Any
 
 import numpy as np
 
-from .curves.geometry import shapes
-from .curves.geometry.curve import Curve
-from .io.materials import material_from
-from .io.profiles import read_film
-from .io.schema import Section
-from .io.text import check_file, read_text
-from .run.settings import BACKENDS, SCHEME_NAMES, Settings
+from ..curves.geometry import shapes
+from ..curves.geometry.curve import Curve
+from ..readers.profiles import read_film
+from ..readers.text import check_file, read_text
+from ..run.settings import BACKENDS, SCHEME_NAMES, Settings
+from .materials import material_from
+from .schema import Section
 
 #: The keys of each shape.
 SHAPES: dict[str, dict[str, Any]] = {

@@ -1,0 +1,1 @@
+"""Runs described as data, in TOML files or dicts."""

@@ -1,0 +1,56 @@
+"""The material of a case."""
+
+import math
+
+from ..physics.energies import SurfaceEnergy
+from ..physics.material import Material
+from ..storage.materials import ENERGY_KINDS
+from .schema import Section, angle_keys
+
+
+def energy_from(section: Section, other_keys: tuple[str, ...] = ()) -> SurfaceEnergy:
+    """Build the energy that a table describes."""
+    if "kind" not in section:
+        every_key = {
+            key
+            for _, plain, angles, _ in ENERGY_KINDS.values()
+            for key in (*plain, *angle_keys(*angles))
+        }
+        section.allow(["kind", *sorted(every_key), *other_keys])
+    make, plain, angles, needed = ENERGY_KINDS[section.choice("kind", ENERGY_KINDS)]
+    section.allow(["kind", *plain, *angle_keys(*angles), *other_keys])
+    arguments = section.present(**plain)
+    for name, kind in angles.items():
+        arguments |= section.angle(name, kind)
+    for name in needed:
+        if name not in arguments:
+            raise ValueError(f"{section.path(name)}{'_deg' * (name in angles)} is missing; add it")
+    if "terms" in arguments:
+        terms = arguments["terms"]
+        arguments["terms"] = [energy_from(Section(term, section.path("terms"))) for term in terms]
+    return section.build(make, **arguments)
+
+
+def material_from(section: Section) -> Material:
+    """Build the material that a case describes."""
+    section.allow(
+        [*angle_keys("young_angle"), "sigma", "mobility", "diffusivity", "surface_energy"]
+    )
+    arguments = section.present(sigma=float, mobility=float, diffusivity=(float, dict))
+    arguments |= section.angle("young_angle")
+    if ("sigma" in arguments) == ("young_angle" in arguments):
+        raise ValueError(
+            f"give exactly one of {section.path('young_angle_deg')}, young_angle_rad and sigma"
+        )
+    if "young_angle_deg" in section and not 0 < arguments["young_angle"] < math.pi:
+        raise ValueError(
+            f"{section.path('young_angle_deg')} must be between 0 and 180 degrees, "
+            f"not {section.data['young_angle_deg']}"
+        )
+    if isinstance(arguments.get("diffusivity"), dict):
+        law = section.section("diffusivity")
+        shape, scale = energy_from(law, ("scale",)), law.present(scale=float).get("scale", 1.0)
+        arguments["diffusivity"] = lambda theta: scale * shape(theta)
+    if "surface_energy" in section:
+        arguments["surface_energy"] = energy_from(section.section("surface_energy"))
+    return section.build(Material, **arguments)

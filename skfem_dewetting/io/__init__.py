@@ -1,1 +1,0 @@
-"""Files: the profiles that users bring and the folders that runs leave."""

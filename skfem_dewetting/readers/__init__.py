@@ -1,0 +1,1 @@
+"""Reading films from users' files."""

@@ -1,0 +1,66 @@
+"""Materials as plain data. Case files use the same names."""
+
+from typing import Any
+
+from .._numeric import Array
+from ..physics import energies
+from ..physics.energies import SurfaceEnergy
+from ..physics.material import Material, restored_material
+from ..physics.sampling import Sampled
+
+# For each kind of energy: its class, its plain keys, its angles, and the keys that it needs.
+ENERGY_KINDS: dict[str, tuple[type, dict[str, type], dict[str, type], tuple[str, ...]]] = {
+    "isotropic": (energies.Isotropic, {}, {}, ()),
+    "kfold": (energies.KFold, {"k": int, "beta": float}, {"phase": float}, ("k", "beta")),
+    "riemannian": (energies.Riemannian, {"metric": list}, {}, ("metric",)),
+    "faceted": (energies.Faceted, {"k": int, "smoothing": float}, {"phase": float}, ()),
+    "tabulated": (
+        energies.Tabulated,
+        {"values": list},
+        {"angles": list, "period": float},
+        ("angles", "values"),
+    ),
+    "sum": (energies.Sum, {"terms": list}, {}, ("terms",)),
+}
+_SAMPLED = {"kind": "sampled"}  # a Python function, of which a run stores the solver's table
+
+
+def describe_material(material: Material) -> dict[str, Any]:
+    """The material as data; with its table, `stored_material` gives it back exactly."""
+    return {
+        "sigma": material.sigma,
+        "mobility": material.mobility,
+        "diffusivity": _SAMPLED if callable(material.diffusivity) else material.diffusivity,
+        "surface_energy": _describe_energy(material.surface_energy),
+    }
+
+
+def stored_material(data: dict[str, Any], table: Array) -> Material:
+    """The inverse of `describe_material`."""
+    energy, diffusivity = data["surface_energy"], data["diffusivity"]
+    return restored_material(
+        table,
+        sigma=float(data["sigma"]),
+        mobility=float(data["mobility"]),
+        diffusivity=Sampled(table, 3) if diffusivity == _SAMPLED else float(diffusivity),
+        surface_energy=Sampled(table) if energy == _SAMPLED else _stored_energy(energy),
+    )
+
+
+def _describe_energy(energy: SurfaceEnergy) -> dict[str, Any]:
+    for kind, (make, plain, angles, _) in ENERGY_KINDS.items():
+        if type(energy) is make:
+            data = {"kind": kind} | {key: getattr(energy, key) for key in plain}
+            data |= {f"{name}_rad": getattr(energy, name) for name in angles}
+            if kind == "sum":
+                terms = [_describe_energy(term) for term in getattr(energy, "terms", ())]
+                return _SAMPLED if _SAMPLED in terms else {"kind": kind, "terms": terms}
+            return data
+    return _SAMPLED
+
+
+def _stored_energy(data: dict[str, Any]) -> SurfaceEnergy:
+    make, plain, angles, _ = ENERGY_KINDS[data["kind"]]
+    if make is energies.Sum:
+        return energies.Sum(tuple(map(_stored_energy, data["terms"])))
+    return make(**{key: data[key] for key in plain}, **{a: data[f"{a}_rad"] for a in angles})
