@@ -88,10 +88,11 @@ class Result:
         source = self._recording
         if isinstance(source, RunFolder) and source.path == Path(folder).resolve():
             self._recording = source = InMemory(source.states, source.rows())
+        rows = source.rows()  # fails before anything is replaced, if the source has changed
         with RunFolder.create(folder, self._settings, overwrite) as target:
             for state in source.states:
                 target.add_state(state)
-            for row in source.rows():
+            for row in rows:
                 target.add_row(tuple(row.tolist()))
             target.commit(self._checkpoint)
         return Path(folder) / "run.pvd"

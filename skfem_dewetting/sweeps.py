@@ -26,7 +26,8 @@ from .run.recording import InMemory
 from .run.settings import Settings
 from .simulation import run
 from .storage import records
-from .storage.files import write_csv, write_text
+from .storage.exports import csv_bytes
+from .storage.files import write_text
 from .storage.folder import RunFolder, holds_run
 from .storage.ownership import check_free, locked
 
@@ -135,7 +136,9 @@ def sweep(
         outcomes |= _execute(tasks, executor, workers)
         rows = tuple(point | outcomes[name] for point, name in zip(points, names, strict=True))
         if folder:
-            write_csv(folder / _TABLE, [list(rows[0]), *(list(row.values()) for row in rows)])
+            write_text(
+                folder / _TABLE, csv_bytes([rows[0], *(row.values() for row in rows)]).decode()
+            )
     return SweepTable(rows, skipped)
 
 

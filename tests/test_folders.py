@@ -227,7 +227,7 @@ def test_format_version_1_still_opens_and_goes_on(stored):
 
 
 @pytest.mark.parametrize(
-    "name", ["run.json", "inputs.npz", "checkpoint.npz", "history.csv", "frames/frame_00001.vtu"]
+    "name", ["run.json", "inputs.npz", "checkpoint.npz", "frames/frame_00001.vtu"]
 )
 def test_a_damaged_folder_is_a_clear_error(stored, name):
     (stored / name).write_bytes((stored / name).read_bytes()[:100])

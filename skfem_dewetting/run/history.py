@@ -34,4 +34,4 @@ def row(film: Film) -> tuple[float, ...]:
     first, last = shapes[0], shapes[-1]
     angles = end_angle(first.points, 1), end_angle(last.points, -1)
     contacts = first.measures.x_left, last.measures.x_right, *angles
-    return (film.t, energy, area, ratio, *contacts, len(film.islands), segments)
+    return (film.t, energy, area, ratio, *contacts, len(shapes), segments)

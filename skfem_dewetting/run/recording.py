@@ -9,7 +9,7 @@ import numpy as np
 from .._numeric import Array
 from .checkpoint import Checkpoint
 from .history import COLUMNS
-from .state import State
+from .state import State, States
 
 
 class Recording(Protocol):
@@ -39,7 +39,7 @@ class InMemory:
     """A recording that lives as long as the process."""
 
     def __init__(self, states: Sequence[State] = (), rows: Array | None = None) -> None:
-        self.states = list(states)
+        self.states = States(states)
         self._values = array("d", b"" if rows is None else rows.tobytes())
 
     def rows(self) -> Array:

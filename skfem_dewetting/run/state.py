@@ -1,9 +1,14 @@
 """The film at one time, as users see it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from .._text import aligned
 from ..curves.geometry.curve import Curve, trusted_curve
 from ..stepping.film import Film
+
+_SHOWN = 5  # states at each end of a long list
 
 
 @dataclass(frozen=True)
@@ -58,3 +63,19 @@ def state_of(film: Film) -> State:
         sum(shape.energy for shape in shapes),
         sum(shape.volume for shape in shapes),
     )
+
+
+class States(list[State]):
+    """A list of states that shows as a short table."""
+
+    def __repr__(self) -> str:
+        return described(self)
+
+
+def described(states: Sequence[Any]) -> str:
+    """A table of the first and last few of some states."""
+    names = ("t", "energy", "area")
+    rows = [[str(k), *(f"{getattr(s, name):.6g}" for name in names)] for k, s in enumerate(states)]
+    if len(rows) > 2 * _SHOWN + 1:
+        rows[_SHOWN:-_SHOWN] = [["..."] * 4]
+    return f"{len(states)} state{'s' * (len(states) != 1)}\n{aligned([['', *names], *rows])}"

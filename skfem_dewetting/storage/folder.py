@@ -6,14 +6,14 @@ one atomic act that commits them. Anything past it is ignored by readers and dro
 
 from __future__ import annotations
 
-import io
 import json
-import os
 import re
 import time
+import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -26,38 +26,19 @@ from ..run.checkpoint import Checkpoint
 from ..run.history import COLUMNS
 from ..run.settings import Settings
 from ..run.state import State
-from . import paraview, records
-from .files import PARTIAL, atomic, write_csv, write_text
+from . import paraview, records, version1
+from .exports import Export, csv_bytes
+from .files import atomic, sync_folder, write_at_or_beside, write_text
 from .ownership import check_free, locked
+from .series import RECORD, Damaged, Frame, Frames, History
 
 FORMAT, FORMAT_VERSION = "skfem-dewetting run", 2
 MANIFEST, INPUTS, CHECKPOINT = "run.json", "inputs.npz", "checkpoint.npz"
-SERIES, HISTORY, EVENTS, FRAMES = "run.pvd", "history.csv", "events.csv", "frames"
+SERIES, HISTORY, EVENTS = "run.pvd", "history.csv", "events.csv"
 PICTURE, ANIMATION = "summary.png", "animation.gif"
-# In the order of removal: without its manifest, what is left is no longer taken for a run.
-_OWN_FILES = (MANIFEST, SERIES, CHECKPOINT, INPUTS, HISTORY, EVENTS)
+_EVENT_COLUMNS = ("t", "kind", "x")
 _COMMIT_SECONDS = 1.0
-
-
-def _frame_name(number: int) -> str:
-    return f"{FRAMES}/frame_{number:05d}.vtu"
-
-
-class _Frames(Sequence[State]):
-    """The saved states, each read from its frame when it is asked for."""
-
-    def __init__(self, path: Path, index: list[Any]) -> None:
-        self._path, self.index_rows = path, index
-
-    def __len__(self) -> int:
-        return len(self.index_rows)
-
-    def __getitem__(self, key: Any) -> Any:
-        numbers = range(len(self))[key]
-        if isinstance(numbers, range):
-            return [self[number] for number in numbers]
-        t, energy, area = self.index_rows[numbers]
-        return State(t, paraview.read_frame(self._path / _frame_name(numbers)), energy, area)
+_UNREADABLE = (EOFError, LookupError, TypeError, ValueError, FileNotFoundError, zipfile.BadZipFile)
 
 
 class RunFolder:
@@ -66,10 +47,12 @@ class RunFolder:
     def __init__(self, path: Path, settings: Settings) -> None:
         self.path, self.settings = path.resolve(), settings
         self.checkpoint: Checkpoint | None = None
+        self.library_version = __version__  # of the last library to write here
         self.pictures = {"picture": True, "animation": False}  # what the command line draws
-        self.states = _Frames(self.path, [])
-        self._history_bytes = 0
-        self._pending = [",".join(COLUMNS) + "\n"]
+        self.states, self._history = Frames(self.path), History(self.path)
+        self._history_export = Export(self.path / HISTORY, COLUMNS)
+        self._events_export = Export(self.path / EVENTS, _EVENT_COLUMNS)
+        self._commits = 0
         self._opened = self._next_commit = time.monotonic()
 
     @classmethod
@@ -88,10 +71,9 @@ class RunFolder:
             check_free(path, overwrite)  # another run may have come and gone meanwhile
             self = cls(path, settings)
             self.pictures = pictures or self.pictures
-            stale_pictures = (PICTURE, ANIMATION) if holds_run(path) else ()
-            for name in (*_OWN_FILES, *stale_pictures):
-                (path / name).unlink(missing_ok=True)
-            _write_arrays(path / INPUTS, records.encode_settings(settings)[1])
+            self._clear()
+            with atomic(path / INPUTS) as temporary:
+                _write_arrays(temporary, records.encode_settings(settings)[1])
             self.go_on_with(settings)
             yield self
 
@@ -101,7 +83,9 @@ class RunFolder:
         """Open a run for more writing, and hold its lock."""
         _manifest(Path(folder))  # before the lock, which leaves a file
         with locked(Path(folder)):
-            yield cls.read(folder)
+            self = cls.read(folder)
+            self.rows()  # a damaged history must not be built on
+            yield self
 
     @classmethod
     def read(cls, folder: str | PathLike[str]) -> RunFolder:
@@ -110,21 +94,17 @@ class RunFolder:
         manifest = _manifest(path)
         try:
             self = cls(path, records.decode_settings(manifest["case"], _read_arrays(path / INPUTS)))
-            self.pictures = manifest["pictures"]
-            if (path / CHECKPOINT).exists():
-                arrays = _read_arrays(path / CHECKPOINT)
-                data = json.loads(arrays["json"].tobytes())
-                # Resuming rewrites the manifest first, so the checkpoint tells its own version.
-                if "format_version" not in data:
-                    data = records.upgraded_checkpoint(data)
-                self.checkpoint = records.decode_checkpoint(data, arrays)
-                self.states = _Frames(self.path, data["frames"])
-                self._history_bytes, self._pending = data["history_bytes"], []
-                if (path / HISTORY).stat().st_size < self._history_bytes:
-                    raise ValueError(f"{HISTORY} has been cut short")
-        except (OSError, EOFError, LookupError, TypeError, ValueError, zipfile.BadZipFile) as error:
-            raise ValueError(f"the run in {path} is damaged ({error!r}); run it again") from None
+            self.pictures, self.library_version = manifest["pictures"], manifest["library_version"]
+            if latest := _latest_checkpoint(path):
+                self._restore(*latest)
+        except _UNREADABLE as error:
+            raise Damaged(f"the run in {path} is damaged ({error!r}); run it again") from None
         return self
+
+    def verify(self) -> None:
+        """Raise `Damaged` unless the frames and the history are as they were written."""
+        self.states.verify()
+        self.rows()
 
     def go_on_with(self, settings: Settings) -> None:
         """Record the settings, and drop whatever a killed run left past its last commit."""
@@ -137,33 +117,19 @@ class RunFolder:
             "pictures": self.pictures,
         }
         write_text(self.path / MANIFEST, json.dumps(manifest, indent=2) + "\n")
-        (self.path / FRAMES).mkdir(exist_ok=True)
-        for file in (self.path / FRAMES).iterdir():
-            frame = re.fullmatch(rf"\.?frame_(\d{{5,}})\.vtu({PARTIAL})?", file.name)
-            if frame and int(frame[1]) >= len(self.states):
-                file.unlink()
-        with (self.path / HISTORY).open("ab") as history:
-            history.truncate(self._history_bytes)
+        self.states.drop_strays()
 
     def rows(self) -> Array:
-        """The committed history."""
-        with (self.path / HISTORY).open("rb") as file:
-            committed = io.BytesIO(file.read(self._history_bytes))
-        try:
-            return np.loadtxt(committed, delimiter=",", skiprows=1, ndmin=2)
-        except ValueError as error:
-            raise ValueError(f"{self.path / HISTORY} has been changed ({error})") from None
+        """The history."""
+        return self._history.rows()
 
     def add_row(self, row: tuple[float, ...]) -> None:
         """Extend the history."""
-        *values, islands, segments = row
-        self._pending.append(f"{','.join(map(repr, values))},{islands:.0f},{segments:.0f}\n")
+        self._history.add(row)
 
     def add_state(self, state: State) -> None:
         """Write a frame."""
-        name = _frame_name(len(self.states))
-        paraview.write_frame(self.path / name, state.islands, self.settings.material)
-        self.states.index_rows.append((state.t, state.energy, state.area))
+        self.states.add(state, self.settings.material)
 
     def commit_is_due(self) -> bool:
         """Whether a second has passed: less early in a run, and more if commits are slow."""
@@ -171,35 +137,81 @@ class RunFolder:
 
     def commit(self, checkpoint: Checkpoint) -> None:
         """Make all that was added last, together with the point to go on from."""
-        began = time.monotonic()
-        self._flush_history()
+        began, history = time.monotonic(), self._history
+        self.states.flush()
+        history.flush()
+        self._commits += 1
         data, arrays = records.encode_checkpoint(checkpoint)
-        data |= {"frames": self.states.index_rows, "history_bytes": self._history_bytes}
-        data["format_version"] = FORMAT_VERSION
+        data |= {
+            "format_version": FORMAT_VERSION,
+            "commit": self._commits,
+            "frames": self.states.frames,
+            "history": {"stored": history.stored, "checksum": history.checksum},
+        }
         text = np.frombuffer(json.dumps(data).encode(), np.uint8)
-        _write_arrays(self.path / CHECKPOINT, {**arrays, "json": text})
+        write = partial(_write_arrays, arrays=arrays | {"json": text, "history": history.waiting})
+        written = write_at_or_beside(self.path / CHECKPOINT, write)
+        sync_folder(self.path)
         self.checkpoint = checkpoint
-
-        frames = enumerate(self.states.index_rows)
-        paraview.write_series(self.path / SERIES, ((row[0], _frame_name(k)) for k, row in frames))
-        events = ((event.t, event.kind, event.x) for event in checkpoint.events)
-        write_csv(self.path / EVENTS, [("t", "kind", "x"), *events])
+        for spare in _checkpoints(self.path)[:-1]:
+            if spare != written:
+                with suppress(PermissionError):
+                    spare.unlink()
+        self._export(checkpoint)
         now = time.monotonic()
         interval = min(_COMMIT_SECONDS, 0.1 + (now - self._opened) / 2)
         self._next_commit = now + max(interval, 5 * (now - began))
 
-    def _flush_history(self) -> None:
-        text = "".join(self._pending).encode()
-        try:
-            with (self.path / HISTORY).open("ab") as file:
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
-        except BaseException:  # a full disk or Ctrl-C must not leave half a row
-            os.truncate(self.path / HISTORY, self._history_bytes)
-            raise
-        self._history_bytes += len(text)
-        self._pending = []
+    def _export(self, checkpoint: Checkpoint) -> None:
+        """Update the files that are for other programs. One that is held waits for next time."""
+        events = [[getattr(event, name) for name in _EVENT_COLUMNS] for event in checkpoint.events]
+        frames = ((frame.t, frame.file) for frame in self.states.frames)
+        updates: dict[str, Callable[[], None]] = {
+            SERIES: lambda: paraview.write_series(self.path / SERIES, frames),
+            HISTORY: lambda: self._history_export.update(len(self._history), self._history.text),
+            EVENTS: lambda: self._events_export.update(
+                len(events), lambda start, stop: csv_bytes(events[start:stop])
+            ),
+        }
+        for name, update in updates.items():
+            try:
+                update()
+            except PermissionError:
+                if checkpoint.stop_reason != "unfinished":
+                    warnings.warn(
+                        f"{self.path / name} is out of date, since another program holds it; "
+                        "close it there, and resume the run to rebuild it",
+                        stacklevel=2,
+                    )
+
+    def _clear(self) -> None:
+        """Remove the files of an earlier run."""
+        pictures = (PICTURE, ANIMATION) if holds_run(self.path) else ()
+        # Without its manifest, what is left is no longer taken for a run.
+        for path in (self.path / MANIFEST, *_checkpoints(self.path)):
+            path.unlink(missing_ok=True)
+        for name in (SERIES, RECORD, HISTORY, EVENTS, *pictures):
+            with suppress(PermissionError):
+                (self.path / name).unlink(missing_ok=True)
+        self._history_export.disposable = self._events_export.disposable = True
+
+    def _restore(self, data: dict[str, Any], arrays: dict[str, Array]) -> None:
+        # Resuming rewrites the manifest first, so the checkpoint tells its own version.
+        is_old = "format_version" not in data
+        if is_old:
+            data = version1.upgraded_checkpoint(data, self.path)
+        self.checkpoint = checkpoint = records.decode_checkpoint(data, arrays)
+        self.states = Frames(self.path, [Frame(*frame) for frame in data["frames"]])
+        self._commits = data["commit"]
+        if not is_old:
+            self._history = History(self.path, **data["history"], waiting=arrays["history"])
+            return
+        path, material = self.path / HISTORY, self.settings.material
+        rows = version1.untouched_history(path, data["history_bytes"], checkpoint)
+        self._history_export.disposable = rows is not None
+        if rows is None:
+            rows = version1.recovered_history(path, checkpoint, self.states, material)
+        self._history = History(self.path, waiting=rows)
 
 
 def holds_run(path: Path) -> bool:
@@ -214,7 +226,7 @@ def _manifest(path: Path) -> dict[str, Any]:
         manifest = json.loads((path / MANIFEST).read_bytes())
         newer = manifest["format_version"] > FORMAT_VERSION
     except (ValueError, LookupError, TypeError) as error:
-        raise ValueError(f"{path / MANIFEST} is damaged ({error!r}); run the case again") from None
+        raise Damaged(f"{path / MANIFEST} is damaged ({error!r}); run the case again") from None
     if newer:
         raise ValueError(
             f"the run in {path} has format version {manifest['format_version']}, but this "
@@ -223,8 +235,23 @@ def _manifest(path: Path) -> dict[str, Any]:
     return manifest
 
 
+def _checkpoints(folder: Path) -> list[Path]:
+    """The spare checkpoints, written while the usual one was held, and then the usual one."""
+    spares = [p for p in folder.iterdir() if re.fullmatch(r"checkpoint\.\d+\.npz", p.name)]
+    return [*spares, folder / CHECKPOINT]
+
+
+def _latest_checkpoint(folder: Path) -> tuple[dict[str, Any], dict[str, Array]] | None:
+    found = []
+    for path in _checkpoints(folder):
+        with suppress(FileNotFoundError):
+            arrays = _read_arrays(path)
+            found.append((json.loads(arrays["json"].tobytes()), arrays))
+    return max(found, key=lambda pair: pair[0].get("commit", 0), default=None)
+
+
 def _write_arrays(path: Path, arrays: dict[str, Any]) -> None:
-    with atomic(path) as temporary, temporary.open("wb") as file:
+    with path.open("wb") as file:
         np.savez(file, **arrays)
 
 

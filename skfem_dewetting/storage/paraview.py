@@ -11,7 +11,7 @@ from ..curves.geometry import polyline
 from ..curves.geometry.curve import Curve, trusted_curve
 from ..curves.geometry.triangulation import triangulate
 from ..physics.material import Material
-from .files import atomic, write_text
+from .files import write_text
 
 
 def write_frame(path: Path, islands: tuple[Curve, ...], material: Material) -> None:
@@ -45,8 +45,7 @@ def write_frame(path: Path, islands: tuple[Curve, ...], material: Material) -> N
         },
         cell_data={"island": [numbered(map(len, lines)), numbered(map(len, triangles))]},
     )
-    with atomic(path) as temporary:
-        meshio.vtu.write(temporary, mesh)
+    meshio.vtu.write(path, mesh)
 
 
 def read_frame(path: Path) -> tuple[Curve, ...]:

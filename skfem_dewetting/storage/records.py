@@ -118,24 +118,6 @@ def decode_checkpoint(data: dict[str, Any], arrays: Mapping[str, Array]) -> Chec
     )
 
 
-def upgraded_checkpoint(data: dict[str, Any]) -> dict[str, Any]:
-    """A checkpoint of format version 1, whose islands share the film's time, as version 2."""
-
-    def island(item: dict[str, Any]) -> dict[str, Any]:
-        measures = item["measures"] | {"plain": False}
-        return item | {
-            "measures": {name: measures[name] for name in Measures._fields},
-            "control": {name: item["control"][name] for name in Control._fields},
-            "volume": item["area"],
-            "born": data["t"] - item["age"],
-            "t": data["t"],
-            "last_apart": None,
-            "shown": None,
-        }
-
-    return data | {"islands": list(map(island, data["islands"]))}
-
-
 def _cut(points: Array, segments: list[int]) -> list[Array]:
     ends = np.cumsum(np.add(segments, 1))
     if points.shape != (2, ends[-1]):

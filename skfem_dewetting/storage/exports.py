@@ -1,0 +1,80 @@
+"""CSV files for spreadsheets. They are copies, which users may edit, delete or hold open."""
+
+import csv
+import io
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from .files import CHUNK, append, draft_of, free_name, put_in_place
+
+_ROWS_AT_ONCE = 2000
+
+
+def csv_bytes(rows: Iterable[Iterable[Any]]) -> bytes:
+    """A table as CSV. Text that a spreadsheet would run as a formula stays text."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([map(_inert, row) for row in rows])
+    return text.getvalue().encode(errors="backslashreplace")
+
+
+def _inert(cell: Any) -> Any:
+    risky = isinstance(cell, str) and cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{cell}" if risky else cell
+
+
+def set_aside(path: Path) -> None:
+    """Keep a file that the user has edited under another name, and say so."""
+    kept = path.rename(free_name(path, "edited"))
+    warnings.warn(
+        f"{path} was edited or replaced; it is rebuilt, and yours is now {kept.name}", stacklevel=2
+    )
+
+
+class Export:
+    """A table that only grows. It is rebuilt whenever it is not as this object left it."""
+
+    def __init__(self, path: Path, header: Sequence[str]) -> None:
+        self.path, self._header = path, header
+        self.disposable = False  # whether the file that is there now may be dropped, whatever it is
+        self._rows, self._size, self._modified = 0, -1, 0
+
+    def update(self, count: int, text_of: Callable[[int, int], bytes]) -> None:
+        """Bring the file to `count` rows, given the text of the rows from one number to another."""
+
+        def pieces(first: int) -> Iterable[bytes]:
+            for start in range(first, count, _ROWS_AT_ONCE):
+                yield text_of(start, min(start + _ROWS_AT_ONCE, count))
+
+        if self._stamp() == (self._size, self._modified):
+            size = self._size
+            for piece in pieces(self._rows):
+                append(self.path, size, piece)
+                size += len(piece)
+        else:
+            with draft_of(self.path) as draft:
+                with draft.open("wb") as file:
+                    file.write(csv_bytes([self._header]))
+                    file.writelines(pieces(0))
+                if self.path.exists() and not (self.disposable or _begins(draft, self.path)):
+                    set_aside(self.path)
+                put_in_place(draft, self.path)
+        self._rows, self.disposable = count, False
+        self._size, self._modified = self._stamp() or (-1, 0)
+
+    def _stamp(self) -> tuple[int, int] | None:
+        try:
+            status = self.path.stat()
+        except FileNotFoundError:
+            return None
+        return status.st_size, status.st_mtime_ns
+
+
+def _begins(whole: Path, part: Path) -> bool:
+    """Whether one file begins with all of another."""
+    with whole.open("rb") as first, part.open("rb") as second:
+        while chunk := second.read(CHUNK):
+            if first.read(len(chunk)) != chunk:
+                return False
+    return True
