@@ -19,7 +19,8 @@ from .run.state import State
 from .simulation import evolve, resume, simulate
 from .stepping.film import Event
 from .studies import Convergence, convergence
-from .sweeps import SweepTable, sweep
+from .sweeps.sweep import sweep
+from .sweeps.table import SweepTable
 
 __all__ = [
     "Backend",

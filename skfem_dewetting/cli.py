@@ -23,7 +23,7 @@ from .run.settings import BACKENDS, SCHEME_NAMES
 from .simulation import resume, run
 from .storage.files import atomic, new_file
 from .storage.folder import ANIMATION, PICTURE, SERIES, RunFolder, holds_run
-from .sweeps import sweep
+from .sweeps.sweep import sweep
 
 _PROGRAM = "skfem-dewetting"
 _RUN_FAILED, _BAD_INPUT = 1, 2

@@ -1,10 +1,18 @@
 import csv
 import math
 import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
 
+import psutil
 import pytest
-from helpers import at_angle, ellipse
+from helpers import ROOT, at_angle, ellipse
 
 import skfem_dewetting as sd
 from skfem_dewetting.cli import main
@@ -109,3 +117,137 @@ def test_a_folder_of_other_files_is_refused(tmp_path):
     (tmp_path / "sweep.csv").write_text("mine")
     with pytest.raises(ValueError, match="already holds files"):
         sd.sweep(CASE, WIDTHS, output=tmp_path)
+
+
+class Scaled(sd.CompiledBackend):
+    def __init__(self, factor):
+        super().__init__()
+        self.factor = factor
+
+    def solve(self, problem):
+        problem.step *= self.factor
+        return super().solve(problem)
+
+
+def test_a_users_backend_is_never_taken_for_unchanged(tmp_path):
+    def swept(factor):
+        def case(angle):
+            options = {"t_end": 0.1, "dt": 0.01, "save_at": [], "backend": Scaled(factor)}
+            return {"film": ellipse(), "material": at_angle(angle), **options}
+
+        with ThreadPoolExecutor(1) as thread:
+            return sd.sweep(case, {"angle": [90]}, output=tmp_path, executor=thread)
+
+    slow, fast = swept(1), swept(2)
+    assert (fast.skipped, fast["final_energy"] < slow["final_energy"]) == (0, True)
+    assert sd.load(tmp_path / slow["folder"][0]).final.energy == slow["final_energy"][0]
+
+
+@pytest.mark.parametrize("name", ["checkpoint.npz", "run.json", "history.bin", "frames/*0.vtu"])
+def test_a_case_with_a_damaged_folder_runs_again(name, tmp_path):
+    with ThreadPoolExecutor(1) as thread:
+        again = partial(sd.sweep, CASE, {"film.width": [10]}, output=tmp_path, executor=thread)
+        first = again()
+        (path,) = tmp_path.glob(f"case_*/{name}")
+        path.write_bytes(path.read_bytes()[:100])
+        assert again() == first
+        assert again().skipped == 1
+
+
+def test_format_version_1_opens_and_an_edited_table_is_kept(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/data/sweep_v1", tmp_path / "sweep")
+    stored = (folder / "sweep.csv").read_text()
+    with pytest.warns(UserWarning, match=r"from skfem-dewetting 0\.1\.0"):
+        assert sd.sweep(folder / "case.toml", output=folder).skipped == 2
+        assert (folder / "sweep.csv").read_text() == stored
+        (folder / "sweep.csv").write_text("mine")
+        with pytest.warns(UserWarning, match="was edited"):
+            sd.sweep(folder / "case.toml", output=folder)
+    assert (folder / "sweep.edited1.csv").read_text() == "mine"
+    assert (folder / "sweep.csv").read_text() == stored
+
+
+LONG_CASES = """
+film = { shape = "semi_ellipse", n = 32 }
+run = { dt = 1e-6, t_end = 9 }
+output.save_at = [0]
+sweep.material.young_angle_deg = [60, 70, 80, 90]
+"""
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def alive(processes):
+    found = []
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            found += [process] * (process.status() != psutil.STATUS_ZOMBIE)
+    return found
+
+
+@pytest.fixture
+def long_sweep(tmp_path):
+    """The command line in the middle of two cases that would take minutes."""
+    (tmp_path / "case.toml").write_text(LONG_CASES)
+    command = [sys.executable, "-m", "skfem_dewetting", "sweep", "case.toml", "-o", "out"]
+    with psutil.Popen(
+        [*command, "--workers", "2"],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        try:
+            wait_for(lambda: len(list(tmp_path.glob("out/case_*/run.pvd"))) == 2)
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+@pytest.mark.parametrize("kill", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_signal_ends_all_of_a_sweep_and_leaves_it_resumable(kill, long_sweep, tmp_path):
+    family = [long_sweep, *long_sweep.children(recursive=True)]
+    (os.killpg if kill == signal.SIGINT else os.kill)(long_sweep.pid, kill)  # as a terminal does
+    wait_for(lambda: not alive(family), 20)
+    if kill != signal.SIGKILL:
+        assert long_sweep.wait() == 128 + kill
+        assert len(long_sweep.stderr.read().splitlines()) == 1
+    first, _ = tmp_path.glob("out/case_*")
+    later = sd.load(first).final.t + 1e-4
+    assert sd.resume(first, t_end=later).final.t == later
+
+
+def test_a_killed_worker_is_replaced_and_the_others_go_on(long_sweep):
+    def workers():
+        children = alive(long_sweep.children())
+        return {child for child in children if "LokyProcess" in " ".join(child.cmdline())}
+
+    victim, other = workers()
+    victim.kill()
+    wait_for(lambda: len(workers() - {victim}) == 2)
+    assert other in workers()
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="the system has no affinity")
+def test_a_script_with_no_main_guard_gets_one_worker_for_each_core_it_may_use(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import os, skfem_dewetting as sd\n"
+        "os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])\n"
+        "print('started')\n"
+        "class Telling(sd.CompiledBackend):\n"
+        "    def solve(self, problem):\n"
+        "        raise RuntimeError(os.getpid())\n"
+        "def case(sigma):\n"
+        "    film, material = sd.shapes.flower(), sd.Material(sigma=sigma)\n"
+        "    return dict(film=film, material=material, backend=Telling())\n"
+        "(message,) = set(sd.sweep(case, {'sigma': [0, 0.1, 0.2]})['message'])\n"
+        "print(message.split()[0])\n"
+    )
+    printed = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True)
+    assert printed.split() == ["started", "RuntimeError:"]

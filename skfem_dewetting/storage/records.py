@@ -50,6 +50,11 @@ def decode_settings(data: dict[str, Any], arrays: Mapping[str, Array]) -> Settin
     )
 
 
+def as_stored(settings: Settings) -> Settings:
+    """The settings with tables for any Python functions, so that they can go to any process."""
+    return decode_settings(*encode_settings(settings))
+
+
 def encode_checkpoint(checkpoint: Checkpoint) -> Record:
     """A checkpoint, and one array with all the curves that it names, in the order of naming."""
     film, curves = checkpoint.film, []

@@ -1,0 +1,89 @@
+"""One case of a sweep: its name, its run and its row of the table."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..result import Result, SimulationError
+from ..run.checkpoint import FINISHED
+from ..run.recording import InMemory
+from ..run.settings import Settings
+from ..run.state import State, state_of
+from ..simulation import run
+from ..stepping.film import Event
+from ..storage import records
+from ..storage.folder import RunFolder, holds_run
+from ..storage.series import Damaged
+
+Outcome = dict[str, Any]
+NO_OUTCOME: Outcome = {
+    "particles": None,
+    "first_pinch_off": None,
+    "final_energy": None,
+    "status": "failed",
+    "message": "",
+    "folder": "",
+}
+
+
+def name_of(settings: Settings) -> str:
+    """A digest of all that defines a run, but for a backend of the user's own."""
+    data, arrays = records.encode_settings(settings)
+    # The None keeps the names that existing folders have.
+    digest = hashlib.sha256(json.dumps([data, None]).encode() + arrays["points"].tobytes())
+    if "sampled" in json.dumps(data["material"]):
+        digest.update(arrays["table"].tobytes())
+    return f"case_{digest.hexdigest()[:12]}"
+
+
+def finished(folder: Path) -> tuple[Outcome, str] | None:
+    """The outcome of a whole run in a folder, and the version of the library that made it."""
+    try:
+        stored = RunFolder.read(folder)
+        if not (stored.checkpoint and stored.checkpoint.stop_reason in FINISHED):
+            return None
+        stored.verify()
+    except ValueError:
+        return None
+    final, events = state_of(stored.checkpoint.film), stored.checkpoint.events
+    return _outcome(final, events, folder), stored.library_version
+
+
+def run_case(settings: Settings, folder: Path | None, overwrite: bool) -> Outcome:
+    """Run a case, or the rest of it. One whose folder is damaged starts again."""
+    try:
+        result = _result(settings, folder, overwrite)
+    except SimulationError as error:
+        return failure(error) | {"folder": folder.name if folder else ""}
+    return _outcome(result.final, result.events, folder)
+
+
+def _result(settings: Settings, folder: Path | None, overwrite: bool) -> Result:
+    if folder is None:
+        return run(replace(settings, save_at=settings.save_at or ()), InMemory(), None)
+    if holds_run(folder) and not overwrite:
+        with suppress(Damaged), RunFolder.reopen(folder) as stored:
+            stored.verify()
+            stored.go_on_with(settings)
+            return run(settings, stored, stored.checkpoint)
+    with RunFolder.create(folder, settings, overwrite=True) as stored:
+        return run(settings, stored, None)
+
+
+def failure(error: BaseException) -> Outcome:
+    """The outcome of a case that raised an error."""
+    return NO_OUTCOME | {"message": f"{type(error).__name__}: {error}"}
+
+
+def _outcome(final: State, events: Sequence[Event], folder: Path | None) -> Outcome:
+    return NO_OUTCOME | {
+        "particles": len(final.islands),
+        "first_pinch_off": next((e.t for e in events if e.kind == "pinch_off"), None),
+        "final_energy": final.energy,
+        "status": "ok",
+        "folder": folder.name if folder else "",
+    }
