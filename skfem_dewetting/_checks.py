@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import sys
 from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
@@ -12,6 +13,8 @@ MAX_SEGMENTS = 5_000_000
 
 def finite(name: str, value: Any) -> float:
     """Return `value` as a float, if it is a finite number."""
+    if isinstance(value, Integral) and abs(int(value)) > sys.float_info.max:
+        raise ValueError(f"{name} is too large a number")
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise ValueError(f"{name} must be a finite number, not {value!r}")
     return float(value)
@@ -24,18 +27,24 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
-def whole(name: str, value: Any, least: int) -> int:
-    """Return `value` as an int, if it is a whole number from `least` up."""
+def whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
+    """Return `value` as an int, if it is a whole number from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    if int(value) > most:
+        raise ValueError(f"{name} is past the limit of {most:,}; use a smaller one")
     return int(value)
 
 
 def segment_count(n: Any, least: int = MIN_SEGMENTS) -> int:
     """Return `n` as an int, if a curve can have that many segments."""
-    if whole("n, the number of segments,", n, least) > MAX_SEGMENTS:
-        raise ValueError(f"{n:,} segments are past the limit of {MAX_SEGMENTS:,}; use fewer")
-    return int(n)
+    return whole("n, the number of segments,", n, least, MAX_SEGMENTS)
+
+
+def check_segments(total: int) -> None:
+    """Refuse a film that has too many segments."""
+    if total > MAX_SEGMENTS:
+        raise ValueError(f"the film is past the limit of {MAX_SEGMENTS:,} segments; use fewer")
 
 
 def suggestion(word: Any, known: Iterable[str]) -> str:

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import copy
-import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import resources
@@ -14,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import check_segments, finite
 from ..curves.geometry import shapes
 from ..curves.geometry.curve import Curve
 from ..readers.profiles import read_film
-from ..readers.text import check_file, read_text
 from ..run.settings import BACKENDS, SCHEME_NAMES, Settings
+from .files import read_tables
 from .materials import material_from
 from .schema import Section
 
@@ -70,17 +69,7 @@ class Case:
     @classmethod
     def read(cls, path: str | PathLike[str]) -> Case:
         """Read a TOML file."""
-        path, text = Path(path), ""
-        try:
-            check_file(path)
-            text = read_text(path)
-            case = cls(tomllib.loads(text), path.parent)
-        except (ValueError, OSError, RecursionError) as error:
-            raise ValueError(
-                f"cannot read the case {path}: {error}{_hint(text, str(error))}"
-            ) from None
-        _check_windows_paths(case.data.get("film"))
-        return case
+        return cls(read_tables(Path(path)), Path(path).parent)
 
     def changed(self, changes: Mapping[str, Any]) -> Case:
         """The case with new values at dotted keys; None removes a key."""
@@ -118,7 +107,12 @@ class Case:
         material = material_from(root.section("material"))
         films = root.get("film", dict, list)
         sections = [Section(f, "film") for f in ([films] if isinstance(films, Mapping) else films)]
-        islands = [island for section in sections for island in self._islands(section)]
+        # A few lines can ask for any number of points, so they are counted before they are made.
+        check_segments(sum(section.present(n=int).get("n", 0) for section in sections))
+        islands, segments = [], 0
+        for section in sections:
+            islands += (more := self._islands(section))
+            check_segments(segments := segments + sum(island.n for island in more))
         return Settings.checked(islands, material, **options)
 
     def pictures(self) -> dict[str, bool]:
@@ -166,7 +160,7 @@ class Case:
                 islands = [section.build(islands[0].resampled, n=section.get("n", int))]
         if "shift" not in section:
             return islands
-        shift = np.array([[section.get("shift", float)], [0]])
+        shift = np.array([[finite("film.shift", section.get("shift", float))], [0]])
         return [section.build(Curve, points=island.points + shift) for island in islands]
 
 
@@ -186,32 +180,3 @@ def _flattened(section: Section) -> dict[str, Any]:
         else:
             grid[key] = section.data[key]
     return grid
-
-
-_BACKSLASH_HINT = "write a path with / or in 'single quotes'"
-
-
-def _check_windows_paths(films: Any) -> None:
-    """TOML reads the "\\t" of "data\\top.csv" as a tab."""
-    for film in films if isinstance(films, list) else [films]:
-        name = film.get("file") if isinstance(film, dict) else None
-        if isinstance(name, str) and not name.isprintable():
-            raise ValueError(f"film.file {name!r} holds a backslash escape; {_BACKSLASH_HINT}")
-
-
-def _hint(text: str, message: str) -> str:
-    """Quote the line of a syntax error, with the remedy if the mistake is a common one."""
-    match = re.search(r"at line (\d+)", message)
-    if not match:
-        return ""
-    line = text.split("\n")[int(match[1]) - 1].strip()
-    remedies = {
-        r"\\": _BACKSLASH_HINT,
-        r"[“”‘’]": 'use straight quotes (")',
-        "\xa0": "replace the no-break space by a plain one",
-        r"=\s*\d+,\d": "use a decimal point",
-        r"=\s*(True|False|TRUE|FALSE)": "write true or false in lower case",
-        r"=\s*[A-Za-z]": "put text in quotes",
-    }
-    remedy = next((f"; {remedy}" for sign, remedy in remedies.items() if re.search(sign, line)), "")
-    return f": {line[:80]}{remedy}"

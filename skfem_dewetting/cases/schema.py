@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._checks import suggestion
+from .._checks import finite, suggestion
 
 _T = TypeVar("_T")
 # For each kind of value: the types that it may have, and what to call it.
@@ -84,7 +84,7 @@ class Section:
             return {}
         value = self.get(degrees, kind)
         if kind is float:
-            return {name: math.radians(value)}
+            return {name: math.radians(finite(self.path(degrees), value))}
         return {name: self.build(lambda: np.radians(np.array(value, float)))}
 
     def section(self, key: str) -> Section:
@@ -95,7 +95,7 @@ class Section:
         """Call `make`, and say in any error which table the arguments came from."""
         try:
             return make(**arguments)
-        except (ValueError, TypeError) as error:
+        except (ValueError, TypeError, OverflowError) as error:
             raise ValueError(f"{self.name}: {error}") from None
 
 

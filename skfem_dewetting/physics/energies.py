@@ -29,6 +29,9 @@ __all__ = [
     "Tabulated",
 ]
 
+_MOST_FOLDS = 1000  # the solver's table has some sixteen rows for each by then
+_MOST_TERMS = 100
+
 
 class SurfaceEnergy(ABC):
     """The base of all surface energies. Define ``__call__``, and `derivative` if you know it.
@@ -81,7 +84,7 @@ class KFold(SurfaceEnergy):
     phase: float = 0.0
 
     def __post_init__(self) -> None:
-        _store(self, k=whole("k", self.k, 1), phase=finite("phase", self.phase))
+        _store(self, k=whole("k", self.k, 1, _MOST_FOLDS), phase=finite("phase", self.phase))
         _store(self, beta=finite("beta", self.beta))
         if abs(self.beta) >= 1:
             raise ValueError(f"beta = {self.beta} leaves γ not positive; keep |beta| below 1")
@@ -145,7 +148,7 @@ class Faceted(SurfaceEnergy):
     phase: float = 0.0
 
     def __post_init__(self) -> None:
-        _store(self, k=whole("k", self.k, 4), phase=finite("phase", self.phase))
+        _store(self, k=whole("k", self.k, 4, _MOST_FOLDS), phase=finite("phase", self.phase))
         _store(self, smoothing=positive("smoothing", self.smoothing))
         if self.k % 2:
             raise ValueError(f"facets come in opposite pairs, so k must be even, not {self.k}")
@@ -256,6 +259,7 @@ class Sum(SurfaceEnergy):
         _store(self, terms=tuple(self.terms))
         if not self.terms or not all(isinstance(term, SurfaceEnergy) for term in self.terms):
             raise ValueError("a Sum needs one or more surface energies as its terms")
+        whole("the number of terms", len(self.terms), 1, _MOST_TERMS)
 
     def __call__(self, theta: Any) -> Array:
         return np.sum([evaluate(term, theta) for term in self.terms], axis=0)
@@ -276,7 +280,7 @@ def evaluate(function: Callable[[Any], ArrayLike], theta: Any) -> Array:
 def _numbers(name: str, values: Any) -> Array:
     try:
         array = np.array(values, float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be an array of numbers") from None
     if not np.isfinite(array).all():
         raise ValueError(f"{name} must be finite")

@@ -15,6 +15,7 @@ _COMMENT = re.compile(
 _TRAILING_COMMENT = re.compile(r"\s(?:#|%|//) .*")
 _GAP = re.compile(r"(?i)[+-]?(nan|inf|infinity|n/?a|null|none|-+|\?|#.*|)")
 _SAMPLE = 300
+_MOST_LINES, _LONGEST_LINE = 5_001_000, 200_000
 
 
 class Row(NamedTuple):
@@ -64,6 +65,7 @@ def split(line: str, separator: str) -> list[str]:
 
 def find_grid(text: str, separator: str | None, skip_lines: int) -> Grid:
     """Split a table into its preamble and its rows."""
+    _check_size(text)
     numbered = enumerate(text.translate(PLAIN_CHARACTERS).split("\n"), start=1)
     lines = [(k, line) for k, line in numbered if k > skip_lines and line.strip(' \t,;|"\f')]
     content = [
@@ -90,6 +92,21 @@ def find_grid(text: str, separator: str | None, skip_lines: int) -> Grid:
             body.append(row)
     preamble = [(k, _uncommented(line)) for k, line in lines if k < rows[first].line]
     return Grid(separator, preamble, body, numeric, sorted(skipped))
+
+
+def _check_size(text: str) -> None:
+    if text.count("\n") > _MOST_LINES:
+        raise ValueError(f"it is past the limit of {_MOST_LINES:,} lines; thin the data out")
+    start = 0
+    while len(text) - start > _LONGEST_LINE:
+        end = text.rfind("\n", start, start + _LONGEST_LINE + 1)
+        if end < 0:
+            line = text.count("\n", 0, start) + 1
+            raise ValueError(
+                f"line {line} is past the limit of {_LONGEST_LINE:,} characters; give each "
+                "point a line of its own"
+            )
+        start = end + 1
 
 
 def _uncommented(line: str) -> str:

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import check_segments
 from .._numeric import Array
+from .packing import check_unpacked_size
 
 _TABLE_SUFFIXES = {".dat"}  # meshio would take it for Tecplot's
 # The nodes of each kind of line cell, in their order along it.
@@ -52,6 +54,7 @@ def read_chains(path: Path) -> list[tuple[Array, np.ndarray]]:
     ]
     if not edges:
         raise ValueError("the mesh has no line cells; export the film's surface as lines")
+    check_segments(sum(map(len, edges)))
     cells = np.vstack(edges)
     if cells.min() < 0 or cells.max() >= len(mesh.points):
         raise ValueError("a line cell names a node that the mesh does not have")
@@ -69,6 +72,8 @@ def read_chains(path: Path) -> list[tuple[Array, np.ndarray]]:
 def _read_mesh(path: Path) -> Any:
     import meshio
 
+    if path.suffix.lower() == ".vtu":
+        check_unpacked_size(path)
     direct = {".msh": meshio.gmsh.read, ".vtu": meshio.vtu.read, ".vtk": meshio.vtk.read}
     try:
         if reader := direct.get(path.suffix.lower()):

@@ -4,6 +4,7 @@ import codecs
 from pathlib import Path
 
 MAX_BYTES = 100_000_000
+MAX_UNPACKED = 300_000_000  # of a compressed mesh
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -13,15 +14,14 @@ _MARKS = (
 )
 
 
-def check_file(path: Path) -> None:
+def check_file(path: Path, limit: int = MAX_BYTES, remedy: str = "thin the data out") -> None:
     """Refuse at once what is not a file of a readable size."""
     if not path.is_file():
         raise ValueError("it is not a file" if path.exists() else "there is no such file")
     size = path.stat().st_size
-    if size > MAX_BYTES:
+    if size > limit:
         raise ValueError(
-            f"its size of {size / 1e6:.0f} MB is past the limit of {MAX_BYTES / 1e6:.0f} MB; "
-            "thin the data out"
+            f"its size of {size / 1e6:.1f} MB is past the limit of {limit / 1e6:.0f} MB; {remedy}"
         )
     if not size:
         raise ValueError("it is empty")

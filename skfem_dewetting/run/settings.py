@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import MAX_SEGMENTS, finite, one_of, positive, whole
+from .._checks import check_segments, finite, one_of, positive, whole
 from ..curves.advice import check_affordable, coarseness_warning
 from ..curves.fem.assembled import FormsBackend
 from ..curves.fem.compiled import CompiledBackend
@@ -25,6 +25,7 @@ OWN_BACKEND = "own"  # stands for a user's object in a stored run
 SCHEME_NAMES = ("adaptive", *SCHEMES)
 TOL = 1e-4
 MAX_STEPS = 10_000_000
+_MOST_SAVED = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,7 @@ class Settings:
     ) -> Settings:
         """Check a user's arguments."""
         islands = as_islands(film)
-        if sum(island.n for island in islands) > MAX_SEGMENTS:
-            raise ValueError(f"the film is past the limit of {MAX_SEGMENTS:,} segments; use fewer")
+        check_segments(sum(island.n for island in islands))
         check_apart([island.points for island in islands])
         if not isinstance(material, Material):
             raise ValueError(f"material must be a Material, not {material!r}")
@@ -150,7 +150,9 @@ def _save_times(save_at: Any, t_end: float | None) -> tuple[float, ...] | None:
     if isinstance(save_at, str) or not isinstance(save_at, Iterable):
         raise ValueError(f"save_at must be a sequence of times, not {save_at!r}")
     times = set()
-    for value in save_at:
+    for number, value in enumerate(save_at):
+        if number == _MOST_SAVED:
+            raise ValueError(f"save_at is past the limit of {_MOST_SAVED:,} times; use fewer")
         t = finite("each time in save_at", value)
         if t_end is not None and abs(t - t_end) <= 1e-14 * t_end:
             t = t_end

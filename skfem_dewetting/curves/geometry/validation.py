@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._checks import MAX_SEGMENTS, MIN_SEGMENTS
+from ..._checks import MIN_SEGMENTS, check_segments
 from ..._numeric import Array
 from . import polyline
 
 # Relative to the island's size, a height or distance below this is rounding.
 _ROUNDING = 1e-12
+_FARTHEST = 1e30  # times go as the fourth power of lengths, and their squares must not overflow
 
 
 def island_points(points: ArrayLike) -> Array:
@@ -24,15 +25,12 @@ def island_points(points: ArrayLike) -> Array:
 def _coordinates(points: ArrayLike) -> Array:
     try:
         array = np.asarray(points)
-        if array.size > 2 * (MAX_SEGMENTS + 1):
-            raise OverflowError
         if array.dtype.kind not in "iufO":
             raise TypeError(f"got {array.dtype} values")
         array = array.astype(float)
-    except OverflowError:
-        raise ValueError(f"a curve is limited to {MAX_SEGMENTS:,} segments; use fewer") from None
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"points must be an array of real numbers ({error})") from None
+    check_segments(array.size // 2 - 1)
     if array.ndim != 2 or 2 not in array.shape:
         raise ValueError(f"points must have shape (2, n + 1) or (n + 1, 2), not {array.shape}")
     if array.shape[0] != 2:
@@ -44,6 +42,11 @@ def _coordinates(points: ArrayLike) -> Array:
     bad = np.flatnonzero(~np.isfinite(array).all(axis=0))
     if bad.size:
         raise ValueError(f"point {bad[0]} is NaN or infinite; every coordinate must be finite")
+    if (reach := np.abs(array).max()) and not 1 / _FARTHEST < reach < _FARTHEST:
+        raise ValueError(
+            f"the coordinates reach {reach:.3g}, outside the limits of {1 / _FARTHEST:g} and "
+            f"{_FARTHEST:g}; use another unit of length"
+        )
     return array
 
 
