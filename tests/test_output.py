@@ -35,6 +35,9 @@ def test_paraview_opens_a_moved_folder(result, tmp_path):
         assert frame["area"] == pytest.approx(state.area, rel=1e-12)
         assert frame["first_point"] == [state.islands[0].contact_points[0], 0, 0]
         assert frame["last_island"] == 1
+        curvature = np.concatenate([island.curvature for island in state.islands])
+        assert frame["curvature_range"] == [curvature.min(), curvature.max()]
+        assert (frame["island_inside"], np.isnan(frame["curvature_inside"])) == (1, True)
 
 
 def test_a_frame_holds_the_exact_fields_of_an_ellipse(tmp_path):
@@ -42,12 +45,15 @@ def test_a_frame_holds_the_exact_fields_of_an_ellipse(tmp_path):
     material = at_angle(90, surface_energy=sd.energies.Riemannian([[4, 0], [0, 1]]))
     sd.simulate(ellipse(400), material, t_end=0).write(tmp_path)
     mesh = meshio.read(tmp_path / "frames/frame_00000.vtu")
-    x, y, z = mesh.points.T
+    surface, inside = (np.unique(mesh.cells_dict[kind]) for kind in ("line", "triangle"))
+    x, y, z = mesh.points[surface].T
     gradient = np.array([x / 4, y, z])
     size = np.linalg.norm(gradient, axis=0)
-    np.testing.assert_allclose(mesh.point_data["normal"].T, gradient / size, atol=0.01)
-    np.testing.assert_allclose(mesh.point_data["curvature"], 1 / (4 * size**3), rtol=1e-3)
-    np.testing.assert_allclose(mesh.point_data["chemical_potential"], 1, rtol=1e-3)
+    fields = mesh.point_data
+    np.testing.assert_allclose(fields["normal"][surface].T, gradient / size, atol=0.01)
+    np.testing.assert_allclose(fields["curvature"][surface], 1 / (4 * size**3), rtol=1e-3)
+    np.testing.assert_allclose(fields["chemical_potential"][surface], 1, rtol=1e-3)
+    assert np.isnan(fields["curvature"][inside]).all()
     assert {block.type: len(block) for block in mesh.cells} == {"line": 400, "triangle": 399}
 
 
