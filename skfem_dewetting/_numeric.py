@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import wraps
 from typing import Any, TypeVar
 
 import numba
@@ -15,6 +16,7 @@ Array = NDArray[np.float64]
 _Number = TypeVar("_Number", int, float)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+INTERPRETED = bool(numba.config.DISABLE_JIT)  # by NUMBA_DISABLE_JIT=1, for debugging
 _OPTIONS = {
     "error_model": "numpy",
     "nogil": True,
@@ -40,10 +42,28 @@ def kernel(function: _Function, **options: Any) -> _Function:
     The arithmetic is exactly as written. A kernel that calls another holds a copy of it, and with
     any freedom the two would round differently, so that a resumed run could stray.
     """
+    if INTERPRETED:
+        return _as_if_compiled(function)
     compiled = numba.njit(**_OPTIONS, **options)(function)
     compiled._cache = KernelCache(function)
     compiled.compile = _collector_paused()(compiled.compile)
     return compiled
+
+
+def _as_if_compiled(function: Any) -> Any:
+    """Like compiled code, let a function make NaNs in silence and return Python's own numbers."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return tuple(map(plain, value))
+        return value.item() if isinstance(value, np.generic) else value
+
+    @wraps(function)
+    def interpreted(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return plain(function(*(np.float64(a) if type(a) is float else a for a in arguments)))
+
+    return interpreted
 
 
 def summing_kernel(function: _Function) -> _Function:

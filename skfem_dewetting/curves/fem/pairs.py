@@ -6,10 +6,13 @@ Numba vectorises only loops with independent passes, which an elimination is not
 import operator
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
+
+from ..._numeric import INTERPRETED
 
 Pair = Any  # exists only inside kernels
 _VECTOR = ir.VectorType(ir.DoubleType(), 2)
@@ -83,3 +86,7 @@ _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
+
+if INTERPRETED:  # a pair is then an array of two
+    pair, unpair = lambda first, second: np.array([first, second]), tuple
+    multiply_add = lambda a, b, c: a * b + c  # noqa: E731
