@@ -1,6 +1,7 @@
 """The command line: arguments in, messages out."""
 
 import argparse
+import io
 import math
 import shlex
 import signal
@@ -11,17 +12,17 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ._version import __version__
 from .cases.case import SHAPES, Case, template
-from .plotting.figures import new_figure
-from .plotting.summary import SIZE
-from .result import Result, SimulationError
+from .plotting.animation import write_gif
+from .result import Result, SimulationError, summary_figure
 from .run.settings import BACKENDS, SCHEME_NAMES
 from .simulation import resume, run
-from .storage.files import atomic, new_file
+from .storage.files import new_file, write_at_or_beside
 from .storage.folder import ANIMATION, PICTURE, SERIES, RunFolder, holds_run
 from .sweeps.sweep import sweep
 
@@ -31,6 +32,8 @@ _RUN_FAILED, _BAD_INPUT = 1, 2
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the console cannot show is no error
+        sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
     previous = signal.signal(signal.SIGTERM, _interrupt)
     try:
@@ -195,15 +198,18 @@ def _finish(job: Callable[[], Result], folder: Path) -> int:
     except SimulationError as error:
         _say(f"error: {error}")
         result, status = error.result, _RUN_FAILED
-    _report(result, time.perf_counter() - began)
-    print(f"ParaView  {folder / SERIES}")
-    pictures = RunFolder.read(folder).pictures
+    seconds, pictures = time.perf_counter() - began, RunFolder.read(folder).pictures
+    files = {"ParaView": folder / SERIES}
     if pictures["picture"]:
-        with atomic(folder / PICTURE) as temporary:
-            result._draw(new_figure(SIZE, managed=False)).savefig(temporary, format="png", dpi=150)
-        print(f"Picture   {folder / PICTURE}")
+        figure = summary_figure(result, managed=False)
+        save = partial(figure.savefig, format="png", dpi=150)
+        files["Picture"] = write_at_or_beside(folder / PICTURE, save)
     if pictures["animation"]:
-        print(f"Animation {result.animate(folder / ANIMATION, overwrite=True)}")
+        save = partial(write_gif, states=result.states)
+        files["Animation"] = write_at_or_beside(folder / ANIMATION, save)
+    _report(result, seconds)
+    for label, path in files.items():
+        print(f"{label:9} {path}")
     return status
 
 

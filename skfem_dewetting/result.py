@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -23,6 +26,7 @@ from .run.state import State, state_of
 from .stepping.film import Event
 from .storage.files import new_file
 from .storage.folder import RunFolder
+from .storage.records import as_stored
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -105,11 +109,7 @@ class Result:
         matplotlib.figure.Figure
             Show it with ``matplotlib.pyplot.show()``, or call its ``savefig``.
         """
-        return self._draw(new_figure(SIZE))
-
-    def _draw(self, figure: Figure) -> Figure:
-        draw_summary(figure, self.states, self.final, self.history, self.events, self.material)
-        return figure
+        return summary_figure(self, managed=True)
 
     def animate(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the saved states as a GIF.
@@ -132,11 +132,27 @@ class Result:
             write_gif(temporary, self.states or [self.final])
         return path
 
+    def __reduce__(self) -> tuple[type[Result], tuple[Settings, Recording, Checkpoint]]:
+        """A pickle holds the whole run, with tables for any functions that cannot be pickled."""
+        settings = as_stored(self._settings)
+        with suppress(pickle.PicklingError, AttributeError, TypeError):
+            pickle.dumps(self.material)
+            settings = replace(settings, material=self.material)
+        return Result, (settings, InMemory(self.states, self._recording.rows()), self._checkpoint)
+
     def __repr__(self) -> str:
         return (
             f"Result(stop_reason={self.stop_reason!r}, final={self.final}, "
             f"states={len(self.states)}, events={len(self.events)}, stats={self.stats})"
         )
+
+
+def summary_figure(result: Result, managed: bool) -> Figure:
+    """The picture of `Result.plot`, on a figure that pyplot may or may not manage."""
+    parts = result.states, result.final, result.history, result.events, result.material
+    figure = new_figure(SIZE, managed=managed)
+    draw_summary(figure, *parts)
+    return figure
 
 
 class SimulationError(RuntimeError):

@@ -69,7 +69,7 @@ def simulate(
     overwrite : bool
         Allow `output` to hold files. Those of an earlier run are replaced, and others are left.
     progress : bool
-        Show a progress bar, if standard error is a terminal.
+        Show a progress bar, on a terminal or in a notebook.
 
     Returns
     -------
@@ -150,7 +150,7 @@ def resume(
     backend : str or Backend, optional
         Needed if the run used a backend of your own, which a folder cannot hold.
     progress : bool
-        Show a progress bar, if standard error is a terminal.
+        Show a progress bar, on a terminal or in a notebook.
 
     Returns
     -------

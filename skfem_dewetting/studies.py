@@ -76,6 +76,9 @@ class Convergence:
             table.append(row)
         return aligned(table)
 
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(str(self))
+
     def plot(self, axes: Axes | None = None) -> Figure:
         """Draw the errors on log-log axes, with a slope of the nearest whole order.
 

@@ -153,3 +153,10 @@ def test_sweep_prints_a_table_and_skips_what_is_done(tmp_path, capsys):
     for done in (0, 2):
         assert main(["sweep", "case.toml", "-o", "out", "--workers", "1"]) == 0
         assert f"2 cases, {done} of them finished earlier, 0 failed" in capsys.readouterr().out
+
+
+def test_a_name_that_the_console_cannot_encode_is_no_error(tmp_path):
+    command = [sys.executable, "-m", "skfem_dewetting", "run", "-o", "薄膜", "--t-end", "1e-6"]
+    printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert rb"\u8584\u819c" in printed
+    assert (tmp_path / "薄膜/summary.png").exists()

@@ -16,7 +16,9 @@ def new_figure(size: tuple[float, float], *, managed: bool = True) -> Figure:
     if managed:
         from matplotlib import pyplot
 
-        return pyplot.figure(figsize=size, layout="constrained")
+        from .shown_once import ShownOnce
+
+        return pyplot.figure(figsize=size, layout="constrained", FigureClass=ShownOnce)
     from matplotlib.figure import Figure
 
     return Figure(figsize=size, layout="constrained")

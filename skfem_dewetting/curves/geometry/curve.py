@@ -14,6 +14,7 @@ from ..._checks import segment_count
 from ..._numeric import Array
 from . import polyline
 from .resampling import end_angle, resample
+from .sketch import sketch
 from .validation import island_points
 
 #: The trapezoidal rule on the reference element. Integrating with it is mass lumping.
@@ -162,6 +163,9 @@ class Curve:
     def __repr__(self) -> str:
         left, right = self.contact_points
         return f"Curve(n={self.n}, area={self.area:.6g}, x from {left:.6g} to {right:.6g})"
+
+    def _repr_svg_(self) -> str:
+        return sketch(self.points, repr(self))
 
 
 def trusted_curve(points: Array) -> Curve:
