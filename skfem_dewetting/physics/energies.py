@@ -6,6 +6,7 @@
 
 from __future__ import annotations
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -203,6 +204,7 @@ class Tabulated(SurfaceEnergy):
                 raise ValueError("γ is not periodic: the table's two ends differ; drop one of them")
             angles, values = angles[:-1], values[:-1]
         _store(self, angles=tuple(angles.tolist()), values=tuple(values.tolist()))
+        _warn_of_a_gap(angles, values, self.period)
 
     @cached_property
     def _spline(self) -> Any:
@@ -275,6 +277,30 @@ def evaluate(function: Callable[[Any], ArrayLike], theta: Any) -> Array:
         return np.broadcast_to(np.asarray(function(theta), float), theta.shape).copy()
     except (TypeError, ValueError):
         return np.vectorize(function, otypes=[float])(theta)
+
+
+def _warn_of_a_gap(angles: Array, values: Array, period: float) -> None:
+    """Across a wide gap a spline is a guess, and overshoots the values that it was given."""
+    span, step = np.ptp(angles), np.diff(angles).max()
+    if period - span <= max(2.5 * step, period / 5):
+        return
+    # A table may give both ends of a period, or stop a step short of the second.
+    closes = abs(values[-1] - values[0]) <= 1e-9 * abs(values[0])
+    reach = span if closes else span + np.diff(angles)[-1]
+    folds = 2 * np.pi / reach
+    if abs(folds - round(folds)) < 1e-6 * folds:
+        degrees = f"{360 / round(folds):.12g}"
+        remedy = (
+            f"if that is one period of the crystal, give period=np.radians({degrees}), or "
+            f"period_deg = {degrees} in a case"
+        )
+    else:
+        remedy = "complete one period of the crystal by its symmetry, and give that as the period"
+    warnings.warn(
+        f"the table of γ covers only {np.degrees(span):.4g}° of its period of "
+        f"{np.degrees(period):.4g}°, so γ is a guess elsewhere; {remedy}",
+        stacklevel=4,
+    )
 
 
 def _numbers(name: str, values: Any) -> Array:
