@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 MIN_SEGMENTS = 3
 MAX_SEGMENTS = 5_000_000
 
@@ -34,6 +36,13 @@ def whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
     if int(value) > most:
         raise ValueError(f"{name} is past the limit of {most:,}; use a smaller one")
     return int(value)
+
+
+def true_or_false(name: str, value: Any) -> bool:
+    """Return `value` as a bool, if it is one."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def segment_count(n: Any, least: int = MIN_SEGMENTS) -> int:

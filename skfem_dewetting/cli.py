@@ -12,17 +12,20 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from ._version import __version__
-from .cases.case import SHAPES, Case, template
+from .cases.case import FILE_KEYS, SHAPES, Case, template
 from .plotting.animation import write_gif
+from .plotting.reading import reading_figure
+from .readers.profiles import reading_of
+from .readers.reading import Reading
 from .result import Result, SimulationError, summary_figure
 from .run.settings import BACKENDS, SCHEME_NAMES
 from .simulation import resume, run
-from .storage.files import new_file, write_at_or_beside
+from .storage.files import free_name, new_file, write_at_or_beside
 from .storage.folder import ANIMATION, PICTURE, SERIES, RunFolder, holds_run
 from .sweeps.sweep import sweep
 
@@ -38,7 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     previous = signal.signal(signal.SIGTERM, _interrupt)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: _say(f"note: {message}")
+            say_once = cache(_say)
+            warnings.showwarning = lambda message, *_: say_once(f"note: {message}")
             return options.command(options)
     except ValueError as error:
         _say(f"error: {error}")
@@ -96,6 +100,16 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("path", nargs="?", type=Path, default=Path("case.toml"))
     sub.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
 
+    sub = command(_show)
+    sub.add_argument("file", type=Path, help="a file of a film, or a case")
+    sub.add_argument("-o", "--output", type=Path, metavar="PNG", help="by default FILE's own name")
+    sub.add_argument("--overwrite", action="store_true", help="replace the picture if it exists")
+    flags = sub.add_argument_group("the arguments of read_film")
+    for name, kind in FILE_KEYS.items():
+        parse = _name_or_number if isinstance(kind, tuple) else kind
+        how: Any = {"action": "store_true"} if kind is bool else {"type": parse}
+        flags.add_argument(f"--{name.replace('_', '-')}", **how)
+
     sub = command(_sweep)
     sub.add_argument("case", help="a TOML file with a [sweep] table")
     destination(sub)
@@ -141,6 +155,39 @@ def _init(options: argparse.Namespace) -> int:
         f"Wrote {options.path}. Run it with: {_PROGRAM} run {shlex.quote(str(options.path))} -o out"
     )
     return 0
+
+
+def _show(options: argparse.Namespace) -> int:
+    """Draw the points of a file, and the substrate and the islands found in them."""
+    reading = reading_of(options.file, **{name: getattr(options, name) for name in FILE_KEYS})
+    try:
+        if options.file.suffix.lower() == ".toml":
+            reading.film = Case.read(options.file).settings().film
+        else:
+            reading.complete()
+    finally:  # after an error, the points are what shows the remedy
+        if reading.raw or reading.film:
+            _draw_reading(reading, options.output, options.overwrite)
+    for note in reading.notes:
+        _say(f"note: {note}")
+    for k, island in enumerate(reading.film):
+        print(f"Island {k}  {island}")
+    return 0
+
+
+def _draw_reading(reading: Reading, path: Path | None, overwrite: bool) -> None:
+    if path is None:
+        path = Path(f"{reading.path.stem}.png")
+        path = free_name(path, "") if path.exists() and not overwrite else path
+    substrates = [substrate.coefficients for substrate in reading.substrates]
+    figure = reading_figure(reading.raw, substrates, reading.film, reading.unit)
+    with new_file(path, overwrite) as temporary:
+        figure.savefig(temporary, format=path.suffix[1:] or "png", dpi=130)
+    print(f"Picture   {path}")
+
+
+def _name_or_number(text: str) -> str | int:
+    return int(text) if text.isdecimal() else text
 
 
 def _sweep(options: argparse.Namespace) -> int:
@@ -233,7 +280,7 @@ def _report(result: Result, seconds: float) -> None:
 def _how_to_go_on(options: argparse.Namespace) -> str:
     if options.command is _sweep:
         return "; give the same command, without --overwrite, to go on"
-    if options.command is _init or not holds_run(options.output):
+    if options.command in (_init, _show) or not holds_run(options.output):
         return ""
     return f"; to go on: {_PROGRAM} resume {shlex.quote(str(options.output))}"
 

@@ -234,11 +234,11 @@ def test_bad_meshes_and_arrays_are_value_errors(tmp_path):
     meshio.write(
         tmp_path / "fork.vtu",
         meshio.Mesh(
-            np.eye(4, 3) * [1, 1, 0] + np.outer(range(4), [1, 0, 0]) * 3,
+            [[1.0, 1, 0], [0, 0, 0], [1, 2, 0], [2, 0, 0]],
             [("line", [[0, 1], [0, 2], [0, 3]])],
         ),
     )
-    meshio.write(tmp_path / "solid.vtu", meshio.Mesh(np.eye(3), [("triangle", [[0, 1, 2]])]))
+    meshio.write(tmp_path / "solid.vtu", meshio.Mesh(np.eye(3), [("vertex", [[0]])]))
     causes = {
         "objects.npy": "plain NumPy",
         "fork.vtu": "3 lines meet",

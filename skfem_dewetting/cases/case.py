@@ -35,12 +35,16 @@ SHAPES: dict[str, dict[str, Any]] = {
         "seed": int,
     },
 }
-_FILE_KEYS: dict[str, Any] = {
+#: The arguments of `read_film`.
+FILE_KEYS: dict[str, Any] = {
     "x": (str, int),
     "y": (str, int),
     "substrate": float,
     "n": int,
     "skip_lines": int,
+    "y_down": bool,
+    "curve": (str, int),
+    "spacing": float,
     **dict.fromkeys(("unit", "x_unit", "y_unit", "separator", "decimal", "encoding"), str),
 }
 _RUN_KEYS: dict[str, Any] = {
@@ -138,7 +142,7 @@ class Case:
                     "file",
                     "points",
                     "shift",
-                    *_FILE_KEYS,
+                    *FILE_KEYS,
                     *SHAPES["perturbed_film"],
                     "a",
                     "b",
@@ -150,9 +154,9 @@ class Case:
             section.allow(["shape", "shift", *SHAPES[name]])
             islands = [section.build(getattr(shapes, name), **section.present(**SHAPES[name]))]
         elif "file" in section:
-            section.allow(["file", "shift", *_FILE_KEYS])
+            section.allow(["file", "shift", *FILE_KEYS])
             path = self.folder / section.get("file", str).replace("\\", "/")
-            islands = list(read_film(path, **section.present(**_FILE_KEYS)))
+            islands = list(read_film(path, **section.present(**FILE_KEYS)))
         else:
             section.allow(["points", "shift", "n"])
             islands = [section.build(Curve, points=section.get("points", list))]

@@ -1,4 +1,4 @@
-"""From a table of text to the x and height columns, with their units."""
+"""Which columns of a table hold a curve, or several."""
 
 from typing import NamedTuple
 
@@ -6,59 +6,145 @@ import numpy as np
 
 from .._checks import suggestion
 from .._numeric import Array
-from .._text import listed
-from .grid import SPACES, Grid, split
-from .headings import X_WORDS, Y_WORDS, labels_of, unit_beside, units_in_preamble, words_in
-from .numerals import decimal_mark, is_number, to_floats
-from .units import Label, known_unit, parse_label
+from .chains import is_scan
+from .grid import Grid
+from .headings import X_WORDS, Y_WORDS, titles_of, words_in
+from .text import HEIGHT_MAP
+from .units import Label, parse_label
+from .values import values_of
 
 _INDEX_WORDS = {"index", "idx", "i", "id", "no", "nr", "n", "point", "row", "unnamed"}
+_GOOD_WORDS, _BAD_WORDS = {"valid", "validity", "good", "ok"}, {"invalid", "bad"}
+_FLAG_WORDS = {"flag", "flags", "mask", "status", "quality"}
+_FLAG_CELLS = {"", "0", "1", "0.0", "1.0", "true", "false", "yes", "no"}
+_MOST_FLAGGED = 0.25  # a column that marks more than this share may well mark the film instead
+_MAP_COLUMNS = 6
 
 
-class Columns(NamedTuple):
-    """The two columns of a profile."""
+class Pair(NamedTuple):
+    """The columns of one curve."""
 
-    points: Array
-    lines: np.ndarray  # the line of each point
-    units: tuple[str, str]  # as written; empty where none is given
-    units_line: int
-
-
-def read_columns(
-    grid: Grid, x: str | int | None, y: str | int | None, decimal: str | None, notes: list[str]
-) -> Columns:
-    """Choose and convert the columns. Anything left out is added to `notes`."""
-    labels, header_line = labels_of(grid)
-    chosen = _choose(grid, labels, x, y, notes)
-    _check_rows(grid, labels, chosen)
-    cells = [row.cells[k] for row in grid.rows for k in chosen]
-    lines = [row.line for row in grid.rows for _ in chosen]
-    # Semicolons come from places where a point may group thousands.
-    decimal = decimal or decimal_mark(cells, lines, None if grid.separator == ";" else ".")
-    points = to_floats(cells, lines, decimal).reshape(-1, 2).T
-
-    numeric_text = [
-        k
-        for k, line in grid.preamble[-1:]
-        if k != header_line and any(map(is_number, split(line, grid.separator)))
-    ]
-    if skipped := [*numeric_text, *grid.skipped]:
-        notes.append(f"skipped the text on {listed('line', skipped)}")
-    x_unit, y_unit = (labels[k].unit or unit_beside(grid, k) for k in chosen)
-    if not (known_unit(x_unit) and known_unit(y_unit)):
-        stated, line = units_in_preamble(grid, header_line, notes)
-        x_unit, y_unit, header_line = x_unit or stated[0], y_unit or stated[1], header_line or line
-    return Columns(points, np.array(lines[::2]), (x_unit, y_unit), header_line or lines[0])
+    x: int | None  # None if there are heights alone
+    y: int
+    name: str = ""
+    note: str = ""
 
 
-def _choose(
-    grid: Grid, labels: list[Label], x: str | int | None, y: str | int | None, notes: list[str]
-) -> tuple[int, int]:
+class Flags(NamedTuple):
+    """A column that says which points were measured."""
+
+    column: int
+    invalid: np.ndarray
+
+
+def find_flags(grid: Grid, labels: list[Label], decimal: str | None) -> Flags | None:
+    """A last column of zeros and ones, if its heading or its look says that it marks bad points."""
+    for k in range(len(labels) - 1, 1, -1):
+        words = set(words_in(labels[k].name))
+        sure = words & (_GOOD_WORDS | _BAD_WORDS)
+        unnamed_third = k == 2 and grid.numeric == (0, 1, 2) and not any(n for n, _ in labels)
+        if not (sure or words & _FLAG_WORDS or unnamed_third):
+            continue
+        if not {cell.lower() for cell in grid.column(k)} <= _FLAG_CELLS:
+            continue
+        (values,) = values_of(grid, (k,), decimal)
+        good = (not sure & _BAD_WORDS) if sure else np.nanmedian(values)
+        invalid = (values != good) & np.isfinite(values)
+        if sure or 0 < invalid.mean() <= _MOST_FLAGGED:
+            return Flags(k, invalid)
+    return None
+
+
+def find_pairs(
+    grid: Grid,
+    labels: list[Label],
+    free: list[int],
+    x: str | int | None,
+    y: str | int | None,
+    wants_one: bool,
+) -> list[Pair]:
+    """The curves in the `free` columns. If the user `wants_one` of several, there are several."""
     given = [None if c is None else _find(labels, name, c) for name, c in (("x", x), ("y", y))]
-    free = [k for k in grid.numeric if k not in given]
+    several = _side_by_side(grid, labels, free, wants_one)
+    matching = [p for p in several if given[0] in (None, p.x) and given[1] in (None, p.y)]
+    return matching or [_only_pair(grid, labels, given, [k for k in free if k in grid.numeric])]
+
+
+def find_heights(
+    grid: Grid, labels: list[Label], free: list[int], y: str | int | None
+) -> list[Pair]:
+    """The curves of a table whose x is a matter of a spacing."""
+    if y is not None:
+        return [Pair(None, _find(labels, "y", y))]
+    if len(free) > 1:
+        _refuse_height_map(grid, labels)
+        free = [k for k in free if not (_is_named_x(labels[k]) or grid.counts_up(k))] or free
+    return [Pair(None, k, labels[k].name) for k in free]
+
+
+def _is_named_x(label: Label) -> bool:
+    return not X_WORDS.isdisjoint(words_in(label.name)[:1])
+
+
+def _side_by_side(grid: Grid, labels: list[Label], free: list[int], wants_one: bool) -> list[Pair]:
+    """Curves that each have their own x, or that share one; none unless there are several."""
+    if len(free) < 3:
+        return []
+    words = {k: words_in(labels[k].name) for k in free}
+    starts, ends = free[::2], free[1::2]
+    if any(words.values()):
+        alike = all(words[a] == words[b] for a, b in zip(free, free[2:], strict=False))
+        paired = alike and (words[free[0]] != words[free[1]] or _take_turns(grid, free))
+        paired |= all(_is_named_x(labels[k]) == (k in starts) for k in free)
+    else:
+        paired = _take_turns(grid, free)
+    if paired and len(starts) == len(ends):
+        pairs = list(zip(starts, ends, strict=True))
+    elif wants_one or (words[free[1]] and all(words[k] == words[free[1]] for k in free[2:])):
+        pairs = [(free[0], k) for k in free[1:]]
+    else:
+        return []
+    titles = titles_of(grid, labels, [b for _, b in pairs])
+    return [Pair(a, b, title) for (a, b), title in zip(pairs, titles, strict=True)]
+
+
+def _rough_values(grid: Grid, columns: list[int]) -> Array | None:
+    """The numbers outside the bulk, which are enough to tell the layout."""
+    try:
+        return values_of(grid._replace(bulks=[]), tuple(columns), None)
+    except ValueError:
+        return None
+
+
+def _take_turns(grid: Grid, columns: list[int]) -> bool:
+    """Whether columns that run one way alternate with ones that do not."""
+    values = _rough_values(grid, columns)
+    return values is not None and all(is_scan(v) == (k % 2 == 0) for k, v in enumerate(values))
+
+
+def _refuse_height_map(grid: Grid, labels: list[Label]) -> None:
+    values = _rough_values(grid, list(grid.numeric[:3]))
+    if values is None:
+        return
+    if len(grid.numeric) == 3:  # as x, y and z on a grid
+        across, along = (np.unique(column).size for column in values[:2])
+        is_map = min(across, along) > 2 and across * along <= (20 if grid.bulks else 1) * len(
+            grid.rows
+        )
+    else:
+        steps = np.diff(values[0, :50])
+        is_x = steps.size and steps[0] and np.allclose(steps, steps[0], rtol=0.1, atol=0)
+        has_headings = all(labels[k].name for k in grid.numeric[1:])
+        is_map = len(grid.numeric) >= _MAP_COLUMNS and not (is_x or has_headings)
+    if is_map:
+        raise ValueError(HEIGHT_MAP)
+
+
+def _only_pair(grid: Grid, labels: list[Label], given: list[int | None], free: list[int]) -> Pair:
+    free, is_open = [k for k in free if k not in given], None in given
     wanted = given.count(None)
     if len(free) > wanted:
-        varying = [k for k in free if len(set(grid.column(k))) > 1]
+        varying = [k for k in free if grid.varies(k)]
         free = varying if len(varying) >= wanted else free
     for axis, known in enumerate((X_WORDS, Y_WORDS)):
         named = [k for k in free if (words := words_in(labels[k].name)) and words[0] in known]
@@ -73,6 +159,7 @@ def _choose(
         ]
         free = [k for k in free if k not in index[:1]]
     if given.count(None) not in (0, len(free)):
+        _refuse_height_map(grid, labels)
         names = ", ".join(
             f"{k} ({labels[k].name})" if labels[k].name else str(k) for k in grid.numeric
         )
@@ -81,16 +168,13 @@ def _choose(
         )
         raise ValueError(
             f"line {grid.rows[0].line}: the columns {names} hold numbers; choose two by name or "
-            f"number with x= and y={hint}"
+            f"number with x= and y=, or one of several heights with curve={hint}"
         )
     first, second = (free.pop(0) if k is None else k for k in given)
     if first == second:
         raise ValueError(f"x and y are both column {first}; choose two different ones")
-    if len(grid.numeric) > 2 and None in (x, y):
-        notes.append(
-            f"took x from column {first} and the height from column {second}, counted from 0"
-        )
-    return first, second
+    said = f"took x from column {first} and the height from column {second}, counted from 0"
+    return Pair(first, second, "", said * (is_open and len(grid.numeric + grid.short) > 2))
 
 
 def _find(labels: list[Label], argument: str, column: str | int) -> int:
@@ -116,30 +200,3 @@ def _find(labels: list[Label], argument: str, column: str | int) -> int:
             f"not {column!r}"
         )
     return int(column)
-
-
-def _check_rows(grid: Grid, labels: list[Label], chosen: tuple[int, int]) -> None:
-    """Refuse a row with no number where one is needed, or whose cells may have shifted."""
-    named = max((k for k, label in enumerate(labels) if label.name), default=None)
-    if grid.separator == "," and named and grid.numeric[-1] > named:
-        raise ValueError(
-            f"line {grid.rows[0].line}: there are more numbers than headings; if the commas are "
-            "decimal marks, save the file with semicolons or tabs"
-        )
-    width = grid.numeric[-1] + 1
-    for line, cells in grid.rows:
-        for k in chosen:
-            if k >= len(cells) or not is_number(cells[k]):
-                found = repr(cells[k][:40]) if k < len(cells) and cells[k] else "nothing"
-                raise ValueError(
-                    f"line {line}: column {k} holds {found} where a number is needed; correct or "
-                    "remove the line, or pass over a preamble with skip_lines="
-                )
-        too_long = len(cells) > width and is_number(cells[width]) and (named or 0) < width
-        if (too_long and grid.separator in (",", SPACES)) or (
-            len(cells) < width and grid.separator == SPACES
-        ):
-            raise ValueError(
-                f"line {line}: it has {len(cells)} cells where other lines have {width}, so its "
-                "columns may have shifted; correct it"
-            )

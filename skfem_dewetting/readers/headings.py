@@ -23,6 +23,7 @@ def words_in(name: str) -> list[str]:
 def labels_of(grid: Grid) -> tuple[list[Label], int]:
     """The heading of each column, from a line of names and a line of units, and its line."""
     width = max(len(grid.rows[0].cells), grid.numeric[-1] + 1)
+    enough = min(len(grid.numeric), 2)
     labels, found = [Label()] * width, 0
     for number, line in grid.preamble[:-5:-1]:
         cells = _heading_cells(line, grid, width)
@@ -31,7 +32,7 @@ def labels_of(grid: Grid) -> tuple[list[Label], int]:
         pairs = zip_longest(labels, map(parse_label, cells), fillvalue=Label())
         labels = [Label(old.name or new.name, old.unit or new.unit) for old, new in pairs]
         found = found or number
-        if sum(bool(labels[k].name) for k in grid.numeric) > 1:
+        if sum(bool(labels[k].name) for k in grid.numeric) >= enough:
             break
     return labels, found
 
@@ -40,6 +41,8 @@ def _heading_cells(line: str, grid: Grid, width: int) -> list[str] | None:
     """The cells of a line, if they can stand over the columns."""
     line = re.sub(r"(?i)^\s*units?\s*[:=]\s*", "", line[:10_000])
     cells = split(line, grid.separator)
+    if len(grid.numeric) == 1:
+        return cells if len(cells) == 1 and not re.search(r"\d", line) else None
     if grid.separator == SPACES or len(cells) < 2:
         glued = re.sub(r"(?<=\w) ?(/| in ) ?(?=\w)", "/", line)
         glued = re.sub(r"(?<=[^\s)\]]) +(?=[(\[])", "", glued)
@@ -58,7 +61,37 @@ def _heading_cells(line: str, grid: Grid, width: int) -> list[str] | None:
     return cells if fits and any(map(words_in, cells)) else None
 
 
-def unit_beside(grid: Grid, k: int) -> str:
+def titles_of(grid: Grid, labels: list[Label], columns: list[int]) -> list[str]:
+    """A different name for each of some columns, from their headings or from a line above."""
+    options = [[labels[k].name for k in columns]]
+    for _, line in grid.preamble[:-5:-1]:
+        if grid.separator == SPACES:
+            options.append(re.split(r"\s{2,}", line.strip()))
+        elif cells := split(line, grid.separator):  # a title may stand over a curve's x alone
+            cells += [""] * len(labels)
+            options.append([cells[k] or cells[k - 1] for k in columns])
+    different = (
+        names for names in options if all(names) and len(set(names)) == len(names) == len(columns)
+    )
+    return next(different, [""] * len(columns))
+
+
+def units_of(grid: Grid, x: int | None, y: int, notes: list[str]) -> tuple[tuple[str, str], int]:
+    """The units of two columns as written, and the line that gives them."""
+    labels, line = labels_of(grid)
+    x_unit, y_unit = ("" if k is None else labels[k].unit or _unit_beside(grid, k) for k in (x, y))
+    if not (known_unit(x_unit) and known_unit(y_unit)):
+        stated, where = _units_in_preamble(grid, line, [] if x is None else notes)
+        x_unit, y_unit, line = x_unit or stated[0], y_unit or stated[1], line or where
+    if grid.hidden and not (x_unit or y_unit):
+        # What the user passed over counts only if it is beyond doubt.
+        hidden, where = units_of(grid._replace(preamble=grid.hidden, hidden=[]), x, y, [])
+        if all(map(known_unit, hidden[x is None :])):
+            return hidden, where
+    return (x_unit, y_unit), line
+
+
+def _unit_beside(grid: Grid, k: int) -> str:
     """The unit in a column of its own after the numbers, as in "1.5 µm 20 nm"."""
     cells = grid.column(k + 1)
     if not known_unit(cells[0]):
@@ -71,7 +104,7 @@ def unit_beside(grid: Grid, k: int) -> str:
     return cells[0]
 
 
-def units_in_preamble(grid: Grid, header_line: int, notes: list[str]) -> tuple[list[str], int]:
+def _units_in_preamble(grid: Grid, header_line: int, notes: list[str]) -> tuple[list[str], int]:
     """Units stated in prose, such as "x in µm, height in nm" or "Z unit: nm", and their line."""
     stated, where = ["", ""], 0
     unexplained = []

@@ -1,6 +1,7 @@
-"""Chains of points from the line cells of a mesh file, or from a NumPy file."""
+"""Chains of points from a mesh file, or from a NumPy file."""
 
 import io
+import math
 from contextlib import redirect_stderr, redirect_stdout
 from itertools import pairwise
 from pathlib import Path
@@ -10,11 +11,15 @@ import numpy as np
 
 from .._checks import check_segments
 from .._numeric import Array
+from ..curves.geometry.validation import height_rounding
+from . import gmsh
+from .chains import Chain
 from .packing import check_unpacked_size
+from .text import HEIGHT_MAP
 
 _TABLE_SUFFIXES = {".dat"}  # meshio would take it for Tecplot's
-# The nodes of each kind of line cell, in their order along it.
-_LINE_CELLS = {"line": (0, 1), "line3": (0, 2, 1), "line4": (0, 2, 3, 1)}
+_COUNT_FROM_ONE = {".mesh", ".meshb", ".inp", ".obj", ".nas", ".bdf", ".fem", ".vol", ".mdpa"}
+_CORNERS = {"triangle": 3, "quad": 4, "vtk_lagrange_triangle": 3}
 
 
 def is_mesh_file(path: Path) -> bool:
@@ -28,48 +33,99 @@ def is_mesh_file(path: Path) -> bool:
 
 
 def read_array(path: Path) -> Array:
-    """The points in a ``.npy`` file, shaped (2, m)."""
+    """The array in a ``.npy`` file."""
     try:
         # Mapping checks the claimed shape against the file's size before any memory is taken.
-        array = np.array(np.lib.format.open_memmap(path, "r"))
+        return np.array(np.lib.format.open_memmap(path, "r"))
     except (ValueError, OSError, EOFError, SyntaxError) as error:
         raise ValueError(f"it is not a plain NumPy array ({error})") from None
+
+
+def read_points(path: Path, spacing: float | None) -> Chain:
+    """The points in a ``.npy`` file, or its heights."""
+    array = read_array(path)
+    if array.dtype.kind in "iuf" and array.size in array.shape and array.ndim <= 2:
+        if spacing is None:
+            raise ValueError("it holds heights alone; give the step between them as spacing=")
+        array = np.array([spacing * np.arange(array.size), array.ravel()])
+    if array.dtype.kind in "iuf" and array.ndim == 2 and min(array.shape) > 3:
+        raise ValueError(HEIGHT_MAP)
     if array.dtype.kind not in "iuf" or array.ndim != 2 or 2 not in array.shape:
         raise ValueError(
             f"it must hold real numbers shaped (2, m) or (m, 2), not {array.dtype} {array.shape}"
         )
-    return (array if array.shape[0] == 2 else array.T).astype(float)
+    points = (array if array.shape[0] == 2 else array.T).astype(float)
+    return Chain(points, np.arange(points.shape[1]), "point")
 
 
-def read_chains(path: Path) -> list[tuple[Array, np.ndarray]]:
-    """Each connected chain of line cells as points (2, m), with their node numbers.
+def read_chains(path: Path, level: float, y_down: bool) -> list[Chain]:
+    """The surface above the substrate at `level`: from line cells, or else around the faces.
 
     A closed chain ends with its first point again.
     """
-    mesh = _read_mesh(path)
-    edges = [
-        block.data[:, pair]
-        for block in mesh.cells
-        for pair in pairwise(_LINE_CELLS.get(block.type, ()))
-    ]
-    if not edges:
-        raise ValueError("the mesh has no line cells; export the film's surface as lines")
-    check_segments(sum(map(len, edges)))
-    cells = np.vstack(edges)
-    if cells.min() < 0 or cells.max() >= len(mesh.points):
-        raise ValueError("a line cell names a node that the mesh does not have")
+    mesh = read_mesh(path)
+    if path.suffix.lower() == ".msh":
+        tags = gmsh.node_tags(path, len(mesh.points))
+    else:
+        tags = np.arange(len(mesh.points)) + (path.suffix.lower() in _COUNT_FROM_ONE)
+    found = None
+    for of_faces in (False, True):
+        edges = [edge for block in mesh.cells for edge in _edges(block, of_faces)]
+        if not edges:
+            continue
+        check_segments(sum(map(len, edges)))
+        points, numbers, cells = _merged(mesh.points, np.vstack(edges), of_faces)
+        heights = (level - points[:, 1] if y_down else points[:, 1] - level)[cells]
+        above = cells[heights.max(axis=1, initial=-np.inf) > height_rounding(points.T)]
+        found = points, tags[numbers], above if above.size else cells
+        if above.size:
+            break
+    if found is None:
+        raise ValueError("the mesh has no line cells or faces; export the film's surface as lines")
+    points, numbers, cells = found
+    return [Chain(points[chain].T, numbers[chain], "node") for chain in _walk(cells, numbers)]
+
+
+def _edges(block: Any, of_faces: bool) -> list[np.ndarray]:
+    """The pairs of nodes along the lines, or along the sides of the faces, of any order.
+
+    A cell lists its corners first, and then the nodes inside each side in turn.
+    """
+    kind, count = block.type.lower().rstrip("0123456789"), np.shape(block.data)[-1]
+    if not of_faces:
+        sides = [[0, *range(2, count), 1]] if kind in ("line", "vtk_lagrange_curve") else []
+    elif corners := _CORNERS.get(kind, 0):
+        inside = {3: (math.sqrt(8 * count + 1) - 5) / 2, 4: math.sqrt(count) - 2}[corners]
+        inner = int(inside) if inside.is_integer() else count // corners - 1
+        starts = [corners + k * inner for k in range(corners)]
+        sides = [[k, *range(s, s + inner), (k + 1) % corners] for k, s in enumerate(starts)]
+    else:
+        sides = []
+    return [block.data[:, pair] for side in sides for pair in pairwise(side)]
+
+
+def _merged(
+    nodes: Array, cells: np.ndarray, boundary: bool
+) -> tuple[Array, np.ndarray, np.ndarray]:
+    """The points in use, their node numbers, and each edge once; or only those of one face."""
+    if cells.min() < 0 or cells.max() >= len(nodes):
+        raise ValueError("a cell names a node that the mesh does not have")
     used, cells = np.unique(cells, return_inverse=True)
     # Some programs give each cell its own copies of its nodes.
     points, first, merged = np.unique(
-        _in_plane(mesh.points[used]), axis=0, return_index=True, return_inverse=True
+        _in_plane(nodes[used]), axis=0, return_index=True, return_inverse=True
     )
-    cells = np.unique(np.sort(merged.ravel()[cells.reshape(-1, 2)], axis=1), axis=0)
-    numbers = used[first]
-    chains = _walk(cells[cells[:, 0] != cells[:, 1]], numbers)
-    return [(points[chain].T, numbers[chain]) for chain in chains]
+    cells = np.sort(merged.ravel()[cells.reshape(-1, 2)], axis=1)
+    cells, counts = np.unique(cells, axis=0, return_counts=True)
+    return (
+        points,
+        used[first],
+        cells[(cells[:, 0] != cells[:, 1]) & ((counts == 1) | (not boundary))],
+    )
 
 
-def _read_mesh(path: Path) -> Any:
+def read_mesh(path: Path) -> Any:
+    """A mesh, as meshio reads it."""
     import meshio
 
     if path.suffix.lower() == ".vtu":
@@ -81,7 +137,10 @@ def _read_mesh(path: Path) -> Any:
         with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
             return meshio.read(path)
     except (Exception, SystemExit) as error:  # meshio lets all kinds through, and may exit
-        raise ValueError(f"it is not a {path.suffix} mesh that meshio reads ({error!r})") from None
+        how = gmsh.remedy(path, error)
+        raise ValueError(
+            f"it is not a {path.suffix} mesh that meshio reads ({error!r:.100}){how}"
+        ) from None
 
 
 def _in_plane(points: Array) -> Array:
@@ -95,7 +154,7 @@ def _in_plane(points: Array) -> Array:
     for flat, kept in ((2, [0, 1]), (1, [0, 2])):
         if points.shape[1] == 3 and extent[flat] <= 1e-9 * extent.max():
             return points[:, kept]
-    raise ValueError("the lines must lie in the x-y plane or the x-z plane")
+    raise ValueError("the mesh must lie in the x-y plane or the x-z plane")
 
 
 def _walk(cells: np.ndarray, numbers: np.ndarray) -> list[list[int]]:
@@ -106,7 +165,8 @@ def _walk(cells: np.ndarray, numbers: np.ndarray) -> list[list[int]]:
     for node, others in enumerate(neighbours):
         if len(others) > 2:
             raise ValueError(
-                f"{len(others)} lines meet at node {numbers[node]}; keep only the film's surface"
+                f"{len(others)} lines meet at node {numbers[node]}; keep only the film's surface, "
+                "or give the height of the substrate as substrate="
             )
     chains = []
     ends = [node for node, others in enumerate(neighbours) if len(others) == 1]

@@ -10,6 +10,9 @@ from .._numeric import Array
 _EXPONENT = r"(?:[eEdD][+-]?\d+)?"
 _PLAIN = re.compile(rf"[+-]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+){_EXPONENT}", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
+_GAP = re.compile(
+    r"(?i)[+-]?(nan|inf|infinity|n/?a|null|none|bad|invalid|missing|no ?data|[-—*]+|\?|(1\.)?#.*|)"
+)
 #: Turns typographic signs and spaces, and full-width characters, into plain ones.
 PLAIN_CHARACTERS = {
     **str.maketrans("−–’\xa0\u202f\u2009\u3000", "--'    ", "\u200b\ufeff"),
@@ -20,6 +23,11 @@ PLAIN_CHARACTERS = {
 def is_number(cell: str) -> bool:
     """Whether a cell is a number under some convention."""
     return bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell))
+
+
+def is_gap(cell: str) -> bool:
+    """Whether a cell says that a value is missing."""
+    return bool(_GAP.fullmatch(cell))
 
 
 def decimal_mark(cells: Sequence[str], lines: Sequence[int], usual: str | None) -> str:

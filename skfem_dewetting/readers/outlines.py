@@ -1,67 +1,134 @@
-"""From a measured chain of points to islands."""
+"""From a measured chain of points to islands on a substrate."""
 
-from typing import NamedTuple
+from contextlib import suppress
 
 import numpy as np
 
-from .._numeric import Array
-from .._text import listed
 from ..curves.geometry import polyline
 from ..curves.geometry.curve import Curve
 from ..curves.geometry.validation import height_rounding
+from .chains import Chain, is_scan
+from .levelling import Substrate, find_substrate, jitter, without_noise
+
+_NOTABLE = 0.02  # of the film's area or height
 
 
-class Chain(NamedTuple):
-    """Points in order, and where in the file each one stands."""
+def islands_of(
+    chain: Chain, level: float | None, unit: str, notes: list[str]
+) -> tuple[list[Curve], Substrate]:
+    """Cut a profile, line scan or closed outline into islands, at a `level` or else its own.
 
-    points: Array
-    numbers: np.ndarray
-    noun: str  # "line", "node" or "point"
-
-    def take(self, which: np.ndarray | slice) -> "Chain":
-        """Some of the points."""
-        return Chain(self.points[:, which], self.numbers[which], self.noun)
-
-    def place(self, k: int) -> str:
-        """Where point k stands."""
-        return f"{self.noun} {self.numbers[k]}"
-
-
-def islands_of(chain: Chain, substrate: float | None, notes: list[str]) -> list[Curve]:
-    """Cut a profile, line scan or closed outline into islands. What is left out goes in `notes`."""
-    finite = np.isfinite(chain.points).all(axis=0)
-    if not finite.all():
-        raise ValueError(f"{chain.place(int(np.argmin(finite)))}: the point is NaN or infinite")
+    What is done and left out goes in `notes`.
+    """
     if chain.numbers.size < 4:
         raise ValueError(f"too few points: a film needs at least 4, not {chain.numbers.size}")
     chain = _without_repeats(chain, notes)
-    points = chain.points - np.array([[0], [substrate or 0]])
-    points[1, np.abs(points[1]) <= height_rounding(points)] = 0
-    chain = _opened(chain._replace(points=points), notes)
-    _check_heights(chain, substrate)
+    if level is None:
+        substrate = _substrate_of(chain, unit, notes)
+        return _cut(chain, substrate, notes), substrate
+    islands = _cut(chain, substrate := Substrate(np.array([level, 0.0])), notes)
+    with suppress(ValueError):
+        whole = sum(island.area for island in _cut(chain, _substrate_of(chain, unit, []), []))
+        lost = 1 - sum(island.area for island in islands) / whole if whole else 0.0
+        if abs(lost) > _NOTABLE:
+            fault = "cuts into the film, and loses" if lost > 0 else "lies too low, and adds"
+            notes.append(
+                f"substrate= {fault} {abs(lost):.0%} of its area; leave it out to have the "
+                "substrate found"
+            )
+    return islands, substrate
 
-    above = chain.points[1] > 0
-    islands, used = [], np.zeros_like(above)
-    for before, last in np.flatnonzero(np.diff(above)).reshape(-1, 2):
-        if last - before < 2:
-            notes.append(f"left out the lone point above the substrate on {chain.place(last)}")
-            continue
-        used[before : last + 2] = True
-        try:
-            islands.append(Curve(polyline.above_substrate(chain.points, before + 1, last)))
-        except ValueError as error:
-            raise ValueError(f"{chain.place(before)} to {chain.place(last + 1)}: {error}") from None
-    if (bare := ~used & ~above).any():
-        notes.append(f"took {listed(chain.noun, chain.numbers[bare])} for bare substrate")
-    return islands
+
+def hangs_down(chain: Chain) -> bool:
+    """Whether both ends or a flat base are at the top, as in an image whose y grows downwards."""
+    y = chain.points[1]
+    top = y >= y.max() - 0.15 * np.ptp(y)
+    has_base = not is_scan(chain.points[0]) and np.sum(y == y.max()) > max(1, np.sum(y == y.min()))
+    return bool(np.ptp(y) and ((top[0] and top[-1]) or has_base))
 
 
 def _without_repeats(chain: Chain, notes: list[str]) -> Chain:
     size = np.ptp(chain.points, axis=1).max()
     new = np.concatenate([[True], polyline.lengths(chain.points) > 1e-12 * size])
-    if not new.all():
-        notes.append(f"dropped the repeated point on {listed(chain.noun, chain.numbers[~new])}")
+    if new.all():
+        return chain
+    notes.append(f"dropped the repeated point on {chain.places(~new)}")
     return chain.take(new)
+
+
+def _substrate_of(chain: Chain, unit: str, notes: list[str]) -> Substrate:
+    x, y = chain.points
+    rounding = height_rounding(chain.points)
+    lowest = y <= y.min() + rounding
+    is_flat = (lowest[0] and lowest[-1]) or (lowest[1:] & lowest[:-1]).any()
+    # Two points of noise may share the lowest height, which a program then set to 0.
+    is_clear = (lowest[0] and lowest[-1]) or not is_scan(x) or lowest.mean() > _NOTABLE
+    if is_flat and abs(y.min()) <= rounding and (is_clear or not jitter(y)):
+        return Substrate(np.zeros(2))
+    noise = jitter(y) if is_scan(x) and y.size > 2 else 0.0
+    if substrate := find_substrate(x[None], y, noise) or (noise and find_substrate(x[None], y, 0)):
+        notes += _described(substrate, chain, noise, unit)
+        return substrate
+    if is_flat and not hangs_down(chain):
+        notes.append(f"took the lowest height, {y.min():.6g}{unit}, for the substrate")
+        return Substrate(np.array([y.min(), 0.0]))
+    k = int(np.argmin(y) if y.min() < -rounding else 0 if y[0] > rounding else -1)
+    raise ValueError(
+        f"{chain.place(k)}: the height {y[k]:.6g}{unit} is {'below' if y[k] < 0 else 'off'} the "
+        "substrate at 0, and there is too little that is bare and straight to tell another "
+        "substrate by; give its height as substrate="
+    )
+
+
+def _described(substrate: Substrate, chain: Chain, point_noise: float, unit: str) -> list[str]:
+    x, y = chain.points
+    left, right = substrate.under(np.array([[x.min(), x.max()]]))
+    notes = [
+        f"levelled the scan by a line through its bare parts, from {left:.4g} to {right:.4g}{unit}"
+        f", with a noise of {substrate.noise:.2g}{unit}"
+    ]
+    height = (y - substrate.under(x[None])).max()
+    if substrate.noise > max(3 * point_noise, _NOTABLE * height):
+        notes.append(
+            "the bare parts are not straight, so heights may be off by "
+            f"{2 * substrate.noise / height:.0%}; flatten the scan first if that matters"
+        )
+    return notes
+
+
+def _cut(chain: Chain, substrate: Substrate, notes: list[str]) -> list[Curve]:
+    points = np.array([chain.points[0], chain.points[1] - substrate.under(chain.points[:1])])
+    if substrate.noise:
+        points[1] = without_noise(points[1], substrate.noise)
+    points[1, np.abs(points[1]) <= height_rounding(points)] = 0
+    chain = _opened(chain._replace(points=points), notes)
+    above = chain.points[1] > 0
+    edges = np.flatnonzero(np.diff(above, prepend=False, append=False)).reshape(-1, 2)
+    islands, used, cut = [], np.zeros_like(above), []
+    for first, stop in edges:
+        if first == 0 or stop == above.size:
+            cut.append((first, stop - 1))
+        elif stop - first < 2:
+            notes.append(f"left out the lone point above the substrate on {chain.place(first)}")
+        else:
+            used[first - 1 : stop + 1] = True
+            try:
+                islands.append(Curve(polyline.above_substrate(chain.points, first, stop - 1)))
+            except ValueError as error:
+                where = f"{chain.place(first - 1)} to {chain.place(stop)}"
+                raise ValueError(f"{where}: {error}") from None
+    if cut and not (islands and is_scan(chain.points[0])):
+        k = 0 if cut[0][0] == 0 else -1
+        raise ValueError(
+            f"{chain.place(k)}: the profile ends {chain.points[1, k]:.6g} off the substrate, and "
+            "so cuts its film short; measure on to the bare substrate, or check substrate="
+        )
+    for first, last in cut:
+        where = f"{chain.place(first)} to {chain.place(last)}"
+        notes.append(f"left out the island that the end of the scan cuts, on {where}")
+    if (bare := ~used & ~above).any() and not substrate.noise:
+        notes.append(f"took {chain.places(bare)} for bare substrate")
+    return islands
 
 
 def _opened(chain: Chain, notes: list[str]) -> Chain:
@@ -83,19 +150,3 @@ def _opened(chain: Chain, notes: list[str]) -> Chain:
     count = points.shape[1] - repeats_start
     notes.append("read a closed outline, and left out its base")
     return chain.take((int(np.argmax(grounded)) + np.arange(count + 1)) % count)
-
-
-def _check_heights(chain: Chain, substrate: float | None) -> None:
-    y, level = chain.points[1], substrate or 0
-    remedy = "give the height of the bare substrate, a little above its noise, as substrate="
-    if substrate is None and y.min() < 0:
-        k = int(np.argmax(y < 0))
-        raise ValueError(
-            f"{chain.place(k)}: the height {y[k]:.6g} is below the substrate; {remedy}"
-        )
-    for k in (0, -1):
-        if y[k] > 0:
-            raise ValueError(
-                f"{chain.place(k)}: the profile ends at height {y[k] + level:.6g}, off the "
-                f"substrate at {level:.6g}; crop it to whole islands, or {remedy}"
-            )

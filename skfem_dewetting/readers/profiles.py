@@ -1,20 +1,17 @@
 """Reading a film from a user's file."""
 
 import warnings
+from collections.abc import Callable
+from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from .._checks import finite, one_of, segment_count, whole
-from ..curves.geometry.curve import Curve, as_islands
-from ..curves.geometry.validation import check_apart
-from . import meshes
-from .grid import find_grid
-from .outlines import Chain, islands_of
-from .tables import read_columns
-from .text import check_file, read_text
-from .units import POWERS, known_unit, required_unit
+from .._checks import finite, one_of, positive, segment_count, true_or_false, whole
+from ..curves.geometry.curve import Curve
+from .reading import Options, Reading
+from .tables import Layout
+from .units import required_unit
 
 
 def read_film(
@@ -31,20 +28,25 @@ def read_film(
     decimal: str | None = None,
     encoding: str | None = None,
     skip_lines: int = 0,
+    y_down: bool = False,
+    curve: str | int | None = None,
+    spacing: float | None = None,
 ) -> tuple[Curve, ...]:
-    """Read islands from a table, a line mesh or a ``.npy`` file of up to 100 MB.
+    """Read islands from a table, a workbook, a mesh or a ``.npy`` file of up to 100 MB.
 
     One warning says all that was converted, chosen or left out.
 
     Parameters
     ----------
     path : path
-        A mesh if meshio knows its suffix, an array if that is ``.npy``, and else a table.
+        A mesh if meshio knows its suffix, an array if that is ``.npy``, and else a table or an
+        Excel workbook.
     x, y : str or int, optional
         A table's columns of position and height, by name or by number from 0.
     substrate : float, optional
         The height of the substrate, in the unit of the file's heights. The profile is cut there,
-        and what is above becomes islands on y = 0.
+        and what is above becomes islands on y = 0. By default a scan that does not stand on y = 0
+        is levelled by a line through its bare parts.
     n : int, optional
         Resample each island to this many segments, keeping its area.
     unit : {"m", "cm", "mm", "µm", "nm", "Å", "pm"}, optional
@@ -59,6 +61,12 @@ def read_film(
         A table's text encoding.
     skip_lines : int
         The number of lines to pass over at the top of a table.
+    y_down : bool
+        The heights grow downwards, as in an image.
+    curve : str or int, optional
+        Which of several curves to read, by name or by number from 0.
+    spacing : float, optional
+        The step along x of a list of heights, in `x_unit`, or else in the unit of the heights.
 
     Returns
     -------
@@ -70,63 +78,39 @@ def read_film(
     ValueError
         If the file is bad or ambiguous. The message names the line and the remedy.
     """
-    path = Path(path)
-    n = None if n is None else segment_count(n)
-    substrate = None if substrate is None else finite("substrate", substrate)
-    decimal = None if decimal is None else one_of("decimal", decimal, (".", ","))
+    reading = reading_of(**locals())
+    reading.complete()
+    if reading.notes:
+        warnings.warn(reading.summary(), stacklevel=2)
+    return reading.film
+
+
+def reading_of(path: str | PathLike[str], **arguments: Any) -> Reading:
+    """Check some of the arguments of `read_film`, and get ready to read."""
+
+    def given(name: str, check: Callable[[str, Any], Any] = lambda _, value: value) -> Any:
+        return None if arguments.get(name) is None else check(name, arguments[name])
+
+    separator = given("separator")
     if separator is not None and (not isinstance(separator, str) or len(separator) != 1):
         raise ValueError(f"separator must be one character, not {separator!r}")
-    unit, x_unit, y_unit = (
-        None if value is None else required_unit(name, value)
-        for name, value in (("unit", unit), ("x_unit", x_unit), ("y_unit", y_unit))
+    layout = Layout(
+        given("x"),
+        given("y"),
+        given("curve", lambda name, key: key if isinstance(key, str) else whole(name, key, 0)),
+        given("spacing", positive),
+        separator,
+        given("decimal", partial(one_of, known=(".", ","))),
+        given("skip_lines", partial(whole, least=0)) or 0,
     )
-    notes: list[str] = []
-    try:
-        check_file(path)
-        stated, where = ("", ""), ""
-        if path.suffix.lower() == ".npy":
-            points = meshes.read_array(path)
-            chains = [Chain(points, np.arange(points.shape[1]), "point")]
-        elif meshes.is_mesh_file(path):
-            chains = [Chain(*chain, "node") for chain in meshes.read_chains(path)]
-        else:
-            grid = find_grid(
-                read_text(path, encoding), separator, whole("skip_lines", skip_lines, 0)
-            )
-            columns = read_columns(grid, x, y, decimal, notes)
-            chains = [Chain(columns.points, columns.lines, "line")]
-            stated, where = columns.units, f"line {columns.units_line}: "
-        scale = _scale(x_unit or stated[0], y_unit or stated[1], unit, where, notes)
-        level = None if substrate is None else substrate * scale[1, 0]
-        islands = [
-            island
-            for chain in chains
-            for island in islands_of(chain._replace(points=chain.points * scale), level, notes)
-        ]
-        if not islands:
-            raise ValueError("no film stands above the substrate; check the columns and substrate=")
-        film = as_islands(islands if n is None else [island.resampled(n) for island in islands])
-        check_apart([island.points for island in film])
-    except (ValueError, OSError) as error:
-        raise ValueError(f"cannot read a film from {path}: {error}") from None
-    if notes:
-        more = f"; and {len(notes) - 12} more such notes" * (len(notes) > 12)
-        warnings.warn(f"{path.name}: {'; '.join(notes[:12])}{more}", stacklevel=2)
-    return film
-
-
-def _scale(x_text: str, y_text: str, unit: str | None, where: str, notes: list[str]) -> np.ndarray:
-    """The factors, shaped (2, 1), that bring x and the height to one unit."""
-    x_unit, y_unit = known_unit(x_text), known_unit(y_text)
-    if x_unit and y_unit:
-        unit = unit or y_unit
-        if {x_unit, y_unit} != {unit}:
-            notes.append(f"x is in {x_unit} and the height in {y_unit}; the film is in {unit}")
-        return np.array([[10.0 ** (POWERS[u] - POWERS[unit])] for u in (x_unit, y_unit)])
-    if unit or x_text.casefold() != y_text.casefold():
-        x_says, y_says = (f"the unit {text!r}" if text else "no unit" for text in (x_text, y_text))
-        raise ValueError(
-            f"{where}x has {x_says} and the height has {y_says}; give x_unit= and y_unit=, "
-            f"from {', '.join(POWERS)}"
-        )
-    return np.ones((2, 1))
+    options = Options(
+        layout,
+        given("substrate", finite),
+        given("n", lambda _, n: segment_count(n)),
+        given("unit", required_unit),
+        given("x_unit", required_unit),
+        given("y_unit", required_unit),
+        given("encoding"),
+        given("y_down", true_or_false) or False,
+    )
+    return Reading(Path(path), options)

@@ -1,6 +1,7 @@
 """Reading a user's file as text, whatever program saved it."""
 
 import codecs
+import re
 from pathlib import Path
 
 MAX_BYTES = 100_000_000
@@ -12,6 +13,21 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+
+HEIGHT_MAP = "it is a height map, not a line scan; take a profile across it, and save that"
+_IMAGE = "an image or a height map; trace or extract a profile from it, and save that as text"
+_SCAN = "an instrument's height map; extract a profile, as Gwyddion does, and save that as text"
+_BINARY = "it is a binary file, not text; export the profile as CSV or plain text"
+_KINDS = {
+    (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8"): _IMAGE,
+    (b"GWYP", b"GWYO", b"Gwyddion Simple Field", b"\\*File list", b":NANONIS", b"DSCOMP"): _SCAN,
+    (b"\xd0\xcf\x11\xe0",): "a workbook in Excel's old format; save it as .xlsx or CSV",
+    (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf"): "an archive; unpack it first",
+    (b"\x89HDF", b"MATLAB 5.0"): "an HDF5 or MATLAB file; save the profile as text or .npy",
+    (b"%PDF",): "a PDF document; digitise its plot, and save the points as text",
+    (b"\x93NUMPY",): "a NumPy array; let its name end in .npy",
+}
 
 
 def check_file(path: Path, limit: int = MAX_BYTES, remedy: str = "thin the data out") -> None:
@@ -33,20 +49,26 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     Digits are the same in all legacy code pages, so a wrong guess can only garble a label.
     """
     data = path.read_bytes()
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise ValueError("it is a workbook or an archive; save the sheet as CSV")
-    encoding = encoding or _marked_encoding(data)
+    for starts, kind in _KINDS.items():
+        if data.startswith(starts):
+            raise ValueError(f"it is {kind}")
+    found = encoding or _marked_encoding(data)
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(found or "utf-8")
     except LookupError:
         raise ValueError(f"the encoding {encoding!r} is unknown") from None
     except UnicodeError as error:
-        if encoding:
-            raise ValueError(f"it is not valid {encoding} ({error}); give encoding=") from None
+        if encoding or data.startswith(tuple(mark for mark, _ in _MARKS)):
+            raise ValueError(f"it is not valid {found} ({error}); give encoding=") from None
         text = data.decode("cp1252", errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise ValueError("it is not text; save it as CSV or plain text")
+    start = text[:4000]
+    if "\x00" in text or len(re.findall(r"[\x01-\x08\x0e-\x19]", start)) > len(start) / 50:
+        raise ValueError(_BINARY)
+    if found and not encoding and sum(map(str.isascii, start)) < len(start) / 10:
+        raise ValueError(_BINARY)  # numbers of two bytes each can pass for UTF-16
+    if "\r" not in text:
+        return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

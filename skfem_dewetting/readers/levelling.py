@@ -1,0 +1,147 @@
+"""Finding the substrate under a measured film, and telling the film from its noise.
+
+The substrate is the straight line, or in a map the plane, that has nothing far below it and fits
+the most points closely. Each face of the lower convex hull is a first guess at it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._numeric import Array
+
+# Heights in units of the noise: up to the first a point is bare; an island reaches the second;
+# and it stays in one piece while it is above the third.
+BARE, ISLAND, JOINED = 3.0, 6.0, 1.0
+_MAD = 1.4826  # a normal distribution's deviation over its median absolute one
+_SAMPLE, _GUESSES, _ROUNDS = 10_000, 12, 20
+_NOISE_GUESSES = (0, 1e-3, 5e-3, 0.02, 0.06)  # shares of the film, since smooth noise has no jitter
+_BLUR = 0.005  # of the scan; averaged over this, a gentle foot stands out of the noise
+_FEWEST_BARE, _MOST_BELOW = 4, 0.02
+
+
+class Substrate(NamedTuple):
+    """A line or a plane, and the scatter of the bare points about it."""
+
+    coefficients: Array  # the height at the origin, and the slope along each axis
+    noise: float = 0.0
+
+    def under(self, places: Array) -> Array:
+        """Its height at positions shaped (axes, m)."""
+        return self.coefficients[0] + self.coefficients[1:] @ places
+
+
+def jitter(heights: Array) -> float:
+    """The noise from one point to the next along the last axis, which no tilt affects."""
+    bends, rises = np.diff(heights, 2), np.abs(np.diff(heights))
+    noise = _MAD * np.nanmedian(np.abs(bends)) / math.sqrt(6)
+    # Heights that are printed coarsely mostly repeat, and flicker by their last digit.
+    digit = rises[rises > 0].min(initial=math.inf)
+    flickers = (
+        np.mean(
+            (np.abs(bends) > 1.5 * digit)
+            & (np.maximum(rises[..., 1:], rises[..., :-1]) < 1.5 * digit)
+        )
+        > 0.02
+    )
+    return float(max(noise, digit / 2 if flickers else 0.0))
+
+
+def find_substrate(places: Array, heights: Array, least_noise: float) -> Substrate | None:
+    """The substrate under heights along a chain or on a grid, or None if it cannot be told.
+
+    `places` has one more axis than `heights`, in front, for the coordinates.
+    """
+    stride = math.ceil((heights.size / _SAMPLE) ** (1 / heights.ndim))
+    some = (slice(None, None, stride),) * heights.ndim
+    heights, places = heights[some], places[:, *some].reshape(len(places), -1)
+    origin, size = places.mean(axis=1, keepdims=True), np.ptp(places, axis=1)[:, None]
+    if not (size.all() and np.ptp(heights)):
+        return None
+    basis = np.vstack([np.ones(heights.size), (places - origin) / size]).T
+    least_noise = max(least_noise, 1e-7 * np.ptp(heights))
+    fits = []
+    for guess in _guesses(basis, heights.ravel()):
+        film = (heights.ravel() - basis @ guess).max()
+        for noise in {max(least_noise, share * film) for share in _NOISE_GUESSES}:
+            fits.append(_refined(basis, heights, guess, noise, least_noise / 2))
+    best = max(filter(None, fits), key=lambda fit: fit[0], default=None)
+    if best is None:
+        return None
+    _, (height, *slopes), noise = best
+    slopes = np.array(slopes) / size[:, 0]
+    return Substrate(np.array([height - slopes @ origin[:, 0], *slopes]), noise)
+
+
+def _guesses(basis: Array, heights: Array) -> list[Array]:
+    """The largest faces of the lower hull, of all the points and of all but the deepest few."""
+    from scipy.spatial import ConvexHull, QhullError
+
+    scale, guesses = np.ptp(heights), []
+    points = np.column_stack([basis[:, 1:], (heights - heights.min()) / scale])
+    for _ in range(3):
+        try:
+            hull = ConvexHull(points)
+        except (QhullError, ValueError):
+            break
+        lower = np.flatnonzero(hull.equations[:, -2] < -1e-9)
+        corners = points[hull.simplices[lower], :-1]
+        spans = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
+        for *normal, up, offset in hull.equations[lower[np.argsort(-spans)[: _GUESSES // 3]]]:
+            guess = -scale * np.array([offset, *normal]) / up
+            guess[0] += heights.min()
+            guesses.append(guess)
+        points = np.delete(points, hull.simplices[lower].ravel(), axis=0)
+    return guesses
+
+
+def _refined(
+    basis: Array, heights: Array, fit: Array, noise: float, least_noise: float
+) -> tuple[float, Array, float] | None:
+    """Fit the bare points again and again. Returns a score, the fit and the noise."""
+    from scipy.ndimage import uniform_filter
+
+    shape, heights = heights.shape, heights.ravel()
+    bare = np.zeros(heights.size, bool)
+    above = heights - basis @ fit - 2 * noise  # the hull runs along the bottom of the noise
+    for _ in range(_ROUNDS):
+        # The foot of an island is within the noise, but would lift the fit.
+        views = (grid := above.reshape(shape)), uniform_filter(grid, 1 + int(_BLUR * max(shape)))
+        feet = np.any([regions(v, noise / 4, (BARE + 1) * noise).ravel() for v in views], axis=0)
+        before, bare = bare, ~feet & (above > -(BARE + 1) * noise)
+        if bare.sum() < _FEWEST_BARE:
+            return None
+        if np.array_equal(bare, before):
+            break
+        fit = np.linalg.lstsq(basis[bare], heights[bare], rcond=None)[0].astype(float)
+        above = heights - basis @ fit
+        noise = max(float(np.std(above[bare])), least_noise)
+    below = np.mean(above < -ISLAND * noise)
+    if below > max(_MOST_BELOW * bare.mean(), 1 / heights.size) or above.max() < ISLAND * noise:
+        return None
+    return bare.sum() * math.log(above.max() / (BARE * noise)), fit, noise
+
+
+def regions(heights: Array, floor: float, peak: float) -> np.ndarray:
+    """The connected regions above `floor` that reach `peak`."""
+    from scipy import ndimage
+
+    labels, count = ndimage.label(heights > floor)
+    reaching = np.zeros(count + 1, bool)
+    reaching[labels[heights > peak]] = True
+    return reaching[labels]
+
+
+def without_noise(heights: Array, noise: float) -> Array:
+    """Levelled heights along a chain, with 0 for all that is not part of an island."""
+    inside = regions(heights, JOINED * noise, ISLAND * noise)
+    clean = np.zeros_like(heights)
+    for first, stop in np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2):
+        clear, high = (
+            first + np.flatnonzero(heights[first:stop] > k * noise) for k in (BARE, ISLAND)
+        )
+        # A foot goes on into the noise at the slope that it has above it. More would be a sliver.
+        kept = slice(max(2 * clear[0] - high[0], first), min(2 * clear[-1] - high[-1] + 1, stop))
+        clean[kept] = heights[kept]
+    return clean

@@ -1,0 +1,133 @@
+"""The steps from a user's file to a film, with what each of them found."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from .._numeric import Array
+from ..curves.geometry.curve import Curve, as_islands
+from ..curves.geometry.validation import check_apart
+from . import meshes, repairs
+from .chains import Chain, Trace, chosen
+from .levelling import Substrate
+from .outlines import hangs_down, islands_of
+from .tables import Layout, read_table
+from .text import check_file, read_text
+from .units import POWERS, known_unit
+from .workbooks import is_zipped, read_workbook
+
+_MOST_NOTES = 12
+_LIKELY_ASPECTS = 1e-5, 3.0  # of an island's height to its width
+_Y_DOWN = "if y grows downwards, as in an image, give y_down=True"
+
+
+class Options(NamedTuple):
+    """The checked arguments of `read_film`."""
+
+    layout: Layout
+    substrate: float | None
+    n: int | None
+    unit: str | None
+    x_unit: str | None
+    y_unit: str | None
+    encoding: str | None
+    y_down: bool
+
+
+@dataclass
+class Reading:
+    """What has been found in a file so far, so that it can be drawn even if a later step fails."""
+
+    path: Path
+    options: Options
+    unit: str = ""
+    raw: list[Array] = field(default_factory=list)  # in that unit, with y upwards
+    substrates: list[Substrate] = field(default_factory=list)  # under each of those
+    film: tuple[Curve, ...] = ()
+    notes: list[str] = field(default_factory=list)
+
+    def complete(self) -> None:
+        """Read the film."""
+        try:
+            check_file(self.path)
+            self._read(chosen(self._traces(), self.options.layout.curve))
+        except (ValueError, OSError) as error:
+            raise ValueError(f"cannot read a film from {self.path}: {error}") from None
+
+    def summary(self) -> str:
+        """All the notes in one line."""
+        rest = len(self.notes) - _MOST_NOTES
+        more = f"; and {rest} more such notes" * (rest > 0)
+        return f"{self.path.name}: {'; '.join(self.notes[:_MOST_NOTES])}{more}"
+
+    def _traces(self) -> list[Trace]:
+        path, options = self.path, self.options
+        if path.suffix.lower() == ".npy":
+            return [Trace("", [meshes.read_points(path, options.layout.spacing)])]
+        if is_zipped(path):
+            return read_workbook(path, options.layout)
+        if meshes.is_mesh_file(path):
+            return [Trace("", meshes.read_chains(path, options.substrate or 0.0, options.y_down))]
+        return read_table(read_text(path, options.encoding), options.layout)
+
+    def _read(self, trace: Trace) -> None:
+        options, notes = self.options, self.notes
+        notes += trace.notes
+        y_unit = options.y_unit or trace.units[1]
+        x_unit = options.x_unit or (y_unit if options.layout.spacing else trace.units[0])
+        scale = _scale(x_unit, y_unit, options.unit, trace.where, notes)
+        scale[1] *= -1 if options.y_down else 1
+        self.unit = options.unit or known_unit(y_unit) or ""
+        level = None if options.substrate is None else options.substrate * scale[1, 0]
+        chains = [repairs.respaced(repairs.bridged(chain, notes), notes) for chain in trace.chains]
+        chains = [chain._replace(points=chain.points * scale) for chain in chains]
+        self.raw = [chain.points for chain in chains]
+        islands = [island for chain in chains for island in self._islands(chain, level)]
+        if not islands:
+            hint = self._hint(chains[0], "check the columns and substrate=") if chains else ""
+            raise ValueError(f"no film stands above the substrate; {hint}")
+        film = as_islands([i if options.n is None else i.resampled(options.n) for i in islands])
+        check_apart([island.points for island in film])
+        self.film = film
+        aspect = np.median([island.points[1].max() / np.ptp(island.points[0]) for island in film])
+        least, most = _LIKELY_ASPECTS
+        if trace.where and not (x_unit or y_unit or least < aspect < most):
+            notes.append(
+                f"no units are given, so x and the height were taken to be in one unit, and the "
+                f"film is {aspect:.3g} times as high as wide; if not, give x_unit= and y_unit="
+            )
+
+    def _islands(self, chain: Chain, level: float | None) -> list[Curve]:
+        try:
+            chain = repairs.unsorted(chain, level or 0.0, self.notes)
+            islands, substrate = islands_of(chain, level, f" {self.unit}".rstrip(), self.notes)
+        except ValueError as error:
+            raise ValueError("; ".join(filter(None, [str(error), self._hint(chain, "")]))) from None
+        self.substrates.append(substrate)
+        if islands and level is None and substrate.coefficients.any() and hangs_down(chain):
+            self.notes.append(self._hint(chain, ""))
+        return islands
+
+    def _hint(self, chain: Chain, otherwise: str) -> str:
+        if chain.numbers.size and hangs_down(chain):
+            return "try it without y_down" if self.options.y_down else _Y_DOWN
+        return otherwise
+
+
+def _scale(x_text: str, y_text: str, unit: str | None, where: str, notes: list[str]) -> np.ndarray:
+    """The factors, shaped (2, 1), that bring x and the height to one unit."""
+    x_unit, y_unit = known_unit(x_text), known_unit(y_text)
+    if x_unit and y_unit:
+        unit = unit or y_unit
+        if {x_unit, y_unit} != {unit}:
+            notes.append(f"x is in {x_unit} and the height in {y_unit}; the film is in {unit}")
+        return np.array([[10.0 ** (POWERS[u] - POWERS[unit])] for u in (x_unit, y_unit)])
+    if unit or x_text.casefold() != y_text.casefold():
+        x_says, y_says = (f"the unit {text!r}" if text else "no unit" for text in (x_text, y_text))
+        raise ValueError(
+            f"{where}x has {x_says} and the height has {y_says}; give x_unit= and y_unit=, "
+            f"from {', '.join(POWERS)}"
+        )
+    return np.ones((2, 1))
