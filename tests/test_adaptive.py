@@ -133,7 +133,8 @@ def test_a_collapsing_step_ends_the_run():
 def test_sp_keeps_area_and_lowers_energy_at_any_step(curve, dt):
     material, points = at_angle(100), np.array(curve.points)
     after = Shape.of(
-        preserving.structure_preserving(model_of(material), points, dt, None), material
+        preserving.structure_preserving(model_of(material), Shape.of(points, material), dt, None),
+        material,
     )
     assert after.measures.area == pytest.approx(curve.area, rel=1e-10)
     assert after.energy <= Shape.of(points, material).energy

@@ -86,7 +86,9 @@ def test_zjb_never_raises_the_energy(material, curve, dt):
 @given(materials, powers_of_ten(-6, 3))
 def test_sp_never_raises_the_energy(material, dt):
     points = np.array(ellipse(40).points)
-    after = Shape.of(structure_preserving(model_of(material), points, dt, None), material)
+    after = Shape.of(
+        structure_preserving(model_of(material), Shape.of(points, material), dt, None), material
+    )
     assert after.energy <= Shape.of(points, material).energy
     assert after.measures.area == pytest.approx(ellipse(40).area, rel=1e-10)
 

@@ -22,7 +22,7 @@ class CurveModel:
         self.tended = mesher.tended
         self._material, self._mesher, self._rate = material, mesher, relaxation_rate(material)
 
-    def shape(self, points: Array, volume: float | None = None) -> Shape:
+    def moved(self, shape: Shape, points: Array, volume: float | None = None) -> Shape:
         return Shape.of(points, self._material, volume)
 
     def time_scales(self, shape: Shape) -> TimeScales:

@@ -86,7 +86,7 @@ class AdaptiveScheme:
         levels, gaps = island.levels(island.gaps[0])
         count = min(len(levels), HIGHEST_ORDER)
         volume = island.volume if self._solve.conservative else None
-        return self.model.shape(interpolated(levels, gaps, -back, count), volume)
+        return self.model.moved(island.shape, interpolated(levels, gaps, -back, count), volume)
 
     def _chain(
         self, island: Island, dt: float, order: int
@@ -110,13 +110,13 @@ class AdaptiveScheme:
         """The most accurate result that keeps the volume and does not raise the energy."""
         shape = self._admitted(island, chain[-1].copy()) or self._admitted(island, chain[-2].copy())
         if shape is None and first_order_error <= self.tol:
-            safe = converged_step(self._solve, island.shape.points, dt)
+            safe = converged_step(self._solve, island.shape, dt)
             return None if safe is None else self._admitted(island, safe)
         return shape
 
     def _admitted(self, island: Island, points: Array) -> Shape | None:
         conservative = self._solve.conservative
-        shape = self.model.shape(points, island.volume if conservative else None)
+        shape = self.model.moved(island.shape, points, island.volume if conservative else None)
         if shape.degeneracy() or (conservative and shape.energy > island.shape.energy_ceiling):
             return None
         return shape

@@ -21,22 +21,26 @@ _AT_REST = 1e-8  # the motion, as a share of the volume, below which an island i
 
 
 def _bdf(model: Model, island: Island, dt: float, order: int) -> Array:
-    levels, gaps = island.levels(dt)
+    solve, (levels, gaps) = model.solve.on(island.shape), island.levels(dt)
     if len(levels) < order:
-        time_scale = model.time_scales(model.shape(levels[-1])).radius
-        return starting_value(model.solve, levels[-1], (*gaps[::-1], dt), order, time_scale)
-    return bdf_chain(model.solve, levels, gaps, dt, order)[-1]
+        time_scale = model.time_scales(model.moved(island.shape, levels[-1])).radius
+        return starting_value(solve, levels[-1], (*gaps[::-1], dt), order, time_scale)
+    return bdf_chain(solve, levels, gaps, dt, order)[-1]
+
+
+def _one_step(scheme: Callable[..., Array], model: Model, island: Island, dt: float) -> Array:
+    return scheme(model.solve.on(island.shape), island.shape.points, dt)
 
 
 def _sp(model: Model, island: Island, dt: float) -> Array:
     volume = island.volume if model.solve.conservative else None
-    return structure_preserving(model, island.shape.points, dt, volume)
+    return structure_preserving(model, island.shape, dt, volume)
 
 
 #: For each name, the step and the number of earlier curves to remember.
 SCHEMES: dict[str, tuple[Callable[[Model, Island, float], Array], int]] = {
-    "zjb": (lambda model, island, dt: zjb(model.solve, island.shape.points, dt), 1),
-    "pc": (lambda model, island, dt: predictor_corrector(model.solve, island.shape.points, dt), 1),
+    "zjb": (partial(_one_step, zjb), 1),
+    "pc": (partial(_one_step, predictor_corrector), 1),
     "bdf2": (partial(_bdf, order=2), 1),
     "bdf3": (partial(_bdf, order=3), 2),
     "bdf4": (partial(_bdf, order=4), 3),
@@ -71,7 +75,7 @@ class FixedMarch:
         islands = []
         for island in film.islands:
             if not island.resting:
-                shape = self._model.shape(self._step(self._model, island, dt))
+                shape = self._model.moved(island.shape, self._step(self._model, island, dt))
                 if fault := shape.degeneracy() or shape.contact():
                     return self._rescue(film, t, fault)
                 island = self._after_step(island, shape, dt, t, self._seek_rest or several)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import MutableSequence, Sequence
+from collections.abc import Callable, MutableSequence, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from .._numeric import Array
@@ -68,13 +68,11 @@ class Solve(Protocol):
     solves: int
     rejected: int
 
-    def __call__(
-        self, frozen: Array, start: Array, step: float, normal: Array | None = None
-    ) -> Array:
-        """Return the X whose velocity is (X − start)/step on the geometry of `frozen`.
+    def on(self, shape: Any) -> Callable[[Array, Array, float], Array]:
+        """S for an island's mesh: the X with the velocity (X − X̂)/δ on the geometry of F."""
 
-        If the nodes `normal` are given, the normals come from them instead.
-        """
+    def preserving(self, shape: Any, guess: Array, dt: float) -> Array:
+        """Improve a guess at the step whose limit keeps the volume and lowers the energy."""
 
     def chain(
         self, shape: Any, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
@@ -92,8 +90,8 @@ class Model(Protocol):
     def solve(self) -> Solve:
         """The linear solve."""
 
-    def shape(self, points: Array, volume: float | None = None) -> Shape:
-        """Measure some nodes, after moving them in place to the `volume` if there is one."""
+    def moved(self, shape: Any, points: Array, volume: float | None = None) -> Shape:
+        """Measure a mesh on other nodes, first moved in place to the `volume` if there is one."""
 
     def time_scales(self, shape: Any) -> TimeScales:
         """How long the features of a shape take to relax."""

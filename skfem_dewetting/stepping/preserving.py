@@ -7,7 +7,7 @@ the area once the iteration has converged. ZJB's energy estimate holds for any n
 import numpy as np
 
 from .._numeric import Array
-from .model import Model, Solve, StepFailure
+from .model import Model, Shape, Solve, StepFailure
 from .schemes import zjb
 
 _ITERATIONS = 60
@@ -15,15 +15,16 @@ _MEMORY = 10  # of Anderson's acceleration
 _SUBSTEP_TRIES = 200
 
 
-def converged_step(solve: Solve, points: Array, dt: float) -> Array | None:
+def converged_step(solve: Solve, shape: Shape, dt: float) -> Array | None:
     """One step, or None if the iteration does not converge."""
-    size = np.ptp(points[0]) + points[1].max()
+    points = shape.points
+    size = np.ptp(points[0]) + points[-1].max()
     enough = 1e-12 * size + 1e-14 * abs(points[0, 0])
     guess = points
     results: list[Array] = []
     residuals: list[Array] = []
     for _ in range(_ITERATIONS):
-        result = solve(points, points, dt, normal=(points + guess) / 2)
+        result = solve.preserving(shape, guess, dt)
         residual = (result - guess).ravel()
         largest = np.abs(residual).max()
         if not largest < 1e3 * size:
@@ -43,23 +44,23 @@ def converged_step(solve: Solve, points: Array, dt: float) -> Array | None:
     return None
 
 
-def structure_preserving(model: Model, points: Array, dt: float, volume: float | None) -> Array:
+def structure_preserving(model: Model, shape: Shape, dt: float, volume: float | None) -> Array:
     """Advance by `dt`, in shorter steps wherever the iteration fails.
 
     If `volume` is given, the rounding errors that would pile up in it are removed.
     """
     left = piece = dt
     for _ in range(_SUBSTEP_TRIES):
-        result = converged_step(model.solve, points, piece)
+        result = converged_step(model.solve, shape, piece)
         if result is None:
             model.solve.rejected += 1
-            result = _mesh_relaxing_step(model, points, piece)
+            result = _mesh_relaxing_step(model, shape, piece)
         if result is None:
             piece /= 8
         elif piece == left:
-            return model.shape(result, volume).points
+            return model.moved(shape, result, volume).points
         else:
-            points, left = result, left - piece
+            shape, left = model.moved(shape, result), left - piece
             piece = min(4 * piece, left)
     raise StepFailure(
         'the iteration of "sp" did not converge, even in short steps; even out the mesh with '
@@ -67,14 +68,13 @@ def structure_preserving(model: Model, points: Array, dt: float, volume: float |
     )
 
 
-def _mesh_relaxing_step(model: Model, points: Array, dt: float) -> Array | None:
+def _mesh_relaxing_step(model: Model, shape: Shape, dt: float) -> Array | None:
     """A ZJB step with its volume restored, if it is short and is seen to lower the energy.
 
     In steps too short to move the surface, it is the sliding of nodes on a rough mesh that keeps
     the iteration from converging. Shorter steps do not help then, but any step evens out the mesh.
     """
-    before = model.shape(points)
-    if dt > model.time_scales(before).element:
+    if dt > model.time_scales(shape).element:
         return None
-    after = model.shape(zjb(model.solve, points, dt), before.volume)
-    return after.points if after.energy <= before.energy else None
+    after = model.moved(shape, zjb(model.solve.on(shape), shape.points, dt), shape.volume)
+    return after.points if after.energy <= shape.energy else None

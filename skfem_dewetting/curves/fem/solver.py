@@ -1,6 +1,6 @@
 """S(F, X̂, δ) for curves: poses linear problems to a backend, and counts the work of a run."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -54,6 +54,12 @@ class Solver:
         if coefficients[0, 0] == 0 and coefficients[0, -1] == 0:
             return np.full_like(start, np.nan)
         return self.backend.solve(Problem(frozen, start, step, self.material, coefficients))[0]
+
+    def on(self, shape: Shape) -> Callable[[Array, Array, float], Array]:
+        return self
+
+    def preserving(self, shape: Shape, guess: Array, dt: float) -> Array:
+        return self(shape.points, shape.points, dt, normal=(shape.points + guess) / 2)
 
     def chain(
         self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
