@@ -1,66 +1,67 @@
-"""Algebra on 3-vectors and 3×3 matrices of pairs. They are tuples, so they stay in registers."""
+"""Algebra on small vectors and matrices as tuples, which stay in registers once they are traced."""
 
-from ..._numeric import inlined
-from .pairs import Pair, multiply_add, pair
+from functools import reduce
 
-Vector = tuple[Pair, Pair, Pair]
-Matrix = tuple[Vector, Vector, Vector]
+from ..._tracing import Pair, multiply_add
+
+Vector = tuple[Pair, ...]
+Matrix = tuple[Vector, ...]
 
 
-@inlined
 def plus(a: Vector, b: Vector) -> Vector:
     """a + b."""
-    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+    return tuple(x + y for x, y in zip(a, b, strict=True))
 
 
-@inlined
 def times(a: Vector, factor: Pair) -> Vector:
     """A multiple of a vector."""
-    return a[0] * factor, a[1] * factor, a[2] * factor
+    return tuple(x * factor for x in a)
 
 
-@inlined
 def add(a: Matrix, b: Matrix) -> Matrix:
     """A + B."""
-    return plus(a[0], b[0]), plus(a[1], b[1]), plus(a[2], b[2])
+    return tuple(map(plus, a, b))
 
 
-@inlined
 def scaled(a: Matrix, factor: Pair) -> Matrix:
     """A multiple of a matrix."""
-    return times(a[0], factor), times(a[1], factor), times(a[2], factor)
+    return tuple(times(row, factor) for row in a)
 
 
-@inlined
+def diagonal(a: Vector) -> Matrix:
+    """The matrix with a vector on its diagonal."""
+    return tuple(tuple(x if i == j else 0 for j in range(len(a))) for i, x in enumerate(a))
+
+
 def apply(a: Matrix, v: Vector) -> Vector:
     """A v."""
-    return _dot(a[0], v), _dot(a[1], v), _dot(a[2], v)
+    return tuple(_dot(row, v) for row in a)
 
 
-@inlined
 def product(a: Matrix, b: Matrix) -> Matrix:
     """A B."""
-    columns = _transpose(b)
-    return apply(columns, a[0]), apply(columns, a[1]), apply(columns, a[2])
+    columns = tuple(zip(*b, strict=True))
+    return tuple(apply(columns, row) for row in a)
 
 
-@inlined
 def inverse(a: Matrix) -> Matrix:
     """A⁻¹ by Cramer's rule, which no scaling of rows or columns can upset."""
-    cofactors = _cross(a[1], a[2]), _cross(a[2], a[0]), _cross(a[0], a[1])
-    return scaled(_transpose(cofactors), pair(1.0, 1.0) / _dot(a[0], cofactors[0]))
+    cofactors = [_cofactors(a, i) for i in range(len(a))]
+    return scaled(tuple(zip(*cofactors, strict=True)), 1 / _dot(a[0], cofactors[0]))
 
 
-@inlined
+def _cofactors(a: Matrix, i: int) -> Vector:
+    """Those of row i. The compiler computes the minors that they share only once."""
+    others = a[:i] + a[i + 1 :]
+    minors = (tuple(row[:j] + row[j + 1 :] for row in others) for j in range(len(a)))
+    return tuple(-d if (i + j) % 2 else d for j, d in enumerate(map(_determinant, minors)))
+
+
+def _determinant(a: Matrix) -> Pair:
+    if len(a) == 2:
+        return a[0][0] * a[1][1] - a[0][1] * a[1][0]
+    return _dot(a[0], _cofactors(a, 0))
+
+
 def _dot(a: Vector, b: Vector) -> Pair:
-    return multiply_add(a[2], b[2], multiply_add(a[1], b[1], a[0] * b[0]))
-
-
-@inlined
-def _cross(a: Vector, b: Vector) -> Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-@inlined
-def _transpose(a: Matrix) -> Matrix:
-    return (a[0][0], a[1][0], a[2][0]), (a[0][1], a[1][1], a[2][1]), (a[0][2], a[1][2], a[2][2])
+    return reduce(lambda total, xy: multiply_add(xy[0], xy[1], total), zip(a, b, strict=True), 0)

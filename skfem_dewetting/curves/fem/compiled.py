@@ -7,7 +7,7 @@ import numpy as np
 from ..._numeric import Array
 from ..geometry.curve import reference_basis
 from . import forms
-from .elimination import eliminate, work_shape
+from .elimination import eliminate, work_size
 from .problem import Problem
 
 
@@ -23,7 +23,7 @@ class CompiledBackend:
 
     def __init__(self, quadrature: tuple[Array, Array] = forms.LUMPED) -> None:
         self._elements = _unit_elements(quadrature)
-        self._work = np.empty(work_shape(0))
+        self._work = np.empty(work_size(0))
 
     @property
     def conservative(self) -> bool:
@@ -49,8 +49,8 @@ class CompiledBackend:
         return points, mu
 
     def _scratch(self, nodes: int) -> Array:
-        if len(self._work) < work_shape(nodes)[0]:
-            self._work = np.empty(work_shape(nodes))
+        if len(self._work) < work_size(nodes):
+            self._work = np.empty(work_size(nodes))
         return self._work
 
 

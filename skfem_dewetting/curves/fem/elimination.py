@@ -15,17 +15,22 @@ Two sweeps run at once, from the left and from the right, and meet in the middle
 below is a `Pair` of their two values.
 """
 
-from ..._numeric import Array, inlined, kernel
-from .blocks import Matrix, Vector, add, apply, inverse, plus, product, times
-from .pairs import Pair, pair, unpair
+from typing import Any
+
+from ..._numeric import Array, kernel
+from ..._tracing import Pair, pair, swapped, traced
+from .blocks import Matrix, Vector, add, apply, diagonal, inverse, plus, product, scaled, times
 
 # A spring this much stiffer than the surface holds y = 0 to far below rounding, with no branch.
 _CLAMP = 1e40
+_MOST_UNKNOWNS = 3
+
+Condensed = tuple[Matrix, Vector]  # E and f
 
 
-def work_shape(nodes: int) -> tuple[int, int]:
-    """The shape of the scratch array: the rows of W, and z, for each pair of elements."""
-    return 4 * (nodes // 2), 6
+def work_size(nodes: int) -> int:
+    """The length of the scratch array: W and z for each pair of elements."""
+    return 2 * _MOST_UNKNOWNS * (_MOST_UNKNOWNS + 1) * (nodes // 2)
 
 
 @kernel
@@ -40,132 +45,117 @@ def eliminate(
     points: Array,
     mu: Array,
 ) -> None:
-    """Solve one `Problem` into `points` and `mu`, given the four forms on the unit element."""
+    """Solve one `Problem` into `points` and `mu`, given the forms on the unit element."""
     n = start.shape[1] - 1
     half = (n + 1) // 2
-    zero, delta = pair(0.0, 0.0), pair(step, step)
-    m00, m01, m10, m11 = _near_and_far(elements[0], 1 / n)
-    k00, k01, k10, k11 = _near_and_far(elements[1], float(n))
-    drag = _near_and_far(elements[2], 1 / (mobility * step))[0]
-    pull = _near_and_far(elements[3], sigma)[0]
-    clamp = pair(_CLAMP, _CLAMP) * k00 * pair(coefficients[6, 0], coefficients[6, n - 1])
-
-    behind = (drag, zero, zero), (zero, clamp, zero), (zero, zero, zero)
-    load = (pull, zero, zero)
+    problem = coefficients, start, step
+    unit = _on_one_segment(elements, float(n))
+    condensed = before = _at_the_ends(elements, unit, problem, mobility, sigma, n)
     for j in range(half):
-        c = _segments(coefficients, j, n - 1 - j, delta)
-        dx = pair(start[0, j + 1] - start[0, j], start[0, n - j - 1] - start[0, n - j])
-        dy = pair(start[1, j + 1] - start[1, j], start[1, n - j - 1] - start[1, n - j])
-        tension = (c[3] * dx + c[4] * dy, c[5] * dx + c[6] * dy, zero)
-
-        # Of an odd number of elements, the one in the middle counts for the left sweep only.
-        right_behind, right_load = behind, load
-        pivot = inverse(add(behind, _block(c, k00, m00)))
-        w = product(pivot, add(behind, _row_sum(c, m00 + m01)))
-        z = apply(pivot, plus(load, times(tension, zero - k01)))
-        lower = _block(c, zero - k10, zero - m10)
-        behind = add(_row_sum(c, m10 + m11), product(lower, w))
-        load = plus(times(tension, zero - k11), apply(lower, z))
-        _store(work, j, (w[0], w[1], w[2], z))
-    if n % 2 == 0:
-        right_behind, right_load = behind, load
-
-    total = (
-        _meet(behind[0], right_behind[0]),
-        _meet(behind[1], right_behind[1]),
-        _meet(behind[2], right_behind[2]),
-    )
-    u = middle = apply(inverse(total), _meet(load, right_load))
+        before, condensed = condensed, _condense(unit, problem, condensed, j, n, work)
+    # Of an odd number of elements, the one in the middle counts for the left sweep only.
+    u = middle = _meet(condensed, before if n % 2 else condensed)
     _write(start, u, half, half, points, mu)
     for j in range(half - 1, -1, -1):
-        row = 4 * j
-        w = _load(work, row), _load(work, row + 1), _load(work, row + 2)
-        z = _load(work, row + 3)
-        wu = apply(w, u)
-        u = u[0] + z[0] - wu[0], u[1] + z[1] - wu[1], u[2] + z[2] - wu[2]
+        u = _substitute(work, u, j)
         if n - j == half:
             u = _left_and_right(u, middle)
         _write(start, u, j, n - j, points, mu)
     points[1, 0] = points[1, n] = 0.0
 
 
-@inlined
-def _near_and_far(matrix: Array, scale: float) -> tuple[Pair, Pair, Pair, Pair]:
-    """The entries 00, 01, 10 and 11 of an element matrix, as each sweep numbers the nodes."""
-    a, b, c, d = matrix[0, 0], matrix[0, 1], matrix[1, 0], matrix[1, 1]
-    factor = pair(scale, scale)
-    return pair(a, d) * factor, pair(b, c) * factor, pair(c, b) * factor, pair(d, a) * factor
-
-
-@inlined
-def _segments(c: Array, left: int, right: int, step: Pair) -> tuple[Pair, ...]:
-    return (
-        pair(c[0, left], c[0, right]),
-        pair(c[1, left], c[1, right]),
-        pair(c[2, left], c[2, right]) * step,
-        pair(c[3, left], c[3, right]),
-        pair(c[4, left], c[4, right]),
-        pair(c[5, left], c[5, right]),
-        pair(c[6, left], c[6, right]),
+def _near_and_far(elements: Array, form: int) -> Matrix:
+    """An element matrix, as each sweep numbers the nodes."""
+    return tuple(
+        tuple(pair(elements[form, a, b], elements[form, 1 - a, 1 - b]) for b in range(2))
+        for a in range(2)
     )
 
 
-@inlined
-def _block(segment: tuple[Pair, ...], stiffness: Pair, mass: Pair) -> Matrix:
-    """One block of an element, from one entry each of the two element matrices."""
-    nx, ny, diffusion, gxx, gxy, gyx, gyy = segment
-    zero = pair(0.0, 0.0)
-    return (
-        (stiffness * gxx, stiffness * gxy, zero - mass * nx),
-        (stiffness * gyx, stiffness * gyy, zero - mass * ny),
-        (mass * nx, mass * ny, stiffness * diffusion),
+@traced
+def _on_one_segment(elements: Array, n: Pair) -> tuple[Matrix, Matrix]:
+    """The element matrices of the mass and the stiffness."""
+    return scaled(_near_and_far(elements, 0), 1 / n), scaled(_near_and_far(elements, 1), n)
+
+
+@traced
+def _at_the_ends(
+    elements: Array, unit: Any, problem: Any, mobility: Pair, sigma: Pair, n: int
+) -> Condensed:
+    coefficients, _, step = problem
+    drag = _near_and_far(elements, 2)[0][0] / (mobility * step)
+    pull = _near_and_far(elements, 3)[0][0] * sigma
+    clamp = _CLAMP * unit[1][0][0] * pair(coefficients[6, 0], coefficients[6, n - 1])
+    return diagonal((drag, clamp, 0)), (pull, 0, 0)
+
+
+def _segments(problem: Any, j: int, n: int) -> tuple[Matrix, Matrix, Vector]:
+    """What multiplies the mass and the stiffness on segment j from each end, and the flux."""
+    coefficients, start, step = problem
+    nx, ny, diffusion, gxx, gxy, gyx, gyy = (
+        pair(coefficients[row, j], coefficients[row, n - j - 1]) for row in range(7)
     )
+    dx, dy = (
+        pair(start[i, j + 1], start[i, n - j - 1]) - pair(start[i, j], start[i, n - j])
+        for i in range(2)
+    )
+    of_mass = (0, 0, -nx), (0, 0, -ny), (nx, ny, 0)
+    of_stiffness = (gxx, gxy, 0), (gyx, gyy, 0), (0, 0, diffusion * step)
+    return of_mass, of_stiffness, apply(of_stiffness, (dx, dy, 0))
 
 
-@inlined
-def _row_sum(segment: tuple[Pair, ...], mass: Pair) -> Matrix:
-    """A row sum of blocks: stiffness drops out, since a constant has no gradient."""
-    nx, ny, zero = mass * segment[0], mass * segment[1], pair(0.0, 0.0)
-    return (zero, zero, zero - nx), (zero, zero, zero - ny), (nx, ny, zero)
+@traced
+def _condense(unit: Any, problem: Any, behind: Condensed, j: int, n: int, work: Array) -> Condensed:
+    """Go on from node j to the next, and store what gives the one from the other."""
+    mass, stiffness = unit
+    of_mass, of_stiffness, flux = _segments(problem, j, n)
+    # For the near and the far node: the block on the near one, the row sum, and the load.
+    a0, a1 = (
+        add(scaled(of_stiffness, stiffness[k][0]), scaled(of_mass, mass[k][0])) for k in (0, 1)
+    )
+    r0, r1 = (scaled(of_mass, mass[k][0] + mass[k][1]) for k in (0, 1))
+    b0, b1 = (times(flux, -stiffness[k][1]) for k in (0, 1))
+
+    matrix, load = behind
+    pivot, lower = inverse(add(matrix, a0)), scaled(a1, -1.0)
+    w, z = product(pivot, add(matrix, r0)), apply(pivot, plus(load, b0))
+    numbers = [number for row in (*w, z) for number in row]
+    for k, number in enumerate(numbers):
+        work[j * (2 * len(numbers)) + 2 * k] = number[0]
+        work[j * (2 * len(numbers)) + 2 * k + 1] = number[1]
+    return add(r1, product(lower, w)), plus(b1, apply(lower, z))
 
 
-@inlined
+@traced
+def _substitute(work: Array, u: Vector, j: int) -> Vector:
+    """The unknowns at node j from each end, given those at the next."""
+    size = len(u)
+    first = j * (2 * size * (size + 1))
+    *w, z = (
+        tuple(pair(work[first + 2 * k], work[first + 2 * k + 1]) for k in range(row, row + size))
+        for row in range(0, size * (size + 1), size)
+    )
+    return tuple(a + b - c for a, b, c in zip(u, z, apply(tuple(w), u), strict=True))
+
+
+@traced
+def _meet(left: Condensed, right: Condensed) -> Vector:
+    """The unknowns at the node where the sweeps meet, given to both."""
+
+    def total(a: Vector, b: Vector) -> Vector:
+        return tuple(both + swapped(both) for both in map(pair, a, b))
+
+    return apply(inverse(tuple(map(total, left[0], right[0]))), total(left[1], right[1]))
+
+
+@traced
 def _left_and_right(a: Vector, b: Vector) -> Vector:
-    """The left sweep's values of `a` with the right sweep's of `b`."""
-    return (
-        pair(unpair(a[0])[0], unpair(b[0])[1]),
-        pair(unpair(a[1])[0], unpair(b[1])[1]),
-        pair(unpair(a[2])[0], unpair(b[2])[1]),
-    )
+    return tuple(map(pair, a, b))
 
 
-@inlined
-def _meet(left: Vector, right: Vector) -> Vector:
-    """The sum of the two sweeps' values, given to both."""
-    both = _left_and_right(left, right)
-    x, y, mu = sum(unpair(both[0])), sum(unpair(both[1])), sum(unpair(both[2]))
-    return pair(x, x), pair(y, y), pair(mu, mu)
-
-
-@inlined
-def _store(work: Array, j: int, rows: tuple[Vector, ...]) -> None:
-    for i in range(4):
-        for k in range(3):
-            work[4 * j + i, 2 * k], work[4 * j + i, 2 * k + 1] = unpair(rows[i][k])
-
-
-@inlined
-def _load(work: Array, row: int) -> Vector:
-    return (
-        pair(work[row, 0], work[row, 1]),
-        pair(work[row, 2], work[row, 3]),
-        pair(work[row, 4], work[row, 5]),
-    )
-
-
-@inlined
+@traced
 def _write(start: Array, u: Vector, left: int, right: int, points: Array, mu: Array) -> None:
     for i in range(2):
         moved = pair(start[i, left], start[i, right]) + u[i]
-        points[i, left], points[i, right] = unpair(moved)
-    mu[left], mu[right] = unpair(u[2])
+        points[i, left], points[i, right] = moved[0], moved[1]
+    mu[left], mu[right] = u[2][0], u[2][1]
