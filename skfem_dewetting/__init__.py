@@ -11,6 +11,7 @@ from .curves.fem.compiled import CompiledBackend
 from .curves.fem.problem import Backend, Problem
 from .curves.geometry.curve import Curve
 from .curves.geometry.distance import manifold_distance
+from .curves.geometry.ends import Wall
 from .physics.material import Material
 from .plotting.wulff import plot_wulff
 from .readers.profiles import read_film
@@ -35,6 +36,7 @@ __all__ = [
     "SimulationError",
     "State",
     "SweepTable",
+    "Wall",
     "__version__",
     "convergence",
     "energies",

@@ -66,9 +66,10 @@ class Result:
     def history(self) -> dict[str, Any]:
         """Arrays by name, with one row for t = 0 and one for each step.
 
-        ``"t"``; ``"energy"`` and ``"area"`` of the whole film; the worst ``"mesh_ratio"`` of any
-        island; the outermost contacts' ``"x_left"``, ``"x_right"``, ``"angle_left"`` and
-        ``"angle_right"`` (radians); and the numbers of ``"islands"`` and ``"segments"``.
+        ``"t"``; ``"energy"``, ``"area"`` and ``"volume"`` of the whole film; the worst
+        ``"mesh_ratio"`` of any island; the outermost ends' ``"x_left"``, ``"x_right"``,
+        ``"angle_left"`` and ``"angle_right"`` (radians); and the numbers of ``"islands"`` and
+        ``"segments"``.
         """
         columns = zip(COLUMNS, self._recording.rows().T, strict=True)
         return {name: np.array(c, int if name in COUNTS else float) for name, c in columns}
@@ -151,7 +152,7 @@ def summary_figure(result: Result, managed: bool) -> Figure:
     """The picture of `Result.plot`, on a figure that pyplot may or may not manage."""
     parts = result.states, result.final, result.history, result.events, result.material
     figure = new_figure(SIZE, managed=managed)
-    draw_summary(figure, *parts)
+    draw_summary(figure, result._settings.film, *parts)
     return figure
 
 

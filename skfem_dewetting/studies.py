@@ -132,7 +132,7 @@ def convergence(
         Compare each run with the next finer one at these times (Cauchy errors). Without them,
         compare each run's equilibrium with the exact one, their centroids aligned.
     area : float, optional
-        The area of the exact equilibrium; by default that of each run's initial film.
+        The area (or volume) of the exact equilibrium; by default that of each run's initial film.
     **options
         Passed to `simulate`, such as ``scheme``. ``remesh`` is off unless it is given, since
         the study is of the meshes `n`.
@@ -190,7 +190,9 @@ def _equilibrium_error(
 ) -> float:
     result = simulate(film, material, dt=dt, save_at=[0], **options)
     islands = result.final.islands
-    total = result.states[0].area if area is None else positive("area", area)
+    total = result.states[0].volume if area is None else positive("area", area)
     n = max(20_000, 20 * max(island.n for island in islands))
-    exact = equilibria_of(islands, material, n, total / result.final.area)
+    exact = equilibria_of(islands, material, n, total / result.final.volume)
+    if len(exact) < len(islands):
+        raise ValueError("this film has no exact equilibrium to compare with; give times=")
     return manifold_distance(islands, exact)

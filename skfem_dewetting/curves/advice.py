@@ -1,16 +1,15 @@
-"""Whether a film's mesh suits its run, judged before the run starts."""
+"""Whether a film's mesh, scheme and backend suit its run, judged before the run starts."""
 
 import math
 from collections.abc import Sequence
-
-import numpy as np
+from typing import Any
 
 from .._checks import MAX_SEGMENTS
 from ..physics.material import Material
 from .geometry import polyline
 from .geometry.curve import Curve
 from .grading import Division, Resolution, fineness, most_added
-from .shape import Shape
+from .shape import shapes_of
 
 # The steps of a run grow as 1/√tol. This limit on their product with the segments that the
 # library adds stands for about an hour.
@@ -21,9 +20,28 @@ _LONGEST, _DOUBT = 1.5, 0.04
 _MARGIN = 4  # the mesh that is advised is this many times finer than the coarsest allowed
 
 
+def check_supported(film: Sequence[Curve], material: Material, scheme: str, backend: Any) -> None:
+    """Refuse a scheme or a user's backend that does not solve this film's equations."""
+    needs = {
+        "walls": any(curve.left or curve.right or curve.axisymmetric for curve in film),
+        "axisymmetric": film[0].axisymmetric,
+    }
+    if scheme == "sp" and needs["axisymmetric"]:
+        raise ValueError(
+            f"the proof of the scheme {scheme!r} does not hold for axisymmetric films; use "
+            '"adaptive", which enforces the volume and the energy'
+        )
+    wanted = {name for name, needed in needs.items() if needed}
+    if not isinstance(backend, str) and not wanted <= set(getattr(backend, "features", ())):
+        raise ValueError(
+            f"this run needs a backend that solves for {' and '.join(sorted(wanted))}; if yours "
+            f"does, say so with the attribute features = {sorted(wanted)}"
+        )
+
+
 def check_affordable(film: Sequence[Curve], material: Material, tol: float) -> None:
     """Refuse a tolerance for which the library's mesh would be too costly."""
-    shapes = [Shape.of(np.array(curve.points), material) for curve in film]
+    shapes = shapes_of(film, material)
     given = sum(curve.n for curve in film)
 
     def segments(tol: float) -> int:
@@ -72,5 +90,4 @@ def _excess(curve: Curve) -> float:
 
 def _doubt(curve: Curve) -> float:
     """The share of the area between the chords and arcs through their ends."""
-    h = polyline.lengths(curve.points)
-    return float(np.abs(polyline.turning(curve.points)) @ (h[:-1] * h[1:]) / 12 / curve.area)
+    return polyline.chord_gaps(curve.points) / curve.area

@@ -1,29 +1,40 @@
 """The exact island at rest, and the energy and chemical potential of any other."""
 
 from collections.abc import Iterable
+from functools import cache, partial
 
 import numpy as np
 
-from .._checks import positive, segment_count
+from .._checks import positive, segment_count, true_or_false
 from .._numeric import Array
 from ..physics import table as tables
 from ..physics.energies import Isotropic
 from ..physics.material import Material, table_of, wulff_of
 from ..physics.wulff import ALL_ROUND, wulff_polygon
 from .geometry import polyline
-from .geometry.curve import Curve, trusted_curve
+from .geometry.curve import Curve, ends_of, trusted_curve
+from .geometry.ends import FREE, Ends, Wall
 
 
-def equilibrium_shape(material: Material, area: float, n: int = 1024) -> Curve:
+def equilibrium_shape(
+    material: Material,
+    area: float | None = None,
+    n: int = 1024,
+    *,
+    volume: float | None = None,
+    axisymmetric: bool = False,
+) -> Curve:
     """The island of least energy: the Wulff shape cut by the substrate (Winterbottom).
 
     Parameters
     ----------
     material : Material
-    area : float
-        The area of the returned polygon.
+    area, volume : float
+        Two names for the `Curve.volume` of the result. Give one.
     n : int
         The number of segments. Corners, where orientations are missing, are nodes.
+    axisymmetric : bool
+        Give the round island, from the axis outwards.
 
     Returns
     -------
@@ -32,31 +43,64 @@ def equilibrium_shape(material: Material, area: float, n: int = 1024) -> Curve:
     """
     if not isinstance(material, Material):
         raise ValueError(f"material must be a Material, not {material!r}")
-    area, n = positive("area", area), segment_count(n)
-    if isinstance(material.surface_energy, Isotropic):
-        theta = np.linspace(1, -1, n + 1) * material.young_angle
-        points = np.array([-np.sin(theta), np.cos(theta) - material.sigma])
-    else:
-        points = _winterbottom(material, n)
-    points[1, [0, -1]] = 0
-    points[0] -= polyline.centroid_x(points)
-    return Curve(points * np.sqrt(area / polyline.area(points)))
+    if area is not None and volume is not None:
+        raise ValueError("give the island's size as area or as volume, not both")
+    size = positive("area", area) if volume is None else positive("volume", volume)
+    ends = Ends(Wall(), None, True) if true_or_false("axisymmetric", axisymmetric) else FREE
+    points = _unit_island(material, segment_count(n), ends)
+    if points is None:
+        raise ValueError("no round island can stand, since the Wulff shape leans off the axis")
+    points = points * size ** (1 / (2 + axisymmetric))
+    return Curve(points, left=ends.left, axisymmetric=axisymmetric)
 
 
 def equilibria_of(
     islands: Iterable[Curve], material: Material, n: int, growth: float = 1.0
 ) -> list[Curve]:
-    """For each island, the equilibrium with its centroid and `growth` times its area."""
-    unit = equilibrium_shape(material, 1.0, n).points
-    placed = []
+    """For each island that has one, the equilibrium in its place with `growth` times its volume.
+
+    A ring has none, and that of a film between two walls is not known.
+    """
+    placed, unit_island = [], cache(partial(_unit_island, material, n))
     for island in islands:
-        points = unit * np.sqrt(growth * island.area)
-        points[0] += polyline.centroid_x(island.points)
-        placed.append(trusted_curve(points))
+        ends, (west, east) = ends_of(island), island.contact_points
+        if all(ends.walls) or (ends.axisymmetric and west) or (unit := unit_island(ends)) is None:
+            continue
+        points = unit * (growth * island.volume) ** (1 / (2 + ends.axisymmetric))
+        points[0] += (
+            west if ends.left else east if ends.right else polyline.centroid_x(island.points)
+        )
+        placed.append(trusted_curve(points, ends))
     return placed
 
 
-def _winterbottom(material: Material, n: int) -> Array:
+def _unit_island(material: Material, n: int, ends: Ends) -> Array | None:
+    """The island of unit volume with at most one wall, which is at x = 0 like its centroid else."""
+    # The slope at a wall is right where the Wulff shape has x = ∓sin(groove_angle).
+    wall = ends.left or ends.right
+    cut = 0.0 if wall is None else np.sin(wall.groove_angle) * (-1 if ends.left else 1)
+    points: Array | None
+    if isinstance(material.surface_energy, Isotropic):
+        angle = material.young_angle
+        if abs(cut) >= np.sin(min(angle, np.pi / 2)):
+            return None
+        first, last = (
+            -np.arcsin(cut) if ends.left else angle,
+            -np.arcsin(cut) if ends.right else -angle,
+        )
+        theta = np.linspace(first, last, n + 1)
+        points = np.array([-np.sin(theta), np.cos(theta) - material.sigma])
+    else:
+        points = _winterbottom(material, n, ends, cut)
+    if points is None:
+        return None
+    for end, at_wall in zip((0, -1), ends.walls, strict=True):
+        points[1 - at_wall, end] = cut if at_wall else 0
+    points[0] -= cut if wall else polyline.centroid_x(points)
+    return points / polyline.volume(points, ends.axisymmetric) ** (1 / (2 + ends.axisymmetric))
+
+
+def _winterbottom(material: Material, n: int, ends: Ends, cut: float) -> Array | None:
     # A second, finer pass over the orientations that show keeps shallow caps accurate.
     vertices, sides = wulff_of(material)
     above = np.flatnonzero(vertices[1] > material.sigma)
@@ -76,6 +120,14 @@ def _winterbottom(material: Material, n: int) -> Array:
 
     # Half the nodes follow length and half follow turning, which resolves rounded corners.
     turn = turn[above]
+    if any(ends.walls):
+        beyond = np.flatnonzero((cap[0, :-1] <= cut) & (cut < cap[0, 1:]))
+        if not beyond.size or (cap[0, -1] <= cut if ends.left else cap[0, 0] >= cut):
+            return None
+        j = beyond[0]
+        meeting = polyline.at(cap, np.array([j + (cut - cap[0, j]) / (cap[0, j + 1] - cap[0, j])]))
+        cap = np.hstack([meeting, cap[:, j + 1 :]] if ends.left else [cap[:, : j + 1], meeting])
+        turn = turn[j:] if ends.left else turn[:j]
     corner = turn > 20 * (first - last) / fine.size
     bend = polyline.running_sum(np.append(np.where(corner, 0, turn), 0))
     length = polyline.arc_length(cap)
@@ -83,8 +135,12 @@ def _winterbottom(material: Material, n: int) -> Array:
     return polyline.at(cap, polyline.spread(measure, n, np.flatnonzero(corner) + 1))
 
 
-def equilibrium_energy(material: Material, area: float) -> float:
-    """The least energy that a film of this area can have, to about three digits."""
+def equilibrium_energy(material: Material, volume: float, ends: Ends = FREE) -> float:
+    """The least energy of a film of this volume: to three digits if free, and else roughly."""
+    if ends.axisymmetric:
+        sigma = np.clip(material.sigma, -1, 1)
+        return float(3 * (np.pi * (1 - sigma) ** 2 * (2 + sigma) / 3 * volume**2) ** (1 / 3))
+    area = volume / 2 if any(ends.walls) else volume  # half of an island twice as large
     if isinstance(material.surface_energy, Isotropic):
         angle = material.young_angle
         cap = angle - np.sin(2 * angle) / 2
@@ -103,4 +159,4 @@ def chemical_potential(curve: Curve, material: Material) -> Array:
     tangents = polyline.segments(curve.points) / polyline.lengths(curve.points)
     gamma, slope, _, _ = tables.look_up(table_of(material), tangents)
     tension = gamma * tangents + slope * polyline.perpendicular(tangents)
-    return polyline.potential(curve.points, tension)
+    return polyline.potential(curve.points, tension, curve.axisymmetric)

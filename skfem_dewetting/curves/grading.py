@@ -117,7 +117,7 @@ class Division(NamedTuple):
 def _rule(shape: Shape, f: float) -> tuple[float, float, float, float, float]:
     """f, the mean thickness, the shortest and the longest segment wanted, and their growth."""
     length = shape.measures.length
-    thickness = shape.measures.area / length
+    thickness = shape.bulk / length
     growth = min(_GROWTH * f, _MOST_GROWTH)
     return f, thickness, _CORNER * f * thickness, length / FEWEST_SEGMENTS, growth
 
@@ -154,7 +154,7 @@ def _sizes(
         by_user = greater(lesser(relative * _KEPT_TO**0.5, 1.0), relative * _KEPT_FROM**0.5)
         sizes[j + 1] = lesser(lesser(by_tol, spacing * greater(by_user, _FINEST)), longest)
     sizes[0], sizes[n] = sizes[1], sizes[n - 1]
-    if corner_reach < math.inf:  # an angle that is not Young's is a corner too
+    if corner_reach < math.inf:  # an end that is not at its angle of rest is a corner too
         sizes[0] = sizes[n] = lesser(f * thickness, longest)
 
     for j in range(n):

@@ -9,6 +9,7 @@ from ..stepping.island import Island
 from ..stepping.model import TimeScales
 from .fem.problem import Backend
 from .fem.solver import Solver
+from .geometry.ends import FREE, Ends
 from .remeshing import Mesher
 from .shape import Shape
 from .surgery import Surgery
@@ -17,25 +18,29 @@ from .surgery import Surgery
 class CurveModel:
     """The `stepping.model.Model` of curves."""
 
-    def __init__(self, material: Material, backend: Backend, mesher: Mesher) -> None:
-        self.solve = Solver(material, backend)
+    def __init__(
+        self, material: Material, backend: Backend, mesher: Mesher, ends: Ends = FREE
+    ) -> None:
+        self.solve, self._ends = Solver(material, backend, ends.axisymmetric), ends
         self.tended = mesher.tended
         self._material, self._mesher, self._rate = material, mesher, relaxation_rate(material)
 
     def moved(self, shape: Shape, points: Array, volume: float | None = None) -> Shape:
-        return Shape.of(points, self._material, volume)
+        return Shape.of(points, self._material, volume, shape.ends)
 
     def time_scales(self, shape: Shape) -> TimeScales:
         length, area, rate = shape.measures.length, shape.measures.area, self._rate
-        drag = length**3 / (area * self._material.mobility)
+        walls = sum(shape.ends.walls)
+        reach = length * (2 if walls == 1 else 1)  # with its mirror image
+        drag = length**3 / (area * self._material.mobility) * (walls < 2)
         return TimeScales(
             shape.measures.longest**4 / rate,
-            (area / length) ** 4 / rate,
+            (shape.bulk / length) ** 4 / rate,
             (area / math.pi) ** 2 / rate,
-            (length / math.pi) ** 4 / rate + drag / 2,
+            (reach / math.pi) ** 4 / rate + drag / 2,
         )
 
     def repaired(self, t: float, islands: list[Island]) -> tuple[list[Island], list[Event]]:
-        surgery = Surgery(t, self._material, self._mesher)
+        surgery = Surgery(t, self._material, self._mesher, self._ends)
         islands = surgery.merge([piece for island in islands for piece in surgery.repair(island)])
         return islands, sorted(surgery.events, key=lambda event: event.x)

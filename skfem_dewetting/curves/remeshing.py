@@ -13,6 +13,7 @@ from . import grading
 from .geometry import polyline
 from .geometry.measures import measure
 from .geometry.resampling import transfer
+from .geometry.revolution import revolved_volume
 from .grading import Division, Resolution
 from .shape import Shape
 
@@ -42,18 +43,18 @@ class Mesher:
 
     def after_cut(self, shape: Shape, resolution: Resolution) -> Shape:
         """A piece of an island on a mesh of its own."""
-        points = shape.points
+        points, ends = shape.points, shape.ends
         if points.shape[1] < 4:  # too few nodes for a curvature
             points = polyline.at(points, np.linspace(0, 2, 5))
         if self._remesh:
-            return self._divided(Shape.of(points, self._material), resolution)
+            return self._divided(Shape.of(points, self._material, None, ends), resolution)
         places = grading.places(points, polyline.lengths(points) / resolution.spacing)
-        return Shape.of(transfer(points, places, False), self._material, shape.volume)
+        return Shape.of(transfer(points, places, False), self._material, shape.volume, ends)
 
     def tended(self, island: Island, ceiling: float) -> Island:
         """Give the island new nodes if it needs them and its energy stays under `ceiling`."""
         if self._strong:
-            points, measures, _ = cast(Shape, island.shape)
+            points, measures, *_ = cast(Shape, island.shape)
             least = _COLLAPSED * measures.length / (points.shape[1] - 1)
             if measures.shortest < least:
                 spread = partial(polyline.at, places=grading.uncollapsed(points, least))
@@ -68,17 +69,21 @@ class Mesher:
 
     def _divided(self, shape: Shape, resolution: Resolution) -> Shape:
         division = Division.of(shape, grading.fineness(self._tol, resolution))
-        return Shape.of(division.applied(shape.points), self._material)
+        return Shape.of(division.applied(shape.points), self._material, None, shape.ends)
 
     def _moved(self, island: Island, ceiling: float, new_nodes: Callable[[Array], Array]) -> Island:
         """Move the earlier curves to the same new nodes too, so that the scheme keeps its order."""
+        ends = cast(Shape, island.shape).ends
 
         def move(curve: Array) -> Array:
             nodes = new_nodes(curve)
-            measure(nodes, measure(curve).area)
+            if ends.axisymmetric:
+                revolved_volume(nodes, revolved_volume(curve, 0.0))
+            else:
+                measure(nodes, measure(curve).area)
             return nodes
 
-        shape = Shape.of(move(island.shape.points), self._material)
+        shape = Shape.of(move(island.shape.points), self._material, None, ends)
         if shape.energy > ceiling or shape.degeneracy() or shape.contact():
             return island
         return island._replace(shape=shape, earlier=tuple(map(move, island.earlier)), anchor=None)

@@ -1,6 +1,7 @@
 """A curve in a run, with its measures and its energy."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,19 @@ import numpy as np
 from .._numeric import Array, summing_kernel
 from ..physics.material import Material, table_of
 from ..physics.table import values_along
+from .geometry import polyline
 from .geometry.crossing import outermost_crossing
+from .geometry.curve import Curve, ends_of_film
+from .geometry.ends import FREE, Ends
 from .geometry.measures import Measures, measure, swept_share
+from .geometry.revolution import neck, revolved_volume
 from .geometry.topology import in_contact
 
 _COLLAPSED = 1e-13  # of the curve's length; a segment this short has lost its direction
 _ROUNDING = 2e-15  # of the lengths that add up to the energy
+# Between two walls, the film under the surface's relief plays no part. So errors are judged by a
+# layer of so many times that relief, but of at least this share of the film.
+_LAYER, _THINNEST_LAYER = 10.0, 0.01
 
 
 class Shape(NamedTuple):
@@ -22,24 +30,41 @@ class Shape(NamedTuple):
     points: Array
     measures: Measures
     energy: float
+    volume: float
+    bulk: float  # the area that `tol` is a share of
+    ends: Ends
 
     @classmethod
-    def of(cls, points: Array, material: Material, area: float | None = None) -> "Shape":
-        """Measure a curve, after stretching it in place to the `area` if there is one."""
+    def of(
+        cls, points: Array, material: Material, volume: float | None = None, ends: Ends = FREE
+    ) -> "Shape":
+        """Measure a curve, after stretching it in place to the `volume` if there is one."""
         points = np.ascontiguousarray(points)  # any other layout would compile all kernels anew
-        measures, table = measure(points, area or 0.0), table_of(material)
-        surface = measures.length if len(table) == 1 else _surface_energy(table, points)
-        energy = surface - material.sigma * (measures.x_right - measures.x_left)
-        return tuple.__new__(cls, (points, measures, energy))
+        table = table_of(material)
+        if ends.axisymmetric:
+            volume, measures = revolved_volume(points, volume or 0.0), measure(points)
+            covered = math.pi * (measures.x_right + measures.x_left)
+            energy = _surface_energy(table, points, True)
+        else:
+            measures, covered = measure(points, volume or 0.0), 1.0
+            volume = measures.area
+            energy = measures.length if len(table) == 1 else _surface_energy(table, points, False)
+        energy -= material.sigma * covered * (measures.x_right - measures.x_left)
+        bulk = measures.area
+        if ends is not FREE:
+            energy += _boundary_energy(points, ends)
+            if ends.left and ends.right:
+                layer = _LAYER * float(np.ptp(points[1])) * measures.length
+                bulk = min(bulk, max(layer, _THINNEST_LAYER * bulk))
+        return tuple.__new__(cls, (points, measures, energy, volume, bulk, ends))
 
     @property
     def energy_ceiling(self) -> float:
         measures = self.measures
-        return self.energy + _ROUNDING * (measures.length + abs(self.energy) + abs(measures.x_left))
-
-    @property
-    def volume(self) -> float:
-        return self.measures.area
+        lengths = measures.length + abs(measures.x_left)
+        if self.ends.axisymmetric:
+            lengths *= 2 * math.pi * measures.east
+        return self.energy + _ROUNDING * (lengths + abs(self.energy))
 
     @property
     def extent(self) -> tuple[float, float]:
@@ -53,27 +78,67 @@ class Shape(NamedTuple):
         return None
 
     def contact(self) -> str | None:
-        measures = self.measures
+        measures, ends = self.measures, self.ends
         if measures.x_left >= measures.x_right:
             return "the contact points have crossed"
         if measures.lowest <= 0:
             return "the surface went through the substrate"
+        if ends is not FREE:
+            if (ends.left and self.points[1, 0] <= 0) or (ends.right and self.points[1, -1] <= 0):
+                return "the surface went through the substrate"
+            if max(self.at_walls()) >= 0:
+                return "the surface went through a wall or the axis"
         if not measures.plain and outermost_crossing(self.points)[0] >= 0:
             return "the surface has tangled"
         return None
+
+    def at_walls(self) -> tuple[int, int]:
+        """The innermost node that has met the left wall, and the right one; or else −1."""
+        x, measures, ends = self.points[0], self.measures, self.ends
+        left = right = -1
+        if ends.axisymmetric and ends.west == 0:
+            left = neck(self.points, measures.shortest)
+        elif measures.west < ends.west:
+            left = int(np.flatnonzero(x < ends.west)[-1])
+        if measures.east > ends.east:
+            right = int(np.argmax(x > ends.east))
+        return left, right
 
     def touches(self, later: "Shape") -> bool:
         return self.measures.east >= later.measures.west and in_contact(self.points, later.points)
 
     def motion(self, before: Array, after: Array) -> float:
-        return swept_share(before, after, self.measures.length, self.measures.area)
+        return swept_share(before, after, self.measures.length, self.bulk)
+
+    def doubt(self) -> float:
+        return polyline.chord_gaps(self.points) / self.bulk
+
+
+def shapes_of(film: Sequence[Curve], material: Material) -> tuple[Shape, ...]:
+    """The shapes of a film's islands, on copies of their points."""
+    ends = ends_of_film(film)
+    return tuple(
+        Shape.of(np.array(c.points), material, None, ends.of_island(c.points)) for c in film
+    )
+
+
+def _boundary_energy(points: Array, ends: Ends) -> float:
+    """That of the grain boundaries in the walls."""
+    total = 0.0
+    for wall, end in ((ends.left, 0), (ends.right, -1)):
+        if wall:
+            x, y = points[:, end].tolist()
+            total += y * math.sin(wall.groove_angle) * (2 * math.pi * x if ends.axisymmetric else 1)
+    return total
 
 
 @summing_kernel
-def _surface_energy(table: Array, points: Array) -> float:
-    """∫ γ ds along a curve."""
+def _surface_energy(table: Array, points: Array, revolved: bool) -> float:
+    """∫ γ ds along a curve, or over its surface of revolution."""
     total = 0.0
     for j in range(points.shape[1] - 1):
         dx, dy = points[0, j + 1] - points[0, j], points[1, j + 1] - points[1, j]
-        total += values_along(table, dx, dy)[0] * math.sqrt(dx * dx + dy * dy)
+        girth = math.pi * (points[0, j + 1] + points[0, j]) if revolved else 1.0
+        gamma = values_along(table, dx, dy)[0] if table.shape[0] > 1 else 1.0
+        total += girth * gamma * math.sqrt(dx * dx + dy * dy)
     return total

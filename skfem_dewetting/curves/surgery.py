@@ -6,12 +6,14 @@ from typing import cast
 import numpy as np
 
 from .._numeric import Array
-from ..physics.material import Material
+from ..physics.material import Material, table_of
+from ..physics.table import look_up
 from ..stepping.contacts import first_touching
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.model import StepFailure
 from .geometry import polyline, topology
+from .geometry.ends import Ends, Wall
 from .grading import FEWEST_SEGMENTS, Resolution
 from .remeshing import Mesher
 from .shape import Shape
@@ -21,6 +23,7 @@ from .shape import Shape
 _SLIVER_SIDE, _SLIVER_BOUNDS = 1 / 4, (1e-4, 1e-2)
 _NOISE_SIDE = 2  # in segments; a smaller loop is an artefact of a rough mesh, and no event
 _WIDEST_CRACK = 1 / 4  # of the thickness; a wider one is never filled, however coarse the mesh
+_MIRROR = np.array([[-1.0], [1.0]])
 _NO_FREE_PARTICLES = (
     "the model has no free particles, so end the run earlier or widen the island's foot"
 )
@@ -29,8 +32,8 @@ _NO_FREE_PARTICLES = (
 class Surgery:
     """The repairs at one instant, with the events that they amount to."""
 
-    def __init__(self, t: float, material: Material, mesher: Mesher) -> None:
-        self.t, self.material, self.mesher = t, material, mesher
+    def __init__(self, t: float, material: Material, mesher: Mesher, ends: Ends) -> None:
+        self.t, self.material, self.mesher, self.ends = t, material, mesher, ends
         self.events: list[Event] = []
 
     def repair(self, island: Island) -> list[Island]:
@@ -66,7 +69,8 @@ class Surgery:
 
     def _repair(self, points: Array, parents: list[Island]) -> list[Island]:
         resolution = min(island.resolution for island in parents)
-        area = sum(island.shape.volume for island in parents)
+        shapes = [cast(Shape, island.shape) for island in parents]
+        area = sum(shape.measures.area for shape in shapes)
         thickness = min(resolution.thickness, area / np.ptp(points[0]))
         spacing = self.mesher.spacing(resolution)
         least, most = (share * thickness**2 for share in _SLIVER_BOUNDS)
@@ -74,7 +78,9 @@ class Surgery:
         unresolved = max(sliver, (_NOISE_SIDE * spacing) ** 2)
 
         points, loops = topology.close_loops(points, self._opening(resolution))
-        for loop in loops:
+        walls = [shapes[0].ends.left, shapes[-1].ends.right]
+        points, mirrored = self._joined_to_walls(points, walls, self._opening(resolution))
+        for loop in (*loops, *mirrored):
             if -loop.area > unresolved:
                 raise StepFailure(
                     f"a neck has closed at x = {loop.x:.6g} and cut loose a piece of film that "
@@ -87,20 +93,63 @@ class Surgery:
             if hollow.area > unresolved:
                 self._record("merge", hollow.x)
         pieces.sort(key=lambda piece: piece[0, 0])
+        for side, (wall, piece) in enumerate(zip(walls, (pieces[0], pieces[-1]), strict=True)):
+            if wall and piece[1, -side] == 0:
+                self._leave_wall(wall, side, points, piece[0, -side], spacing)
         for left, right in pairwise(pieces):
             self._record("pinch_off", (left[0, -1] + right[0, 0]) / 2)
 
-        shapes = self._meshed(
-            pieces, area, resolution, sum(p.shape.energy_ceiling for p in parents)
-        )
+        volume, ceiling = sum(s.volume for s in shapes), sum(s.energy_ceiling for s in shapes)
+        shapes = self._meshed(pieces, volume, resolution, ceiling)
         return [Island(s, s.volume, resolution, born=self.t, t=self.t) for s in shapes]
 
+    def _joined_to_walls(
+        self, points: Array, walls: list[Wall | None], opening: float
+    ) -> tuple[Array, list[topology.Hollow]]:
+        """End a curve at any wall that it has met, and note that in `walls`."""
+        hollows, ends = [], self.ends
+        for side, (wall, x) in enumerate(((ends.left, ends.west), (ends.right, ends.east))):
+            if wall and (node := Shape.of(points, self.material, None, ends).at_walls()[side]) >= 0:
+                if side:  # mirror it, so that the wall is on the left
+                    flipped, node = points[:, ::-1] * _MIRROR, points.shape[1] - 1 - node
+                    flipped, hollow = topology.join_mirror(flipped, -x, node, opening)
+                    points = flipped[:, ::-1] * _MIRROR
+                else:
+                    points, hollow = topology.join_mirror(points, x, node, opening)
+                hollows.append(hollow._replace(x=x))
+                if not walls[side] or hollow.area > (_NOISE_SIDE * opening) ** 2:
+                    self._record("merge", x)
+                walls[side] = wall
+        return points, hollows
+
+    def _leave_wall(
+        self, wall: Wall, side: int, points: Array, contact: float, spacing: float
+    ) -> None:
+        """Note that the surface has come down at a wall, and has a contact point there now."""
+        x = (self.ends.west, self.ends.east)[side]
+        slope = -wall.groove_angle if side else wall.groove_angle
+        tangent = np.array([[np.cos(slope)], [np.sin(slope)]])
+        gamma, turn = look_up(table_of(self.material), tangent)[:2, 0]
+        spreads = self.material.sigma > gamma * np.cos(slope) - turn * np.sin(slope)
+        if spreads and wall.groove_angle > 0 and abs(contact - x) < _NOISE_SIDE * spacing:
+            raise StepFailure(
+                f"the groove at x = {x:.6g} has reached the substrate, and would stay pinned, "
+                "since it is steeper than Young's angle; the model has no pinned ends, so end the "
+                "run earlier or use a smaller groove_angle"
+            )
+        outside = points[:, points[0] >= contact if side else points[0] <= contact]
+        place = outside[0, np.argmin(outside[1])]  # off the wall, if a sliver was left there
+        self._record("hole" if self.ends.axisymmetric and x == 0 else "pinch_off", place)
+
     def _meshed(
-        self, pieces: list[Array], area: float, resolution: Resolution, ceiling: float
+        self, pieces: list[Array], volume: float, resolution: Resolution, ceiling: float
     ) -> list[Shape]:
-        """The pieces with the given total area, on fresh meshes unless those cost energy."""
-        stretch = area / sum(map(polyline.area, pieces))
-        cut = [Shape.of(piece * [[1], [stretch]], self.material) for piece in pieces]
+        """The pieces with the given total volume, on fresh meshes unless those cost energy."""
+        stretch = volume / sum(polyline.volume(piece, self.ends.axisymmetric) for piece in pieces)
+        cut = [
+            Shape.of(piece * [[1], [stretch]], self.material, None, self.ends.of_island(piece))
+            for piece in pieces
+        ]
         allowance = ceiling - sum(shape.energy for shape in cut)
         shapes = []
         for shape in cut:

@@ -17,16 +17,18 @@ COLUMNS = (
     "angle_right",
     "islands",
     "segments",
+    "volume",
 )
 COUNTS = ("islands", "segments")
 
 
 def row(film: Film) -> tuple[float, ...]:
     """One value for each column: totals, the worst mesh ratio, and the outermost contacts."""
-    energy = area = ratio = 0.0
+    energy = area = volume = ratio = 0.0
     segments = 0
     shapes = cast(tuple[Shape, ...], film.shapes)
-    for points, measures, island_energy in shapes:
+    for points, measures, island_energy, island_volume, _, _ in shapes:
+        volume += island_volume
         energy += island_energy
         area += measures.area
         ratio = max(ratio, measures.longest / measures.shortest)
@@ -34,4 +36,4 @@ def row(film: Film) -> tuple[float, ...]:
     first, last = shapes[0], shapes[-1]
     angles = end_angle(first.points, 1), end_angle(last.points, -1)
     contacts = first.measures.x_left, last.measures.x_right, *angles
-    return (film.t, energy, area, ratio, *contacts, len(shapes), segments)
+    return (film.t, energy, area, ratio, *contacts, len(shapes), segments, volume)

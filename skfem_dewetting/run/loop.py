@@ -5,10 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
-from ..curves.model import CurveModel
-from ..curves.shape import Shape
+from ..curves.shape import shapes_of
 from ..physics.material import relaxation_rate
 from ..stepping.adaptive import AdaptiveScheme
 from ..stepping.film import Film, March
@@ -42,7 +39,7 @@ class Stats:
 
 def initial_film(settings: Settings) -> Film:
     """The film at t = 0: it shows the user's polygons, and will step from the meshes on them."""
-    shapes = tuple(Shape.of(np.array(curve.points), settings.material) for curve in settings.film)
+    shapes = shapes_of(settings.film, settings.material)
     return Film(0.0, shapes, tuple(map(settings.new_mesher().first, shapes)))
 
 
@@ -51,7 +48,7 @@ class Loop:
 
     def __init__(self, settings: Settings, film: Film, stats: Stats) -> None:
         self.settings, self.film, self.steps = settings, film, stats.steps
-        model = CurveModel(settings.material, settings.new_backend(), settings.new_mesher())
+        model = settings.new_model()
         self._solve = model.solve
         self._solve.solves, self._solve.rejected = stats.solves, stats.rejected
         time_unit = max(c.area for c in settings.film) ** 2 / relaxation_rate(settings.material)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ..curves.equilibrium import equilibrium_energy
+from ..curves.geometry.curve import ends_of_film
 from ..stepping.film import Film
 from .settings import Settings
 
@@ -33,8 +34,9 @@ class Saving:
         self._factor = 1.5 ** min(self._thinning, 100)
         self._interval = (settings.t_end or math.inf) / 100 * self._thinning
         energy = sum(shape.energy for shape in initial.shapes)
-        lowest = equilibrium_energy(settings.material, sum(c.area for c in settings.film))
-        self._drop = max(energy - lowest, 1e-3 * energy) / 100 * self._thinning
+        volume = sum(shape.volume for shape in initial.shapes)
+        lowest = equilibrium_energy(settings.material, volume, ends_of_film(settings.film))
+        self._drop = max(energy - lowest, 1e-3 * abs(energy)) / 100 * self._thinning
 
     def wants(self, t: float, energy: float) -> bool:
         """Whether the state at this time and energy is to be saved."""

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from .._checks import check_segments, finite, one_of, positive, whole
-from ..curves.advice import check_affordable, coarseness_warning
+from ..curves.advice import check_affordable, check_supported, coarseness_warning
 from ..curves.fem.assembled import FormsBackend
 from ..curves.fem.compiled import CompiledBackend
 from ..curves.fem.problem import Backend
-from ..curves.geometry.curve import Curve, as_islands
+from ..curves.geometry.curve import Curve, as_islands, ends_of_film
 from ..curves.geometry.validation import check_apart
+from ..curves.model import CurveModel
 from ..curves.remeshing import Mesher
 from ..physics.material import Material, is_strong, relaxation_rate
 from ..stepping.fixed import SAME_TIME, SCHEMES
@@ -60,6 +61,7 @@ class Settings:
         """Check a user's arguments."""
         islands = as_islands(film)
         check_segments(sum(island.n for island in islands))
+        ends_of_film(islands)  # for its checks
         check_apart([island.points for island in islands])
         if not isinstance(material, Material):
             raise ValueError(f"material must be a Material, not {material!r}")
@@ -83,6 +85,7 @@ class Settings:
                 'backend must be "compiled", "forms" or an object with a method solve(problem), '
                 f"not {backend!r}"
             )
+        check_supported(islands, material, scheme, backend)
         remesh = scheme == "adaptive" if remesh is None else bool(remesh)
         if remesh and dt is None:
             check_affordable(islands, material, tol)
@@ -102,9 +105,10 @@ class Settings:
             raise ValueError("the run used a backend of your own; pass it to resume as backend=")
         return Settings.checked(**{**vars(self), **changes})
 
-    def new_backend(self) -> Backend:
-        """The user's backend, or a new one of the named kind."""
-        return BACKENDS[self.backend]() if isinstance(self.backend, str) else self.backend
+    def new_model(self) -> CurveModel:
+        """What the run steps with: the user's backend, or a new one of the named kind."""
+        backend = BACKENDS[self.backend]() if isinstance(self.backend, str) else self.backend
+        return CurveModel(self.material, backend, self.new_mesher(), ends_of_film(self.film))
 
     def new_mesher(self) -> Mesher:
         """What chooses the meshes. Only under the adaptive scheme do they follow `tol`."""

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from .._text import aligned
 from ..curves.geometry.curve import Curve, trusted_curve
+from ..curves.shape import Shape
 from ..stepping.film import Film
 
 _SHOWN = 5  # states at each end of a long list
@@ -24,13 +25,19 @@ class State:
     energy : float
         ∫ γ ds − σ × (covered length of the substrate), over all islands.
     area : float
-        The area of all islands.
+        The area of all islands; if they are axisymmetric, of their section.
     """
 
     t: float
     islands: tuple[Curve, ...]
     energy: float
     area: float
+
+    @property
+    def volume(self) -> float:
+        """What the motion conserves. For a planar film it is the area."""
+        is_planar = not self.islands[0].axisymmetric
+        return self.area if is_planar else sum(island.volume for island in self.islands)
 
     @property
     def curve(self) -> Curve:
@@ -56,12 +63,12 @@ class State:
 
 def state_of(film: Film) -> State:
     """The public view of a film in a run. It shares the arrays, which never change."""
-    shapes = film.shapes
+    shapes = cast(tuple[Shape, ...], film.shapes)
     return State(
         film.t,
-        tuple(trusted_curve(shape.points) for shape in shapes),
+        tuple(trusted_curve(shape.points, shape.ends) for shape in shapes),
         sum(shape.energy for shape in shapes),
-        sum(shape.volume for shape in shapes),
+        sum(shape.measures.area for shape in shapes),
     )
 
 

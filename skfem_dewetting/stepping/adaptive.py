@@ -2,7 +2,8 @@
 
 The differences along the paper's chain of predictors estimate the error of each order. The volume
 is restored after each step. A step that would raise the energy is replaced by one of lower order,
-and at last by the structure-preserving step, which cannot.
+and at last by the structure-preserving step, which cannot. Where the model has no such step, a
+long one looks past the rise.
 """
 
 import math
@@ -20,6 +21,8 @@ _SAFETY = 0.85  # aim below the tolerance, since a rejected step is wasted
 _MOST_GROWTH = (0, 0, 2.0, 1.7, 1.5)  # of a step, by order; BDF is unstable under faster growth
 _LEAST_FACTOR, _MOST_FACTOR = 0.1, 0.8  # what is left of a step that is too inaccurate
 _RETREAT = 0.5  # what is left of one that is accurate, but breaks a guarantee
+_LEAP = 4.0  # the growth of a step that looks past the error of the mesh
+_DOUBTS = 10.0  # the most by which a state of rest is off, in units of `Shape.doubt`
 _TRIES = 40  # enough to shorten a step by twelve digits or more
 _STALLED = 0.6  # a chain whose differences shrink by less than this has stopped converging
 _RUNGS = 16  # steps are powers of 2^(1/16), so that rounding cannot tell twin islands apart
@@ -61,6 +64,8 @@ class AdaptiveScheme:
                 return island.stepped(
                     shape, dt, until if dt == longest else clock, _MEMORY, control
                 )
+            elif not self._solve.proved and (leap := self._leap(island, dt, until)):
+                return leap
             else:
                 factor = _RETREAT
             self._solve.rejected += 1
@@ -109,10 +114,32 @@ class AdaptiveScheme:
     ) -> Shape | None:
         """The most accurate result that keeps the volume and does not raise the energy."""
         shape = self._admitted(island, chain[-1].copy()) or self._admitted(island, chain[-2].copy())
-        if shape is None and first_order_error <= self.tol:
+        if shape is None and self._solve.proved and first_order_error <= self.tol:
             safe = converged_step(self._solve, island.shape, dt)
             return None if safe is None else self._admitted(island, safe)
         return shape
+
+    def _leap(self, island: Island, dt: float, until: float) -> Island | None:
+        """Get past a rise in energy that is only the error of the mesh, in one long step.
+
+        Within its `doubt` of a state of rest, a shape may drift uphill. Then either a longer step
+        goes downhill again, or the shape stays as it is.
+        """
+        shape, longest, alone = island.shape, until - island.t, island.restarted()
+        doubt = _DOUBTS * max(self.tol, shape.doubt())
+        enough = min(longest, _LONG_STEP * self.model.time_scales(shape).slowest)
+        while True:
+            chain, (error,) = self._chain(alone, dt := min(_LEAP * dt, enough), 1)
+            if not error <= doubt:
+                return None
+            after = self._admitted(island, chain[-1].copy())
+            if after or dt == enough:
+                break
+        if after is None and shape.motion(shape.points, chain[-1]) > doubt:
+            return None
+        t = until if dt == longest else island.t + dt
+        leapt = alone.stepped(after or shape, dt, t, _MEMORY, Control(self._rung(dt)))
+        return leapt._replace(anchor=island.anchor)
 
     def _admitted(self, island: Island, points: Array) -> Shape | None:
         conservative = self._solve.conservative
@@ -149,7 +176,7 @@ def _damp_alternation(shape: Shape, chain: MutableSequence[Array], errors: Seque
     else:
         earlier, previous = shape.points, shape.motion(shape.points, chain[0])
     if last > _STALLED * previous and shape.motion(earlier, chain[-1]) < _STALLED * last:
-        chain[-1] = (previous * chain[-1] + last * chain[-2]) / (previous + last)
+        chain[-1] += (chain[-2] - chain[-1]) * (last / (previous + last))  # exact at a wall
 
 
 def _landing(planned: float, longest: float) -> float:

@@ -16,16 +16,17 @@ class Event:
     ----------
     t : float
         When it happened.
-    kind : {"pinch_off", "merge"}
-        An island split in two; or two surfaces met, of two islands or of one, or an overhang
-        came down on the substrate.
-    x : float
-        Where it happened.
+    kind : {"pinch_off", "merge", "hole"}
+        An island split in two, or parted from its mirror image. Or two surfaces met, of two
+        islands or of one, or an overhang came down. Or the film opened without parting.
+    x, y : float
+        Where on the substrate it happened; y is 0 for curves.
     """
 
     t: float
     kind: str
     x: float
+    y: float = 0.0
 
 
 class Film(NamedTuple):

@@ -60,11 +60,15 @@ class Shape(Protocol):
     def motion(self, before: Array, after: Array) -> float:
         """The normal motion between two sets of nodes near these, as a share of the volume."""
 
+    def doubt(self) -> float:
+        """The share of the volume by which the mesh may miss the smooth surface."""
+
 
 class Solve(Protocol):
     """S(F, X̂, δ), the one linear solve, with the count of a run's work."""
 
     conservative: bool  # whether the equations keep the volume and lower the energy
+    proved: bool  # whether they do so on any mesh too, in the `preserving` step
     solves: int
     rejected: int
 

@@ -22,6 +22,7 @@ import numpy as np
 
 from .._numeric import Array
 from .._version import __version__
+from ..curves.geometry.curve import ends_of_film
 from ..run.checkpoint import Checkpoint
 from ..run.history import COLUMNS
 from ..run.settings import Settings
@@ -49,7 +50,10 @@ class RunFolder:
         self.checkpoint: Checkpoint | None = None
         self.library_version = __version__  # of the last library to write here
         self.pictures = {"picture": True, "animation": False}  # what the command line draws
-        self.states, self._history = Frames(self.path), History(self.path)
+        self.states, self._history = (
+            Frames(self.path, ends_of_film(settings.film)),
+            History(self.path),
+        )
         self._history_export = Export(self.path / HISTORY, COLUMNS)
         self._events_export = Export(self.path / EVENTS, _EVENT_COLUMNS)
         self._commits = 0
@@ -200,8 +204,8 @@ class RunFolder:
         is_old = "format_version" not in data
         if is_old:
             data = version1.upgraded_checkpoint(data, self.path)
-        self.checkpoint = checkpoint = records.decode_checkpoint(data, arrays)
-        self.states = Frames(self.path, [Frame(*frame) for frame in data["frames"]])
+        self.checkpoint = checkpoint = records.decode_checkpoint(data, arrays, self.states.ends)
+        self.states.frames = [Frame(*frame) for frame in data["frames"]]
         self._commits = data["commit"]
         if not is_old:
             self._history = History(self.path, **data["history"], waiting=arrays["history"])

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._numeric import Array
-from ..curves.geometry.curve import trusted_curve
+from ..curves.geometry.curve import ends_of_film, trusted_curve
+from ..curves.geometry.ends import FREE, Ends, Wall
 from ..curves.geometry.measures import Measures
 from ..curves.grading import Resolution
 from ..curves.shape import Shape
@@ -27,12 +28,15 @@ _PLAIN_FIELDS = ("volume", "born", "age", "t", "steps", "resting", "last_apart")
 
 def encode_settings(settings: Settings) -> Record:
     """The resolved case, and the arrays of its film and material."""
-    data = {
+    data: dict[str, Any] = {
         "film": {"segments": [curve.n for curve in settings.film]},
         "material": describe_material(settings.material),
         "run": {name: getattr(settings, name) for name in _OPTIONS},
         "output": {"save_at": settings.save_at},
     }
+    if (ends := ends_of_film(settings.film)) is not FREE:  # a sweep's names follow from these keys
+        left, right = (wall and wall.groove_angle for wall in (ends.left, ends.right))
+        data["film"] |= {"left": left, "right": right, "axisymmetric": ends.axisymmetric}
     data["run"]["backend"] = settings.backend if isinstance(settings.backend, str) else OWN_BACKEND
     points = np.hstack([curve.points for curve in settings.film])
     return data, {"points": points, "table": table_of(settings.material)}
@@ -41,9 +45,12 @@ def encode_settings(settings: Settings) -> Record:
 def decode_settings(data: dict[str, Any], arrays: Mapping[str, Array]) -> Settings:
     """The inverse of `encode_settings`."""
     curves = _cut(arrays["points"], data["film"]["segments"])
+    angles = data["film"].get("left"), data["film"].get("right")
+    left, right = (None if angle is None else Wall(angle) for angle in angles)
+    ends = Ends(left, right, data["film"].get("axisymmetric", False))
     save_at = data["output"]["save_at"]
     return Settings(
-        film=tuple(map(trusted_curve, curves)),
+        film=tuple(trusted_curve(points, ends.of_island(points)) for points in curves),
         material=stored_material(data["material"], arrays["table"]),
         save_at=None if save_at is None else tuple(save_at),
         **data["run"],
@@ -62,7 +69,8 @@ def encode_checkpoint(checkpoint: Checkpoint) -> Record:
     def shape_record(shape: Any) -> dict[str, Any]:
         curves.append(shape.points)
         segments = shape.points.shape[1] - 1
-        return {"segments": segments, "measures": shape.measures._asdict(), "energy": shape.energy}
+        numbers = shape.energy, shape.volume, shape.bulk
+        return {"segments": segments, "measures": shape.measures._asdict(), "numbers": numbers}
 
     def island_record(island: Island, shown: Any) -> dict[str, Any]:
         record = shape_record(island.shape)
@@ -89,7 +97,7 @@ def encode_checkpoint(checkpoint: Checkpoint) -> Record:
     return data, {"points": np.hstack(curves)}
 
 
-def decode_checkpoint(data: dict[str, Any], arrays: Mapping[str, Array]) -> Checkpoint:
+def decode_checkpoint(data: dict[str, Any], arrays: Mapping[str, Array], ends: Ends) -> Checkpoint:
     """The inverse of `encode_checkpoint`."""
     sizes = []
     for item in data["islands"]:
@@ -98,7 +106,9 @@ def decode_checkpoint(data: dict[str, Any], arrays: Mapping[str, Array]) -> Chec
     curves = iter(_cut(arrays["points"], sizes))
 
     def shape_from(record: dict[str, Any]) -> Shape:
-        return Shape(next(curves), Measures(**record["measures"]), record["energy"])
+        points, (energy, volume, bulk) = next(curves), record["numbers"]
+        measures = Measures(**record["measures"])
+        return Shape(points, measures, energy, volume, bulk, ends.of_island(points))
 
     islands, shapes = [], []
     for item in data["islands"]:

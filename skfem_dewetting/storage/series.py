@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._numeric import Array
+from ..curves.geometry.ends import Ends
 from ..physics.material import Material
 from ..run.history import COLUMNS, COUNTS
 from ..run.state import State, described
@@ -55,8 +56,9 @@ class Frame(NamedTuple):
 class Frames(Sequence[State]):
     """The saved states, each read from its frame when it is asked for."""
 
-    def __init__(self, folder: Path, frames: Sequence[Frame] = ()) -> None:
-        self._folder, self.frames = folder, list(frames)
+    def __init__(self, folder: Path, ends: Ends) -> None:
+        self._folder, self.ends = folder, ends
+        self.frames: list[Frame] = []
 
     def __len__(self) -> int:
         return len(self.frames)
@@ -66,7 +68,7 @@ class Frames(Sequence[State]):
             return [self[number] for number in range(len(self))[key]]
         frame = self.frames[key]
         self._verify(frame)
-        islands = paraview.read_frame(self._folder / frame.file)
+        islands = paraview.read_frame(self._folder / frame.file, self.ends)
         self._verify(frame)  # it may have been replaced meanwhile
         return State(frame.t, islands, frame.energy, frame.area)
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from .._numeric import Array
 from ..curves.geometry.measures import Measures
-from ..curves.shape import Shape
+from ..curves.shape import shapes_of
 from ..physics.material import Material
 from ..readers.grid import split
 from ..readers.text import read_text
@@ -26,7 +26,7 @@ from ..stepping.island import Control
 from .files import checksum
 from .series import Frames, frame_name
 
-_COLUMNS = history.COLUMNS
+_COLUMNS = history.COLUMNS[:10]
 _ROUNDED = 1e-9  # a spreadsheet keeps at least this much of a time
 
 
@@ -38,6 +38,7 @@ def upgraded_checkpoint(data: dict[str, Any], folder: Path) -> dict[str, Any]:
         return item | {
             "measures": {name: measures[name] for name in Measures._fields},
             "control": {name: item["control"][name] for name in Control._fields},
+            "numbers": (item["energy"], measures["area"], measures["area"]),
             "volume": item["area"],
             "born": data["t"] - item["age"],
             "t": data["t"],
@@ -61,7 +62,7 @@ def untouched_history(path: Path, size: int, checkpoint: Checkpoint) -> Array | 
             rows = np.loadtxt(io.BytesIO(body), delimiter=",", ndmin=2)
             whole = rows.shape == (checkpoint.stats.steps + 1, len(_COLUMNS))
             if whole and (np.diff(rows[:, 0]) > 0).all():
-                return rows
+                return _with_volume(rows)
     return None
 
 
@@ -70,14 +71,14 @@ def recovered_history(
 ) -> Array:
     """As much of the history as an edited file still holds, filled up from the saved states."""
     wanted, end = checkpoint.stats.steps + 1, checkpoint.film.t
-    rows = _rows_in(path)
+    rows = _with_volume(_rows_in(path))
     rows = rows[np.lexsort((-rows[:, 1], rows[:, 0]))][:wanted]
     found = len(rows)
     if found < wanted or rows[-1, 0] > end * (1 + 1e6 * _ROUNDED):
         rows = rows[rows[:, 0] <= end * (1 + _ROUNDED)]
         found, films = len(rows), [checkpoint.film]
         for state in frames:
-            shapes = tuple(Shape.of(np.array(curve.points), material) for curve in state.islands)
+            shapes = shapes_of(state.islands, material)
             films.append(Film(state.t, shapes, ()))
         for film in films:
             if not np.isclose(rows[:, 0], film.t, rtol=_ROUNDED, atol=0).any():
@@ -90,6 +91,10 @@ def recovered_history(
         stacklevel=2,
     )
     return rows
+
+
+def _with_volume(rows: Array) -> Array:
+    return np.column_stack([rows, rows[:, _COLUMNS.index("area")]])
 
 
 def _rows_in(path: Path) -> Array:

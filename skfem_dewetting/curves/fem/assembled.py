@@ -11,7 +11,7 @@ from skfem import Basis, condense, solve
 from ..._numeric import Array
 from ..geometry.curve import reference_basis
 from . import forms
-from .problem import Problem
+from .problem import FEATURES, Problem
 
 
 class FormsBackend:
@@ -31,9 +31,16 @@ class FormsBackend:
     @property
     def conservative(self) -> bool:
         """Whether the equations keep area and lower energy: assumed only if they are unchanged."""
-        return (
-            type(self).assemble is FormsBackend.assemble and type(self).solve is FormsBackend.solve
-        )
+        return self._is_unchanged()
+
+    @property
+    def features(self) -> frozenset[str]:
+        """What it solves for beyond planar islands: all, if its equations are unchanged."""
+        return FEATURES if self._is_unchanged() else frozenset()
+
+    def _is_unchanged(self) -> bool:
+        kind = type(self)
+        return kind.assemble is FormsBackend.assemble and kind.solve is FormsBackend.solve
 
     def bases(self, problem: Problem) -> tuple[Basis, Any]:
         """Return the basis on [0, 1] that suits the problem, and that on its two ends."""
@@ -54,22 +61,34 @@ class FormsBackend:
         basis, ends = self.bases(problem)
         material, step = problem.material, problem.step
         x, y = problem.start
+        radius = problem.radius
 
         # A coefficient shaped (n, 1) is constant on each element.
-        nx, ny = (forms.normal_coupling.assemble(basis, normal=c[:, None]) for c in problem.normal)
-        (gxx, gxy), (gyx, gyy) = (
+        nx, ny, flow_x, flow_y = (
+            forms.normal_coupling.assemble(basis, normal=c[:, None])
+            for c in (*problem.normal, *(radius * problem.normal))
+        )
+        tension = [
             [forms.stiffness.assemble(basis, weight=c[:, None]) for c in row]
             for row in problem.tension
-        )
-        diffusion = forms.stiffness.assemble(basis, weight=problem.diffusion[:, None])
+        ]
+        if problem.axisymmetric:
+            for i, j in np.ndindex(2, 2):
+                tension[i][j] += _hoop(problem, i, j)
+        (gxx, gxy), (gyx, gyy) = tension
+        diffusion = forms.stiffness.assemble(basis, weight=(radius * problem.diffusion)[:, None])
         drag = forms.contact_drag.assemble(ends, mobility=material.mobility)
         pull = forms.wetting.assemble(ends, sigma=material.sigma)
+        angles = [[wall.groove_angle if wall else 0.0] for wall in (problem.left, problem.right)]
+        groove = forms.groove.assemble(ends, angle=np.array(angles))
 
         matrix = bmat(
-            [[gxx + drag / step, gxy, -nx], [gyx, gyy, -ny], [nx, ny, step * diffusion]], "csr"
+            [[gxx + drag / step, gxy, -nx], [gyx, gyy, -ny], [flow_x, flow_y, step * diffusion]],
+            "csr",
         )
         x = x - x[0]  # stiffness ignores a shift, but its rounding does not
-        return matrix, np.concatenate([pull - gxx @ x - gxy @ y, -gyx @ x - gyy @ y, basis.zeros()])
+        loads = pull - gxx @ x - gxy @ y, groove - gyx @ x - gyy @ y, basis.zeros()
+        return matrix, np.concatenate(loads)
 
     def solve(self, problem: Problem) -> tuple[Array, Array]:
         """Return X and μ."""
@@ -78,9 +97,20 @@ class FormsBackend:
         # Pivoting compares lengths with curvatures, so both are first made dimensionless.
         size = np.hypot(*problem.normal).mean()
         scale = diags(np.repeat([size**0.5, size**0.5, size**-1.5], nodes))
-        contact_heights = np.array([nodes, 2 * nodes - 1])
-        system = condense((scale @ matrix @ scale).tocsr(), scale @ load, D=contact_heights)
+        # An end keeps its x at a wall, and else its y.
+        fixed = np.array([0 if problem.left else nodes, (1 if problem.right else 2) * nodes - 1])
+        rows = scale @ diags(np.repeat([1, 1, 1 / problem.radius.max()], nodes))
+        system = condense((rows @ matrix @ scale).tocsr(), rows @ load, D=fixed)
         with warnings.catch_warnings():  # the caller reports the NaNs of a singular system
             warnings.simplefilter("ignore", MatrixRankWarning)
             fields = (scale @ solve(*system)).reshape(3, nodes)
         return problem.start + fields[:2], fields[2]
+
+
+def _hoop(problem: Problem, i: int, j: int) -> Any:
+    """The force along axis i that the curvature around the axis draws from coordinate j."""
+    normal = problem.normal[i]
+    at_nodes = (np.append(normal[0], normal) + np.append(normal, normal[-1])) / 2
+    basis = reference_basis(normal.size)
+    per_segment = {"tension": problem.tension[1, j, :, None], "radius": problem.radius[:, None]}
+    return forms.hoop.assemble(basis, normal=basis.interpolate(at_nodes), **per_segment)

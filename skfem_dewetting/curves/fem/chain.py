@@ -6,7 +6,7 @@ import numpy as np
 from ..._numeric import Array, kernel
 from ...stepping.schemes import Gaps, Levels, combine
 from ..geometry.measures import swept_share
-from .coefficients import fill_coefficients
+from .coefficients import fill_coefficients, fill_radial
 from .elimination import eliminate
 from .holding import hold, reactions
 
@@ -17,8 +17,8 @@ def compiled_chain(
     work: Array,
     table: Array | None,
     diffusivity: float,
-    mobility: float,
-    sigma: float,
+    ends: Array,
+    radial: Array | None,
     levels: Levels,
     gaps: Gaps,
     dt: float,
@@ -38,9 +38,11 @@ def compiled_chain(
         if k == 0:
             held = reactions(coefficients, strength)
         hold(coefficients, held)
+        if radial is not None:
+            fill_radial(frozen, coefficients, radial)
         # A plain True would make Numba compile `combine` a second time, for that literal.
         step = combine(levels, gaps, dt, k + 1, start, np.bool_(True))
-        eliminate(elements, coefficients, start, step, mobility, sigma, work, chain[k], mu)
+        eliminate(elements, coefficients, radial, start, step, ends, work, chain[k], mu)
         if k > 0:
             motions[k] = swept_share(frozen, chain[k], length, area)
         frozen = chain[k]

@@ -40,3 +40,19 @@ def fill_coefficients(table: Array | None, diffusivity: float, points: Array, ou
             out[4, j] = weight * (k * nx * ny - slope)
             out[5, j] = weight * (k * nx * ny + slope)
             out[6, j] = weight * (gamma + k * ny * ny)
+
+
+@kernel
+def fill_radial(points: Array, coefficients: Array, out: Array) -> None:
+    """Write what an axisymmetric film adds into the rows of `out`.
+
+    They are each segment's radius and its inverse, and the scaled normal at each node (two).
+    """
+    n = points.shape[1] - 1
+    for j in range(n):
+        out[0, j] = (points[0, j] + points[0, j + 1]) / 2
+        out[1, j] = 1 / out[0, j]
+    for i in range(2):
+        out[2 + i, 0], out[2 + i, n] = coefficients[i, 0], coefficients[i, n - 1]
+        for j in range(1, n):
+            out[2 + i, j] = (coefficients[i, j - 1] + coefficients[i, j]) / 2

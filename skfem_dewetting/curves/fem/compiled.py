@@ -7,8 +7,9 @@ import numpy as np
 from ..._numeric import Array
 from ..geometry.curve import reference_basis
 from . import forms
-from .elimination import eliminate, work_size
-from .problem import Problem
+from .coefficients import fill_radial
+from .elimination import eliminate, end_constants, work_size
+from .problem import FEATURES, Problem
 
 
 class CompiledBackend:
@@ -30,22 +31,22 @@ class CompiledBackend:
         """Whether the equations keep area and lower energy: assumed only if they are unchanged."""
         return type(self).solve is CompiledBackend.solve
 
+    @property
+    def features(self) -> frozenset[str]:
+        """What it solves for beyond planar islands: all, if its equations are unchanged."""
+        return FEATURES if is_compiled(self) else frozenset()
+
     def solve(self, problem: Problem) -> tuple[Array, Array]:
         """Return X and μ."""
         start, material = problem.start, problem.material
         nodes = start.shape[1]
         points, mu = np.empty((2, nodes)), np.empty(nodes)
-        eliminate(
-            self._elements,
-            problem.coefficients,
-            start,
-            problem.step,
-            material.mobility,
-            material.sigma,
-            self._scratch(nodes),
-            points,
-            mu,
-        )
+        coefficients, radial = problem.coefficients, None
+        if problem.axisymmetric:
+            fill_radial(problem.frozen, coefficients, radial := np.empty((4, nodes)))
+        ends = end_constants(problem.left, problem.right, material.mobility, material.sigma)
+        arguments = coefficients, radial, start, problem.step, ends
+        eliminate(self._elements, *arguments, self._scratch(nodes), points, mu)
         return points, mu
 
     def _scratch(self, nodes: int) -> Array:
@@ -65,7 +66,7 @@ def kernel_arguments(backend: Any, nodes: int) -> tuple[Array, Array]:
 
 
 def _unit_elements(quadrature: tuple[Array, Array]) -> Array:
-    """The four forms on one element of unit length with unit coefficients, shape (4, 2, 2)."""
+    """The forms on one element of unit length with unit coefficients, shape (5, 2, 2)."""
     basis = reference_basis(1, quadrature)
     ends = basis.boundary()
     return np.array(
@@ -74,5 +75,6 @@ def _unit_elements(quadrature: tuple[Array, Array]) -> Array:
             forms.stiffness.elemental(basis, weight=1.0).tolocal()[0],
             forms.contact_drag.assemble(ends, mobility=1.0).toarray(),
             np.diag(forms.wetting.assemble(ends, sigma=1.0)),
+            np.diag(forms.groove.assemble(ends, angle=np.pi / 2)),
         ]
     )

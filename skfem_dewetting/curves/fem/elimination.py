@@ -1,6 +1,6 @@
 """Assembly and block-tridiagonal elimination in one compiled pass.
 
-Each node has the unknowns u = (x − x̂, y − ŷ, μ). A sweep starts at a contact point, and condenses
+Each node has the unknowns u = (x − x̂, y − ŷ, μ). A sweep starts at an end, and condenses
 everything behind a node into a 3×3 matrix E and a load f on that node. With the next element's
 blocks A₀₀ and A₁₀ (0 is its near node, 1 its far one), its row sums R₀, R₁ and its loads b₀, b₁:
 
@@ -15,13 +15,18 @@ Two sweeps run at once, from the left and from the right, and meet in the middle
 below is a `Pair` of their two values.
 """
 
+import math
+from functools import lru_cache
 from typing import Any
+
+import numpy as np
 
 from ..._numeric import Array, kernel
 from ..._tracing import Pair, pair, swapped, traced
+from ..geometry.ends import Wall
 from .blocks import Matrix, Vector, add, apply, diagonal, inverse, plus, product, scaled, times
 
-# A spring this much stiffer than the surface holds y = 0 to far below rounding, with no branch.
+# A spring this much stiffer than the surface holds an end to far below rounding, with no branch.
 _CLAMP = 1e40
 _MOST_UNKNOWNS = 3
 
@@ -33,14 +38,26 @@ def work_size(nodes: int) -> int:
     return 2 * _MOST_UNKNOWNS * (_MOST_UNKNOWNS + 1) * (nodes // 2)
 
 
+@lru_cache(maxsize=64)
+def end_constants(left: Wall | None, right: Wall | None, mobility: float, sigma: float) -> Array:
+    """For each end: whether it is at a wall, the sine of the groove, the mobility and σ."""
+    return np.array(
+        [
+            (bool(wall), math.sin(wall.groove_angle) if wall else 0, mobility, sigma)
+            for wall in (left, right)
+        ],
+        float,
+    )
+
+
 @kernel
 def eliminate(
     elements: Array,
     coefficients: Array,
+    radial: Array | None,
     start: Array,
     step: float,
-    mobility: float,
-    sigma: float,
+    ends: Array,
     work: Array,
     points: Array,
     mu: Array,
@@ -48,9 +65,9 @@ def eliminate(
     """Solve one `Problem` into `points` and `mu`, given the forms on the unit element."""
     n = start.shape[1] - 1
     half = (n + 1) // 2
-    problem = coefficients, start, step
+    problem = coefficients, radial, start, step
     unit = _on_one_segment(elements, float(n))
-    condensed = before = _at_the_ends(elements, unit, problem, mobility, sigma, n)
+    condensed = before = _at_the_ends(elements, unit, problem, ends, n)
     for j in range(half):
         before, condensed = condensed, _condense(unit, problem, condensed, j, n, work)
     # Of an odd number of elements, the one in the middle counts for the left sweep only.
@@ -61,7 +78,9 @@ def eliminate(
         if n - j == half:
             u = _left_and_right(u, middle)
         _write(start, u, j, n - j, points, mu)
-    points[1, 0] = points[1, n] = 0.0
+    for end in range(2):
+        axis = 0 if ends[end, 0] else 1
+        points[axis, end * n] = start[axis, end * n]
 
 
 def _near_and_far(elements: Array, form: int) -> Matrix:
@@ -79,19 +98,18 @@ def _on_one_segment(elements: Array, n: Pair) -> tuple[Matrix, Matrix]:
 
 
 @traced
-def _at_the_ends(
-    elements: Array, unit: Any, problem: Any, mobility: Pair, sigma: Pair, n: int
-) -> Condensed:
-    coefficients, _, step = problem
-    drag = _near_and_far(elements, 2)[0][0] / (mobility * step)
-    pull = _near_and_far(elements, 3)[0][0] * sigma
+def _at_the_ends(elements: Array, unit: Any, problem: Any, ends: Array, n: int) -> Condensed:
+    coefficients, _, _, step = problem
+    wall, sine, mobility, sigma = (pair(ends[0, k], ends[1, k]) for k in range(4))
+    drag, pull, groove = (_near_and_far(elements, form)[0][0] for form in (2, 3, 4))
     clamp = _CLAMP * unit[1][0][0] * pair(coefficients[6, 0], coefficients[6, n - 1])
-    return diagonal((drag, clamp, 0)), (pull, 0, 0)
+    springs = drag / (mobility * step) + wall * clamp, (1 - wall) * clamp, 0
+    return diagonal(springs), (pull * sigma, groove * sine, 0)
 
 
 def _segments(problem: Any, j: int, n: int) -> tuple[Matrix, Matrix, Vector]:
     """What multiplies the mass and the stiffness on segment j from each end, and the flux."""
-    coefficients, start, step = problem
+    coefficients, radial, start, step = problem
     nx, ny, diffusion, gxx, gxy, gyx, gyy = (
         pair(coefficients[row, j], coefficients[row, n - j - 1]) for row in range(7)
     )
@@ -99,9 +117,19 @@ def _segments(problem: Any, j: int, n: int) -> tuple[Matrix, Matrix, Vector]:
         pair(start[i, j + 1], start[i, n - j - 1]) - pair(start[i, j], start[i, n - j])
         for i in range(2)
     )
-    of_mass = (0, 0, -nx), (0, 0, -ny), (nx, ny, 0)
-    of_stiffness = (gxx, gxy, 0), (gyx, gyy, 0), (0, 0, diffusion * step)
+    flow: Vector = nx, ny, diffusion * step
+    if radial is not None:
+        flow = times(flow, pair(radial[0, j], radial[0, n - j - 1]))
+    of_mass = (0, 0, -nx), (0, 0, -ny), (flow[0], flow[1], 0)
+    of_stiffness = (gxx, gxy, 0), (gyx, gyy, 0), (0, 0, flow[2])
     return of_mass, of_stiffness, apply(of_stiffness, (dx, dy, 0))
+
+
+def _hoop(radial: Array, j: int, n: int, node: int) -> Vector:
+    """The force of `forms.hoop` on the near (0) or far node, for each unit of vertical tension."""
+    weight = pair(radial[1, j], -radial[1, n - j - 1]) * 0.5
+    x, y = (pair(radial[row, j + node], radial[row, n - j - node]) for row in (2, 3))
+    return x * weight, y * weight, 0
 
 
 @traced
@@ -115,6 +143,13 @@ def _condense(unit: Any, problem: Any, behind: Condensed, j: int, n: int, work: 
     )
     r0, r1 = (scaled(of_mass, mass[k][0] + mass[k][1]) for k in (0, 1))
     b0, b1 = (times(flux, -stiffness[k][1]) for k in (0, 1))
+    if (radial := problem[1]) is not None:
+        near, far = (_hoop(radial, j, n, k) for k in (0, 1))
+        a0, a1 = (
+            add(a, tuple(times(of_stiffness[1], f) for f in force))
+            for a, force in ((a0, near), (a1, far))
+        )
+        b0, b1 = plus(b0, times(near, flux[1])), plus(b1, times(far, flux[1]))
 
     matrix, load = behind
     pivot, lower = inverse(add(matrix, a0)), scaled(a1, -1.0)

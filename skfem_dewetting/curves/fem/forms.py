@@ -9,6 +9,9 @@ that supplies all geometry, a start X̂ and a step δ, one step finds X and μ s
 for all ψ and ω, with y = ω₂ = 0 at both ends and Σ over the two ends. The forms are scalar: each
 states one component, and takes the frozen geometry as a coefficient on each segment. Assemble
 them on a basis with ``quadrature=LUMPED``, such as ``Curve.basis``.
+
+At a wall x is fixed instead of y, and `groove` is a load. On an axisymmetric film the first
+equation is weighted by the radius, and μ in the second loses the part λ that `hoop` gives.
 """
 
 from typing import Any
@@ -19,7 +22,17 @@ from skfem.helpers import dot, grad
 
 from ..geometry.curve import LUMPED
 
-__all__ = ["LUMPED", "area", "contact_drag", "length", "normal_coupling", "stiffness", "wetting"]
+__all__ = [
+    "LUMPED",
+    "area",
+    "contact_drag",
+    "groove",
+    "hoop",
+    "length",
+    "normal_coupling",
+    "stiffness",
+    "wetting",
+]
 
 
 @BilinearForm
@@ -44,6 +57,22 @@ def contact_drag(u: Any, v: Any, w: Any) -> Any:
 def wetting(v: Any, w: Any) -> Any:
     """The substrate's pull σ [v(1) − v(0)], on ``basis.boundary()``, given ``w.sigma``."""
     return w.sigma * w.n[0] * v
+
+
+@LinearForm
+def groove(v: Any, w: Any) -> Any:
+    """A grain boundary's pull −Σ v sin(angle), on ``basis.boundary()``, given ``w.angle``."""
+    return -np.sin(w.angle) * v
+
+
+@BilinearForm
+def hoop(u: Any, v: Any, w: Any) -> Any:
+    """A part of ⟨λ nᵢ, v⟩, where λ = −(G ∂ₛX)₂/r comes from the curvature around the axis.
+
+    ``w.tension`` is an entry of the second row of G/|∂ᵨX|. ``w.normal`` is component i of n|∂ᵨX|
+    at the nodes, so that the force has no part along the curve.
+    """
+    return -w.tension * grad(u)[0] / w.radius * w.normal * v
 
 
 @Functional

@@ -7,7 +7,8 @@ least extra tension that restores the balance. It is O(h²), and does no work to
 all segments stretch alike. It only changes `Problem.tension`, so it holds in every backend.
 
 The grip loosens as the step nears the island's relaxation time. So the nodes still even out, but
-only as time passes, and near rest the solve is the paper's, with its falling energy.
+only as time passes, and near rest the solve is the paper's, with its falling energy. Where
+that is not proved, even spacing could cost energy, and the grip stays.
 """
 
 import math

@@ -3,8 +3,14 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from ..._numeric import Array
 from ...physics.material import Material
+from ..geometry.ends import Wall
+
+#: What a problem may hold beyond a planar film with two contact points.
+FEATURES = frozenset({"walls", "axisymmetric"})
 
 
 @dataclass(slots=True)
@@ -18,12 +24,15 @@ class Problem:
     frozen : ndarray, shape (2, n + 1)
         The curve that supplies all geometry, on n equal parts of [0, 1].
     start : ndarray, shape (2, n + 1)
-        X̂. Its ends lie on the substrate.
+        X̂. Its ends lie on the substrate, or at their walls.
     step : float
         δ.
     material : Material
     coefficients : ndarray, shape (7, n)
         `normal`, `diffusion` and `tension` in one block.
+    left, right : Wall or None
+        The wall at each end, which is otherwise a contact point.
+    axisymmetric : bool
     """
 
     frozen: Array
@@ -31,6 +40,9 @@ class Problem:
     step: float
     material: Material
     coefficients: Array
+    left: Wall | None = None
+    right: Wall | None = None
+    axisymmetric: bool = False
 
     @property
     def normal(self) -> Array:
@@ -47,12 +59,21 @@ class Problem:
         """The surface-energy matrix G/|∂ᵨX| on each segment, shape (2, 2, n)."""
         return self.coefficients[3:].reshape(2, 2, -1)
 
+    @property
+    def radius(self) -> Array:
+        """The weight of the mass balance on each segment: its mean x if axisymmetric, else 1."""
+        x = self.frozen[0]
+        return (x[1:] + x[:-1]) / 2 if self.axisymmetric else np.ones(x.size - 1)
+
 
 class Backend(Protocol):
     """Anything with a `solve` method can be given to ``simulate(backend=...)``.
 
     Set the attribute ``conservative = True`` if your equations keep the area and lower the
     material's energy. Only then does the adaptive scheme enforce the two.
+
+    Set the attribute ``features`` to those of ``"walls"`` and ``"axisymmetric"`` that you solve
+    for. A run that needs any other is refused.
     """
 
     def solve(self, problem: Problem) -> tuple[Array, Array]:

@@ -11,10 +11,12 @@ from ..._numeric import Array
 from ...physics.material import Material, relaxation_rate
 from ...stepping.schemes import bdf_chain, padded
 from ..geometry import polyline
+from ..geometry.ends import FREE, Ends
 from ..shape import Shape
 from .chain import compiled_chain
 from .coefficients import fill_coefficients, material_arguments
 from .compiled import is_compiled, kernel_arguments
+from .elimination import end_constants
 from .holding import grip, hold, reactions
 from .problem import Backend, Problem
 
@@ -22,16 +24,18 @@ from .problem import Backend, Problem
 class Solver:
     """The `stepping.model.Solve` of curves."""
 
-    def __init__(self, material: Material, backend: Backend) -> None:
+    def __init__(self, material: Material, backend: Backend, axisymmetric: bool = False) -> None:
         self.material = material
         self.backend = backend
         self.conservative = bool(getattr(backend, "conservative", False))
+        self.proved = not axisymmetric
         self.solves = 0
         self.rejected = 0
         self._law, self._compiled = material_arguments(material), is_compiled(backend)
         self._rate = relaxation_rate(material)
         self._constants: tuple[Any, ...] = ()
-        self._most_nodes = 0  # that the scratch array among the kernel's constants can hold
+        # What the kernel's constants are for: up to so many nodes, and these ends.
+        self._most_nodes, self._ends = 0, FREE
         self._storage = np.empty(0)
         self._coefficients = np.empty((7, 0))
 
@@ -40,6 +44,7 @@ class Solver:
         frozen: Array,
         start: Array,
         step: float,
+        ends: Ends = FREE,
         normal: Array | None = None,
         held: Array | None = None,
     ) -> Array:
@@ -51,35 +56,36 @@ class Solver:
         self.solves += 1
         # The paper's first condition for a unique solution. A collapsed segment, its second,
         # shows as NaN.
-        if coefficients[0, 0] == 0 and coefficients[0, -1] == 0:
+        if coefficients[0, 0] == 0 and coefficients[0, -1] == 0 and not any(ends.walls):
             return np.full_like(start, np.nan)
-        return self.backend.solve(Problem(frozen, start, step, self.material, coefficients))[0]
+        problem = Problem(frozen, start, step, self.material, coefficients, *ends[:3])
+        return self.backend.solve(problem)[0]
 
     def on(self, shape: Shape) -> Callable[[Array, Array, float], Array]:
-        return self
+        return self if shape.ends is FREE else partial(self, ends=shape.ends)
 
     def preserving(self, shape: Shape, guess: Array, dt: float) -> Array:
-        return self(shape.points, shape.points, dt, normal=(shape.points + guess) / 2)
+        return self(shape.points, shape.points, dt, shape.ends, normal=(shape.points + guess) / 2)
 
     def chain(
         self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
     ) -> tuple[Any, Sequence[float]]:
-        measures = shape.measures
-        strength = grip(dt * self._rate, measures.area)
+        measures, ends = shape.measures, shape.ends
+        strength = grip(dt * self._rate, measures.area) if self.proved else 1.0
         if not self._compiled:
             held = reactions(self._coefficients_of(levels[0]), strength)
-            members = bdf_chain(partial(self, held=held), levels, gaps, dt, order)
+            members = bdf_chain(partial(self, ends=ends, held=held), levels, gaps, dt, order)
             return members, [shape.motion(a, b) for a, b in pairwise(members)]
         chain = np.empty((order, *levels[0].shape))
-        if chain.shape[2] > self._most_nodes:
-            self._most_nodes = chain.shape[2]
+        if chain.shape[2] > self._most_nodes or ends is not self._ends:
+            self._most_nodes, self._ends = max(chain.shape[2], self._most_nodes), ends
             self._constants = (
                 *kernel_arguments(self.backend, self._most_nodes),
                 *self._law,
-                self.material.mobility,
-                self.material.sigma,
+                end_constants(ends.left, ends.right, self.material.mobility, self.material.sigma),
+                np.empty((4, self._most_nodes)) if ends.axisymmetric else None,
             )
-        step = *padded(levels, gaps), dt, strength, measures.length, measures.area, chain
+        step = *padded(levels, gaps), dt, strength, measures.length, shape.bulk, chain
         motions = compiled_chain(*self._constants + step)
         self.solves += order
         return chain, motions[: order - 1]

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 from skfem import Basis, ElementLineP1, MeshLine, MeshLine1
 
-from ..._checks import segment_count
+from ..._checks import segment_count, true_or_false
 from ..._numeric import Array
 from . import polyline
+from .ends import FREE, Ends, Wall, outline
 from .resampling import end_angle, resample
 from .sketch import sketch
 from .validation import island_points
@@ -33,13 +35,19 @@ class Curve:
     Parameters
     ----------
     points : array_like, shape (2, n + 1) or (n + 1, 2)
-        The nodes from one contact point to the other, in either direction. The ends lie on the
-        substrate y = 0 and all others above it.
+        The nodes from one end to the other, in either direction. A contact point lies on the
+        substrate y = 0, and all other nodes above it.
+    left, right : Wall, optional
+        A wall for that end, which is otherwise a contact point.
+    axisymmetric : bool
+        Turn the curve about x = 0, so that x is the radius. A wall at x = 0 is the axis.
 
     Attributes
     ----------
     points : ndarray, shape (2, n + 1)
-        The nodes from the left contact point to the right one. Read-only.
+        The nodes from the left end to the right one. Read-only.
+    left, right : Wall or None
+    axisymmetric : bool
 
     Raises
     ------
@@ -48,14 +56,23 @@ class Curve:
     """
 
     points: Array
+    left: Wall | None = None
+    right: Wall | None = None
+    axisymmetric: bool = False
 
-    def __init__(self, points: ArrayLike) -> None:
-        self._hold(island_points(points))
-
-    def _hold(self, points: Array) -> None:
-        view = points.view()
-        view.flags.writeable = False
-        object.__setattr__(self, "points", view)
+    def __init__(
+        self,
+        points: ArrayLike,
+        *,
+        left: Wall | None = None,
+        right: Wall | None = None,
+        axisymmetric: bool = False,
+    ) -> None:
+        for name, end in (("left", left), ("right", right)):
+            if not (end is None or isinstance(end, Wall)):
+                raise ValueError(f"{name} must be Wall(), or None for a contact point, not {end!r}")
+        ends = Ends(left, right, true_or_false("axisymmetric", axisymmetric))
+        _hold(self, island_points(points, ends), ends)
 
     @classmethod
     def from_function(cls, function: Callable[[Array], ArrayLike], n: int) -> Curve:
@@ -111,13 +128,18 @@ class Curve:
         return polyline.area(self.points)
 
     @cached_property
+    def volume(self) -> float:
+        """What the motion conserves: the area, or the volume of revolution if axisymmetric."""
+        return polyline.volume(self.points, self.axisymmetric)
+
+    @cached_property
     def length(self) -> float:
         """The length of the curve."""
         return float(polyline.lengths(self.points).sum())
 
     @property
     def contact_points(self) -> tuple[float, float]:
-        """The x of the left and of the right contact point."""
+        """The x of the left and of the right end."""
         return float(self.points[0, 0]), float(self.points[0, -1])
 
     @property
@@ -125,6 +147,7 @@ class Curve:
         """The left and right angles inside the film, in radians, of the tangents at the ends.
 
         They are second-order estimates; beside a corner, the angle is that of the end segment.
+        At a wall it is the slope at which the surface rises away.
         """
         points = np.array(self.points)
         return end_angle(points, 1), end_angle(points, -1)
@@ -137,42 +160,87 @@ class Curve:
 
     @property
     def curvature(self) -> Array:
-        """The curvature at each node, positive where the film is convex."""
+        """The curvature at each node, positive where the film is convex.
+
+        If axisymmetric, it is the sum of both principal curvatures.
+        """
         tangents = polyline.segments(self.points) / polyline.lengths(self.points)
-        return polyline.potential(self.points, tangents)
+        return polyline.potential(self.points, tangents, self.axisymmetric)
 
     def resampled(self, n: int) -> Curve:
-        """Return the curve with evenly spaced nodes, and the same area, ends and corners.
+        """Return the curve with evenly spaced nodes, and the same volume, ends and corners.
 
         Parameters
         ----------
         n : int
             The number of segments.
         """
-        return Curve(resample(self.points, segment_count(n)))
+        return with_points(self, resample(self.points, segment_count(n), self.axisymmetric))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Curve) and np.array_equal(self.points, other.points)
+        same_ends = isinstance(other, Curve) and ends_of(self) == ends_of(other)
+        return same_ends and np.array_equal(self.points, cast(Curve, other).points)
 
     def __hash__(self) -> int:
         return hash((self.n, self.contact_points))
 
-    def __reduce__(self) -> tuple[Callable[[Array], Curve], tuple[Array]]:
-        return trusted_curve, (self.points,)
+    def __reduce__(self) -> tuple[Callable[..., Curve], tuple[Array, Ends]]:
+        return trusted_curve, (self.points, ends_of(self))
 
     def __repr__(self) -> str:
         left, right = self.contact_points
-        return f"Curve(n={self.n}, area={self.area:.6g}, x from {left:.6g} to {right:.6g})"
+        size = f"volume={self.volume:.6g}" if self.axisymmetric else f"area={self.area:.6g}"
+        given = {"left": self.left, "right": self.right, "axisymmetric": self.axisymmetric}
+        ends = "".join(f", {name}={value}" for name, value in given.items() if value)
+        return f"Curve(n={self.n}, {size}, x from {left:.6g} to {right:.6g}{ends})"
 
     def _repr_svg_(self) -> str:
-        return sketch(self.points, repr(self))
+        return sketch(outline(self.points), repr(self))
 
 
-def trusted_curve(points: Array) -> Curve:
+def _hold(curve: Curve, points: Array, ends: Ends) -> None:
+    view = points.view()
+    view.flags.writeable = False
+    vars(curve).update(
+        points=view, left=ends.left, right=ends.right, axisymmetric=ends.axisymmetric
+    )
+
+
+def trusted_curve(points: Array, ends: Ends = FREE) -> Curve:
     """Wrap points that are already known to outline an island, with no check and no copy."""
     curve = object.__new__(Curve)
-    curve._hold(points)
+    _hold(curve, points, ends)
     return curve
+
+
+def with_points(curve: Curve, points: ArrayLike) -> Curve:
+    """A curve with the ends of another."""
+    return Curve(points, left=curve.left, right=curve.right, axisymmetric=curve.axisymmetric)
+
+
+def ends_of(curve: Curve) -> Ends:
+    """The ends of a curve on its own."""
+    return Ends(curve.left, curve.right, curve.axisymmetric)
+
+
+def ends_of_film(film: Sequence[Curve]) -> Ends:
+    """The walls that a film lies between. The axis is one, even if no island reaches it."""
+    first, last = film[0], film[-1]
+    if any(island.axisymmetric != first.axisymmetric for island in film):
+        raise ValueError("some islands are axisymmetric and some are not; a film is one or other")
+    west = first.contact_points[0] if first.left else 0.0 if first.axisymmetric else -np.inf
+    east = last.contact_points[1] if last.right else np.inf
+    if any(c.left for c in film[1:]) or any(c.right for c in film[:-1]):
+        raise ValueError(
+            "a wall stands between two islands; only the film's outermost ends may be walls, so "
+            "run each side of it as a film of its own"
+        )
+    if any(c.points[0].min() < west or c.points[0].max() > east for c in film):
+        raise ValueError("an island reaches beyond the film's wall; move it inside")
+    ends = Ends(
+        first.left or (Wall() if west == 0 else None), last.right, first.axisymmetric, west, east
+    )
+    return FREE if ends == FREE else ends
 
 
 def as_islands(film: Curve | Iterable[Curve], name: str = "film") -> tuple[Curve, ...]:

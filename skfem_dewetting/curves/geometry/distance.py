@@ -1,8 +1,10 @@
 """How far apart two films are."""
 
+import math
 from collections.abc import Iterable
 
 from .curve import Curve, as_islands
+from .ends import outline
 
 
 def manifold_distance(a: Curve | Iterable[Curve], b: Curve | Iterable[Curve]) -> float:
@@ -16,12 +18,18 @@ def manifold_distance(a: Curve | Iterable[Curve], b: Curve | Iterable[Curve]) ->
     Returns
     -------
     float
-        The area of the symmetric difference.
+        The area of the symmetric difference, or its volume if the films are axisymmetric.
     """
     import shapely
 
+    films = as_islands(a, "a"), as_islands(b, "b")
+    kinds = {curve.axisymmetric for film in films for curve in film}
+    if len(kinds) > 1:
+        raise ValueError("an axisymmetric film cannot be compared with a planar one")
     first, second = (
-        shapely.union_all([shapely.polygons(curve.points.T) for curve in as_islands(film, name)])
-        for name, film in (("a", a), ("b", b))
+        shapely.union_all([shapely.polygons(outline(curve.points).T) for curve in film])
+        for film in films
     )
-    return float(first.symmetric_difference(second).area)
+    between = first.symmetric_difference(second)
+    girth = 2 * math.pi * between.centroid.x if kinds.pop() and between.area else 1.0
+    return float(girth * between.area)

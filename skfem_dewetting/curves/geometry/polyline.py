@@ -35,9 +35,15 @@ def area(points: Array) -> float:
     return float(np.sum((x[1:] - x[:-1]) * (y[1:] + y[:-1])) / 2)
 
 
-def with_area(points: Array, target: float) -> Array:
-    """The chain stretched vertically to the `target` area."""
-    return points * [[1], [target / area(points)]]
+def volume(points: Array, axisymmetric: bool) -> float:
+    """What the motion conserves: the area, or the volume that it sweeps around x = 0."""
+    return 2 * np.pi * centroid_x(points) * area(points) if axisymmetric else area(points)
+
+
+def chord_gaps(points: Array) -> float:
+    """The area between the chords and arcs through their ends."""
+    h = lengths(points)
+    return float(np.abs(turning(points)) @ (h[:-1] * h[1:]) / 12)
 
 
 def perpendicular(vectors: Array) -> Array:
@@ -59,16 +65,19 @@ def normals(points: Array) -> Array:
     return perpendicular(chords) / np.hypot(*chords)
 
 
-def potential(points: Array, tension: Array) -> Array:
+def potential(points: Array, tension: Array, axisymmetric: bool) -> Array:
     """The nodal μ whose normal force best balances a `tension` vector on each segment.
 
     This is the least-squares solution of ⟨μ n, ω⟩ = ⟨tension, ∂ₛω⟩ with lumping; with the unit
     tangent as tension, μ is the curvature. At a contact point that balance also holds the pull
-    of the substrate, so the value there is extrapolated from inside.
+    of the substrate, so the value there is extrapolated from inside, as it is at a wall.
     """
     weighted_normal = perpendicular(points[:, 2:] - points[:, :-2]) / 2
     force = tension[:, :-1] - tension[:, 1:]
     inner = np.sum(force * weighted_normal, axis=0) / np.sum(weighted_normal**2, axis=0)
+    if axisymmetric:
+        hoop = -tension[1] / (points[0, 1:] + points[0, :-1])
+        inner += hoop[1:] + hoop[:-1]
     h = lengths(points)
     left = inner[0] + (inner[0] - inner[1]) * min(h[0] / h[1], 2)
     right = inner[-1] + (inner[-1] - inner[-2]) * min(h[-1] / h[-2], 2)
@@ -120,8 +129,9 @@ def centroid_x(points: Array) -> float:
 
 def above_substrate(points: Array, first: int, last: int) -> Array:
     """Cut out a run of nodes above y = 0, ended where the chain meets the substrate."""
-    piece = points[:, first - 1 : last + 2].copy()
+    piece = points[:, max(first - 1, 0) : last + 2].copy()
     for end, inner in ((0, 1), (-1, -2)):
-        share = piece[1, end] / (piece[1, end] - piece[1, inner])
-        piece[:, end] = piece[0, end] + share * (piece[0, inner] - piece[0, end]), 0
+        if piece[1, end] <= 0:  # else the run goes on to the end of the chain
+            share = piece[1, end] / (piece[1, end] - piece[1, inner])
+            piece[:, end] = piece[0, end] + share * (piece[0, inner] - piece[0, end]), 0
     return piece

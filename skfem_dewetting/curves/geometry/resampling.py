@@ -9,10 +9,12 @@ from . import polyline
 from .polyline import CORNER
 
 
-def resample(points: Array, n: int) -> Array:
-    """Spread n segments evenly along the curve, keeping its area, ends and corners."""
+def resample(points: Array, n: int, axisymmetric: bool) -> Array:
+    """Spread n segments evenly along the curve, keeping its volume, ends and corners."""
     places = polyline.spread(polyline.arc_length(points), n, polyline.corners(points))
-    return polyline.with_area(transfer(np.array(points), places, False), polyline.area(points))
+    nodes = transfer(np.array(points), places, False)
+    nodes[1] *= polyline.volume(points, axisymmetric) / polyline.volume(nodes, axisymmetric)
+    return nodes
 
 
 @kernel
@@ -41,7 +43,7 @@ def transfer(points: Array, places: Array, sliding_ends: bool) -> Array:
     Each segment is read as a parabolic arc. A chord of length h cuts a mean depth κh²/12 off
     such an arc, so each new node is also lifted by the change in that depth: area is then kept
     locally, to fourth order, where a global correction would carry it along the film. With
-    `sliding_ends` the contact points follow along the substrate, which keeps the contact angles.
+    `sliding_ends` the ends follow along the substrate or their walls, which keeps their angles.
     """
     n, last = points.shape[1] - 1, places.size - 1
     x, y = points[0], points[1]
@@ -86,8 +88,9 @@ def transfer(points: Array, places: Array, sliding_ends: bool) -> Array:
     nodes[0, last], nodes[1, last] = x[n], y[n]
     for k, j, new_length, old_square in ((0, 0, new_h[1], h[0]), (last, n, new_h[last], h[n - 1])):
         lift = depth[j] * (new_length**2 - old_square) / 12
-        if abs(lift) < abs(normal_x[j]) * new_length / 4:  # a grazing end would slide too far
-            nodes[0, k] += lift / normal_x[j]
+        axis, normal = (0, normal_x[j]) if y[j] == 0 else (1, normal_y[j])
+        if abs(lift) < abs(normal) * new_length / 4:  # a grazing end would slide too far
+            nodes[axis, k] += lift / normal
     return nodes
 
 

@@ -1,11 +1,12 @@
-"""Initial films, centred on x = 0. Everywhere, n counts segments."""
+"""Initial films. Those with two contact points are centred on x = 0. n counts segments."""
 
 import numpy as np
 
 from ..._checks import finite, positive, segment_count, whole
 from .curve import Curve
+from .ends import Wall
 
-__all__ = ["flower", "perturbed_film", "rectangle", "semi_ellipse"]
+__all__ = ["disc", "edge", "flower", "hole", "perturbed_film", "rectangle", "ring", "semi_ellipse"]
 
 
 def semi_ellipse(a: float = 2.0, b: float = 1.0, n: int = 128) -> Curve:
@@ -44,12 +45,8 @@ def rectangle(width: float = 6.0, height: float = 1.0, n: int = 128) -> Curve:
     n : int
         The number of segments, shared among the three free sides by length.
     """
-    width, height, n = positive("width", width), positive("height", height), segment_count(n)
-    side = int(np.clip(round(n * height / (width + 2 * height)), 1, (n - 1) // 2))
-    wall = np.linspace(0, height, side + 1)[:-1]
-    top = np.linspace(-width / 2, width / 2, n - 2 * side + 1)
-    x = np.concatenate([np.full(side, top[0]), top, np.full(side, top[-1])])
-    return Curve([x, np.concatenate([wall, np.full(top.size, height), wall[::-1]])])
+    half = positive("width", width) / 2
+    return _slab(-half, half, height, n, (False, False), False)
 
 
 def perturbed_film(
@@ -87,3 +84,78 @@ def perturbed_film(
     else:
         wave = np.cos(2 * np.pi * x / positive("wavelength", wavelength))
     return Curve([x, y * (1 + amplitude / height * wave)])
+
+
+def edge(width: float = 100.0, height: float = 1.0, n: int = 128) -> Curve:
+    """The edge of a wide film: a step at x = 0, and a wall at x = `width`.
+
+    Parameters
+    ----------
+    width, height : float
+        The sides.
+    n : int
+        The number of segments.
+    """
+    return _slab(0.0, positive("width", width), height, n, (False, True), False)
+
+
+def disc(radius: float = 10.0, height: float = 1.0, n: int = 128) -> Curve:
+    """An axisymmetric disc.
+
+    Parameters
+    ----------
+    radius, height : float
+        Its size.
+    n : int
+        The number of segments.
+    """
+    return _slab(0.0, positive("radius", radius), height, n, (True, False), True)
+
+
+def ring(inner: float = 5.0, outer: float = 10.0, height: float = 1.0, n: int = 128) -> Curve:
+    """An axisymmetric ring.
+
+    Parameters
+    ----------
+    inner, outer : float
+        Its radii.
+    height : float
+    n : int
+        The number of segments.
+    """
+    return _slab(
+        positive("inner", inner), positive("outer", outer), height, n, (False, False), True
+    )
+
+
+def hole(radius: float = 2.0, outer: float = 50.0, height: float = 1.0, n: int = 128) -> Curve:
+    """A round hole in a continuous film, which ends at a wall.
+
+    Parameters
+    ----------
+    radius, outer : float
+        The radii of the hole and of the wall.
+    height : float
+    n : int
+        The number of segments.
+    """
+    return _slab(
+        positive("radius", radius), positive("outer", outer), height, n, (False, True), True
+    )
+
+
+def _slab(
+    west: float, east: float, height: float, n: int, walls: tuple[bool, bool], axisymmetric: bool
+) -> Curve:
+    """A rectangle, without the sides that lie along walls."""
+    height, n = positive("height", height), segment_count(n)
+    if west >= east:
+        raise ValueError(f"the outer radius, {east:g}, must be greater than the inner, {west:g}")
+    sides = 2 - sum(walls)
+    side = int(np.clip(round(n * height / (east - west + sides * height)), 1, (n - 1) // sides))
+    rising, falling = (np.linspace(0, height, side + 1)[: 0 if wall else -1] for wall in walls)
+    top = np.linspace(west, east, n - sides * side + 1)
+    x = np.concatenate([np.full_like(rising, west), top, np.full_like(falling, east)])
+    y = np.concatenate([rising, np.full(top.size, height), falling[::-1]])
+    left, right = (Wall() if wall else None for wall in walls)
+    return Curve([x, y], left=left, right=right, axisymmetric=axisymmetric)

@@ -25,9 +25,8 @@ def split(points: Array, sliver: float) -> tuple[list[Array], list[Hollow]]:
     Returns the islands with more area than `sliver` (always the largest), and the voids that an
     overhang has closed by coming down.
     """
-    above = np.concatenate([[False], points[1, 1:-1] > 0, [False]])
-    edges = np.flatnonzero(np.diff(above)).reshape(-1, 2)
-    pieces = [polyline.above_substrate(points, before + 1, last) for before, last in edges]
+    edges = np.flatnonzero(np.diff(points[1] > 0, prepend=False, append=False)).reshape(-1, 2)
+    pieces = [polyline.above_substrate(points, first, stop - 1) for first, stop in edges]
     areas = [polyline.area(piece) for piece in pieces]
     least = min(sliver, max(areas, default=0))
     islands = [piece for piece, area in zip(pieces, areas, strict=True) if area >= least > 0]
@@ -56,6 +55,20 @@ def close_loops(points: Array, opening: float) -> tuple[Array, list[Hollow]]:
         if len(hollows) > points.shape[1]:  # a hopeless tangle, which the caller will report
             break
     return points, hollows
+
+
+def join_mirror(points: Array, wall: float, node: int, opening: float) -> tuple[Array, Hollow]:
+    """Start a curve at a wall on its left, which it has met at a node, as if it met its image."""
+    x, y = points[0] - wall, points[1]
+    # The part that is cut off encloses a void if it rises to the wall, and film if it falls to it.
+    hollow = Hollow(wall, float((x[1 : node + 1] + x[:node]) @ np.diff(y[: node + 1]) / 2))
+    rest = points[:, node:]
+    lip = min(max(opening / 2, 2 * x[node]), x[node:].max() / 2)
+    beyond = max(int(np.argmax(x[node:] >= lip)), 1)
+    share = (lip - x[node + beyond - 1]) / (x[node + beyond] - x[node + beyond - 1])
+    corner = polyline.at(rest, np.array([beyond - 1 + np.clip(share, 0, 1)]))
+    clear = beyond + (share > 1 / 2 and beyond + 1 < rest.shape[1])
+    return np.hstack([[[wall], corner[1]], corner, rest[:, clear:]]), hollow
 
 
 def in_contact(left: Array, right: Array) -> bool:

@@ -1,0 +1,67 @@
+"""How a curve ends: on the substrate, or at a wall."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._checks import finite
+from ..._numeric import Array
+
+
+@dataclass(frozen=True)
+class Wall:
+    """A vertical mirror through an end of a `Curve`, along which that end slides.
+
+    Parameters
+    ----------
+    groove_angle : float
+        The slope at which the surface rises away from the wall, as at a grain boundary: between
+        −π/2 and π/2. It adds y sin(groove_angle) to the energy.
+    """
+
+    groove_angle: float = 0.0
+
+    def __post_init__(self) -> None:
+        angle = finite("groove_angle", self.groove_angle)
+        if not abs(angle) < math.pi / 2:
+            hint = f"; for {angle:g}° pass np.radians({angle:g})" if 2 <= abs(angle) < 90 else ""
+            raise ValueError(
+                f"groove_angle must be between −π/2 and π/2, in radians, not {angle:g}{hint}"
+            )
+        object.__setattr__(self, "groove_angle", angle)
+
+
+class Ends(NamedTuple):
+    """The walls that an island ends at, and the x of the walls that its film lies between.
+
+    Those of a whole film say what an island would end at, if it reached so far.
+    """
+
+    left: Wall | None = None
+    right: Wall | None = None
+    axisymmetric: bool = False
+    west: float = -math.inf
+    east: float = math.inf
+
+    @property
+    def walls(self) -> tuple[bool, bool]:
+        """Whether the left and the right end are at a wall."""
+        return self.left is not None, self.right is not None
+
+    def of_island(self, points: Array) -> "Ends":
+        """From those of a film, the ends of one of its islands: at a wall if off the substrate."""
+        ends = self._replace(
+            left=self.left if points[1, 0] else None, right=self.right if points[1, -1] else None
+        )
+        return FREE if ends == FREE else ends
+
+
+FREE = Ends()
+
+
+def outline(points: Array) -> Array:
+    """A curve, carried down its walls to the substrate."""
+    left, right = (points[:, [end]] * [[1], [0]] for end in (0, -1))
+    return np.hstack([left] * bool(points[1, 0]) + [points] + [right] * bool(points[1, -1]))
