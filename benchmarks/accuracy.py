@@ -77,6 +77,37 @@ def retraction() -> None:
     )
 
 
+def walls() -> None:
+    """Grooves, ripples, discs, holes and rings, beside their reference values."""
+    ends = {"left": sd.Wall(np.arctan(0.05)), "right": sd.Wall()}
+    groove = sd.simulate(sd.Curve([[0, 40], [1, 1]], **ends), PAPER, t_end=1).final.curve
+    print(f"Groove depth / (m t^¼): {(1 - groove.points[1, 0]) / 0.05:.4f}")
+    x = np.linspace(0, np.pi, 101)
+    ripple = sd.Curve([x, 1 + 0.002 * np.cos(2 * x)], left=sd.Wall(), right=sd.Wall())
+    left = np.ptp(sd.simulate(ripple, PAPER, t_end=1 / 16).final.curve.points[1]) / 0.004
+    print(f"Ripple's rate / k⁴: {-np.log(left):.4f}")
+    print(
+        f"Cap's radius: {sd.simulate(sd.shapes.disc(10), PAPER).final.curve.contact_points[1]:.4f}"
+    )
+    for radius, degrees in ((20, 150), (40, 120)):
+        material = sd.Material(young_angle=np.radians(degrees))
+        for tol in (1e-4, 1e-6):
+            run = sd.simulate(sd.shapes.disc(radius), material, tol=tol, t_end=600, save_at=[])
+            print(f"Disc of radius {radius}, tol = {tol:g}: {run.events[0]}")
+    closes, grows = 0.9, 0.95
+    for _ in range(6):
+        radius = (closes + grows) / 2
+        healed = sd.simulate(sd.shapes.hole(radius, 20), sd.Material(sigma=0)).events
+        closes, grows = (radius, grows) if healed else (closes, radius)
+    print(f"Critical radius of a hole: {closes:.3f}")
+    material = sd.Material(sigma=0, mobility=1e6)
+    section = sd.equilibrium_shape(material, 1, 200).points + np.array([[100], [0]])
+    ring = sd.Curve(section, axisymmetric=True)
+    first, last = sd.simulate(ring, material, t_end=60, save_at=[10, 60]).states
+    speed = np.mean(np.subtract(last.curve.contact_points, first.curve.contact_points)) / 50
+    print(f"Thin ring's speed at 90° / theory: {-speed * ring.volume / np.pi**2:.4f}")
+
+
 if __name__ == "__main__":
-    for part in (tolerance, winterbottom, pinch_off, merging, retraction):
+    for part in (tolerance, winterbottom, pinch_off, merging, retraction, walls):
         part()

@@ -17,7 +17,8 @@ from pathlib import Path
 from typing import Any
 
 from ._version import __version__
-from .cases.case import FILE_KEYS, SHAPES, Case, template
+from .cases.case import Case, template
+from .cases.films import FILE_KEYS, SHAPES
 from .plotting.animation import write_gif
 from .plotting.reading import reading_figure
 from .readers.profiles import reading_of
@@ -272,7 +273,11 @@ def _report(result: Result, seconds: float) -> None:
     after = "".join(f"; {kind} events: {count}" for kind, count in events.items())
     print(f"Islands   {len(final.islands)}{after}")
     print(f"Energy    {history['energy'][0]:.6g} -> {final.energy:.6g}")
-    print(f"Area      {final.area:.6g}, drift {final.area / history['area'][0] - 1:.1e}")
+    name, drift = (
+        "Area" if final.volume == final.area else "Volume",
+        final.volume / history["volume"][0] - 1,
+    )
+    print(f"{name:9} {final.volume:.6g}, drift {drift:.1e}")
     left, right = (math.degrees(history[f"angle_{side}"][-1]) for side in ("left", "right"))
     print(f"Angles    {left:.1f} and {right:.1f} degrees")
 

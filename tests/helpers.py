@@ -44,13 +44,13 @@ def distance_from_equilibrium(result):
     """As a share of the area, each island against the exact shape of its own area."""
     islands = result.final.islands
     exact = equilibria_of(islands, result.material, 8000)
-    return max(sd.manifold_distance(a, b) / a.area for a, b in zip(islands, exact, strict=True))
+    return max(sd.manifold_distance(a, b) / a.volume for a, b in zip(islands, exact, strict=True))
 
 
 def assert_area_kept_and_energy_falls(result):
     history = result.history
-    assert np.abs(history["area"] / history["area"][0] - 1).max() < 1e-12
-    assert np.diff(history["energy"]).max() < 1e-12 * history["energy"][0]
+    assert np.abs(history["volume"] / history["volume"][0] - 1).max() < 1e-12
+    assert np.diff(history["energy"]).max() < 1e-12 * abs(history["energy"][0])
     assert np.diff(history["t"]).min() > 0
 
 

@@ -42,11 +42,36 @@ def random_curve(rng):
     return sd.Curve(shape(rng, int(rng.integers(24, 200))))
 
 
-def random_case(seed):
+def random_walled(rng):
+    """A planar or a round film, with a wall or the axis at one end or both, or else a ring."""
+    axisymmetric, walls = rng.random() < 0.6, rng.random(2) < 0.6
+    walls[0] |= not (axisymmetric or walls[1])
+    x, y = points = np.array(random_curve(rng).points)
+    first, last = 0, x.size - 1
+    while walls[0] and (y[first] == 0 or x[first] >= x[first + 1 :].min()):
+        first += 1
+    while walls[1] and last > first and (y[last] == 0 or x[last] <= x[first:last].max()):
+        last -= 1
+    if last - first < 8:
+        return random_walled(rng)
+    points = points[:, first : last + 1]
+    on_axis = axisymmetric and walls[0] and rng.random() < 0.8
+    points[0] += (not on_axis) * 10 ** rng.uniform(-1, 1.5) - points[0].min()
+    left, right = (sd.Wall(rng.choice([0, 0.15, -0.3])) if wall else None for wall in walls)
+    return {
+        "points": points,
+        "left": sd.Wall() if on_axis else left,
+        "right": right,
+        "axisymmetric": axisymmetric,
+    }
+
+
+def random_case(seed, walled=False):
     """A film of size 1e-9 to 1e3, with material constants to match."""
     rng = np.random.default_rng(seed)
     size, time = 10 ** rng.uniform(-9, 3), 10 ** rng.uniform(-3, 3)
-    film = sd.Curve(random_curve(rng).points * size)
+    given = random_walled(rng) if walled else {"points": random_curve(rng).points}
+    film = sd.Curve(**given | {"points": given["points"] * size})
     material = sd.Material(
         young_angle=np.radians(rng.uniform(10, 170)),
         mobility=10 ** rng.uniform(-1, 6) * size / time,

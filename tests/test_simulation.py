@@ -67,6 +67,7 @@ def test_history_describes_every_step():
             *curve.contact_angles,
             1,
             64,
+            curve.area,
         )
         assert [column[k] for column in result.history.values()] == pytest.approx(expected)
 

@@ -10,43 +10,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from .._checks import check_segments, finite
-from ..curves.geometry import shapes
-from ..curves.geometry.curve import Curve
-from ..readers.profiles import read_film
+from .._checks import check_segments
 from ..run.settings import BACKENDS, SCHEME_NAMES, Settings
 from .files import read_tables
+from .films import islands_from
 from .materials import material_from
 from .schema import Section
 
-#: The keys of each shape.
-SHAPES: dict[str, dict[str, Any]] = {
-    "semi_ellipse": {"a": float, "b": float, "n": int},
-    "flower": {"n": int},
-    "rectangle": {"width": float, "height": float, "n": int},
-    "perturbed_film": {
-        "width": float,
-        "height": float,
-        "n": int,
-        "amplitude": float,
-        "wavelength": float,
-        "seed": int,
-    },
-}
-#: The arguments of `read_film`.
-FILE_KEYS: dict[str, Any] = {
-    "x": (str, int),
-    "y": (str, int),
-    "substrate": float,
-    "n": int,
-    "skip_lines": int,
-    "y_down": bool,
-    "curve": (str, int),
-    "spacing": float,
-    **dict.fromkeys(("unit", "x_unit", "y_unit", "separator", "decimal", "encoding"), str),
-}
 _RUN_KEYS: dict[str, Any] = {
     "t_end": float,
     "scheme": str,
@@ -115,7 +85,7 @@ class Case:
         check_segments(sum(section.present(n=int).get("n", 0) for section in sections))
         islands, segments = [], 0
         for section in sections:
-            islands += (more := self._islands(section))
+            islands += (more := islands_from(section, self.folder))
             check_segments(segments := segments + sum(island.n for island in more))
         return Settings.checked(islands, material, **options)
 
@@ -132,40 +102,6 @@ class Case:
         output = Section(self.data).section("output")
         output.allow(["save_at", "picture", "animation"])
         return output
-
-    def _islands(self, section: Section) -> list[Curve]:
-        sources = [key for key in ("shape", "file", "points") if key in section]
-        if len(sources) != 1:
-            section.allow(
-                [
-                    "shape",
-                    "file",
-                    "points",
-                    "shift",
-                    *FILE_KEYS,
-                    *SHAPES["perturbed_film"],
-                    "a",
-                    "b",
-                ]
-            )
-            raise ValueError("film needs exactly one of the keys shape, file and points")
-        if "shape" in section:
-            name = section.choice("shape", SHAPES)
-            section.allow(["shape", "shift", *SHAPES[name]])
-            islands = [section.build(getattr(shapes, name), **section.present(**SHAPES[name]))]
-        elif "file" in section:
-            section.allow(["file", "shift", *FILE_KEYS])
-            path = self.folder / section.get("file", str).replace("\\", "/")
-            islands = list(read_film(path, **section.present(**FILE_KEYS)))
-        else:
-            section.allow(["points", "shift", "n"])
-            islands = [section.build(Curve, points=section.get("points", list))]
-            if "n" in section:
-                islands = [section.build(islands[0].resampled, n=section.get("n", int))]
-        if "shift" not in section:
-            return islands
-        shift = np.array([[finite("film.shift", section.get("shift", float))], [0]])
-        return [section.build(Curve, points=island.points + shift) for island in islands]
 
 
 def _rivals(key: str) -> tuple[str, ...]:

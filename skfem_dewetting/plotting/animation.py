@@ -7,7 +7,7 @@ import numpy as np
 
 from ..run.state import State
 from .figures import BLUE, PALE, new_figure, tidy, time_label
-from .films import bounds, draw_islands
+from .films import bounds, draw_islands, draw_walls
 
 _MOST_FRAMES = 200
 _WIDTH = 8.0  # inches
@@ -25,7 +25,8 @@ def write_gif(path: Path, states: Sequence[State]) -> None:
     figure = new_figure((_WIDTH, min(5.0, 1.0 + _WIDTH * top / (east - west))), managed=False)
     canvas, axes = FigureCanvasAgg(figure), figure.subplots()
     axes.set(xlim=(west, east), ylim=(0, top), aspect="equal")
-    tidy(axes, "$x$", "$y$")
+    tidy(axes, "$r$" if states[0].islands[0].axisymmetric else "$x$", "$y$")
+    draw_walls(axes, states[0].islands)
     title = axes.set_title("t = 0", loc="left")
     canvas.draw()
     figure.set_layout_engine("none")

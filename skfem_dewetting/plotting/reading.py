@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 from .._numeric import Array
 from ..curves.geometry.curve import Curve
+from ..curves.geometry.ends import outline
 from .figures import BLUE, GREY, ORANGE, PALE, new_figure, tidy
-from .films import bounds, draw_islands
+from .films import bounds, draw_islands, draw_walls
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,7 +36,7 @@ def reading_figure(
             line = [height + slope * end for end in ends]
             axes.plot(ends, line, color=ORANGE, linewidth=1.2, label=None if k else "substrate")
         for k, island in enumerate(film):
-            x, y = island.points
+            x, y = outline(island.points)
             style = {"facecolor": PALE, "edgecolor": BLUE, "linewidth": 0.8, "zorder": 0}
             under = substrates[0][0] + substrates[0][1] * x
             axes.fill(x, y + under, label=None if k else "islands", **style)
@@ -45,6 +46,7 @@ def reading_figure(
     if film:
         axes, (west, east, top) = panels[-1], bounds([film])
         draw_islands(axes, film, facecolor=PALE, edgecolor=BLUE, linewidth=0.8)
+        draw_walls(axes, film)
         for k, island in enumerate(film if 1 < len(film) <= _MOST_LABELS else ()):
             place = sum(island.contact_points) / 2, island.points[1].max()
             axes.annotate(str(k), place, (0, 3), textcoords="offset points", ha="center")

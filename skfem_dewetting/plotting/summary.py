@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._numeric import Array
 from ..curves.equilibrium import equilibria_of
-from ..curves.geometry.curve import Curve, trusted_curve
+from ..curves.geometry.curve import Curve
 from ..physics.material import Material
 from ..run.state import State
 from ..stepping.film import Event
 from .figures import BLUE, GREY, ORANGE, PALE, tidy, time_label
-from .films import bounds, draw_islands, evenly_by_change
+from .films import bounds, draw_islands, draw_walls, evenly_by_change
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,6 +25,7 @@ SIZE = (9.0, 7.5)
 
 def draw_summary(
     figure: Figure,
+    initial: Sequence[Curve],
     states: Sequence[State],
     final: State,
     history: Mapping[str, Array],
@@ -36,7 +37,7 @@ def draw_summary(
     if not shown or shown[-1].t < final.t:
         shown.append(final)
     at_rest = equilibria_of(final.islands, material, 1024)
-    view = bounds([*(state.islands for state in shown), at_rest])
+    view = bounds([initial, *(state.islands for state in shown), at_rest])
     slender = view[1] - view[0] > 8 * view[2]
     height = SIZE[0] * view[2] / (view[1] - view[0]) * (len(shown) if slender else 1)
     if slender:
@@ -46,8 +47,11 @@ def draw_summary(
     figure.set_size_inches(SIZE[0], height + 4.2)
     rows = figure.add_gridspec(2, 1, height_ratios=[height, 4.2])
     top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
-    (_draw_stacked if slender else _draw_overlaid)(top.subplots(), shown, at_rest, view)
-    _draw_history(bottom.subplots(2, 2, sharex=True).ravel(), history, events, at_rest[0])
+    axes = top.subplots()
+    draw_walls(axes, initial)
+    (_draw_stacked if slender else _draw_overlaid)(axes, shown, at_rest, view)
+    axes.set_xlabel("$r$" if initial[0].axisymmetric else "$x$")
+    _draw_history(bottom.subplots(2, 2, sharex=True).ravel(), history, events, initial, at_rest)
 
 
 def _draw_overlaid(
@@ -62,7 +66,7 @@ def _draw_overlaid(
         draw_islands(axes, state.islands, facecolor="none", edgecolor=colour, linewidth=1.4)
         axes.plot([], [], color=colour, label=time_label(state.t))
     draw_islands(axes, at_rest, facecolor="none", edgecolor=ORANGE, linestyle="--", linewidth=1.2)
-    axes.plot([], [], "--", color=ORANGE, label="equilibrium")
+    axes.plot([], [], "--", color=ORANGE, label="equilibrium" if at_rest else None)
     axes.set(xlim=view[:2], ylim=(0, view[2]), aspect="equal")
     axes.legend(loc="center left", bbox_to_anchor=(1.01, 0.5), frameon=False, fontsize="small")
     tidy(axes, "$x$", "$y$")
@@ -75,14 +79,12 @@ def _draw_stacked(
     pitch = max(1.1 * view[2], (view[1] - view[0]) / 30)
     floors = pitch * np.arange(len(states))[::-1]
     for state, floor in zip(states, floors, strict=True):
-        lifted = (trusted_curve(c.points + np.array([[0], [floor]])) for c in state.islands)
-        draw_islands(axes, lifted, facecolor=PALE, edgecolor=BLUE, linewidth=0.8)
+        draw_islands(axes, state.islands, floor, facecolor=PALE, edgecolor=BLUE, linewidth=0.8)
         axes.axhline(floor, color=GREY, linewidth=0.5)
     draw_islands(axes, at_rest, facecolor="none", edgecolor=ORANGE, linestyle="--", linewidth=1)
-    axes.plot([], [], "--", color=ORANGE, label="equilibrium")
-    axes.legend(
-        loc="lower right", bbox_to_anchor=(1, 1), frameon=False, fontsize="small", borderpad=0
-    )
+    axes.plot([], [], "--", color=ORANGE, label="equilibrium" if at_rest else None)
+    place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderpad": 0}
+    axes.legend(frameon=False, fontsize="small", ncols=3, **place)
     axes.set_yticks(floors, [time_label(state.t) for state in states], fontsize="small")
     axes.set(xlim=view[:2], ylim=(0, pitch * len(states)), aspect="equal")
     tidy(axes, "$x$", "")
@@ -90,15 +92,20 @@ def _draw_stacked(
 
 
 def _draw_history(
-    panels: Sequence[Axes], history: Mapping[str, Array], events: Sequence[Event], exact: Curve
+    panels: Sequence[Axes],
+    history: Mapping[str, Array],
+    events: Sequence[Event],
+    initial: Sequence[Curve],
+    at_rest: Sequence[Curve],
 ) -> None:
     energy, area, angles, ratio = panels
     t = history["t"]
     logarithmic = t.size > 2 and t[-1] > 100 * t[1]
+    drift = "volume drift $V/V_0 - 1$" if initial[0].axisymmetric else "area drift $A/A_0 - 1$"
     rows = slice(1 if logarithmic else 0, None)
     for axes, values, label in (
         (energy, history["energy"] / history["energy"][0], "energy $W/W_0$"),
-        (area, history["area"] / history["area"][0] - 1, "area drift $A/A_0 - 1$"),
+        (area, history["volume"] / history["volume"][0] - 1, drift),
         (angles, np.degrees(history["angle_left"]), "contact angle (°)"),
         (ratio, history["mesh_ratio"], "mesh ratio"),
     ):
@@ -109,7 +116,8 @@ def _draw_history(
         tidy(axes, "$t$" if axes in (angles, ratio) else "", label)
     right = np.degrees(history["angle_right"])
     angles.plot(t[rows], right[rows], color="black", linestyle=":", linewidth=1.3, label="right")
-    for angle, name in zip(exact.contact_angles, ("equilibrium", None), strict=True):
+    exact = (at_rest[0].contact_angles[0], at_rest[-1].contact_angles[1]) if at_rest else ()
+    for angle, name in zip(exact, ("equilibrium", None), strict=False):
         angles.axhline(np.degrees(angle), color=ORANGE, linestyle="--", linewidth=1, label=name)
     angles.legend(frameon=False, fontsize="small")
     if np.abs(area.get_ylim()).max() < 1e-12:  # rounding is not worth magnifying

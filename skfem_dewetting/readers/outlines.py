@@ -6,6 +6,7 @@ import numpy as np
 
 from ..curves.geometry import polyline
 from ..curves.geometry.curve import Curve
+from ..curves.geometry.ends import Wall
 from ..curves.geometry.validation import height_rounding
 from .chains import Chain, is_scan
 from .levelling import Substrate, find_substrate, jitter, without_noise
@@ -14,7 +15,7 @@ _NOTABLE = 0.02  # of the film's area or height
 
 
 def islands_of(
-    chain: Chain, level: float | None, unit: str, notes: list[str]
+    chain: Chain, level: float | None, walls: bool, unit: str, notes: list[str]
 ) -> tuple[list[Curve], Substrate]:
     """Cut a profile, line scan or closed outline into islands, at a `level` or else its own.
 
@@ -25,10 +26,12 @@ def islands_of(
     chain = _without_repeats(chain, notes)
     if level is None:
         substrate = _substrate_of(chain, unit, notes)
-        return _cut(chain, substrate, notes), substrate
-    islands = _cut(chain, substrate := Substrate(np.array([level, 0.0])), notes)
+        return _cut(chain, substrate, walls, notes), substrate
+    islands = _cut(chain, substrate := Substrate(np.array([level, 0.0])), walls, notes)
     with suppress(ValueError):
-        whole = sum(island.area for island in _cut(chain, _substrate_of(chain, unit, []), []))
+        whole = sum(
+            island.area for island in _cut(chain, _substrate_of(chain, unit, []), walls, [])
+        )
         lost = 1 - sum(island.area for island in islands) / whole if whole else 0.0
         if abs(lost) > _NOTABLE:
             fault = "cuts into the film, and loses" if lost > 0 else "lies too low, and adds"
@@ -96,7 +99,7 @@ def _described(substrate: Substrate, chain: Chain, point_noise: float, unit: str
     return notes
 
 
-def _cut(chain: Chain, substrate: Substrate, notes: list[str]) -> list[Curve]:
+def _cut(chain: Chain, substrate: Substrate, walls: bool, notes: list[str]) -> list[Curve]:
     points = np.array([chain.points[0], chain.points[1] - substrate.under(chain.points[:1])])
     if substrate.noise:
         points[1] = without_noise(points[1], substrate.noise)
@@ -106,26 +109,33 @@ def _cut(chain: Chain, substrate: Substrate, notes: list[str]) -> list[Curve]:
     edges = np.flatnonzero(np.diff(above, prepend=False, append=False)).reshape(-1, 2)
     islands, used, cut = [], np.zeros_like(above), []
     for first, stop in edges:
-        if first == 0 or stop == above.size:
+        at_ends = [Wall() if is_cut else None for is_cut in (first == 0, stop == above.size)]
+        if any(at_ends) and not walls:
             cut.append((first, stop - 1))
         elif stop - first < 2:
             notes.append(f"left out the lone point above the substrate on {chain.place(first)}")
         else:
-            used[first - 1 : stop + 1] = True
+            used[max(first - 1, 0) : stop + 1] = True
             try:
-                islands.append(Curve(polyline.above_substrate(chain.points, first, stop - 1)))
+                points = polyline.above_substrate(chain.points, first, stop - 1)
+                left, right = at_ends[:: 1 if points[0, 0] < points[0, -1] else -1]
+                islands.append(Curve(points, left=left, right=right))
             except ValueError as error:
-                where = f"{chain.place(first - 1)} to {chain.place(stop)}"
+                where = (
+                    f"{chain.place(max(first - 1, 0))} to {chain.place(min(stop, above.size - 1))}"
+                )
                 raise ValueError(f"{where}: {error}") from None
     if cut and not (islands and is_scan(chain.points[0])):
         k = 0 if cut[0][0] == 0 else -1
         raise ValueError(
             f"{chain.place(k)}: the profile ends {chain.points[1, k]:.6g} off the substrate, and "
-            "so cuts its film short; measure on to the bare substrate, or check substrate="
+            "so cuts its film short; check substrate=, or end the film at walls with walls=True"
         )
     for first, last in cut:
         where = f"{chain.place(first)} to {chain.place(last)}"
-        notes.append(f"left out the island that the end of the scan cuts, on {where}")
+        notes.append(
+            f"left out the island that the end of the scan cuts, on {where} (walls=True keeps it)"
+        )
     if (bare := ~used & ~above).any() and not substrate.noise:
         notes.append(f"took {chain.places(bare)} for bare substrate")
     return islands

@@ -31,6 +31,7 @@ def read_film(
     y_down: bool = False,
     curve: str | int | None = None,
     spacing: float | None = None,
+    walls: bool = False,
 ) -> tuple[Curve, ...]:
     """Read islands from a table, a workbook, a mesh or a ``.npy`` file of up to 100 MB.
 
@@ -67,6 +68,8 @@ def read_film(
         Which of several curves to read, by name or by number from 0.
     spacing : float, optional
         The step along x of a list of heights, in `x_unit`, or else in the unit of the heights.
+    walls : bool
+        Keep a film that runs off the scan, and end it there at a `Wall`.
 
     Returns
     -------
@@ -112,5 +115,6 @@ def reading_of(path: str | PathLike[str], **arguments: Any) -> Reading:
         given("y_unit", required_unit),
         given("encoding"),
         given("y_down", true_or_false) or False,
+        given("walls", true_or_false) or False,
     )
     return Reading(Path(path), options)

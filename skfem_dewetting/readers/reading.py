@@ -34,6 +34,7 @@ class Options(NamedTuple):
     y_unit: str | None
     encoding: str | None
     y_down: bool
+    walls: bool
 
 
 @dataclass
@@ -102,7 +103,9 @@ class Reading:
     def _islands(self, chain: Chain, level: float | None) -> list[Curve]:
         try:
             chain = repairs.unsorted(chain, level or 0.0, self.notes)
-            islands, substrate = islands_of(chain, level, f" {self.unit}".rstrip(), self.notes)
+            islands, substrate = islands_of(
+                chain, level, self.options.walls, f" {self.unit}".rstrip(), self.notes
+            )
         except ValueError as error:
             raise ValueError("; ".join(filter(None, [str(error), self._hint(chain, "")]))) from None
         self.substrates.append(substrate)
