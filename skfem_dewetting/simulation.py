@@ -46,7 +46,7 @@ def simulate(
     material : Material
     t_end : float, optional
         The time at which to stop. Without it, the run goes on to equilibrium.
-    scheme : {"adaptive", "zjb", "pc", "bdf2", "bdf3", "bdf4", "sp"}, optional
+    scheme : {"adaptive", "zjb", "pc", "bdf2", "bdf3", "bdf4", "sp", "sp2"}, optional
         By default "adaptive", or "pc" if `dt` is given.
     dt : float, optional
         The step, which all schemes but "adaptive" need.

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._checks import MAX_SEGMENTS
+from ..physics.energies import Isotropic
 from ..physics.material import Material
 from .geometry import polyline
 from .geometry.curve import Curve
@@ -26,10 +27,15 @@ def check_supported(film: Sequence[Curve], material: Material, scheme: str, back
         "walls": any(curve.left or curve.right or curve.axisymmetric for curve in film),
         "axisymmetric": film[0].axisymmetric,
     }
-    if scheme == "sp" and needs["axisymmetric"]:
+    if scheme in ("sp", "sp2") and needs["axisymmetric"]:
         raise ValueError(
             f"the proof of the scheme {scheme!r} does not hold for axisymmetric films; use "
             '"adaptive", which enforces the volume and the energy'
+        )
+    if scheme == "sp2" and not isinstance(material.surface_energy, Isotropic):
+        raise ValueError(
+            'the proof of the scheme "sp2" needs an isotropic energy, whose change is linear in '
+            'the lengths of the segments; use "sp" or "adaptive"'
         )
     wanted = {name for name, needed in needs.items() if needed}
     if not isinstance(backend, str) and not wanted <= set(getattr(backend, "features", ())):

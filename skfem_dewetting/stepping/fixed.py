@@ -32,9 +32,9 @@ def _one_step(scheme: Callable[..., Array], model: Model, island: Island, dt: fl
     return scheme(model.solve.on(island.shape), island.shape.points, dt)
 
 
-def _sp(model: Model, island: Island, dt: float) -> Array:
+def _sp(model: Model, island: Island, dt: float, order: int) -> Array:
     volume = island.volume if model.solve.conservative else None
-    return structure_preserving(model, island.shape, dt, volume)
+    return structure_preserving(model, island.shape, dt, volume, order)
 
 
 #: For each name, the step and the number of earlier curves to remember.
@@ -44,7 +44,8 @@ SCHEMES: dict[str, tuple[Callable[[Model, Island, float], Array], int]] = {
     "bdf2": (partial(_bdf, order=2), 1),
     "bdf3": (partial(_bdf, order=3), 2),
     "bdf4": (partial(_bdf, order=4), 3),
-    "sp": (_sp, 1),
+    "sp": (partial(_sp, order=1), 1),
+    "sp2": (partial(_sp, order=2), 1),
 }
 
 

@@ -75,8 +75,8 @@ class Solve(Protocol):
     def on(self, shape: Any) -> Callable[[Array, Array, float], Array]:
         """S for an island's mesh: the X with the velocity (X − X̂)/δ on the geometry of F."""
 
-    def preserving(self, shape: Any, guess: Array, dt: float) -> Array:
-        """Improve a guess at the step whose limit keeps the volume and lowers the energy."""
+    def preserving(self, shape: Any, guess: Array, dt: float, order: int) -> Array:
+        """Improve a guess at the step of order 1 or 2 that keeps volume and lowers energy."""
 
     def chain(
         self, shape: Any, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int

@@ -1,7 +1,7 @@
-"""Bao and Zhao's structure-preserving step: ZJB with the normals of the midway curve.
+"""The steps that keep the volume and lower the energy exactly, once their iteration converges.
 
-The area change of a polygon is exactly its displacement times those normals, so the step keeps
-the area once the iteration has converged. ZJB's energy estimate holds for any normals.
+The model states each as a map from a guess at the new nodes to a better one. `docs/preserving.md`
+has the two of them, of first and second order, with their proofs.
 """
 
 import numpy as np
@@ -12,10 +12,12 @@ from .schemes import zjb
 
 _ITERATIONS = 60
 _MEMORY = 10  # of Anderson's acceleration
-_SUBSTEP_TRIES = 200
+_MOST_FAILURES = 20  # in a row; each makes the step eight times shorter
+_MOST_PIECES = 10_000
+_REAL_CONTACT = 1e-3  # after a greater motion, as a share of the volume, it may be an overshoot
 
 
-def converged_step(solve: Solve, shape: Shape, dt: float) -> Array | None:
+def converged_step(solve: Solve, shape: Shape, dt: float, order: int = 1) -> Array | None:
     """One step, or None if the iteration does not converge."""
     points = shape.points
     size = np.ptp(points[0]) + points[-1].max()
@@ -24,7 +26,7 @@ def converged_step(solve: Solve, shape: Shape, dt: float) -> Array | None:
     results: list[Array] = []
     residuals: list[Array] = []
     for _ in range(_ITERATIONS):
-        result = solve.preserving(shape, guess, dt)
+        result = solve.preserving(shape, guess, dt, order)
         residual = (result - guess).ravel()
         largest = np.abs(residual).max()
         if not largest < 1e3 * size:
@@ -44,31 +46,40 @@ def converged_step(solve: Solve, shape: Shape, dt: float) -> Array | None:
     return None
 
 
-def structure_preserving(model: Model, shape: Shape, dt: float, volume: float | None) -> Array:
-    """Advance by `dt`, in shorter steps wherever the iteration fails.
+def structure_preserving(
+    model: Model, shape: Shape, dt: float, volume: float | None, order: int = 1
+) -> Array:
+    """Advance by `dt`, in shorter steps wherever the iteration fails or overshoots into a contact.
 
     If `volume` is given, the rounding errors that would pile up in it are removed.
     """
     left = piece = dt
-    for _ in range(_SUBSTEP_TRIES):
-        result = converged_step(model.solve, shape, piece)
-        if result is None:
+    failures = 0
+    for _ in range(_MOST_PIECES):
+        result = converged_step(model.solve, shape, piece, order)
+        if result is None or (order > 1 and model.moved(shape, result).contact()):
             model.solve.rejected += 1
-            result = _mesh_relaxing_step(model, shape, piece)
-        if result is None:
-            piece /= 8
+            relaxed = _mesh_relaxing_step(model, shape, piece, order)
+            result = result if relaxed is None else relaxed
+        after = None if result is None else model.moved(shape, result)
+        if after and after.contact() and shape.motion(shape.points, after.points) < _REAL_CONTACT:
+            return after.points  # for the caller to look into
+        if after is None or after.contact():
+            piece, failures = piece / 8, failures + 1
+            if failures > _MOST_FAILURES:
+                break
         elif piece == left:
-            return model.moved(shape, result, volume).points
+            return model.moved(shape, after.points, volume).points
         else:
-            shape, left = model.moved(shape, result), left - piece
+            shape, left, failures = after, left - piece, 0
             piece = min(4 * piece, left)
     raise StepFailure(
-        'the iteration of "sp" did not converge, even in short steps; even out the mesh with '
-        'Curve.resampled, or use scheme="adaptive"'
+        "the iteration of the scheme did not converge, even in short steps; even out the mesh "
+        'with Curve.resampled, or use scheme="adaptive"'
     )
 
 
-def _mesh_relaxing_step(model: Model, shape: Shape, dt: float) -> Array | None:
+def _mesh_relaxing_step(model: Model, shape: Shape, dt: float, order: int) -> Array | None:
     """A ZJB step with its volume restored, if it is short and is seen to lower the energy.
 
     In steps too short to move the surface, it is the sliding of nodes on a rough mesh that keeps
@@ -76,5 +87,7 @@ def _mesh_relaxing_step(model: Model, shape: Shape, dt: float) -> Array | None:
     """
     if dt > model.time_scales(shape).element:
         return None
+    if order > 1 and (exact := converged_step(model.solve, shape, dt)) is not None:
+        return exact
     after = model.moved(shape, zjb(model.solve.on(shape), shape.points, dt), shape.volume)
     return after.points if after.energy <= shape.energy else None

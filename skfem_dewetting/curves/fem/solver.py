@@ -45,27 +45,31 @@ class Solver:
         start: Array,
         step: float,
         ends: Ends = FREE,
-        normal: Array | None = None,
         held: Array | None = None,
     ) -> Array:
         coefficients = self._coefficients_of(frozen)
-        if normal is not None:
-            coefficients[:2] = coefficients.shape[1] * polyline.perpendicular(np.diff(normal))
         if held is not None:
             hold(coefficients, held)
-        self.solves += 1
-        # The paper's first condition for a unique solution. A collapsed segment, its second,
-        # shows as NaN.
-        if coefficients[0, 0] == 0 and coefficients[0, -1] == 0 and not any(ends.walls):
-            return np.full_like(start, np.nan)
-        problem = Problem(frozen, start, step, self.material, coefficients, *ends[:3])
-        return self.backend.solve(problem)[0]
+        return self._solved(Problem(frozen, start, step, self.material, coefficients, *ends[:3]))
 
     def on(self, shape: Shape) -> Callable[[Array, Array, float], Array]:
         return self if shape.ends is FREE else partial(self, ends=shape.ends)
 
-    def preserving(self, shape: Shape, guess: Array, dt: float) -> Array:
-        return self(shape.points, shape.points, dt, shape.ends, normal=(shape.points + guess) / 2)
+    def preserving(self, shape: Shape, guess: Array, dt: float, order: int) -> Array:
+        points = shape.points
+        midway = (points + guess) / 2
+        frozen, step = (points, dt) if order == 1 else (midway, dt / 2)
+        coefficients = self._coefficients_of(frozen)
+        problem = Problem(frozen, points, step, self.material, coefficients, *shape.ends[:3])
+        if order == 1:
+            coefficients[:2] = coefficients.shape[1] * polyline.perpendicular(np.diff(midway))
+            return self._solved(problem)
+        old, new = polyline.lengths(points), polyline.lengths(guess)
+        mean = (old + new) / 2
+        strain = (new - old) / mean - (new - old).sum() / mean.sum()
+        coefficients[2:] *= polyline.lengths(midway) / mean
+        coefficients[3:] *= 1 + strain / 4
+        return 2 * self._solved(problem) - points
 
     def chain(
         self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
@@ -89,6 +93,15 @@ class Solver:
         motions = compiled_chain(*self._constants + step)
         self.solves += order
         return chain, motions[: order - 1]
+
+    def _solved(self, problem: Problem) -> Array:
+        self.solves += 1
+        # The paper's first condition for a unique solution. A collapsed segment, its second,
+        # shows as NaN.
+        slopes = problem.coefficients[0]
+        if slopes[0] == 0 and slopes[-1] == 0 and not (problem.left or problem.right):
+            return np.full_like(problem.start, np.nan)
+        return self.backend.solve(problem)[0]
 
     def _coefficients_of(self, frozen: Array) -> Array:
         n = frozen.shape[1] - 1
