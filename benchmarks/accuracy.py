@@ -1,5 +1,7 @@
 """The errors that the docs quote for the adaptive scheme, anisotropy and break-up."""
 
+from functools import partial
+
 import numpy as np
 from timing import PAPER
 
@@ -108,6 +110,33 @@ def walls() -> None:
     print(f"Thin ring's speed at 90° / theory: {-speed * ring.volume / np.pi**2:.4f}")
 
 
+def willmore() -> None:
+    """Regularised strong anisotropy: at rest, on a ripple, and breaking up."""
+
+    def crystal(length: float = 0.1) -> sd.Material:
+        energy = sd.energies.KFold(4, 0.2)
+        return sd.Material(young_angle=0.75 * np.pi, surface_energy=energy, willmore_length=length)
+
+    film = sd.shapes.semi_ellipse()
+    film = sd.Curve(film.points * [[1], [np.pi / film.area]])
+    exact = sd.equilibrium_shape(crystal(), np.pi, 8000)
+    for length in (0.2, 0.1, 0.05, 0.025):
+        final = sd.simulate(film, crystal(length)).final
+        distance = sd.manifold_distance(final.curve, exact) / np.pi
+        print(f"ε = {length}: energy {final.energy:.5f}, {distance:.1e} from Winterbottom's shape")
+    for k in (5, 10, 16):
+        x, rate = np.linspace(0, np.pi / k, 101), -(k**4) * (0.01 * k**2 - 2)
+        ripple = sd.Curve([x, 1 + 1e-4 * np.cos(k * x)], left=sd.Wall(), right=sd.Wall())
+        y = sd.simulate(ripple, crystal(), t_end=1 / abs(rate)).final.curve.points[1]
+        print(f"Ripple of k = {k}: rate / theory {abs(np.log(np.ptp(y) / 2e-4)):.4f}")
+    slab, rough = sd.shapes.rectangle(60, 1, 600), partial(sd.shapes.perturbed_film, 60, 1, 600)
+    runs = {f"tol = {tol:g}": (slab, tol) for tol in (1e-3, 1e-4, 1e-5)}
+    runs |= {f"roughness 1e-9, seed {k}": (rough(amplitude=1e-9, seed=k), 1e-4) for k in range(4)}
+    for name, (film, tol) in runs.items():
+        run = sd.simulate(film, crystal(), tol=tol, t_end=220, save_at=[])
+        print(f"Width 60, {name}: {len(run.final.islands)} islands from t = {run.events[0].t:.1f}")
+
+
 if __name__ == "__main__":
-    for part in (tolerance, winterbottom, pinch_off, merging, retraction, walls):
+    for part in (tolerance, winterbottom, pinch_off, merging, retraction, walls, willmore):
         part()

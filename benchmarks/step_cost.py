@@ -2,10 +2,11 @@
 
 import math
 import resource
+from functools import partial
 
 import numpy as np
 from baselines import bdf2, numpy_banded, plain_skfem
-from timing import PAPER, best_of
+from timing import PAPER, best_of, side_by_side
 
 import skfem_dewetting as sd
 
@@ -18,6 +19,26 @@ def ours(
     """Seconds per step."""
     run = {"scheme": "bdf2", "dt": DT, "t_end": steps * DT, **options}
     return best_of(repeats, sd.simulate, film, material, **run)[0] / steps
+
+
+def variants() -> None:
+    """A solve with a wall, an axis or the Willmore term, beside the plain one of its material."""
+    crystal = {"sigma": PAPER.sigma, "surface_energy": sd.energies.KFold(4, 0.05)}
+    for n in (500, 10_000):
+        whole, half = (sd.shapes.semi_ellipse(2, 1, k * n).points[:, -n - 1 :] for k in (1, 2))
+        cases = {
+            "plain": (sd.Curve(whole), PAPER),
+            "wall": (sd.Curve(half, left=sd.Wall()), PAPER),
+            "axisymmetric": (sd.Curve(half, left=sd.Wall(), axisymmetric=True), PAPER),
+            "Willmore": (sd.Curve(whole), sd.Material(sigma=PAPER.sigma, willmore_length=0.1)),
+            "crystal": (sd.Curve(whole), sd.Material(**crystal)),
+            "crystal, Willmore": (sd.Curve(whole), sd.Material(**crystal, willmore_length=0.1)),
+        }
+        run = partial(sd.simulate, scheme="bdf2", dt=DT, t_end=DT * 10**6 / n, save_at=[])
+        timed = side_by_side(7, {name: partial(run, *case) for name, case in cases.items()})
+        print(f"A solve at n = {n}, over the plain one")
+        for name, (seconds, _) in timed.items():
+            print(f"  {name:32}{seconds / timed['crystal' if ',' in name else 'plain'][0]:5.2f}×")
 
 
 def main() -> None:
@@ -48,6 +69,7 @@ def main() -> None:
     for name, seconds in others.items():
         print(f"  {name:32}{seconds * 1e6:9.1f} µs {seconds / isotropic:7.1f}×")
 
+    variants()
     print("Time per node and step")
     first = None
     for n, steps in ((10**3, 2000), (10**4, 500), (10**5, 200), (10**6, 50)):

@@ -58,7 +58,7 @@ def main() -> None:
         reference = sd.simulate(film, PAPER, t_end=t_end, tol=1e-8, remesh=False).final.curve
         print(f"{name}: time to an error of {TARGET:g}")
         base = None
-        for scheme in ("adaptive", *PUBLISHED, "sp"):
+        for scheme in ("adaptive", *PUBLISHED, "sp", "sp2"):
             rows = measure(film, t_end, scheme, reference)
             seconds, reached = time_to_target(rows)
             base = base or seconds

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 from random_films import random_curve
 
@@ -23,9 +24,9 @@ def at_angle(degrees, **constants):
     return sd.Material(young_angle=np.radians(degrees), **constants)
 
 
-def model_of(material):
+def model_of(material, backend=None):
     """What the schemes step with, on the user's mesh."""
-    return CurveModel(material, sd.CompiledBackend(), Mesher(material, False, None))
+    return CurveModel(material, backend or sd.CompiledBackend(), Mesher(material, False, None))
 
 
 def ellipse(n=64):
@@ -61,3 +62,18 @@ def assert_same_run(a, b):
     assert a.history.keys() == b.history.keys()
     for name, column in a.history.items():
         np.testing.assert_array_equal(column, b.history[name], strict=True)
+
+
+def assert_backends_agree(film, material, dt):
+    """On the first linear problem of a run."""
+
+    class Both:
+        features = sd.FormsBackend().features
+
+        def solve(self, problem):
+            forms, compiled = sd.FormsBackend().solve(problem), sd.CompiledBackend().solve(problem)
+            np.testing.assert_allclose(compiled[0], forms[0], 0, 1e-9)
+            raise ZeroDivisionError("one solve is enough")
+
+    with pytest.raises(ZeroDivisionError, match="enough"):
+        sd.simulate(film, material, dt=dt, t_end=dt, backend=Both())

@@ -226,6 +226,19 @@ def test_format_version_1_still_opens_and_goes_on(stored):
     assert later.area == pytest.approx(12, rel=1e-12)
 
 
+def test_format_version_2_still_opens_and_goes_on(tmp_path):
+    stored = shutil.copytree(ROOT / "tests/data/run_v2", tmp_path / "run")
+    result = sd.load(stored)
+    assert [(s.t, s.curve.left, s.curve.right) for s in result.states[::3]] == [
+        (0, None, sd.Wall(0.1)),
+        (0.1, sd.Wall(), sd.Wall(0.1)),
+    ]
+    assert [event.kind for event in result.events] == ["merge"]
+    assert result.history["volume"] == pytest.approx(math.pi * (9 - 0.25), rel=1e-12)
+    assert len(result.history["t"]) == result.stats.steps + 1
+    assert sd.resume(stored, t_end=1).final.energy < result.final.energy
+
+
 @pytest.mark.parametrize(
     "name", ["run.json", "inputs.npz", "checkpoint.npz", "frames/frame_00001.vtu"]
 )

@@ -15,6 +15,7 @@ from helpers import (
     FIXED,
     PAPER,
     assert_area_kept_and_energy_falls,
+    assert_backends_agree,
     assert_same_run,
     at_angle,
     distance_from_equilibrium,
@@ -193,17 +194,7 @@ def test_axisymmetric_films_converge_at_second_order(scheme, material):
 
 @given(st.integers(0, 2**32), powers_of_ten(-8, 0), st.sampled_from([PAPER, TILTED]))
 def test_backends_agree(seed, dt, material):
-    class Both:
-        features = ("walls", "axisymmetric")
-
-        def solve(self, problem):
-            forms, compiled = sd.FormsBackend().solve(problem), sd.CompiledBackend().solve(problem)
-            np.testing.assert_allclose(compiled[0], forms[0], 0, 1e-9)
-            raise ZeroDivisionError("one solve is enough")
-
-    film = sd.Curve(**random_walled(np.random.default_rng(seed)))
-    with pytest.raises(ZeroDivisionError, match="enough"):
-        sd.simulate(film, material, dt=dt, t_end=dt, backend=Both())
+    assert_backends_agree(sd.Curve(**random_walled(np.random.default_rng(seed))), material, dt)
 
 
 @pytest.mark.parametrize("seed", range(100))

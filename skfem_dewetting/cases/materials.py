@@ -34,9 +34,18 @@ def energy_from(section: Section, other_keys: tuple[str, ...] = ()) -> SurfaceEn
 def material_from(section: Section) -> Material:
     """Build the material that a case describes."""
     section.allow(
-        [*angle_keys("young_angle"), "sigma", "mobility", "diffusivity", "surface_energy"]
+        [
+            *angle_keys("young_angle"),
+            "sigma",
+            "mobility",
+            "diffusivity",
+            "surface_energy",
+            "willmore_length",
+        ]
     )
-    arguments = section.present(sigma=float, mobility=float, diffusivity=(float, dict))
+    arguments = section.present(
+        sigma=float, mobility=float, diffusivity=(float, dict), willmore_length=float
+    )
     arguments |= section.angle("young_angle")
     if ("sigma" in arguments) == ("young_angle" in arguments):
         raise ValueError(

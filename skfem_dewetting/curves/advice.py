@@ -9,7 +9,7 @@ from ..physics.energies import Isotropic
 from ..physics.material import Material
 from .geometry import polyline
 from .geometry.curve import Curve
-from .grading import Division, Resolution, fineness, most_added
+from .grading import Division, Resolution, fineness, longest_for, most_added
 from .shape import shapes_of
 
 # The steps of a run grow as 1/√tol. This limit on their product with the segments that the
@@ -26,11 +26,15 @@ def check_supported(film: Sequence[Curve], material: Material, scheme: str, back
     needs = {
         "walls": any(curve.left or curve.right or curve.axisymmetric for curve in film),
         "axisymmetric": film[0].axisymmetric,
+        "willmore": material.willmore_length > 0,
     }
-    if scheme in ("sp", "sp2") and needs["axisymmetric"]:
+    if needs["axisymmetric"] and needs["willmore"]:
+        raise ValueError("the Willmore term is for planar films only; set willmore_length=0")
+    if scheme in ("sp", "sp2") and (needs["axisymmetric"] or needs["willmore"]):
+        case = "with a Willmore term" if needs["willmore"] else "for axisymmetric films"
         raise ValueError(
-            f"the proof of the scheme {scheme!r} does not hold for axisymmetric films; use "
-            '"adaptive", which enforces the volume and the energy'
+            f'the proof of the scheme {scheme!r} does not hold {case}; use "adaptive", which '
+            "enforces the volume and the energy"
         )
     if scheme == "sp2" and not isinstance(material.surface_energy, Isotropic):
         raise ValueError(
@@ -51,14 +55,19 @@ def check_affordable(film: Sequence[Curve], material: Material, tol: float) -> N
     given = sum(curve.n for curve in film)
 
     def segments(tol: float) -> int:
-        plans = (Division.of(shape, fineness(tol, Resolution.of(shape))) for shape in shapes)
+        plans = (
+            Division.of(shape, fineness(tol, Resolution.of(shape)), longest_for(material, tol))
+            for shape in shapes
+        )
         return sum(int(plan.parts.sum()) for plan in plans)
 
     def affordable(count: int, tol: float) -> bool:
         return count <= MAX_SEGMENTS and (count - given) / math.sqrt(tol) <= _MOST_WORK
 
     # Planning the mesh takes a while, and a bound on it nearly always settles the matter.
-    if affordable(given + sum(most_added(shape, tol) for shape in shapes), tol):
+    if affordable(
+        given + sum(most_added(shape, tol, longest_for(material, tol)) for shape in shapes), tol
+    ):
         return
     if not affordable(needed := segments(tol), tol):
         looser = (10.0**power for power in range(math.floor(math.log10(tol)) + 1, 0))

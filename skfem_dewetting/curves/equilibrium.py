@@ -11,6 +11,7 @@ from ..physics import table as tables
 from ..physics.energies import Isotropic
 from ..physics.material import Material, table_of, wulff_of
 from ..physics.wulff import ALL_ROUND, wulff_polygon
+from .bending import bending_of
 from .geometry import polyline
 from .geometry.curve import Curve, ends_of, trusted_curve
 from .geometry.ends import FREE, Ends, Wall
@@ -29,6 +30,7 @@ def equilibrium_shape(
     Parameters
     ----------
     material : Material
+        Its `willmore_length` plays no part: this is the limit as that vanishes.
     area, volume : float
         Two names for the `Curve.volume` of the result. Give one.
     n : int
@@ -155,8 +157,11 @@ def equilibrium_energy(material: Material, volume: float, ends: Ends = FREE) -> 
 
 
 def chemical_potential(curve: Curve, material: Material) -> Array:
-    """μ = (γ + γ″)κ at each node, recovered from the curve alone."""
+    """μ = (γ + γ″)κ − ε²(∂ₛ²κ + κ³/2) at each node, recovered from the curve alone."""
     tangents = polyline.segments(curve.points) / polyline.lengths(curve.points)
     gamma, slope, _, _ = tables.look_up(table_of(material), tangents)
+    if material.willmore_length:
+        rows = bending_of(np.array(curve.points), curve.left, curve.right)[1]
+        gamma, slope = np.array([gamma, slope]) + material.willmore_length**2 * rows[2:]
     tension = gamma * tangents + slope * polyline.perpendicular(tangents)
     return polyline.potential(curve.points, tension, curve.axisymmetric)

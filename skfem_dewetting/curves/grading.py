@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numeric import Array, greater, kernel, lesser
+from ..physics.material import Material, is_strong
 from .geometry import polyline
 from .shape import Shape
 
@@ -25,6 +26,7 @@ _MOST_GROWTH = 0.1
 # The user's own spacing is kept between these curvatures, in units of 1 / thickness. Outside
 # them it goes as 1/√κ, down to the given share.
 _KEPT_FROM, _KEPT_TO, _FINEST = 1 / 20, 1.0, 1 / 8
+_FACETING, _COARSEST_FACETING = 27.0, 0.4  # in Willmore lengths: times √tol, and at most
 _CORNERS_APART = 0.3  # in segments; two corners that are closer are noise
 _TOO_LONG = 1.4  # a mesh is replaced once a segment is this many times longer than wanted,
 _TOO_MANY = 1.4  # or once it has this many times the segments that it needs
@@ -50,15 +52,22 @@ def fineness(tol: float | None, resolution: Resolution) -> float:
     return min(_FINENESS * math.sqrt(tol), _COARSEST)
 
 
-def most_added(shape: Shape, tol: float) -> int:
+def longest_for(material: Material, tol: float | None) -> float:
+    """The longest segment on which new facets of a regularised crystal can be seen to form."""
+    if tol is None or not (material.willmore_length and is_strong(material)):
+        return math.inf
+    return min(_FACETING * math.sqrt(tol), _COARSEST_FACETING) * material.willmore_length
+
+
+def most_added(shape: Shape, tol: float, cap: float) -> int:
     """A bound on the number of segments that `Division` adds for a tolerance."""
-    _, _, shortest, longest, _ = _rule(shape, fineness(tol, Resolution.of(shape)))
+    _, _, shortest, longest, _ = _rule(shape, fineness(tol, Resolution.of(shape)), cap)
     return math.ceil(shape.measures.length / min(shortest, longest))
 
 
-def regraded(shape: Shape, resolution: Resolution, f: float) -> Array | None:
+def regraded(shape: Shape, resolution: Resolution, f: float, cap: float) -> Array | None:
     """Fractional node numbers for a better mesh, or None if the present one will do."""
-    sizes, h, worst, needed = _sizes(shape.points, *_rule(shape, f), *resolution, math.inf)
+    sizes, h, worst, needed = _sizes(shape.points, *_rule(shape, f, cap), *resolution, math.inf)
     if worst < _TOO_LONG and h.size < _TOO_MANY * needed:
         return None
     return places(shape.points, 2 * h / (sizes[:-1] + sizes[1:]))
@@ -91,9 +100,9 @@ class Division(NamedTuple):
     growth: float
 
     @classmethod
-    def of(cls, shape: Shape, f: float) -> "Division":
+    def of(cls, shape: Shape, f: float, cap: float) -> "Division":
         """Plan the division that gives a polygon the fineness `f`."""
-        rule = _rule(shape, f)
+        rule = _rule(shape, f, cap)
         _, thickness, _, _, growth = rule
         ends, h, _, _ = _sizes(shape.points, *rule, math.inf, thickness, thickness)
         peak = (ends[:-1] + ends[1:] + growth * h) / 2
@@ -114,12 +123,12 @@ class Division(NamedTuple):
         return np.concatenate([inner, points[:, -1:]], axis=1)
 
 
-def _rule(shape: Shape, f: float) -> tuple[float, float, float, float, float]:
+def _rule(shape: Shape, f: float, cap: float) -> tuple[float, float, float, float, float]:
     """f, the mean thickness, the shortest and the longest segment wanted, and their growth."""
     length = shape.measures.length
     thickness = shape.bulk / length
     growth = min(_GROWTH * f, _MOST_GROWTH)
-    return f, thickness, _CORNER * f * thickness, length / FEWEST_SEGMENTS, growth
+    return f, thickness, _CORNER * f * thickness, min(length / FEWEST_SEGMENTS, cap), growth
 
 
 @kernel

@@ -12,7 +12,7 @@ from ..stepping.island import Island
 from . import grading
 from .geometry import polyline
 from .geometry.measures import measure
-from .geometry.resampling import transfer
+from .geometry.resampling import rounded, transfer
 from .geometry.revolution import revolved_volume
 from .grading import Division, Resolution
 from .shape import Shape
@@ -21,14 +21,19 @@ _INTERVAL = 4  # steps between looks at the mesh
 # Under strong anisotropy, a segment with a missing orientation shrinks to nothing. Even without
 # remeshing, its node must move elsewhere once it is this much shorter than the mean.
 _COLLAPSED = 1e-4
+# The Willmore term gives a kink an energy without bound, and rounds it in no time, which no step
+# could follow. So a new mesh has its kinks spread over this many segments.
+_REACH = 2.0
 
 
 class Mesher:
     """The meshes of one run. They follow `tol` if there is one, and else the user's spacing."""
 
     def __init__(self, material: Material, remesh: bool, tol: float | None) -> None:
-        self._material, self._remesh, self._strong = material, remesh, is_strong(material)
+        self._material, self._remesh = material, remesh
+        self._ill_posed = is_strong(material) and not material.willmore_length
         self._tol = tol if remesh else None
+        self._cap = grading.longest_for(material, self._tol)
 
     def first(self, shape: Shape) -> Island:
         """Start an island from a user's polygon."""
@@ -53,7 +58,7 @@ class Mesher:
 
     def tended(self, island: Island, ceiling: float) -> Island:
         """Give the island new nodes if it needs them and its energy stays under `ceiling`."""
-        if self._strong:
+        if self._ill_posed:
             points, measures, *_ = cast(Shape, island.shape)
             least = _COLLAPSED * measures.length / (points.shape[1] - 1)
             if measures.shortest < least:
@@ -62,14 +67,24 @@ class Mesher:
         if not self._remesh or island.steps % _INTERVAL:
             return island
         f = grading.fineness(self._tol, island.resolution)
-        places = grading.regraded(cast(Shape, island.shape), island.resolution, f)
+        places = grading.regraded(cast(Shape, island.shape), island.resolution, f, self._cap)
         if places is None:
             return island
-        return self._moved(island, ceiling, lambda points: transfer(points, places, True))
+        moved = self._moved(island, ceiling, lambda points: transfer(points, places, True))
+        if moved is island and self._material.willmore_length:
+            moved = self._moved(
+                island, ceiling, lambda p: rounded(transfer(p, places, True), _REACH)
+            )
+        return moved
 
     def _divided(self, shape: Shape, resolution: Resolution) -> Shape:
-        division = Division.of(shape, grading.fineness(self._tol, resolution))
-        return Shape.of(division.applied(shape.points), self._material, None, shape.ends)
+        division = Division.of(shape, grading.fineness(self._tol, resolution), self._cap)
+        points = division.applied(shape.points)
+        if self._material.willmore_length:
+            smooth = Shape.of(rounded(points, _REACH), self._material, shape.volume, shape.ends)
+            if not (smooth.degeneracy() or smooth.contact()):
+                return smooth
+        return Shape.of(points, self._material, None, shape.ends)
 
     def _moved(self, island: Island, ceiling: float, new_nodes: Callable[[Array], Array]) -> Island:
         """Move the earlier curves to the same new nodes too, so that the scheme keeps its order."""

@@ -9,6 +9,7 @@ import numpy as np
 from .._numeric import Array, summing_kernel
 from ..physics.material import Material, table_of
 from ..physics.table import values_along
+from .bending import bending_of
 from .geometry import polyline
 from .geometry.crossing import outermost_crossing
 from .geometry.curve import Curve, ends_of_film
@@ -21,7 +22,7 @@ _COLLAPSED = 1e-13  # of the curve's length; a segment this short has lost its d
 _ROUNDING = 2e-15  # of the lengths that add up to the energy
 # Between two walls, the film under the surface's relief plays no part. So errors are judged by a
 # layer of so many times that relief, but of at least this share of the film.
-_LAYER, _THINNEST_LAYER = 10.0, 0.01
+_LAYER, _THINNEST_LAYER = 10.0, 0.001
 
 
 class Shape(NamedTuple):
@@ -44,12 +45,14 @@ class Shape(NamedTuple):
         if ends.axisymmetric:
             volume, measures = revolved_volume(points, volume or 0.0), measure(points)
             covered = math.pi * (measures.x_right + measures.x_left)
-            energy = _surface_energy(table, points, True)
+            energy = _surface_energy(table if len(table) > 1 else None, points, True)
         else:
             measures, covered = measure(points, volume or 0.0), 1.0
             volume = measures.area
             energy = measures.length if len(table) == 1 else _surface_energy(table, points, False)
         energy -= material.sigma * covered * (measures.x_right - measures.x_left)
+        if material.willmore_length:
+            energy += material.willmore_length**2 * bending_of(points, ends.left, ends.right)[0]
         bulk = measures.area
         if ends is not FREE:
             energy += _boundary_energy(points, ends)
@@ -133,12 +136,13 @@ def _boundary_energy(points: Array, ends: Ends) -> float:
 
 
 @summing_kernel
-def _surface_energy(table: Array, points: Array, revolved: bool) -> float:
-    """∫ γ ds along a curve, or over its surface of revolution."""
+def _surface_energy(table: Array | None, points: Array, revolved: bool) -> float:
+    """∫ γ ds along a curve, or over its surface of revolution. With no table, γ = 1."""
     total = 0.0
     for j in range(points.shape[1] - 1):
         dx, dy = points[0, j + 1] - points[0, j], points[1, j + 1] - points[1, j]
-        girth = math.pi * (points[0, j + 1] + points[0, j]) if revolved else 1.0
-        gamma = values_along(table, dx, dy)[0] if table.shape[0] > 1 else 1.0
-        total += girth * gamma * math.sqrt(dx * dx + dy * dy)
+        weight = math.pi * (points[0, j + 1] + points[0, j]) if revolved else 1.0
+        if table is not None:
+            weight *= values_along(table, dx, dy)[0]
+        total += weight * math.sqrt(dx * dx + dy * dy)
     return total

@@ -35,6 +35,9 @@ class Material:
         Mullins' coefficient, length⁴ / time. It may be a function of the tangent angle θ.
     surface_energy : SurfaceEnergy or callable
         γ(θ): one of `energies`, or a plain function.
+    willmore_length : float
+        ε: the energy gains (ε²/2) ∫ κ² ds, which rounds corners to about this radius and makes a
+        strong anisotropy well-posed.
 
     Raises
     ------
@@ -46,6 +49,7 @@ class Material:
     mobility: float
     diffusivity: float | Callable[[Any], Any]
     surface_energy: SurfaceEnergy
+    willmore_length: float = 0.0
     _table: Array = field(init=False, repr=False, compare=False)
 
     def __init__(
@@ -56,11 +60,15 @@ class Material:
         mobility: float = 100.0,
         diffusivity: float | Callable[[Any], Any] = 1.0,
         surface_energy: SurfaceEnergy | Callable[[Any], Any] = _ISOTROPIC,
+        willmore_length: float = 0.0,
     ) -> None:
         values: dict[str, Any] = {
             "sigma": _sigma(young_angle, sigma),
             "mobility": positive("mobility", mobility),
+            "willmore_length": finite("willmore_length", willmore_length),
         }
+        if willmore_length < 0:
+            raise ValueError(f"willmore_length must not be negative, but is {willmore_length}")
         if not callable(diffusivity):
             diffusivity = positive("diffusivity", diffusivity)
         energy = as_energy(surface_energy)

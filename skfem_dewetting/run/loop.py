@@ -40,7 +40,12 @@ class Stats:
 def initial_film(settings: Settings) -> Film:
     """The film at t = 0: it shows the user's polygons, and will step from the meshes on them."""
     shapes = shapes_of(settings.film, settings.material)
-    return Film(0.0, shapes, tuple(map(settings.new_mesher().first, shapes)))
+    islands = tuple(map(settings.new_mesher().first, shapes))
+    if settings.material.willmore_length:  # a corner's bending energy depends on its mesh
+        shapes = tuple(
+            s._replace(energy=i.shape.energy) for s, i in zip(shapes, islands, strict=True)
+        )
+    return Film(0.0, shapes, islands)
 
 
 class Loop:

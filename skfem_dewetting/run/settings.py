@@ -116,15 +116,16 @@ class Settings:
 
     def warn(self) -> None:
         """Warn, at the caller of a public function, of physics or a mesh that may not be meant."""
-        if is_strong(self.material):
+        thickness = max(island.area / np.ptp(island.points[0]) for island in self.film)
+        if is_strong(self.material) and not self.material.willmore_length:
             warnings.warn(
                 "the anisotropy is strong (γ + γ″ < 0 for some θ), so the model is ill-posed: the "
-                "run is stable, but its pattern of facets depends on the mesh",
+                "run is stable, but its pattern of facets depends on the mesh; regularise it with "
+                f"a willmore_length such as {thickness / 10:.1g}, a tenth of the film's thickness",
                 stacklevel=3,
             )
         if (self.dt or not self.remesh) and (message := coarseness_warning(self.film)):
             warnings.warn(message, stacklevel=3)
-        thickness = max(island.area / np.ptp(island.points[0]) for island in self.film)
         number = self.material.mobility * thickness**3 / relaxation_rate(self.material)
         if number < 1e-4:
             warnings.warn(

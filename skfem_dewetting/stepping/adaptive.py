@@ -47,7 +47,7 @@ class AdaptiveScheme:
         if not planned:
             thickness_time = self.model.time_scales(island.shape).thickness
             planned = self._rung(self.tol * thickness_time)
-        longest = until - island.t
+        longest, may_leap = until - island.t, not self._solve.proved
         for _ in range(_TRIES):
             dt = _landing(planned, longest)
             chain, errors = self._chain(island, dt, order)
@@ -64,10 +64,10 @@ class AdaptiveScheme:
                 return island.stepped(
                     shape, dt, until if dt == longest else clock, _MEMORY, control
                 )
-            elif not self._solve.proved and (leap := self._leap(island, dt, until)):
+            elif may_leap and (leap := self._leap(island, dt, until)):
                 return leap
             else:
-                factor = _RETREAT
+                factor, may_leap = _RETREAT, False
             self._solve.rejected += 1
             planned = self._rung(dt * factor)
         west, east = island.shape.extent

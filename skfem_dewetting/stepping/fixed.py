@@ -17,6 +17,8 @@ from .startup import starting_value
 
 # Times closer than this share of a step are the same time.
 SAME_TIME = 1e-7
+_PATIENCE = 20_000  # adaptive steps; if a few fixed ones take more, they have wrecked the mesh
+_DAMPED_STEPS = 2  # Rannacher's start, which keeps the order of the midpoint rule
 _AT_REST = 1e-8  # the motion, as a share of the volume, below which an island is at rest
 
 
@@ -28,8 +30,15 @@ def _bdf(model: Model, island: Island, dt: float, order: int) -> Array:
     return bdf_chain(solve, levels, gaps, dt, order)[-1]
 
 
-def _one_step(scheme: Callable[..., Array], model: Model, island: Island, dt: float) -> Array:
-    return scheme(model.solve.on(island.shape), island.shape.points, dt)
+def _zjb(model: Model, island: Island, dt: float) -> Array:
+    return zjb(model.solve.on(island.shape), island.shape.points, dt)
+
+
+def _pc(model: Model, island: Island, dt: float) -> Array:
+    solve, points = model.solve.on(island.shape), island.shape.points
+    if model.solve.rings and island.steps < _DAMPED_STEPS:
+        return zjb(solve, zjb(solve, points, dt / 2), dt / 2)
+    return predictor_corrector(solve, points, dt)
 
 
 def _sp(model: Model, island: Island, dt: float, order: int) -> Array:
@@ -39,8 +48,8 @@ def _sp(model: Model, island: Island, dt: float, order: int) -> Array:
 
 #: For each name, the step and the number of earlier curves to remember.
 SCHEMES: dict[str, tuple[Callable[[Model, Island, float], Array], int]] = {
-    "zjb": (partial(_one_step, zjb), 1),
-    "pc": (partial(_one_step, predictor_corrector), 1),
+    "zjb": (_zjb, 1),
+    "pc": (_pc, 1),
     "bdf2": (partial(_bdf, order=2), 1),
     "bdf3": (partial(_bdf, order=3), 2),
     "bdf4": (partial(_bdf, order=4), 3),
@@ -103,10 +112,12 @@ class FixedMarch:
         self._model.solve.rejected += 1
         horizon = self._grid_time(film.t, 4)
         film = ahead = _restarted(film)._replace(adaptive_until=horizon)
-        while ahead.t < horizon:
+        for _ in range(_PATIENCE):
             ahead = self._adaptive.advance(ahead, horizon)
             if ahead.repaired:
                 return self._carry(film, t)
+            if ahead.t >= horizon:
+                break
         raise StepFailure(
             f'{fault} in a step of dt = {self._dt:.6g}; use a smaller dt, or scheme="adaptive"'
         )

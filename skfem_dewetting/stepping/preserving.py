@@ -62,8 +62,10 @@ def structure_preserving(
             relaxed = _mesh_relaxing_step(model, shape, piece, order)
             result = result if relaxed is None else relaxed
         after = None if result is None else model.moved(shape, result)
-        if after and after.contact() and shape.motion(shape.points, after.points) < _REAL_CONTACT:
-            return after.points  # for the caller to look into
+        if after and after.contact():
+            is_short = piece <= model.time_scales(shape).element
+            if is_short or shape.motion(shape.points, after.points) < _REAL_CONTACT:
+                return after.points  # for the caller to look into
         if after is None or after.contact():
             piece, failures = piece / 8, failures + 1
             if failures > _MOST_FAILURES:

@@ -27,7 +27,9 @@ _SAMPLED = {"kind": "sampled"}  # a Python function, of which a run stores the s
 
 def describe_material(material: Material) -> dict[str, Any]:
     """The material as data; with its table, `stored_material` gives it back exactly."""
-    return {
+    # A sweep's names follow from these keys, so one that older runs lack is there only if needed.
+    rounding = {"willmore_length": material.willmore_length} if material.willmore_length else {}
+    return rounding | {
         "sigma": material.sigma,
         "mobility": material.mobility,
         "diffusivity": _SAMPLED if callable(material.diffusivity) else material.diffusivity,
@@ -42,6 +44,7 @@ def stored_material(data: dict[str, Any], table: Array) -> Material:
         table,
         sigma=float(data["sigma"]),
         mobility=float(data["mobility"]),
+        willmore_length=float(data.get("willmore_length", 0)),
         diffusivity=Sampled(table, 3) if diffusivity == _SAMPLED else float(diffusivity),
         surface_energy=Sampled(table) if energy == _SAMPLED else _stored_energy(energy),
     )

@@ -56,7 +56,8 @@ class FormsBackend:
         """Return the sparse matrix and the right-hand side, before the boundary condition.
 
         The unknowns are x − x̂, y − ŷ and μ, one field after the other. The rows are the force
-        balances along x and y, then the mass balance multiplied by the step.
+        balances along x and y, then the mass balance multiplied by the step. With a
+        Willmore term, κ and its equation times ε² come last.
         """
         basis, ends = self.bases(problem)
         material, step = problem.material, problem.step
@@ -82,13 +83,27 @@ class FormsBackend:
         angles = [[wall.groove_angle if wall else 0.0] for wall in (problem.left, problem.right)]
         groove = forms.groove.assemble(ends, angle=np.array(angles))
 
-        matrix = bmat(
-            [[gxx + drag / step, gxy, -nx], [gyx, gyy, -ny], [flow_x, flow_y, step * diffusion]],
-            "csr",
-        )
+        blocks = [
+            [gxx + drag / step, gxy, -nx],
+            [gyx, gyy, -ny],
+            [flow_x, flow_y, step * diffusion],
+        ]
         x = x - x[0]  # stiffness ignores a shift, but its rounding does not
-        loads = pull - gxx @ x - gxy @ y, groove - gyx @ x - gyy @ y, basis.zeros()
-        return matrix, np.concatenate(loads)
+        loads = [pull - gxx @ x - gxy @ y, groove - gyx @ x - gyy @ y, basis.zeros()]
+        if problem.bending is not None:
+            square, speed = material.willmore_length**2, np.hypot(*problem.normal)[:, None]
+            bx, by = (
+                square * forms.stiffness.assemble(basis, weight=c[:, None] / speed**2)
+                for c in problem.normal
+            )
+            fx, fy, turn = (
+                forms.flux.assemble(basis, flux=c[:, None]) for c in problem.bending[[2, 3, 1]]
+            )
+            turn[[0, -1]] += np.ravel(angles)
+            blocks = [[*row, b] for row, b in zip(blocks, (bx, by, None), strict=True)]
+            blocks.append([-bx, -by, None, square * forms.mass.assemble(basis, speed=speed)])
+            loads = [loads[0] - fx, loads[1] - fy, loads[2], square * turn + bx @ x + by @ y]
+        return bmat(blocks, "csr"), np.concatenate(loads)
 
     def solve(self, problem: Problem) -> tuple[Array, Array]:
         """Return X and μ."""
@@ -96,14 +111,18 @@ class FormsBackend:
         nodes = problem.start.shape[1]
         # Pivoting compares lengths with curvatures, so both are first made dimensionless.
         size = np.hypot(*problem.normal).mean()
-        scale = diags(np.repeat([size**0.5, size**0.5, size**-1.5], nodes))
-        # An end keeps its x at a wall, and else its y.
-        fixed = np.array([0 if problem.left else nodes, (1 if problem.right else 2) * nodes - 1])
-        rows = scale @ diags(np.repeat([1, 1, 1 / problem.radius.max()], nodes))
-        system = condense((rows @ matrix @ scale).tocsr(), rows @ load, D=fixed)
+        units = [size**0.5, size**0.5, size**-1.5]
+        # An end keeps its x at a wall, and else its y, and any κ.
+        fixed = [0 if problem.left else nodes, (1 if problem.right else 2) * nodes - 1]
+        if problem.bending is not None:
+            units.append(size**-0.5 / problem.material.willmore_length)
+            fixed += [3 * nodes] * (not problem.left) + [4 * nodes - 1] * (not problem.right)
+        scale = diags(np.repeat(units, nodes))
+        rows = scale @ diags(np.repeat([1, 1, 1 / problem.radius.max(), 1][: len(units)], nodes))
+        system = condense((rows @ matrix @ scale).tocsr(), rows @ load, D=np.array(fixed))
         with warnings.catch_warnings():  # the caller reports the NaNs of a singular system
             warnings.simplefilter("ignore", MatrixRankWarning)
-            fields = (scale @ solve(*system)).reshape(3, nodes)
+            fields = (scale @ solve(*system)).reshape(-1, nodes)
         return problem.start + fields[:2], fields[2]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from ..._numeric import Array, kernel
 from ...stepping.schemes import Gaps, Levels, combine
 from ..geometry.measures import swept_share
-from .coefficients import fill_coefficients, fill_radial
+from .coefficients import CONTROLLED_STRETCH, fill_bending, fill_coefficients, fill_radial
 from .elimination import eliminate
 from .holding import hold, reactions
 
@@ -19,6 +19,8 @@ def compiled_chain(
     diffusivity: float,
     ends: Array,
     radial: Array | None,
+    bending: Array | None,
+    clamped: tuple[float, float],
     levels: Levels,
     gaps: Gaps,
     dt: float,
@@ -35,14 +37,16 @@ def compiled_chain(
     held = coefficients
     for k in range(chain.shape[0]):
         fill_coefficients(table, diffusivity, frozen, coefficients)
+        if bending is not None:
+            fill_bending(frozen, clamped, ends[0, 4], CONTROLLED_STRETCH, coefficients, bending)
         if k == 0:
-            held = reactions(coefficients, strength)
-        hold(coefficients, held)
+            held = reactions(coefficients, bending, strength, 0.0)
+        hold(coefficients, bending, held)
         if radial is not None:
             fill_radial(frozen, coefficients, radial)
         # A plain True would make Numba compile `combine` a second time, for that literal.
         step = combine(levels, gaps, dt, k + 1, start, np.bool_(True))
-        eliminate(elements, coefficients, radial, start, step, ends, work, chain[k], mu)
+        eliminate(elements, coefficients, radial, bending, start, step, ends, work, chain[k], mu)
         if k > 0:
             motions[k] = swept_share(frozen, chain[k], length, area)
         frozen = chain[k]

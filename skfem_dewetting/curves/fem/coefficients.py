@@ -5,6 +5,13 @@ import math
 from ..._numeric import Array, kernel
 from ...physics.material import Material, table_of
 from ...physics.table import values_along
+from ..bending import bending_terms
+
+_GAIN = 3.0  # times ε²κ²/2, in every direction
+# G also gains a multiple of its trace along the curve, or the term's large forces would slide nodes
+# into each other. That slows the chain of predictors, so a step under control takes no more than
+# it must, while a fixed one takes enough for any length.
+CONTROLLED_STRETCH, FIXED_STRETCH = 0.5, 6.0
 
 
 def material_arguments(material: Material) -> tuple[Array | None, float]:
@@ -54,5 +61,39 @@ def fill_radial(points: Array, coefficients: Array, out: Array) -> None:
         out[1, j] = 1 / out[0, j]
     for i in range(2):
         out[2 + i, 0], out[2 + i, n] = coefficients[i, 0], coefficients[i, n - 1]
-        for j in range(1, n):
-            out[2 + i, j] = (coefficients[i, j - 1] + coefficients[i, j]) / 2
+        for j in range(n - 1):
+            out[2 + i, j + 1] = (coefficients[i, j] + coefficients[i, j + 1]) / 2
+
+
+@kernel
+def fill_bending(
+    points: Array,
+    clamped: tuple[float, float],
+    square: float,
+    stretching: float,
+    coefficients: Array,
+    out: Array,
+) -> None:
+    """Write what the Willmore term with ε² = `square` adds into the rows of `out`.
+
+    They are |∂ᵨX|, the angle, and the explicit tension (two); then the whole tension that
+    `coefficients` does not hold (two), and 1/|∂ᵨX|².
+
+    The term's tension along the curve is negative, which no solve could bear. So it is explicit,
+    and G gains as much as makes the step stable, which is taken off again explicitly.
+    """
+    n, c = points.shape[1] - 1, coefficients
+    bending_terms(points, clamped, out)
+    for j in range(n):
+        speed, along, across = n * out[0, j], square * out[2, j], square * out[3, j]
+        weight = 1 / speed
+        nx, ny, gain = c[0, j] * weight, c[1, j] * weight, -_GAIN * along
+        stretch = stretching * (c[3, j] + c[6, j])
+        c[3, j] += gain * weight + stretch * ny * ny
+        c[4, j] -= stretch * nx * ny
+        c[5, j] -= stretch * nx * ny
+        c[6, j] += gain * weight + stretch * nx * nx
+        explicit = along - gain - stretch * speed
+        out[0, j], out[6, j] = speed, weight * weight
+        out[2, j], out[3, j] = explicit * ny, -explicit * nx
+        out[4, j], out[5, j] = out[2, j] + across * nx, out[3, j] + across * ny

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..._numeric import Array
+from ...physics.material import Material
 from ..geometry.curve import reference_basis
+from ..geometry.ends import Wall
 from . import forms
 from .coefficients import fill_radial
 from .elimination import eliminate, end_constants, work_size
@@ -24,7 +26,7 @@ class CompiledBackend:
 
     def __init__(self, quadrature: tuple[Array, Array] = forms.LUMPED) -> None:
         self._elements = _unit_elements(quadrature)
-        self._work = np.empty(work_size(0))
+        self._work, self._radial = np.empty(0), np.empty((4, 0))
 
     @property
     def conservative(self) -> bool:
@@ -43,15 +45,17 @@ class CompiledBackend:
         points, mu = np.empty((2, nodes)), np.empty(nodes)
         coefficients, radial = problem.coefficients, None
         if problem.axisymmetric:
-            fill_radial(problem.frozen, coefficients, radial := np.empty((4, nodes)))
-        ends = end_constants(problem.left, problem.right, material.mobility, material.sigma)
-        arguments = coefficients, radial, start, problem.step, ends
-        eliminate(self._elements, *arguments, self._scratch(nodes), points, mu)
+            if self._radial.shape[1] < nodes:
+                self._radial = np.empty((4, nodes))
+            fill_radial(problem.frozen, coefficients, radial := self._radial)
+        ends = ends_for(problem.left, problem.right, material)
+        arguments = coefficients, radial, problem.bending, start, problem.step, ends
+        eliminate(self._elements, *arguments, self._scratch(nodes, material), points, mu)
         return points, mu
 
-    def _scratch(self, nodes: int) -> Array:
-        if len(self._work) < work_size(nodes):
-            self._work = np.empty(work_size(nodes))
+    def _scratch(self, nodes: int, material: Material) -> Array:
+        if len(self._work) < (size := work_size(nodes, material.willmore_length > 0)):
+            self._work = np.empty(size)
         return self._work
 
 
@@ -60,9 +64,14 @@ def is_compiled(backend: Any) -> bool:
     return getattr(backend.solve, "__func__", None) is CompiledBackend.solve
 
 
-def kernel_arguments(backend: Any, nodes: int) -> tuple[Array, Array]:
+def ends_for(left: Wall | None, right: Wall | None, material: Material) -> Array:
+    """The kernel's constants for two ends."""
+    return end_constants(left, right, material.mobility, material.sigma, material.willmore_length)
+
+
+def kernel_arguments(backend: Any, nodes: int, material: Material) -> tuple[Array, Array]:
     """The element matrices and the scratch array of a backend that `is_compiled`."""
-    return backend._elements, backend._scratch(nodes)
+    return backend._elements, backend._scratch(nodes, material)
 
 
 def _unit_elements(quadrature: tuple[Array, Array]) -> Array:

@@ -1,7 +1,8 @@
 """Assembly and block-tridiagonal elimination in one compiled pass.
 
-Each node has the unknowns u = (x − x̂, y − ŷ, μ). A sweep starts at an end, and condenses
-everything behind a node into a 3×3 matrix E and a load f on that node. With the next element's
+Each node has the unknowns u = (x − x̂, y − ŷ, μ), and κ with the Willmore term. A sweep starts at an
+end, and condenses everything behind a node into a small matrix E and a load f on that node.
+With the next element's
 blocks A₀₀ and A₁₀ (0 is its near node, 1 its far one), its row sums R₀, R₁ and its loads b₀, b₁:
 
     P = E + A₀₀,   W = P⁻¹(E + R₀),   z = P⁻¹(f + b₀),
@@ -28,26 +29,23 @@ from .blocks import Matrix, Vector, add, apply, diagonal, inverse, plus, product
 
 # A spring this much stiffer than the surface holds an end to far below rounding, with no branch.
 _CLAMP = 1e40
-_MOST_UNKNOWNS = 3
 
 Condensed = tuple[Matrix, Vector]  # E and f
 
 
-def work_size(nodes: int) -> int:
+def work_size(nodes: int, bends: bool) -> int:
     """The length of the scratch array: W and z for each pair of elements."""
-    return 2 * _MOST_UNKNOWNS * (_MOST_UNKNOWNS + 1) * (nodes // 2)
+    return 2 * (3 + bends) * (4 + bends) * (nodes // 2)
 
 
 @lru_cache(maxsize=64)
-def end_constants(left: Wall | None, right: Wall | None, mobility: float, sigma: float) -> Array:
-    """For each end: whether it is at a wall, the sine of the groove, the mobility and σ."""
-    return np.array(
-        [
-            (bool(wall), math.sin(wall.groove_angle) if wall else 0, mobility, sigma)
-            for wall in (left, right)
-        ],
-        float,
-    )
+def end_constants(
+    left: Wall | None, right: Wall | None, mobility: float, sigma: float, willmore_length: float
+) -> Array:
+    """For each end: whether it is at a wall, the sine of its groove, η, σ, ε² and the groove."""
+    angles = [(bool(wall), wall.groove_angle if wall else 0.0) for wall in (left, right)]
+    constants = mobility, sigma, willmore_length**2
+    return np.array([(at_wall, math.sin(angle), *constants, angle) for at_wall, angle in angles])
 
 
 @kernel
@@ -55,6 +53,7 @@ def eliminate(
     elements: Array,
     coefficients: Array,
     radial: Array | None,
+    bending: Array | None,
     start: Array,
     step: float,
     ends: Array,
@@ -65,7 +64,7 @@ def eliminate(
     """Solve one `Problem` into `points` and `mu`, given the forms on the unit element."""
     n = start.shape[1] - 1
     half = (n + 1) // 2
-    problem = coefficients, radial, start, step
+    problem = coefficients, radial, bending, start, step, ends[0, 4], 1 / n
     unit = _on_one_segment(elements, float(n))
     condensed = before = _at_the_ends(elements, unit, problem, ends, n)
     for j in range(half):
@@ -99,17 +98,21 @@ def _on_one_segment(elements: Array, n: Pair) -> tuple[Matrix, Matrix]:
 
 @traced
 def _at_the_ends(elements: Array, unit: Any, problem: Any, ends: Array, n: int) -> Condensed:
-    coefficients, _, _, step = problem
+    coefficients, _, bending, _, step, square, _ = problem
     wall, sine, mobility, sigma = (pair(ends[0, k], ends[1, k]) for k in range(4))
     drag, pull, groove = (_near_and_far(elements, form)[0][0] for form in (2, 3, 4))
     clamp = _CLAMP * unit[1][0][0] * pair(coefficients[6, 0], coefficients[6, n - 1])
-    springs = drag / (mobility * step) + wall * clamp, (1 - wall) * clamp, 0
-    return diagonal(springs), (pull * sigma, groove * sine, 0)
+    springs: Vector = drag / (mobility * step) + wall * clamp, (1 - wall) * clamp, 0
+    loads: Vector = pull * sigma, groove * sine, 0
+    if bending is not None:
+        hinge = (1 - wall) * _CLAMP * square * pair(bending[0, 0], bending[0, n - 1])
+        springs, loads = (*springs, hinge), (*loads, square * pair(ends[0, 5], ends[1, 5]))
+    return diagonal(springs), loads
 
 
 def _segments(problem: Any, j: int, n: int) -> tuple[Matrix, Matrix, Vector]:
     """What multiplies the mass and the stiffness on segment j from each end, and the flux."""
-    coefficients, radial, start, step = problem
+    coefficients, radial, bending, start, step, square, width = problem
     nx, ny, diffusion, gxx, gxy, gyx, gyy = (
         pair(coefficients[row, j], coefficients[row, n - j - 1]) for row in range(7)
     )
@@ -120,9 +123,20 @@ def _segments(problem: Any, j: int, n: int) -> tuple[Matrix, Matrix, Vector]:
     flow: Vector = nx, ny, diffusion * step
     if radial is not None:
         flow = times(flow, pair(radial[0, j], radial[0, n - j - 1]))
-    of_mass = (0, 0, -nx), (0, 0, -ny), (flow[0], flow[1], 0)
-    of_stiffness = (gxx, gxy, 0), (gyx, gyy, 0), (0, 0, flow[2])
-    return of_mass, of_stiffness, apply(of_stiffness, (dx, dy, 0))
+    of_mass: Matrix = (0, 0, -nx), (0, 0, -ny), (flow[0], flow[1], 0)
+    of_stiffness: Matrix = (gxx, gxy, 0), (gyx, gyy, 0), (0, 0, flow[2])
+    if bending is None:
+        return of_mass, of_stiffness, apply(of_stiffness, (dx, dy, 0))
+
+    speed, angle, fx, fy, weight = (
+        pair(bending[row, j], bending[row, n - j - 1]) for row in (0, 1, 2, 3, 6)
+    )
+    bx, by = times((nx, ny), square * weight)
+    of_mass = (*((*row, 0) for row in of_mass), (0, 0, 0, square * speed))
+    rows = zip(of_stiffness, (bx, by, 0), strict=True)
+    of_stiffness = (*((*row, b) for row, b in rows), (-bx, -by, 0, 0))
+    explicit = times((fx, fy, 0, -square * angle), pair(width, -width))
+    return of_mass, of_stiffness, plus(apply(of_stiffness, (dx, dy, 0, 0)), explicit)
 
 
 def _hoop(radial: Array, j: int, n: int, node: int) -> Vector:

@@ -12,6 +12,10 @@ them on a basis with ``quadrature=LUMPED``, such as ``Curve.basis``.
 
 At a wall x is fixed instead of y, and `groove` is a load. On an axisymmetric film the first
 equation is weighted by the radius, and μ in the second loses the part λ that `hoop` gives.
+
+The Willmore term adds f + ε² n ∂ₛκ to the tension G ∂ₛX, where f is known, and an equation for κ:
+
+    ⟨κ, χ⟩ − ⟨θ + n · ∂ₛX, ∂ₛχ⟩ = Σ (groove angle) χ,   with κ = χ = 0 at a contact point.
 """
 
 from typing import Any
@@ -26,9 +30,11 @@ __all__ = [
     "LUMPED",
     "area",
     "contact_drag",
+    "flux",
     "groove",
     "hoop",
     "length",
+    "mass",
     "normal_coupling",
     "stiffness",
     "wetting",
@@ -45,6 +51,18 @@ def normal_coupling(u: Any, v: Any, w: Any) -> Any:
 def stiffness(u: Any, v: Any, w: Any) -> Any:
     """⟨c ∂ₛu, ∂ₛv⟩, where ``w.weight`` is c/|∂ᵨX|, and c is D or an entry of G."""
     return w.weight * dot(grad(u), grad(v))
+
+
+@BilinearForm
+def mass(u: Any, v: Any, w: Any) -> Any:
+    """⟨u, v⟩, where ``w.speed`` is |∂ᵨX|."""
+    return w.speed * u * v
+
+
+@LinearForm
+def flux(v: Any, w: Any) -> Any:
+    """⟨f, ∂ₛv⟩, where ``w.flux`` is f: a known tension's component, or the angle θ."""
+    return w.flux * grad(v)[0]
 
 
 @BilinearForm

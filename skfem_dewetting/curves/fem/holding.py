@@ -31,11 +31,12 @@ def grip(reach: float, area: float) -> float:
 
 
 @kernel
-def reactions(coefficients: Array, strength: float) -> Array:
+def reactions(coefficients: Array, bending: Array | None, strength: float, spared: float) -> Array:
     """The extra tension along and across each segment of the curve with these coefficients.
 
     The least extra tension is the strain of a sliding u of the nodes along their chords, and the
-    balance at the inner nodes is a tridiagonal system for u.
+    balance at the inner nodes is a tridiagonal system for u. With `bending`, an isotropic
+    tension of the size `spared` is left to slide the nodes.
     """
     c, n = coefficients, coefficients.shape[1]
     out, work = np.empty((2, n)), np.empty((8, n))
@@ -54,6 +55,9 @@ def reactions(coefficients: Array, strength: float) -> Array:
         far_across[i], near_across[j] = cross * inverse[i], -cross * inverse[j]
         pull_x = c[3, j] * bx + c[4, j] * by - c[3, i] * ax - c[4, i] * ay
         pull_y = c[5, j] * bx + c[6, j] * by - c[5, i] * ax - c[6, i] * ay
+        if bending is not None:
+            pull_x += bending[4, j] - bending[4, i] - spared * (bx * inverse[j] - ax * inverse[i])
+            pull_y += bending[5, j] - bending[5, i] - spared * (by * inverse[j] - ay * inverse[i])
         slide[j] = x * pull_x + y * pull_y
         cosine = (ax * bx + ay * by) * inverse[i] * inverse[j]
         share[j] = _TAKEOVER * greater(_SHARP - cosine, 0.0)
@@ -81,10 +85,21 @@ def reactions(coefficients: Array, strength: float) -> Array:
 
 
 @kernel
-def hold(coefficients: Array, held: Array) -> None:
-    """Add the `reactions` of the curve that a step starts on to the tension of a frozen curve."""
-    for j in range(coefficients.shape[1]):
-        coefficients[3, j] += held[0, j]
-        coefficients[4, j] -= held[1, j]
-        coefficients[5, j] += held[1, j]
-        coefficients[6, j] += held[0, j]
+def hold(coefficients: Array, bending: Array | None, held: Array) -> None:
+    """Add the `reactions` of the curve that a step starts on to the tension of a frozen curve.
+
+    With `bending` they can outweigh the surface's own tension. So they are explicit there, and G
+    gains twice their size, which is taken off again explicitly.
+    """
+    c = coefficients
+    for j in range(c.shape[1]):
+        along, across = held[0, j], held[1, j]
+        if bending is not None:
+            gain = 2 * math.sqrt(along * along + across * across)
+            bending[2, j] += (along - gain) * c[1, j] + across * c[0, j]
+            bending[3, j] += (gain - along) * c[0, j] + across * c[1, j]
+            along, across = gain, 0.0
+        c[3, j] += along
+        c[4, j] -= across
+        c[5, j] += across
+        c[6, j] += along

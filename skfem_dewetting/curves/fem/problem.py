@@ -10,7 +10,7 @@ from ...physics.material import Material
 from ..geometry.ends import Wall
 
 #: What a problem may hold beyond a planar film with two contact points.
-FEATURES = frozenset({"walls", "axisymmetric"})
+FEATURES = frozenset({"walls", "axisymmetric", "willmore"})
 
 
 @dataclass(slots=True)
@@ -33,6 +33,8 @@ class Problem:
     left, right : Wall or None
         The wall at each end, which is otherwise a contact point.
     axisymmetric : bool
+    bending : ndarray or None
+        With a Willmore term: a block that holds `angle` and `flux`.
     """
 
     frozen: Array
@@ -43,6 +45,7 @@ class Problem:
     left: Wall | None = None
     right: Wall | None = None
     axisymmetric: bool = False
+    bending: Array | None = None
 
     @property
     def normal(self) -> Array:
@@ -65,6 +68,16 @@ class Problem:
         x = self.frozen[0]
         return (x[1:] + x[:-1]) / 2 if self.axisymmetric else np.ones(x.size - 1)
 
+    @property
+    def angle(self) -> Array | None:
+        """With a Willmore term, the tangent's angle on each segment, with no jumps of 2π."""
+        return None if self.bending is None else self.bending[1]
+
+    @property
+    def flux(self) -> Array | None:
+        """With a Willmore term, the explicit tension on each segment, shape (2, n)."""
+        return None if self.bending is None else self.bending[2:4]
+
 
 class Backend(Protocol):
     """Anything with a `solve` method can be given to ``simulate(backend=...)``.
@@ -72,8 +85,8 @@ class Backend(Protocol):
     Set the attribute ``conservative = True`` if your equations keep the area and lower the
     material's energy. Only then does the adaptive scheme enforce the two.
 
-    Set the attribute ``features`` to those of ``"walls"`` and ``"axisymmetric"`` that you solve
-    for. A run that needs any other is refused.
+    Set the attribute ``features`` to those of ``"walls"``, ``"axisymmetric"`` and ``"willmore"``
+    that you solve for. A run that needs any other is refused.
     """
 
     def solve(self, problem: Problem) -> tuple[Array, Array]:

@@ -10,13 +10,19 @@ import numpy as np
 from ..._numeric import Array
 from ...physics.material import Material, relaxation_rate
 from ...stepping.schemes import bdf_chain, padded
+from ..bending import clamps
 from ..geometry import polyline
 from ..geometry.ends import FREE, Ends
 from ..shape import Shape
 from .chain import compiled_chain
-from .coefficients import fill_coefficients, material_arguments
-from .compiled import is_compiled, kernel_arguments
-from .elimination import end_constants
+from .coefficients import (
+    CONTROLLED_STRETCH,
+    FIXED_STRETCH,
+    fill_bending,
+    fill_coefficients,
+    material_arguments,
+)
+from .compiled import ends_for, is_compiled, kernel_arguments
 from .holding import grip, hold, reactions
 from .problem import Backend, Problem
 
@@ -28,7 +34,8 @@ class Solver:
         self.material = material
         self.backend = backend
         self.conservative = bool(getattr(backend, "conservative", False))
-        self.proved = not axisymmetric
+        self.proved = not (axisymmetric or material.willmore_length)
+        self.rings = material.willmore_length > 0
         self.solves = 0
         self.rejected = 0
         self._law, self._compiled = material_arguments(material), is_compiled(backend)
@@ -47,10 +54,13 @@ class Solver:
         ends: Ends = FREE,
         held: Array | None = None,
     ) -> Array:
-        coefficients = self._coefficients_of(frozen)
+        problem = self._posed(frozen, start, step, ends, held is not None)
+        if held is None and problem.bending is not None:
+            # The term's own forces would collapse the mesh, so only the paper's may slide it.
+            held = reactions(problem.coefficients, problem.bending, 1.0, 1.0)
         if held is not None:
-            hold(coefficients, held)
-        return self._solved(Problem(frozen, start, step, self.material, coefficients, *ends[:3]))
+            hold(problem.coefficients, problem.bending, held)
+        return self._solved(problem)
 
     def on(self, shape: Shape) -> Callable[[Array, Array, float], Array]:
         return self if shape.ends is FREE else partial(self, ends=shape.ends)
@@ -59,8 +69,8 @@ class Solver:
         points = shape.points
         midway = (points + guess) / 2
         frozen, step = (points, dt) if order == 1 else (midway, dt / 2)
-        coefficients = self._coefficients_of(frozen)
-        problem = Problem(frozen, points, step, self.material, coefficients, *shape.ends[:3])
+        problem = self._posed(frozen, points, step, shape.ends)
+        coefficients = problem.coefficients
         if order == 1:
             coefficients[:2] = coefficients.shape[1] * polyline.perpendicular(np.diff(midway))
             return self._solved(problem)
@@ -77,17 +87,20 @@ class Solver:
         measures, ends = shape.measures, shape.ends
         strength = grip(dt * self._rate, measures.area) if self.proved else 1.0
         if not self._compiled:
-            held = reactions(self._coefficients_of(levels[0]), strength)
+            first = self._posed(levels[0], levels[0], dt, ends, True)
+            held = reactions(first.coefficients, first.bending, strength, 0.0)
             members = bdf_chain(partial(self, ends=ends, held=held), levels, gaps, dt, order)
             return members, [shape.motion(a, b) for a, b in pairwise(members)]
         chain = np.empty((order, *levels[0].shape))
         if chain.shape[2] > self._most_nodes or ends is not self._ends:
             self._most_nodes, self._ends = max(chain.shape[2], self._most_nodes), ends
             self._constants = (
-                *kernel_arguments(self.backend, self._most_nodes),
+                *kernel_arguments(self.backend, self._most_nodes, self.material),
                 *self._law,
-                end_constants(ends.left, ends.right, self.material.mobility, self.material.sigma),
+                ends_for(ends.left, ends.right, self.material),
                 np.empty((4, self._most_nodes)) if ends.axisymmetric else None,
+                np.empty((7, self._most_nodes)) if self.material.willmore_length else None,
+                clamps(ends.left, ends.right),
             )
         step = *padded(levels, gaps), dt, strength, measures.length, shape.bulk, chain
         motions = compiled_chain(*self._constants + step)
@@ -103,11 +116,22 @@ class Solver:
             return np.full_like(problem.start, np.nan)
         return self.backend.solve(problem)[0]
 
-    def _coefficients_of(self, frozen: Array) -> Array:
+    def _posed(
+        self, frozen: Array, start: Array, step: float, ends: Ends, controlled: bool = False
+    ) -> Problem:
         n = frozen.shape[1] - 1
         if self._coefficients.shape[1] != n:
-            if self._storage.size < 7 * n:
-                self._storage = np.empty(7 * n)
+            size = 7 * n * (2 if self.material.willmore_length else 1)
+            if self._storage.size < size:
+                self._storage = np.empty(size)
             self._coefficients = self._storage[: 7 * n].reshape(7, n)
         fill_coefficients(*self._law, frozen, self._coefficients)
-        return self._coefficients
+        problem = Problem(frozen, start, step, self.material, self._coefficients, *ends[:3])
+        if length := self.material.willmore_length:
+            problem.bending = self._storage[7 * n : 14 * n].reshape(7, n)
+            clamped = clamps(ends.left, ends.right)
+            stretching = CONTROLLED_STRETCH if controlled else FIXED_STRETCH
+            fill_bending(
+                frozen, clamped, length**2, stretching, self._coefficients, problem.bending
+            )
+        return problem

@@ -17,6 +17,21 @@ def resample(points: Array, n: int, axisymmetric: bool) -> Array:
     return nodes
 
 
+def rounded(points: Array, reach: float) -> Array:
+    """The curve with its kinks spread over about `reach` segments each way, and the same ends.
+
+    The filter is of fourth order, so it leaves a smooth curve as it is and keeps area locally.
+    """
+    from scipy.linalg import solveh_banded
+
+    stiffness, count = reach**4, points.shape[1] - 2
+    bands = stiffness * np.array([[1.0], [-4.0], [6.0]]).repeat(count, axis=1)
+    bands[2] += 1
+    bands[2, [0, -1]] -= stiffness
+    force = np.diff(np.pad(np.diff(points, 2), ((0, 0), (1, 1))), 2)
+    return points - np.pad(solveh_banded(bands, stiffness * force.T).T, ((0, 0), (1, 1)))
+
+
 @kernel
 def end_angle(points: Array, direction: int) -> float:
     """The angle inside the film of the tangent at the left end (`direction` 1) or the right (−1).

@@ -2,7 +2,7 @@
 
 import math
 
-from ..._numeric import Array, kernel, summing_kernel
+from ..._numeric import Array, greater, kernel, summing_kernel
 
 
 @summing_kernel
@@ -31,7 +31,8 @@ def neck(points: Array, gap: float) -> int:
     x, y, found = points[0], points[1], -1
     if x[0] <= 0 and y[0] == 0:
         found = 0
-    for j in range(1, x.size):
-        if x[j] <= 0 or (x[j] <= x[j - 1] and x[j] <= gap and 2 * x[j] <= y[j]):
-            found = j
+    for j in range(x.size - 1):
+        r = x[j + 1]
+        closed = (r <= 0) | ((r <= x[j]) & (r <= gap) & (2 * r <= y[j + 1]))
+        found = greater(found, j + 1 if closed else -1)
     return found
