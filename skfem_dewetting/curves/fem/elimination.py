@@ -22,10 +22,10 @@ from typing import Any
 
 import numpy as np
 
+from ..._blocks import Matrix, Vector, add, apply, diagonal, inverse, plus, product, scaled, times
 from ..._numeric import Array, kernel
 from ..._tracing import Pair, pair, swapped, traced
 from ..geometry.ends import Wall
-from .blocks import Matrix, Vector, add, apply, diagonal, inverse, plus, product, scaled, times
 
 # A spring this much stiffer than the surface holds an end to far below rounding, with no branch.
 _CLAMP = 1e40
