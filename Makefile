@@ -20,7 +20,9 @@ paper: .venv/.product
 	$(BIN)/python examples/paper/reproduce.py out/paper
 
 benchmarks: .venv/.product
-	for name in step_cost start_up work_precision accuracy breakup reading sweep_scaling; do \
+	$(BIN)/python -m pip install --quiet --editable ".[benchmarks]"
+	for name in step_cost start_up work_precision accuracy breakup reading sweep_scaling \
+			surface_speed surface_accuracy; do \
 		$(BIN)/python benchmarks/$$name.py || exit 1; \
 	done
 

@@ -1,25 +1,25 @@
-"""Solid-state dewetting of thin films in 2D, with parametric finite elements on scikit-fem.
+"""Solid-state dewetting of thin films, with parametric finite elements on scikit-fem.
 
 The names in ``__all__`` are the public interface. The subpackages are not part of it.
 """
 
 from . import energies, forms, shapes
 from ._version import __version__
-from .curves.equilibrium import equilibrium_shape
 from .curves.fem.assembled import FormsBackend
 from .curves.fem.compiled import CompiledBackend
 from .curves.fem.problem import Backend, Problem
 from .curves.geometry.curve import Curve
-from .curves.geometry.distance import manifold_distance
 from .curves.geometry.ends import Wall
 from .physics.material import Material
 from .plotting.wulff import plot_wulff
 from .readers.profiles import read_film
+from .references import equilibrium_shape, manifold_distance
 from .result import Result, SimulationError, load
 from .run.state import State
 from .simulation import evolve, resume, simulate
 from .stepping.film import Event
 from .studies import Convergence, convergence
+from .surfaces.geometry.surface import Surface
 from .sweeps.sweep import sweep
 from .sweeps.table import SweepTable
 
@@ -35,6 +35,7 @@ __all__ = [
     "Result",
     "SimulationError",
     "State",
+    "Surface",
     "SweepTable",
     "Wall",
     "__version__",

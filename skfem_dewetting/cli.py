@@ -59,9 +59,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        _PROGRAM, description="Solid-state dewetting of thin films in 2D."
-    )
+    parser = argparse.ArgumentParser(_PROGRAM, description="Solid-state dewetting of thin films.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 

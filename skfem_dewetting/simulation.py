@@ -5,16 +5,16 @@ from os import PathLike
 from typing import Any
 
 from .curves.fem.problem import Backend
-from .curves.geometry.curve import Curve
 from .physics.material import Material
 from .result import Result, SimulationError
 from .run import history
 from .run.checkpoint import Checkpoint
+from .run.kinds import Islands
 from .run.loop import Loop, Stats, initial_film
 from .run.progress import progress_bar
 from .run.recording import InMemory, Recording
 from .run.saving import Marks, Saving
-from .run.settings import MAX_STEPS, TOL, Settings
+from .run.settings import MAX_STEPS, Settings
 from .run.state import State, state_of
 from .stepping.film import Film
 from .stepping.model import StepFailure
@@ -22,13 +22,13 @@ from .storage.folder import RunFolder
 
 
 def simulate(
-    film: Curve | Iterable[Curve],
+    film: Islands,
     material: Material,
     *,
     t_end: float | None = None,
     scheme: str | None = None,
     dt: float | None = None,
-    tol: float = TOL,
+    tol: float | None = None,
     save_at: Iterable[float] | None = None,
     remesh: bool | None = None,
     backend: str | Backend = "compiled",
@@ -41,7 +41,7 @@ def simulate(
 
     Parameters
     ----------
-    film : Curve or sequence of Curve
+    film : Curve, Surface, or a sequence of either
         The islands at t = 0. They must not touch.
     material : Material
     t_end : float, optional
@@ -50,9 +50,9 @@ def simulate(
         By default "adaptive", or "pc" if `dt` is given.
     dt : float, optional
         The step, which all schemes but "adaptive" need.
-    tol : float
-        The error allowed, as a share of the area. Under the adaptive scheme it governs the steps
-        and, with `remesh`, the mesh too.
+    tol : float, optional
+        The error allowed, as a share of the volume. Under the adaptive scheme it governs the steps
+        and, with `remesh`, the mesh too. By default it is 1e-4 for curves and 3e-4 for surfaces.
     save_at : sequence of float, optional
         The times of the states to save. By default a few hundred are spread over the run. The
         states just before and after each event are always saved.
@@ -93,13 +93,13 @@ def simulate(
 
 
 def evolve(
-    film: Curve | Iterable[Curve],
+    film: Islands,
     material: Material,
     *,
     t_end: float | None = None,
     scheme: str | None = None,
     dt: float | None = None,
-    tol: float = TOL,
+    tol: float | None = None,
     save_at: Iterable[float] | None = None,
     remesh: bool | None = None,
     backend: str | Backend = "compiled",

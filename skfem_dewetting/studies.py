@@ -14,9 +14,9 @@ from ._numeric import Array
 from ._text import aligned
 from .curves.equilibrium import equilibria_of
 from .curves.geometry.curve import Curve, as_islands
-from .curves.geometry.distance import manifold_distance
 from .physics.material import Material
 from .plotting.figures import GREY, new_figure, tidy
+from .references import manifold_distance
 from .simulation import simulate
 
 if TYPE_CHECKING:

@@ -23,6 +23,7 @@ for t in series.TimestepValues:
             "curvature_range": grid.GetPointData().GetArray("curvature").GetRange(),
             "curvature_inside": probed.GetArray("curvature").GetValue(0),
             "island_inside": probed.GetArray("island").GetValue(0),
+            "lines": sum(grid.GetCellType(k) == 3 for k in range(grid.GetNumberOfCells())),
             "last_island": grid.GetPointData().GetArray("island").GetRange()[1],
         }
     )

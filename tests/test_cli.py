@@ -118,7 +118,7 @@ def test_a_case_says_all_that_the_api_can(tmp_path):
         ("b = 1.0", "n = 12.5", "film.n must be a whole number"),
         ("t_end = 5.0", "t_end = true", "run.t_end must be a number"),
         ("t_end = 5.0", "t_end = 5,5", "use a decimal point"),
-        ("tol = 1e-4", 'scheme = "bdf5"', "run.scheme 'bdf5'; did you mean"),
+        ("# tol = 1e-4", 'scheme = "bdf5"', "run.scheme 'bdf5'; did you mean"),
         ("a = 2.0", "a = -2", "film: a must be positive"),
         ('"isotropic"', '"kfold"', "material.surface_energy.k is missing"),
         ('shape = "semi_ellipse"', r'file = "data\top.csv"', "single quotes"),

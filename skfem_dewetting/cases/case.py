@@ -86,7 +86,9 @@ class Case:
         islands, segments = [], 0
         for section in sections:
             islands += (more := islands_from(section, self.folder))
-            check_segments(segments := segments + sum(island.n for island in more))
+            check_segments(
+                segments := segments + sum(island.points.shape[1] - 1 for island in more)
+            )
         return Settings.checked(islands, material, **options)
 
     def pictures(self) -> dict[str, bool]:

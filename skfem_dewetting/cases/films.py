@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from .. import shapes
 from .._checks import finite
-from ..curves.geometry import shapes
 from ..curves.geometry.curve import Curve
 from ..curves.geometry.ends import Wall
 from ..readers.profiles import read_film
+from ..surfaces.geometry.surface import Surface
 from .schema import Section, angle_keys
 
 #: The keys of each shape.
@@ -25,6 +26,7 @@ SHAPES: dict[str, dict[str, Any]] = {
         "wavelength": float,
         "seed": int,
     },
+    "cuboid": {"length": float, "width": float, "height": float, "size": float},
     "edge": {"width": float, "height": float, "n": int},
     "disc": {"radius": float, "height": float, "n": int},
     "ring": {"inner": float, "outer": float, "height": float, "n": int},
@@ -47,7 +49,7 @@ _SOURCES = ("shape", "file", "points")
 _COMMON = ("shift", "left", "right", "axisymmetric")
 
 
-def islands_from(section: Section, folder: Path) -> list[Curve]:
+def islands_from(section: Section, folder: Path) -> list[Any]:
     """Build the islands of one ``[film]`` table, whose file name is relative to `folder`."""
     if sum(key in section for key in _SOURCES) != 1:
         section.allow(
@@ -61,6 +63,9 @@ def islands_from(section: Section, folder: Path) -> list[Curve]:
         name = section.choice("shape", SHAPES)
         section.allow(["shape", *_COMMON, *SHAPES[name]])
         islands = [section.build(getattr(shapes, name), **section.present(**SHAPES[name]))]
+        if isinstance(solid := islands[0], Surface):
+            section.allow(["shape", "shift", *SHAPES[name]])
+            return [Surface(solid.points + np.array([[shift], [0], [0]]), solid.triangles)]
     elif "file" in section:
         section.allow(["file", *_COMMON, *FILE_KEYS])
         path = folder / section.get("file", str).replace("\\", "/")

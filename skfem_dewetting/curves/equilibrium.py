@@ -5,7 +5,6 @@ from functools import cache, partial
 
 import numpy as np
 
-from .._checks import positive, segment_count, true_or_false
 from .._numeric import Array
 from ..physics import table as tables
 from ..physics.energies import Isotropic
@@ -17,39 +16,10 @@ from .geometry.curve import Curve, ends_of, trusted_curve
 from .geometry.ends import FREE, Ends, Wall
 
 
-def equilibrium_shape(
-    material: Material,
-    area: float | None = None,
-    n: int = 1024,
-    *,
-    volume: float | None = None,
-    axisymmetric: bool = False,
-) -> Curve:
-    """The island of least energy: the Wulff shape cut by the substrate (Winterbottom).
-
-    Parameters
-    ----------
-    material : Material
-        Its `willmore_length` plays no part: this is the limit as that vanishes.
-    area, volume : float
-        Two names for the `Curve.volume` of the result. Give one.
-    n : int
-        The number of segments. Corners, where orientations are missing, are nodes.
-    axisymmetric : bool
-        Give the round island, from the axis outwards.
-
-    Returns
-    -------
-    Curve
-        The island, with its centroid on x = 0.
-    """
-    if not isinstance(material, Material):
-        raise ValueError(f"material must be a Material, not {material!r}")
-    if area is not None and volume is not None:
-        raise ValueError("give the island's size as area or as volume, not both")
-    size = positive("area", area) if volume is None else positive("volume", volume)
-    ends = Ends(Wall(), None, True) if true_or_false("axisymmetric", axisymmetric) else FREE
-    points = _unit_island(material, segment_count(n), ends)
+def island_at_rest(material: Material, size: float, n: int, axisymmetric: bool) -> Curve:
+    """The Wulff shape cut by the substrate (Winterbottom), with the volume `size`."""
+    ends = Ends(Wall(), None, True) if axisymmetric else FREE
+    points = _unit_island(material, n, ends)
     if points is None:
         raise ValueError("no round island can stand, since the Wulff shape leans off the axis")
     points = points * size ** (1 / (2 + axisymmetric))

@@ -12,9 +12,10 @@ from ..physics.table import values_along
 from .bending import bending_of
 from .geometry import polyline
 from .geometry.crossing import outermost_crossing
-from .geometry.curve import Curve, ends_of_film
+from .geometry.curve import Curve, ends_of_film, trusted_curve
 from .geometry.ends import FREE, Ends
 from .geometry.measures import Measures, measure, swept_share
+from .geometry.resampling import end_angle
 from .geometry.revolution import neck, revolved_volume
 from .geometry.topology import in_contact
 
@@ -70,6 +71,10 @@ class Shape(NamedTuple):
         return self.energy + _ROUNDING * (lengths + abs(self.energy))
 
     @property
+    def area(self) -> float:
+        return self.measures.area
+
+    @property
     def extent(self) -> tuple[float, float]:
         return self.measures.west, self.measures.east
 
@@ -115,6 +120,24 @@ class Shape(NamedTuple):
 
     def doubt(self) -> float:
         return polyline.chord_gaps(self.points) / self.bulk
+
+    def public(self) -> Curve:
+        return trusted_curve(self.points, self.ends)
+
+    @staticmethod
+    def summary(shapes: Sequence["Shape"]) -> tuple[float, ...]:
+        energy = area = volume = ratio = 0.0
+        segments = 0
+        for points, measures, island_energy, island_volume, _, _ in shapes:
+            volume += island_volume
+            energy += island_energy
+            area += measures.area
+            ratio = max(ratio, measures.longest / measures.shortest)
+            segments += points.shape[1] - 1
+        first, last = shapes[0], shapes[-1]
+        angles = end_angle(first.points, 1), end_angle(last.points, -1)
+        contacts = first.measures.x_left, last.measures.x_right, *angles
+        return (energy, area, ratio, *contacts, len(shapes), segments, volume)
 
 
 def shapes_of(film: Sequence[Curve], material: Material) -> tuple[Shape, ...]:

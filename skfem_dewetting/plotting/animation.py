@@ -1,13 +1,17 @@
 """A run as a GIF."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..run.state import State
+from ..surfaces.geometry.surface import Surface
 from .figures import BLUE, PALE, new_figure, tidy, time_label
 from .films import bounds, draw_islands, draw_walls
+from .solids import Stage, draw_surfaces
 
 _MOST_FRAMES = 200
 _WIDTH = 8.0  # inches
@@ -20,13 +24,9 @@ def write_gif(path: Path, states: Sequence[State]) -> None:
 
     picks = np.unique(np.linspace(0, len(states) - 1, _MOST_FRAMES).round().astype(int))
     states = [states[k] for k in picks]
-    west, east, top = bounds(state.islands for state in states)
-    top = max(top, (east - west) / 20)
-    figure = new_figure((_WIDTH, min(5.0, 1.0 + _WIDTH * top / (east - west))), managed=False)
-    canvas, axes = FigureCanvasAgg(figure), figure.subplots()
-    axes.set(xlim=(west, east), ylim=(0, top), aspect="equal")
-    tidy(axes, "$r$" if states[0].islands[0].axisymmetric else "$x$", "$y$")
-    draw_walls(axes, states[0].islands)
+    is_solid = isinstance(states[0].islands[0], Surface)
+    figure, draw = (_stage if is_solid else _section)([state.islands for state in states])
+    canvas, (axes,) = FigureCanvasAgg(figure), figure.axes
     title = axes.set_title("t = 0", loc="left")
     canvas.draw()
     figure.set_layout_engine("none")
@@ -38,11 +38,29 @@ def write_gif(path: Path, states: Sequence[State]) -> None:
     for state in states:
         canvas.restore_region(background)
         title.set_text(time_label(state.t))
-        film = draw_islands(axes, state.islands, facecolor=PALE, edgecolor=BLUE)
+        film = draw(axes, state.islands)
         axes.draw_artist(film)
         axes.draw_artist(title)
         film.remove()
         picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        frames.append(picture.quantize(64, Image.Quantize.MAXCOVERAGE))
+        frames.append(picture.quantize(192 if is_solid else 64, Image.Quantize.MAXCOVERAGE))
     pauses = [60] * (len(frames) - 1) + [1500]
     frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
+
+
+def _section(films: list[Any]) -> tuple[Any, Callable[..., Any]]:
+    west, east, top = bounds(films)
+    top = max(top, (east - west) / 20)
+    figure = new_figure((_WIDTH, min(5.0, 1.0 + _WIDTH * top / (east - west))), managed=False)
+    axes = figure.subplots()
+    axes.set(xlim=(west, east), ylim=(0, top), aspect="equal")
+    tidy(axes, "$r$" if films[0][0].axisymmetric else "$x$", "$y$")
+    draw_walls(axes, films[0])
+    return figure, partial(draw_islands, facecolor=PALE, edgecolor=BLUE)
+
+
+def _stage(films: list[Any]) -> tuple[Any, Callable[..., Any]]:
+    stage = Stage(films)
+    figure = new_figure((_WIDTH, min(5.0, 0.4 + _WIDTH * stage.aspect)), managed=False)
+    stage.set_up(figure.subplots())
+    return figure, draw_surfaces

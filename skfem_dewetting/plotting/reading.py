@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._numeric import Array
-from ..curves.geometry.curve import Curve
 from ..curves.geometry.ends import outline
+from ..surfaces.geometry.surface import Surface
 from .figures import BLUE, GREY, ORANGE, PALE, new_figure, tidy
 from .films import bounds, draw_islands, draw_walls
+from .solids import Stage, draw_surfaces
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,12 +19,17 @@ _MOST_LABELS = 20
 
 
 def reading_figure(
-    raw: Sequence[Array], substrates: Sequence[Array], film: Sequence[Curve], unit: str
+    raw: Sequence[Array], substrates: Sequence[Array], film: Sequence[Any], unit: str
 ) -> Figure:
     """The points with the substrate and the islands on them, above the film at true aspect.
 
     Each substrate is its height at x = 0 and its slope.
     """
+    if film and isinstance(film[0], Surface):
+        figure = new_figure((7.0, 5.0), managed=False)
+        Stage([film]).set_up(axes := figure.subplots())
+        draw_surfaces(axes, film)
+        return figure
     figure = new_figure((9.0, 5.5 if raw and film else 3.5), managed=False)
     panels = figure.subplots(bool(raw) + bool(film), squeeze=False)[:, 0]
     suffix = f" ({unit})" if unit else ""

@@ -13,8 +13,10 @@ from ..curves.geometry.curve import Curve
 from ..physics.material import Material
 from ..run.state import State
 from ..stepping.film import Event
+from ..surfaces.geometry.surface import Surface
 from .figures import BLUE, GREY, ORANGE, PALE, tidy, time_label
 from .films import bounds, draw_islands, draw_walls, evenly_by_change
+from .solids import Stage, draw_surfaces
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +27,7 @@ SIZE = (9.0, 7.5)
 
 def draw_summary(
     figure: Figure,
-    initial: Sequence[Curve],
+    initial: Sequence[Any],
     states: Sequence[State],
     final: State,
     history: Mapping[str, Array],
@@ -33,25 +35,54 @@ def draw_summary(
     material: Material,
 ) -> None:
     """Draw the shapes above four plots of the history."""
-    shown = evenly_by_change(states, 7)
+    is_solid = isinstance(initial[0], Surface)
+    shown = evenly_by_change(states, 6 if is_solid else 7)
     if not shown or shown[-1].t < final.t:
-        shown.append(final)
-    at_rest = equilibria_of(final.islands, material, 1024)
+        shown = [*shown[: 5 if is_solid else None], final]
+    angles: tuple[float, ...]
+    if is_solid:
+        bottom, angles = _draw_solids(figure, shown), (material.young_angle,) * 2
+    else:
+        at_rest = equilibria_of(final.islands, material, 1024)
+        bottom = _draw_curves(figure, initial, shown, at_rest)
+        angles = (at_rest[0].contact_angles[0], at_rest[-1].contact_angles[1]) if at_rest else ()
+    kept = "area" if final.volume == final.area else "volume"
+    _draw_history(bottom.subplots(2, 2, sharex=True).ravel(), history, events, kept, angles)
+
+
+def _halves(figure: Figure, height: float) -> tuple[Any, Any]:
+    """Room for shapes of this height, and for the history below them."""
+    figure.set_size_inches(SIZE[0], height + 4.2)
+    rows = figure.add_gridspec(2, 1, height_ratios=[height, 4.2])
+    return figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
+
+
+def _draw_solids(figure: Figure, shown: list[State]) -> Any:
+    stage, columns = Stage(state.islands for state in shown), min(len(shown), 3)
+    rows = -(-len(shown) // columns)
+    top, bottom = _halves(figure, rows * (min(SIZE[0] / columns * stage.aspect, 2.6) + 0.35))
+    for k, state in enumerate(shown, start=1):
+        stage.set_up(axes := top.add_subplot(rows, columns, k))
+        draw_surfaces(axes, state.islands)
+        axes.set_title(time_label(state.t), fontsize="medium")
+    return bottom
+
+
+def _draw_curves(
+    figure: Figure, initial: Sequence[Curve], shown: list[State], at_rest: list[Curve]
+) -> Any:
     view = bounds([initial, *(state.islands for state in shown), at_rest])
     slender = view[1] - view[0] > 8 * view[2]
     height = SIZE[0] * view[2] / (view[1] - view[0]) * (len(shown) if slender else 1)
     if slender:
         height = max(height, 0.3 * len(shown))
     height = min(height, 4.5 if slender else 3.2) + 0.7
-
-    figure.set_size_inches(SIZE[0], height + 4.2)
-    rows = figure.add_gridspec(2, 1, height_ratios=[height, 4.2])
-    top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
+    top, bottom = _halves(figure, height)
     axes = top.subplots()
     draw_walls(axes, initial)
     (_draw_stacked if slender else _draw_overlaid)(axes, shown, at_rest, view)
     axes.set_xlabel("$r$" if initial[0].axisymmetric else "$x$")
-    _draw_history(bottom.subplots(2, 2, sharex=True).ravel(), history, events, initial, at_rest)
+    return bottom
 
 
 def _draw_overlaid(
@@ -95,13 +126,13 @@ def _draw_history(
     panels: Sequence[Axes],
     history: Mapping[str, Array],
     events: Sequence[Event],
-    initial: Sequence[Curve],
-    at_rest: Sequence[Curve],
+    kept: str,
+    exact: Sequence[float],
 ) -> None:
     energy, area, angles, ratio = panels
     t = history["t"]
     logarithmic = t.size > 2 and t[-1] > 100 * t[1]
-    drift = "volume drift $V/V_0 - 1$" if initial[0].axisymmetric else "area drift $A/A_0 - 1$"
+    drift = f"{kept} drift ${kept[0].upper()}/{kept[0].upper()}_0 - 1$"
     rows = slice(1 if logarithmic else 0, None)
     for axes, values, label in (
         (energy, history["energy"] / history["energy"][0], "energy $W/W_0$"),
@@ -116,7 +147,6 @@ def _draw_history(
         tidy(axes, "$t$" if axes in (angles, ratio) else "", label)
     right = np.degrees(history["angle_right"])
     angles.plot(t[rows], right[rows], color="black", linestyle=":", linewidth=1.3, label="right")
-    exact = (at_rest[0].contact_angles[0], at_rest[-1].contact_angles[1]) if at_rest else ()
     for angle, name in zip(exact, ("equilibrium", None), strict=False):
         angles.axhline(np.degrees(angle), color=ORANGE, linestyle="--", linewidth=1, label=name)
     angles.legend(frameon=False, fontsize="small")

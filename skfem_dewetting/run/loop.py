@@ -5,7 +5,6 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..curves.shape import shapes_of
 from ..physics.material import relaxation_rate
 from ..stepping.adaptive import AdaptiveScheme
 from ..stepping.film import Film, March
@@ -38,14 +37,8 @@ class Stats:
 
 
 def initial_film(settings: Settings) -> Film:
-    """The film at t = 0: it shows the user's polygons, and will step from the meshes on them."""
-    shapes = shapes_of(settings.film, settings.material)
-    islands = tuple(map(settings.new_mesher().first, shapes))
-    if settings.material.willmore_length:  # a corner's bending energy depends on its mesh
-        shapes = tuple(
-            s._replace(energy=i.shape.energy) for s, i in zip(shapes, islands, strict=True)
-        )
-    return Film(0.0, shapes, islands)
+    """The film at t = 0."""
+    return settings.kind.start(settings.film, settings.recipe)
 
 
 class Loop:
@@ -53,10 +46,12 @@ class Loop:
 
     def __init__(self, settings: Settings, film: Film, stats: Stats) -> None:
         self.settings, self.film, self.steps = settings, film, stats.steps
-        model = settings.new_model()
+        model = settings.kind.model(settings.film, settings.recipe)
         self._solve = model.solve
         self._solve.solves, self._solve.rejected = stats.solves, stats.rejected
-        time_unit = max(c.area for c in settings.film) ** 2 / relaxation_rate(settings.material)
+        time_unit = max(map(settings.kind.radius, settings.film)) ** 4 / relaxation_rate(
+            settings.material
+        )
         adaptive = AdaptiveMarch(AdaptiveScheme(model, settings.tol, time_unit))
         self._march: March = adaptive
         if settings.dt is not None:

@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-from ..curves.equilibrium import equilibrium_energy
-from ..curves.geometry.curve import ends_of_film
 from ..stepping.film import Film
 from .settings import Settings
 
@@ -30,12 +28,13 @@ class Saving:
     def __init__(self, settings: Settings, initial: Film, marks: Marks) -> None:
         self.marks = marks
         self._times = None if settings.save_at is None else frozenset(settings.save_at)
-        self._thinning = max(1.0, 300 * 16 * sum(c.n for c in settings.film) / _MEMORY_BUDGET)
+        self._thinning = max(
+            1.0, 300 * sum(c.points.nbytes for c in settings.film) / _MEMORY_BUDGET
+        )
         self._factor = 1.5 ** min(self._thinning, 100)
         self._interval = (settings.t_end or math.inf) / 100 * self._thinning
         energy = sum(shape.energy for shape in initial.shapes)
-        volume = sum(shape.volume for shape in initial.shapes)
-        lowest = equilibrium_energy(settings.material, volume, ends_of_film(settings.film))
+        lowest = settings.kind.least_energy(settings.film, settings.material)
         self._drop = max(energy - lowest, 1e-3 * abs(energy)) / 100 * self._thinning
 
     def wants(self, t: float, energy: float) -> bool:

@@ -3,28 +3,21 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._checks import check_segments, finite, one_of, positive, whole
-from ..curves.advice import check_affordable, check_supported, coarseness_warning
-from ..curves.fem.assembled import FormsBackend
-from ..curves.fem.compiled import CompiledBackend
-from ..curves.fem.problem import Backend
-from ..curves.geometry.curve import Curve, as_islands, ends_of_film
-from ..curves.geometry.validation import check_apart
-from ..curves.model import CurveModel
-from ..curves.remeshing import Mesher
-from ..physics.material import Material, is_strong, relaxation_rate
+from .._checks import finite, one_of, positive, whole
+from ..physics.material import Material, relaxation_rate
 from ..stepping.fixed import SAME_TIME, SCHEMES
+from ..stepping.model import Recipe
+from .kinds import Islands, Kind, islands_of, kind_of
 
-BACKENDS: dict[str, Callable[[], Backend]] = {"compiled": CompiledBackend, "forms": FormsBackend}
+BACKENDS = ("compiled", "forms")
 OWN_BACKEND = "own"  # stands for a user's object in a stored run
 SCHEME_NAMES = ("adaptive", *SCHEMES)
-TOL = 1e-4
 MAX_STEPS = 10_000_000
 _MOST_SAVED = 1_000_000
 
@@ -33,7 +26,7 @@ _MOST_SAVED = 1_000_000
 class Settings:
     """All that defines a run. `simulate` describes the fields."""
 
-    film: tuple[Curve, ...]
+    film: tuple[Any, ...]
     material: Material
     t_end: float | None
     scheme: str
@@ -41,28 +34,26 @@ class Settings:
     tol: float
     save_at: tuple[float, ...] | None
     remesh: bool
-    backend: str | Backend
+    backend: Any
     max_steps: int
 
     @classmethod
     def checked(
         cls,
-        film: Curve | Iterable[Curve],
+        film: Islands,
         material: Material,
         t_end: float | None = None,
         scheme: str | None = None,
         dt: float | None = None,
-        tol: float = TOL,
+        tol: float | None = None,
         save_at: Any = None,
         remesh: bool | None = None,
-        backend: str | Backend = "compiled",
+        backend: Any = "compiled",
         max_steps: int = MAX_STEPS,
     ) -> Settings:
         """Check a user's arguments."""
-        islands = as_islands(film)
-        check_segments(sum(island.n for island in islands))
-        ends_of_film(islands)  # for its checks
-        check_apart([island.points for island in islands])
+        islands = islands_of(film)
+        tol = kind_of(islands).TOL if tol is None else tol
         if not isinstance(material, Material):
             raise ValueError(f"material must be a Material, not {material!r}")
         if t_end is not None and (t_end := finite("t_end", t_end)) < 0:
@@ -85,14 +76,23 @@ class Settings:
                 'backend must be "compiled", "forms" or an object with a method solve(problem), '
                 f"not {backend!r}"
             )
-        check_supported(islands, material, scheme, backend)
         remesh = scheme == "adaptive" if remesh is None else bool(remesh)
-        if remesh and dt is None:
-            check_affordable(islands, material, tol)
         times = _save_times(save_at, t_end)
-        return cls(
+        self = cls(
             islands, material, t_end, scheme, dt, float(tol), times, remesh, backend, max_steps
         )
+        self.kind.check(islands, self.recipe)
+        return self
+
+    @property
+    def kind(self) -> Kind:
+        """Curves or surfaces."""
+        return kind_of(self.film)
+
+    @property
+    def recipe(self) -> Recipe:
+        """What the kind makes its model from."""
+        return Recipe(self.material, self.scheme, self.tol, self.remesh, self.backend)
 
     def changed(self, **changes: Any) -> Settings:
         """The settings with some replaced, checked again. A new end is among the times to save."""
@@ -105,27 +105,11 @@ class Settings:
             raise ValueError("the run used a backend of your own; pass it to resume as backend=")
         return Settings.checked(**{**vars(self), **changes})
 
-    def new_model(self) -> CurveModel:
-        """What the run steps with: the user's backend, or a new one of the named kind."""
-        backend = BACKENDS[self.backend]() if isinstance(self.backend, str) else self.backend
-        return CurveModel(self.material, backend, self.new_mesher(), ends_of_film(self.film))
-
-    def new_mesher(self) -> Mesher:
-        """What chooses the meshes. Only under the adaptive scheme do they follow `tol`."""
-        return Mesher(self.material, self.remesh, None if self.dt else self.tol)
-
     def warn(self) -> None:
         """Warn, at the caller of a public function, of physics or a mesh that may not be meant."""
-        thickness = max(island.area / np.ptp(island.points[0]) for island in self.film)
-        if is_strong(self.material) and not self.material.willmore_length:
-            warnings.warn(
-                "the anisotropy is strong (γ + γ″ < 0 for some θ), so the model is ill-posed: the "
-                "run is stable, but its pattern of facets depends on the mesh; regularise it with "
-                f"a willmore_length such as {thickness / 10:.1g}, a tenth of the film's thickness",
-                stacklevel=3,
-            )
-        if (self.dt or not self.remesh) and (message := coarseness_warning(self.film)):
+        for message in self.kind.doubts(self.film, self.recipe):
             warnings.warn(message, stacklevel=3)
+        thickness = max(map(self.kind.thickness, self.film))
         number = self.material.mobility * thickness**3 / relaxation_rate(self.material)
         if number < 1e-4:
             warnings.warn(

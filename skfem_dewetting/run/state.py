@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 from .._text import aligned
-from ..curves.geometry.curve import Curve, trusted_curve
-from ..curves.shape import Shape
 from ..stepping.film import Film
 
 _SHOWN = 5  # states at each end of a long list
@@ -20,28 +18,29 @@ class State:
     ----------
     t : float
         The time.
-    islands : tuple of Curve
-        The islands from left to right.
+    islands : tuple of Curve or of Surface
+        The islands in order along x.
     energy : float
         ∫ γ ds − σ × (covered length of the substrate), over all islands.
     area : float
-        The area of all islands; if they are axisymmetric, of their section.
+        The area of all islands; if they are axisymmetric, of their section; and in 3D, of
+        their surface.
     """
 
     t: float
-    islands: tuple[Curve, ...]
+    islands: tuple[Any, ...]
     energy: float
     area: float
 
     @property
     def volume(self) -> float:
         """What the motion conserves. For a planar film it is the area."""
-        is_planar = not self.islands[0].axisymmetric
+        is_planar = self.islands[0].volume == self.islands[0].area
         return self.area if is_planar else sum(island.volume for island in self.islands)
 
     @property
-    def curve(self) -> Curve:
-        """The only island.
+    def curve(self) -> Any:
+        """The only island, of either kind.
 
         Raises
         ------
@@ -54,6 +53,11 @@ class State:
             )
         return self.islands[0]
 
+    @property
+    def surface(self) -> Any:
+        """The only island: another name for `curve`."""
+        return self.curve
+
     def __repr__(self) -> str:
         return (
             f"State(t={self.t:.6g}, islands={len(self.islands)}, energy={self.energy:.6g}, "
@@ -63,12 +67,12 @@ class State:
 
 def state_of(film: Film) -> State:
     """The public view of a film in a run. It shares the arrays, which never change."""
-    shapes = cast(tuple[Shape, ...], film.shapes)
+    shapes = film.shapes
     return State(
         film.t,
-        tuple(trusted_curve(shape.points, shape.ends) for shape in shapes),
+        tuple(shape.public() for shape in shapes),
         sum(shape.energy for shape in shapes),
-        sum(shape.measures.area for shape in shapes),
+        sum(shape.area for shape in shapes),
     )
 
 

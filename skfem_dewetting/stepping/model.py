@@ -6,6 +6,7 @@ from collections.abc import Callable, MutableSequence, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from .._numeric import Array
+from ..physics.material import Material
 
 if TYPE_CHECKING:
     from .film import Event
@@ -14,6 +15,21 @@ if TYPE_CHECKING:
 
 class StepFailure(Exception):
     """A step cannot be taken. The message says why, and what may help."""
+
+
+class Recipe(NamedTuple):
+    """What a kind of film needs to know of a run, to make its `Model`."""
+
+    material: Material
+    scheme: str
+    tol: float
+    remesh: bool
+    backend: Any
+
+    @property
+    def chooses_mesh(self) -> bool:
+        """Whether the mesh follows `tol` from the start, and so is not the user's."""
+        return self.remesh and self.scheme == "adaptive"
 
 
 class TimeScales(NamedTuple):
@@ -45,6 +61,10 @@ class Shape(Protocol):
         """What the motion conserves."""
 
     @property
+    def area(self) -> float:
+        """The area of a curve's section, or of a surface."""
+
+    @property
     def extent(self) -> tuple[float, float]:
         """The least and the greatest x."""
 
@@ -62,6 +82,13 @@ class Shape(Protocol):
 
     def doubt(self) -> float:
         """The share of the volume by which the mesh may miss the smooth surface."""
+
+    def public(self) -> Any:
+        """The island as users see it. It shares the arrays, which never change."""
+
+    @staticmethod
+    def summary(shapes: Any) -> tuple[float, ...]:
+        """The row of the history for a film of such shapes, but for its time."""
 
 
 class Solve(Protocol):

@@ -22,12 +22,12 @@ import numpy as np
 
 from .._numeric import Array
 from .._version import __version__
-from ..curves.geometry.curve import ends_of_film
 from ..run.checkpoint import Checkpoint
 from ..run.history import COLUMNS
 from ..run.settings import Settings
 from ..run.state import State
 from . import paraview, records, version1
+from .codecs import codec_of
 from .exports import Export, csv_bytes
 from .files import atomic, sync_folder, write_at_or_beside, write_text
 from .ownership import check_free, locked
@@ -50,8 +50,9 @@ class RunFolder:
         self.checkpoint: Checkpoint | None = None
         self.library_version = __version__  # of the last library to write here
         self.pictures = {"picture": True, "animation": False}  # what the command line draws
+        self._codec = codec_of(settings.film, settings.material)
         self.states, self._history = (
-            Frames(self.path, ends_of_film(settings.film)),
+            Frames(self.path, self._codec),
             History(self.path),
         )
         self._history_export = Export(self.path / HISTORY, COLUMNS)
@@ -145,7 +146,7 @@ class RunFolder:
         self.states.flush()
         history.flush()
         self._commits += 1
-        data, arrays = records.encode_checkpoint(checkpoint)
+        data, arrays = records.encode_checkpoint(checkpoint, self._codec)
         data |= {
             "format_version": FORMAT_VERSION,
             "commit": self._commits,
@@ -204,7 +205,7 @@ class RunFolder:
         is_old = "format_version" not in data
         if is_old:
             data = version1.upgraded_checkpoint(data, self.path)
-        self.checkpoint = checkpoint = records.decode_checkpoint(data, arrays, self.states.ends)
+        self.checkpoint = checkpoint = records.decode_checkpoint(data, arrays, self._codec)
         self.states.frames = [Frame(*frame) for frame in data["frames"]]
         self._commits = data["commit"]
         if not is_old:

@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._numeric import Array
-from ..curves.geometry.ends import Ends
 from ..physics.material import Material
 from ..run.history import COLUMNS, COUNTS
 from ..run.state import State, described
 from . import paraview
+from .codecs import Codec
 from .files import PARTIAL, append, checksum, sync_folder, write_at_or_beside
 
 FRAMES, RECORD = "frames", "history.bin"
@@ -56,8 +56,8 @@ class Frame(NamedTuple):
 class Frames(Sequence[State]):
     """The saved states, each read from its frame when it is asked for."""
 
-    def __init__(self, folder: Path, ends: Ends) -> None:
-        self._folder, self.ends = folder, ends
+    def __init__(self, folder: Path, codec: Codec) -> None:
+        self._folder, self._codec = folder, codec
         self.frames: list[Frame] = []
 
     def __len__(self) -> int:
@@ -68,7 +68,7 @@ class Frames(Sequence[State]):
             return [self[number] for number in range(len(self))[key]]
         frame = self.frames[key]
         self._verify(frame)
-        islands = paraview.read_frame(self._folder / frame.file, self.ends)
+        islands = self._codec.islands_from(paraview.read_frame(self._folder / frame.file))
         self._verify(frame)  # it may have been replaced meanwhile
         return State(frame.t, islands, frame.energy, frame.area)
 
@@ -77,7 +77,7 @@ class Frames(Sequence[State]):
 
     def add(self, state: State, material: Material) -> None:
         """Write a frame."""
-        write = partial(paraview.write_frame, islands=state.islands, material=material)
+        write = partial(paraview.write_frame, mesh=self._codec.frame(state.islands, material))
         path = write_at_or_beside(self._folder / frame_name(len(self)), write)
         name = f"{FRAMES}/{path.name}"
         self.frames.append(Frame(state.t, state.energy, state.area, name, checksum(path)))

@@ -1,28 +1,17 @@
 """How far apart two films are."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 
-from .curve import Curve, as_islands
+from .curve import Curve
 from .ends import outline
 
 
-def manifold_distance(a: Curve | Iterable[Curve], b: Curve | Iterable[Curve]) -> float:
-    """The area covered by exactly one of two films.
-
-    Parameters
-    ----------
-    a, b : Curve or sequence of Curve
-        The films. They may overhang, and differ in their numbers of nodes and islands.
-
-    Returns
-    -------
-    float
-        The area of the symmetric difference, or its volume if the films are axisymmetric.
-    """
+def distance(a: Sequence[Curve], b: Sequence[Curve]) -> float:
+    """The area that exactly one of two films covers, or the volume that it sweeps."""
     import shapely
 
-    films = as_islands(a, "a"), as_islands(b, "b")
+    films = a, b
     kinds = {curve.axisymmetric for film in films for curve in film}
     if len(kinds) > 1:
         raise ValueError("an axisymmetric film cannot be compared with a planar one")

@@ -1,0 +1,81 @@
+"""Curves as a `run.kinds.Kind` of film."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._checks import check_segments
+from ..physics.material import Material, is_strong
+from ..stepping.film import Film
+from ..stepping.model import Recipe
+from .advice import check_affordable, check_supported, coarseness_warning
+from .equilibrium import equilibrium_energy
+from .fem.assembled import FormsBackend
+from .fem.compiled import CompiledBackend
+from .fem.problem import Backend
+from .geometry.curve import Curve, as_islands, ends_of_film
+from .geometry.distance import distance
+from .geometry.validation import check_apart
+from .model import CurveModel
+from .remeshing import Mesher
+from .shape import shapes_of
+
+__all__ = ["distance"]
+TOL = 1e-4
+_BACKENDS: dict[str, Callable[[], Backend]] = {"compiled": CompiledBackend, "forms": FormsBackend}
+islands = as_islands
+
+
+def check(film: Sequence[Curve], recipe: Recipe) -> None:
+    check_segments(sum(island.n for island in film))
+    ends_of_film(film)  # for its checks
+    check_apart([island.points for island in film])
+    check_supported(film, recipe.material, recipe.scheme, recipe.backend)
+    if recipe.chooses_mesh:
+        check_affordable(film, recipe.material, recipe.tol)
+
+
+def doubts(film: Sequence[Curve], recipe: Recipe) -> list[str]:
+    found = []
+    if is_strong(recipe.material) and not recipe.material.willmore_length:
+        length = max(map(thickness, film)) / 10
+        found.append(
+            "the anisotropy is strong (γ + γ″ < 0 for some θ), so the model is ill-posed: the "
+            "run is stable, but its pattern of facets depends on the mesh; regularise it with "
+            f"a willmore_length such as {length:.1g}, a tenth of the film's thickness"
+        )
+    if not recipe.chooses_mesh and (message := coarseness_warning(film)):
+        found.append(message)
+    return found
+
+
+def thickness(island: Curve) -> float:
+    return island.area / float(np.ptp(island.points[0]))
+
+
+def radius(island: Curve) -> float:
+    return island.area**0.5
+
+
+def least_energy(film: Sequence[Curve], material: Material) -> float:
+    return equilibrium_energy(material, sum(island.volume for island in film), ends_of_film(film))
+
+
+def model(film: Sequence[Curve], recipe: Recipe) -> Any:
+    backend = _BACKENDS[recipe.backend]() if isinstance(recipe.backend, str) else recipe.backend
+    return CurveModel(recipe.material, backend, _mesher(recipe), ends_of_film(film))
+
+
+def start(film: Sequence[Curve], recipe: Recipe) -> Film:
+    shapes = shapes_of(film, recipe.material)
+    meshed = tuple(map(_mesher(recipe).first, shapes))
+    if recipe.material.willmore_length:  # a corner's bending energy depends on its mesh
+        shapes = tuple(
+            s._replace(energy=i.shape.energy) for s, i in zip(shapes, meshed, strict=True)
+        )
+    return Film(0.0, shapes, meshed)
+
+
+def _mesher(recipe: Recipe) -> Mesher:
+    return Mesher(recipe.material, recipe.remesh, recipe.tol if recipe.chooses_mesh else None)

@@ -1,0 +1,81 @@
+"""Drawing surfaces, lit and seen from above at a slant, with no display."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._numeric import Array
+from ..surfaces.geometry.surface import Surface
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TURN, _TILT = np.radians(25), np.radians(32)
+_RIGHT = np.array([np.cos(_TURN), np.sin(_TURN), 0])
+_NEAR = np.array([np.sin(_TURN) * np.cos(_TILT), -np.cos(_TURN) * np.cos(_TILT), np.sin(_TILT)])
+_VIEW = np.array([_RIGHT, np.cross(_NEAR, _RIGHT), _NEAR])
+_LIGHT = np.array([-0.42, 0.62, 0.66])  # in the frame of the view
+_DARK, _BRIGHT = np.array([0.07, 0.2, 0.4]), np.array([0.8, 0.89, 0.98])
+
+
+class Stage:
+    """A patch of the substrate that holds some films, and the view of it."""
+
+    def __init__(self, films: Iterable[Sequence[Surface]]) -> None:
+        points = np.hstack([island.points for film in films for island in film])
+        margin = 0.06 * np.ptp(points[:2], axis=1).max()
+        (west, south), (east, north) = (
+            points[:2].min(axis=1) - margin,
+            points[:2].max(axis=1) + margin,
+        )
+        self._floor = _VIEW[:2] @ [[west, east, east, west], [south, south, north, north], [0] * 4]
+        seen = np.hstack([self._floor, _VIEW[:2] @ points])
+        self._low, self._high = seen.min(axis=1), seen.max(axis=1) + margin / 3
+        #: Its height over its width, as drawn.
+        self.aspect = float(np.divide(*(self._high - self._low)[::-1]))
+
+    def set_up(self, axes: Axes) -> None:
+        """Draw the substrate."""
+        axes.fill(*self._floor, facecolor="#ececec", edgecolor="#bbbbbb", linewidth=0.6)
+        x, y = zip(self._low, self._high, strict=True)
+        axes.set(xlim=x, ylim=y, aspect="equal")
+        axes.set_axis_off()
+
+
+def draw_surfaces(axes: Axes, islands: Sequence[Surface]) -> Any:
+    """Draw the triangles that face the viewer, from the back to the front."""
+    from matplotlib.collections import TriMesh
+    from matplotlib.colors import LinearSegmentedColormap, Normalize
+    from matplotlib.tri import Triangulation
+
+    offsets = np.cumsum([0, *(island.points.shape[1] for island in islands)])
+    triangles = np.hstack(
+        [island.triangles + k for island, k in zip(islands, offsets, strict=False)]
+    )
+    points = _VIEW @ np.hstack([island.points for island in islands])
+    a, b, c = points[:, triangles].swapaxes(0, 1)
+    normals = np.cross(b - a, c - a, axis=0)
+    front = np.flatnonzero(normals[2] > 0)
+    front = front[np.argsort((a + b + c)[2, front])]
+    light = _light(triangles, normals)[:, front].T.ravel()
+    x, y = points[:2, triangles[:, front].T.ravel()]
+    drawn = TriMesh(
+        Triangulation(x, y, np.arange(x.size).reshape(-1, 3)),
+        cmap=LinearSegmentedColormap.from_list("film", [_DARK, _BRIGHT]),
+        norm=Normalize(-0.3, 1),
+        zorder=2,
+    )
+    drawn.set_array(light)
+    return axes.add_collection(drawn, autolim=False)
+
+
+def _light(triangles: np.ndarray, normals: Array) -> Array:
+    """At each corner: smooth across a gentle bend, and flat beside a sharp edge."""
+    at_nodes = np.array([np.bincount(triangles.ravel(), np.tile(row, 3)) for row in normals])
+    smooth = (at_nodes / np.linalg.norm(at_nodes, axis=0))[:, triangles]
+    flat = (normals / np.linalg.norm(normals, axis=0))[:, None]
+    is_gentle = np.sum(smooth * flat, axis=0) > 0.8
+    return np.tensordot(_LIGHT, np.where(is_gentle, smooth, flat), 1)

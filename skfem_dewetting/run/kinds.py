@@ -1,0 +1,58 @@
+"""The two kinds of film, and all that a run asks of either before its first step."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Protocol
+
+from ..curves import kind as curves
+from ..curves.geometry.curve import Curve
+from ..physics.material import Material
+from ..stepping.film import Film
+from ..stepping.model import Model, Recipe
+from ..surfaces import kind as surfaces
+from ..surfaces.geometry.surface import Surface
+
+Islands = Curve | Surface | Iterable[Curve] | Iterable[Surface]
+
+
+class Kind(Protocol):
+    """A module that provides these functions. Their films are tuples from `islands`."""
+
+    TOL: float  # the default
+
+    def islands(self, film: Any, name: str = "film") -> tuple[Any, ...]:
+        """One island or several, in order along x."""
+
+    def check(self, film: Sequence[Any], recipe: Recipe) -> None:
+        """Refuse a run that cannot be made."""
+
+    def doubts(self, film: Sequence[Any], recipe: Recipe) -> list[str]:
+        """Say what may not be meant."""
+
+    def thickness(self, island: Any) -> float:
+        """The mean height of an island."""
+
+    def radius(self, island: Any) -> float:
+        """About the size that an island has once it is round."""
+
+    def least_energy(self, film: Sequence[Any], material: Material) -> float:
+        """About the energy of the film as one island at rest."""
+
+    def model(self, film: Sequence[Any], recipe: Recipe) -> Model:
+        """What the run steps with."""
+
+    def start(self, film: Sequence[Any], recipe: Recipe) -> Film:
+        """The film at t = 0. It shows the user's islands, and will step from the meshes on them."""
+
+    def distance(self, a: Sequence[Any], b: Sequence[Any]) -> float:
+        """The volume that exactly one of two films fills."""
+
+
+def kind_of(film: Sequence[Any]) -> Kind:
+    """The kind of a film's first island. Anything else is for the curves to refuse."""
+    return surfaces if film and isinstance(film[0], Surface) else curves
+
+
+def islands_of(film: Any, name: str = "film") -> tuple[Any, ...]:
+    """One island or several of either kind, checked and in order."""
+    given = tuple(film) if isinstance(film, Iterable) else (film,)
+    return kind_of(given).islands(given, name)

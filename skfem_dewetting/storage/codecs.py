@@ -1,0 +1,141 @@
+"""How each kind of film is stored: its islands as counts and arrays, and as frames."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._numeric import Array
+from ..curves import grading
+from ..curves.geometry.curve import Curve, ends_of_film, trusted_curve
+from ..curves.geometry.ends import FREE, Ends, Wall
+from ..curves.geometry.measures import Measures
+from ..curves.shape import Shape as CurveShape
+from ..physics.material import Material
+from ..surfaces import remeshing
+from ..surfaces.geometry.mesh import Mesh
+from ..surfaces.geometry.surface import Surface, trusted_surface
+from ..surfaces.shape import Shape as SurfaceShape
+from . import curve_frames, surface_frames
+
+Record = dict[str, Any]
+
+
+class Packed:
+    """Arrays of nodes and of triangles, in the order in which they are named."""
+
+    def __init__(self, arrays: Mapping[str, Array] | None = None) -> None:
+        self._stored, self._taken = arrays or {}, {"points": 0, "triangles": 0}
+        self._parts: dict[str, list[np.ndarray]] = {}
+
+    def put(self, name: str, array: np.ndarray) -> int:
+        """Add some columns, and return their number."""
+        self._parts.setdefault(name, []).append(array)
+        return array.shape[1]
+
+    def take(self, name: str, count: int) -> np.ndarray:
+        """The next columns."""
+        start, self._taken[name] = self._taken[name], self._taken[name] + count
+        if self._taken[name] > self._stored[name].shape[1]:
+            raise ValueError(f"the stored {name} do not match their counts")
+        return self._stored[name][:, start : self._taken[name]].copy()
+
+    def arrays(self) -> dict[str, Any]:
+        """All that was added."""
+        return {name: np.hstack(parts) for name, parts in self._parts.items()}
+
+
+class Curves:
+    """A film of curves between given walls."""
+
+    resolution = grading.Resolution
+
+    def __init__(self, ends: Ends) -> None:
+        self._ends = ends
+
+    def film_record(self, film: Sequence[Curve], packed: Packed) -> Record:
+        record: Record = {"segments": [packed.put("points", curve.points) - 1 for curve in film]}
+        if (ends := self._ends) is not FREE:  # a sweep's names follow from these keys
+            left, right = (wall and wall.groove_angle for wall in (ends.left, ends.right))
+            record |= {"left": left, "right": right, "axisymmetric": ends.axisymmetric}
+        return record
+
+    @staticmethod
+    def film_from(record: Record, packed: Packed) -> Iterator[Curve]:
+        angles = record.get("left"), record.get("right")
+        left, right = (None if angle is None else Wall(angle) for angle in angles)
+        ends = Ends(left, right, record.get("axisymmetric", False))
+        for segments in record["segments"]:
+            yield trusted_curve(
+                points := packed.take("points", segments + 1), ends.of_island(points)
+            )
+
+    def shape_record(self, shape: Any, packed: Packed) -> Record:
+        return {
+            "segments": packed.put("points", shape.points) - 1,
+            "measures": shape.measures._asdict(),
+            "numbers": (shape.energy, shape.volume, shape.bulk),
+        }
+
+    def shape_from(self, record: Record, packed: Packed) -> Any:
+        points, (energy, volume, bulk) = (
+            packed.take("points", record["segments"] + 1),
+            record["numbers"],
+        )
+        measures = Measures(**record["measures"])
+        return CurveShape(points, measures, energy, volume, bulk, self._ends.of_island(points))
+
+    def frame(self, islands: Sequence[Any], material: Material) -> Any:
+        return curve_frames.mesh_of(islands, material)
+
+    def islands_from(self, frame: Any) -> tuple[Any, ...]:
+        return curve_frames.islands_of(frame, self._ends)
+
+
+class Surfaces:
+    """A film of surfaces."""
+
+    resolution = remeshing.Resolution
+
+    def __init__(self, material: Material) -> None:
+        self._material = material
+
+    def film_record(self, film: Sequence[Surface], packed: Packed) -> Record:
+        return {
+            "nodes": [packed.put("points", surface.points) for surface in film],
+            "triangles": [packed.put("triangles", surface.triangles) for surface in film],
+        }
+
+    @staticmethod
+    def film_from(record: Record, packed: Packed) -> Iterator[Surface]:
+        for nodes, count in zip(record["nodes"], record["triangles"], strict=True):
+            yield trusted_surface(packed.take("points", nodes), packed.take("triangles", count).T)
+
+    def shape_record(self, shape: Any, packed: Packed) -> Record:
+        return {
+            "nodes": packed.put("points", shape.points),
+            "triangles": packed.put("triangles", shape.mesh.triangles.T),
+        }
+
+    def shape_from(self, record: Record, packed: Packed) -> Any:
+        mesh = Mesh(packed.take("triangles", record["triangles"]).T)
+        return SurfaceShape(packed.take("points", record["nodes"]), mesh, self._material)
+
+    def frame(self, islands: Sequence[Any], material: Material) -> Any:
+        return surface_frames.mesh_of(islands)
+
+    def islands_from(self, frame: Any) -> tuple[Any, ...]:
+        return surface_frames.islands_of(frame)
+
+
+Codec = Curves | Surfaces
+
+
+def codec_of(film: Sequence[Any], material: Material) -> Codec:
+    """The codec for a run of this film."""
+    return Surfaces(material) if isinstance(film[0], Surface) else Curves(ends_of_film(film))
+
+
+def film_from(record: Record, packed: Packed) -> tuple[Any, ...]:
+    """The inverse of either `film_record`."""
+    return tuple((Surfaces if "triangles" in record else Curves).film_from(record, packed))

@@ -1,0 +1,46 @@
+"""A film of surfaces as a mesh for ParaView."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..surfaces.geometry.measures import normals_and_tension
+from ..surfaces.geometry.mesh import Mesh
+from ..surfaces.geometry.surface import Surface, trusted_surface
+
+
+def mesh_of(islands: Sequence[Surface]) -> Any:
+    """The surfaces as triangles, and their contact lines as lines."""
+    import meshio
+
+    counts = [island.points.shape[1] for island in islands]
+    offsets = np.cumsum([0, *counts])
+    points = np.hstack([island.points for island in islands])
+    mesh = Mesh(
+        np.vstack([island.triangles.T + k for island, k in zip(islands, offsets, strict=False)])
+    )
+    normals = normals_and_tension(points, mesh)[0]
+    curvature = np.concatenate([island.curvature for island in islands])
+    number = np.repeat(np.arange(len(islands), dtype=np.int32), counts)
+    cells = {"triangle": mesh.triangles, "line": mesh.rim}
+    return meshio.Mesh(
+        points.T,
+        [(name, block.astype(np.int32)) for name, block in cells.items()],
+        point_data={
+            "curvature": curvature,
+            "chemical_potential": curvature,
+            "normal": (normals / np.linalg.norm(normals, axis=0)).T,
+            "island": number,
+        },
+        cell_data={"island": [number[block[:, 0]] for block in cells.values()]},
+    )
+
+
+def islands_of(mesh: Any) -> tuple[Surface, ...]:
+    """The inverse of `mesh_of`, bit for bit."""
+    number, triangles = mesh.point_data["island"], mesh.cells_dict["triangle"]
+    starts = np.flatnonzero(np.diff(number, prepend=-1))
+    blocks = np.split(triangles, np.flatnonzero(np.diff(number[triangles[:, 0]])) + 1)
+    parts = zip(np.split(mesh.points, starts[1:]), blocks, starts, strict=True)
+    return tuple(trusted_surface(points.T.copy(), block - start) for points, block, start in parts)

@@ -1,0 +1,1 @@
+"""Films in 3D: triangle surfaces, with their finite elements and their meshes."""

@@ -1,0 +1,1 @@
+"""The one linear problem on a surface, and its two backends."""

@@ -1,0 +1,29 @@
+"""The forms that a surface adds to those of a curve.
+
+With F's area element dA, normal n and surface gradient ∇, and the outward normal ν of its contact
+lines Γ in the substrate, one step finds X and μ such that
+
+    ⟨(X − X̂)/δ, n ψ⟩ + ⟨D ∇μ, ∇ψ⟩ = 0
+    ⟨μ n, ω⟩ − ⟨∇X, ∇ω⟩ − ⟨(X − X̂)·ν, ω·ν⟩_Γ/(ηδ) + σ ⟨ν, ω⟩_Γ = 0
+
+for all ψ and ω, with z = ω₃ = 0 on Γ. `normal_coupling` and `stiffness` serve as they are, on
+``Surface.basis``, with a component of n and with D or 1 as their coefficients.
+"""
+
+from typing import Any
+
+from skfem import BilinearForm, LinearForm
+
+__all__ = ["line_drag", "line_wetting"]
+
+
+@BilinearForm
+def line_drag(u: Any, v: Any, w: Any) -> Any:
+    """⟨u νⱼ, v νᵢ⟩/η on ``Surface.contact_basis``, given ``w.nu_i``, ``w.nu_j``, ``w.mobility``."""
+    return u * w.nu_j * v * w.nu_i / w.mobility
+
+
+@LinearForm
+def line_wetting(v: Any, w: Any) -> Any:
+    """σ ⟨νᵢ, v⟩ on ``Surface.contact_basis``, given ``w.nu_i`` and ``w.sigma``."""
+    return w.sigma * w.nu_i * v

@@ -1,0 +1,23 @@
+"""The one linear problem on a surface."""
+
+from typing import NamedTuple
+
+from ..._numeric import Array
+from ...physics.material import Material, relaxation_rate
+from ..geometry.mesh import Mesh
+
+
+class Problem(NamedTuple):
+    """Find X and μ with (X − start)/step as the velocity, on the geometry of `frozen`."""
+
+    mesh: Mesh
+    frozen: Array
+    start: Array
+    step: float
+    material: Material
+    held: Array | None = None  # a force on each node that is taken off the load
+
+    @property
+    def diffusivity(self) -> float:
+        """D, which is constant."""
+        return relaxation_rate(self.material)

@@ -1,0 +1,69 @@
+"""S(F, X̂, δ) for surfaces: poses linear problems to a backend, and counts the work of a run."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from ..._numeric import Array
+from ...physics.material import Material, relaxation_rate
+from ...stepping.schemes import bdf_chain
+from ..geometry.measures import curvature, normals_and_tension, outward
+from ..geometry.mesh import Mesh
+from ..shape import Shape
+from .assembled import AssembledSurfaces
+from .compiled import CompiledSurfaces
+from .problem import Problem
+
+# The grip on the mesh is halved at a step of this share of the time in which a round island
+# relaxes. Near rest the solve is then the plain one, whose sliding lowers the energy.
+_LOOSENING = 0.03
+
+
+class Solver:
+    """The `stepping.model.Solve` of surfaces."""
+
+    conservative, proved, rings = True, False, False
+
+    def __init__(self, material: Material, backend: str) -> None:
+        self._material = material
+        self._backend = CompiledSurfaces() if backend == "compiled" else AssembledSurfaces()
+        self.solves = self.rejected = 0
+
+    def on(self, shape: Shape, held: Array | None = None) -> Callable[[Array, Array, float], Array]:
+        return partial(self._solved, shape, held)
+
+    def preserving(self, shape: Shape, guess: Array, dt: float, order: int) -> Array:
+        raise TypeError("surfaces have no such step, and say so with `proved`")
+
+    def chain(
+        self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
+    ) -> tuple[list[Array], Sequence[float]]:
+        rounding_time = (shape.volume / 2) ** (4 / 3) / relaxation_rate(self._material)
+        held = _sliding_force(levels[0], shape.mesh) / (1 + dt / (_LOOSENING * rounding_time))
+        members = bdf_chain(self.on(shape, held), levels, gaps, dt, order)
+        return members, [shape.motion(a, b) for a, b in pairwise(members)]
+
+    def _solved(
+        self, shape: Shape, held: Array | None, frozen: Array, start: Array, step: float
+    ) -> Array:
+        self.solves += 1
+        if not np.isfinite(frozen).all():
+            return frozen
+        return self._backend.solve(Problem(shape.mesh, frozen, start, step, self._material, held))
+
+
+def _sliding_force(points: Array, mesh: Mesh) -> Array:
+    """The surface's pull along itself, and along its contact lines.
+
+    It would slide the nodes by the same amount in every solve, however short the step. Without it
+    they move as the surface does, with the least distortion.
+    """
+    normals, force = normals_and_tension(points, mesh)
+    force += curvature(points, mesh) * normals
+    rim = mesh.rim[:, 0]
+    x, y = outward(points, mesh)[:, rim]
+    along = np.array([-y, x, np.zeros_like(x)]) / np.hypot(x, y)
+    force[:, rim] = along * np.sum(force[:, rim] * along, axis=0)
+    return force

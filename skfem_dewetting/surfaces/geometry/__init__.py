@@ -1,0 +1,1 @@
+"""Triangle surfaces on the substrate z = 0."""

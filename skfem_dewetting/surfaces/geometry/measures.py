@@ -1,0 +1,127 @@
+"""Compiled measurements of a surface, whose points are shaped (3, N)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._numeric import Array, greater, inlined, kernel, lesser
+from .mesh import Mesh
+
+Vector = tuple[float, float, float]
+
+
+class Measures(NamedTuple):
+    """What the time loop needs to know of a surface."""
+
+    area: float
+    volume: float
+    covered: float  # the area of the substrate under it
+    shortest: float
+    longest: float
+    quality: float  # of the worst triangle: 1 if it is equilateral, and 0 if it is flat
+
+
+@inlined
+def difference(points: Array, a: int, b: int) -> Vector:
+    """The vector from node a to node b."""
+    return points[0, b] - points[0, a], points[1, b] - points[1, a], points[2, b] - points[2, a]
+
+
+@inlined
+def cross(u: Vector, v: Vector) -> Vector:
+    """u × v."""
+    return u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]
+
+
+@inlined
+def dot(u: Vector, v: Vector) -> float:
+    """u · v."""
+    return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
+
+
+def measure(points: Array, mesh: Mesh) -> Measures:
+    """Measure a surface. A NaN anywhere in it shows in the area."""
+    return Measures(*_measure(points, mesh.triangles))
+
+
+@kernel
+def _measure(points: Array, triangles: np.ndarray) -> tuple[float, ...]:
+    area = volume = covered = longest = 0.0
+    shortest = quality = math.inf
+    for k in range(triangles.shape[0]):
+        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
+        u, v, w = difference(points, a, b), difference(points, a, c), difference(points, b, c)
+        normal = cross(u, v)
+        size, uu, vv, ww = math.sqrt(dot(normal, normal)), dot(u, u), dot(v, v), dot(w, w)
+        area, covered = area + size, covered + normal[2]
+        volume += normal[2] * (points[2, a] + points[2, b] + points[2, c])
+        shortest = lesser(lesser(shortest, uu), lesser(vv, ww))
+        longest = greater(greater(longest, uu), greater(vv, ww))
+        quality = lesser(quality, size / (uu + vv + ww))
+    return area / 2, volume / 6, covered / 2, shortest**0.5, longest**0.5, quality * 12**0.5
+
+
+@kernel
+def normals_and_weights(
+    points: Array, triangles: np.ndarray, sides: np.ndarray, edges: int
+) -> tuple[Array, Array]:
+    """⟨n, φ⟩ for each node's hat function φ, and minus the stiffness of each edge."""
+    normals, weights = np.zeros_like(points), np.zeros(edges)
+    for k in range(triangles.shape[0]):
+        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
+        u, v, w = difference(points, a, b), difference(points, a, c), difference(points, b, c)
+        normal = cross(u, v)
+        half_cotangent = 0.5 / math.sqrt(dot(normal, normal))
+        weights[sides[k, 0]] += dot(u, v) * half_cotangent
+        weights[sides[k, 1]] -= dot(u, w) * half_cotangent
+        weights[sides[k, 2]] += dot(v, w) * half_cotangent
+        for i in range(3):
+            for corner in range(3):
+                normals[i, triangles[k, corner]] += normal[i] * (1 / 6)
+    return normals, weights
+
+
+@kernel
+def tension(points: Array, edges: np.ndarray, weights: Array) -> Array:
+    """The force −⟨∇X, ∇φ⟩ on each node."""
+    force = np.zeros_like(points)
+    for k in range(edges.shape[0]):
+        a, b = edges[k, 0], edges[k, 1]
+        for i in range(3):
+            pull = weights[k] * (points[i, b] - points[i, a])
+            force[i, a] += pull
+            force[i, b] -= pull
+    return force
+
+
+def normals_and_tension(points: Array, mesh: Mesh) -> tuple[Array, Array]:
+    """The weighted normal at each node, and the force of the surface on it."""
+    normals, weights = normals_and_weights(points, mesh.triangles, mesh.sides, len(mesh.edges))
+    return normals, tension(points, mesh.edges, weights)
+
+
+def outward(points: Array, mesh: Mesh) -> Array:
+    """⟨ν, φ⟩ along the contact lines, for their outward normal ν in the substrate: (2, N)."""
+    a, b = mesh.rim.T
+    total = np.zeros((2, mesh.nodes))
+    total[:, a] = halves = (points[1::-1, b] - points[1::-1, a]) * [[0.5], [-0.5]]
+    total[:, b] += halves
+    return total
+
+
+def curvature(points: Array, mesh: Mesh) -> Array:
+    """The sum of the principal curvatures. On a contact line it is that of the nodes beside it."""
+    normals, force = normals_and_tension(points, mesh)
+    values = -np.sum(force * normals, axis=0) / np.sum(normals**2, axis=0)
+    rim, inner = mesh.spokes.T
+    means = np.bincount(rim, values[inner], mesh.nodes) / np.bincount(rim, None, mesh.nodes).clip(1)
+    return np.where(mesh.on_rim, means, values)
+
+
+def contact_angles(points: Array, mesh: Mesh) -> Array:
+    """At the first node of each edge of `mesh.rim`, from the pull of the surface on it."""
+    normals, force = normals_and_tension(points, mesh)
+    rim = mesh.rim[:, 0]
+    pull, nu = (force + curvature(points, mesh) * normals)[:, rim], outward(points, mesh)[:, rim]
+    return np.arctan2(pull[2], -np.sum(pull[:2] * nu, axis=0) / np.hypot(*nu)) % (2 * np.pi)

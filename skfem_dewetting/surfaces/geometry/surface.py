@@ -1,0 +1,131 @@
+"""The surface of one island in 3D."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from skfem import Basis, FacetBasis, MeshTri
+
+from ..._numeric import Array
+from . import measures
+from .mapping import contact_basis, surface_basis
+from .mesh import Mesh
+from .validation import island_mesh
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Surface:
+    """The surface of one island on the substrate z = 0: P1 on triangles. Immutable.
+
+    Parameters
+    ----------
+    points : array_like, shape (3, N) or (N, 3)
+        The nodes. Those of the boundary lie on the substrate, and all others above it.
+    triangles : array_like of int, shape (3, M) or (M, 3)
+        They may face either way. The base of a closed solid is removed, and so are unused nodes.
+
+    Attributes
+    ----------
+    points : ndarray, shape (3, N)
+        Read-only.
+
+    Raises
+    ------
+    ValueError
+        If the triangles do not cover an island. The message names the place.
+    """
+
+    points: Array
+    _mesh: Mesh
+
+    def __init__(self, points: ArrayLike, triangles: ArrayLike) -> None:
+        _hold(self, *island_mesh(points, triangles))
+
+    @property
+    def triangles(self) -> np.ndarray:
+        """The nodes of each triangle, anticlockwise from outside, shape (3, M). Read-only."""
+        view = self._mesh.triangles.T
+        view.flags.writeable = False
+        return view
+
+    @property
+    def mesh(self) -> MeshTri:
+        """The triangles in space. Assemble on it through the mapping of `basis`."""
+        return self.basis.mesh
+
+    @cached_property
+    def basis(self) -> Basis:
+        """The mass-lumped P1 basis. Its gradients are along the surface, in three components."""
+        return surface_basis(self.points, self._mesh.triangles)
+
+    @cached_property
+    def contact_basis(self) -> FacetBasis:
+        """The mass-lumped basis on the contact lines. Its normal is the surface's conormal."""
+        return contact_basis(self.basis)
+
+    @cached_property
+    def volume(self) -> float:
+        """The volume between the surface and the substrate."""
+        return measures.measure(np.array(self.points), self._mesh).volume
+
+    @cached_property
+    def area(self) -> float:
+        """The area of the surface."""
+        return measures.measure(np.array(self.points), self._mesh).area
+
+    @property
+    def contact_lines(self) -> tuple[Array, ...]:
+        """The x and y of each line's nodes, shape (2, K), with the film on their left."""
+        return tuple(self.points[:2, loop] for loop in self._mesh.loops)
+
+    @property
+    def curvature(self) -> Array:
+        """The sum of the principal curvatures at each node, positive where the film is convex."""
+        return measures.curvature(np.array(self.points), self._mesh)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Surface)
+            and np.array_equal(self.points, other.points)
+            and np.array_equal(self.triangles, other.triangles)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.triangles.shape, *self.points[:, 0].tolist()))
+
+    def __reduce__(self) -> tuple[Callable[..., Surface], tuple[Any, ...]]:
+        return trusted_surface, (self.points, self._mesh.triangles)
+
+    def __repr__(self) -> str:
+        return f"Surface(nodes={self.points.shape[1]}, volume={self.volume:.6g})"
+
+
+def _hold(surface: Surface, points: Array, mesh: Mesh) -> None:
+    view = points.view()
+    view.flags.writeable = False
+    vars(surface).update(points=view, _mesh=mesh)
+
+
+def trusted_surface(points: Array, triangles: np.ndarray) -> Surface:
+    """Wrap points and rows of triangles that are already known to cover an island."""
+    surface = object.__new__(Surface)
+    _hold(surface, points, Mesh(triangles))
+    return surface
+
+
+def mesh_of(surface: Surface) -> Mesh:
+    """A mesh of a surface's triangles, for a run to keep its own plans on."""
+    return Mesh(surface.triangles.T)
+
+
+def as_surfaces(film: Surface | Iterable[Surface], name: str = "film") -> tuple[Surface, ...]:
+    """Return one surface or several as a tuple, in order along x."""
+    islands = tuple(film) if isinstance(film, Iterable) else (film,)
+    if not islands or not all(isinstance(island, Surface) for island in islands):
+        raise ValueError(f"{name} must be all surfaces or all curves")
+    return tuple(sorted(islands, key=lambda island: island.points[:2].min(axis=1).tolist()))

@@ -1,0 +1,103 @@
+"""Surfaces as a `run.kinds.Kind` of film."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..physics.energies import Isotropic
+from ..physics.material import Material
+from ..stepping.film import Film
+from ..stepping.model import Recipe
+from . import sizing
+from ._extra import needed
+from .equilibrium import cap_energy
+from .geometry.solids import check_apart, distance
+from .geometry.surface import Surface, as_surfaces, mesh_of
+from .geometry.validation import MAX_NODES
+from .model import SurfaceModel
+from .remeshing import Mesher
+from .shape import Shape
+
+__all__ = ["distance"]
+TOL = 3e-4
+islands = as_surfaces
+
+
+def check(film: Sequence[Surface], recipe: Recipe) -> None:
+    for library in ("pymetis", "mmgpy", "manifold3d"):
+        needed(library)
+    check_apart(film)
+    check_material(recipe.material)
+    if recipe.scheme in ("sp", "sp2"):
+        raise ValueError(
+            f'the scheme {recipe.scheme!r} is for curves; use "adaptive", which enforces the '
+            "volume and the energy"
+        )
+    if not isinstance(recipe.backend, str):
+        raise ValueError('a backend of your own solves for curves only; use "compiled" or "forms"')
+    f = sizing.fineness(recipe.tol)
+    nodes = max(sizing.estimated_nodes(shape, f) for shape in _shapes(film, recipe.material))
+    if recipe.remesh and nodes > MAX_NODES:
+        raise ValueError(
+            f"at tol = {recipe.tol:g} an island takes some {nodes:,.0f} nodes, which is past the "
+            f"limit of {MAX_NODES:,}; use a larger tol or a smaller film"
+        )
+
+
+def check_material(material: Material) -> None:
+    """Refuse what only curves support."""
+    if not isinstance(material.surface_energy, Isotropic) or callable(material.diffusivity):
+        raise ValueError(
+            "an energy or a diffusivity that depends on θ is for curves; give a surface an "
+            "isotropic material"
+        )
+    if material.willmore_length:
+        raise ValueError("the Willmore term is for curves; set willmore_length=0")
+
+
+def doubts(film: Sequence[Surface], recipe: Recipe) -> list[str]:
+    if recipe.chooses_mesh:
+        return []
+    for shape in _shapes(film, recipe.material):
+        if shape.measures.longest > shape.thickness * 1.5:
+            return [
+                f"edges of {shape.measures.longest:.3g} cannot resolve the film, so the result may "
+                f"be far off; use edges of {shape.thickness / 4:.2g}, or let the adaptive scheme "
+                "choose the mesh"
+            ]
+    return []
+
+
+def thickness(island: Surface) -> float:
+    return island.volume / island.area
+
+
+def radius(island: Surface) -> float:
+    return island.volume ** (1 / 3)
+
+
+def least_energy(film: Sequence[Surface], material: Material) -> float:
+    return cap_energy(material, sum(island.volume for island in film))
+
+
+def model(film: Sequence[Surface], recipe: Recipe) -> Any:
+    return SurfaceModel(recipe.material, recipe.backend, _mesher(recipe))
+
+
+def start(film: Sequence[Surface], recipe: Recipe) -> Film:
+    shapes = _shapes(film, recipe.material)
+    meshed = tuple(map(_mesher(recipe).first, shapes))
+    # A coarser mesh may have more energy than the user's, and the run must not begin with a rise.
+    shown = (
+        s if s.energy >= i.shape.energy else i.shape for s, i in zip(shapes, meshed, strict=True)
+    )
+    return Film(0.0, tuple(shown), meshed)
+
+
+def _mesher(recipe: Recipe) -> Mesher:
+    return Mesher(recipe.material, recipe.remesh, recipe.tol, recipe.chooses_mesh)
+
+
+def _shapes(film: Sequence[Surface], material: Material) -> list[Shape]:
+    return [Shape(np.array(island.points), mesh_of(island), material) for island in film]

@@ -1,0 +1,60 @@
+"""A new mesh on a surface, from Mmg, and the place of its nodes on the old one."""
+
+import math
+
+import numpy as np
+
+from .._numeric import Array
+from ._extra import needed
+from .geometry.mesh import Mesh
+from .shape import Shape
+from .sizing import GROWTH
+
+_SHARP = 20.0  # degrees; on a user's surface, a greater bend is an edge to keep
+_GRID = 2.0**-30  # of the size; on it Mmg decides alike for a film and its shifted or scaled copy
+_CANDIDATES = 8
+
+
+def remeshed(shape: Shape, sizes: Array, keep_edges: bool) -> tuple[Array, Mesh] | None:
+    """Nodes and triangles with edges of the given sizes, or None if Mmg fails."""
+    mmg = needed("mmgpy")
+    origin, unit = shape.points.min(axis=1, keepdims=True), np.ptp(shape.points, axis=1).max()
+
+    def snapped(values: Array) -> Array:
+        return np.ascontiguousarray(np.rint(values / unit / _GRID) * _GRID)
+
+    options = {"ar": _SHARP} if keep_edges else {"angle": 0}
+    try:
+        work = mmg.MmgMeshS(
+            snapped(shape.points - origin).T.copy(), shape.mesh.triangles.astype(np.int32)
+        )
+        work.set_field("metric", snapped(sizes)[:, None])
+        work.remesh(hausd=1.0, hgrad=math.exp(GROWTH), verbose=-1, **options)
+        points, mesh = work.get_vertices().T * unit + origin, Mesh(work.get_triangles())
+    except (RuntimeError, ValueError):
+        return None
+    points[2, mesh.on_rim] = 0.0
+    lines_agree = len(np.unique(mesh.rim[:, 0])) == len(mesh.rim) and mesh.uses.max() == 2
+    is_whole = lines_agree and mesh.nodes == points.shape[1] and _genus(mesh) == _genus(shape.mesh)
+    return (points, mesh) if is_whole and points[2, mesh.triangles].any(axis=1).all() else None
+
+
+def _genus(mesh: Mesh) -> int:
+    return mesh.nodes - len(mesh.edges) + len(mesh.triangles)
+
+
+def closest(shape: Shape, points: Array) -> tuple[np.ndarray, Array]:
+    """For each point, the corners of the nearest triangle of a shape, and their weights there."""
+    from scipy.spatial import cKDTree
+
+    corners = shape.points.T[shape.mesh.triangles]
+    near = cKDTree(corners.mean(axis=1)).query(points.T, min(_CANDIDATES, len(corners)))[1]
+    a, b, c = np.moveaxis(corners[near] - points.T[:, None, None], 2, 0)
+    normal = np.cross(b - a, c - a)
+    weights = np.array(
+        [np.sum(np.cross(u, v) * normal, axis=2) for u, v in ((b, c), (c, a), (a, b))]
+    )
+    weights = weights.clip(0) / weights.clip(0).sum(axis=0)
+    misses = np.sum((weights[..., None] * np.array([a, b, c])).sum(axis=0) ** 2, axis=2)
+    rows, best = np.arange(len(near)), misses.argmin(axis=1)
+    return shape.mesh.triangles[near[rows, best]], weights[:, rows, best].T

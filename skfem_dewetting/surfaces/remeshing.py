@@ -1,0 +1,100 @@
+"""Choosing an island's triangles: at its birth, and between steps without a restart."""
+
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from .._numeric import Array
+from ..physics.material import Material
+from ..stepping.island import Island
+from . import mmg, sizing
+from .geometry.validation import MAX_NODES
+from .shape import Shape
+
+_INTERVAL = 2  # steps between looks at the mesh
+_PATIENCE = 6  # steps before another look, if a new mesh was of no use
+# A mesh is replaced once its edges are this many times too long, or it has this many times the
+# nodes that it needs, or its worst triangle has less than this quality.
+_TOO_LONG, _TOO_MANY, _TOO_FLAT = 1.8, 1.7, 0.15
+_FEW = 0.005  # the share of edges that may be too long, since no remesher hits every size
+_FIRST_PASSES, _FASTEST_REFINING = (
+    8,
+    4.0,
+)  # sizes are known only at nodes, so they are found in turns
+_FINER = 0.8  # if a new mesh costs energy, one that is so much finer may not
+
+
+class Resolution(NamedTuple):
+    """What the mesher remembers of an island."""
+
+    next_look: int = 0
+
+
+class Mesher:
+    """The meshes of one run, which follow `tol` unless they are the user's."""
+
+    def __init__(self, material: Material, remesh: bool, tol: float, chooses_first: bool) -> None:
+        self._material, self._remesh, self._chooses_first = (
+            material,
+            remesh,
+            remesh and chooses_first,
+        )
+        self._fineness = sizing.fineness(tol)
+
+    def first(self, shape: Shape) -> Island:
+        """Start an island from a user's polyhedron, whose sharp edges stay."""
+        mesh, resolution = shape, Resolution()
+        for _ in range(_FIRST_PASSES * self._chooses_first):
+            sizes = self._sizes(mesh)
+            if mesh is not shape and not self._is_coarse(mesh, sizes):
+                break
+            present = np.zeros(mesh.mesh.nodes)
+            np.maximum.at(present, mesh.mesh.edges, sizing.edge_lengths(mesh)[:, None])
+            sizes = np.maximum(sizes, present / _FASTEST_REFINING)
+            mesh = self._new(mesh, sizes, shape.volume, keep_edges=True) or mesh
+        return Island(mesh, shape.volume, resolution)
+
+    def tended(self, island: Island, ceiling: float) -> Island:
+        """Give the island a new mesh if it needs one and its energy stays under `ceiling`."""
+        shape, resolution = cast(Shape, island.shape), island.resolution
+        if not self._remesh or island.steps % _INTERVAL or island.steps < resolution.next_look:
+            return island
+        sizes = self._sizes(shape)
+        is_needed = self._is_coarse(shape, sizes) or shape.measures.quality < _TOO_FLAT
+        surplus = 1 / np.mean(sizing.stretches(shape, sizes) ** 2)
+        if not (is_needed or surplus > _TOO_MANY):
+            return island
+        for factor in (1, _FINER, _FINER**2)[: 3 if is_needed else 1]:
+            fresh = self._new(shape, factor * sizes, shape.volume, keep_edges=False)
+            if fresh and fresh.energy <= ceiling:
+                return self._moved(island, fresh)
+        return island._replace(resolution=resolution._replace(next_look=island.steps + _PATIENCE))
+
+    def _sizes(self, shape: Shape) -> Array:
+        return sizing.wanted_sizes(shape, self._fineness)
+
+    def _is_coarse(self, shape: Shape, sizes: Array) -> bool:
+        return bool(np.mean(sizing.stretches(shape, sizes) > _TOO_LONG) > _FEW)
+
+    def _new(self, shape: Shape, sizes: Array, volume: float, keep_edges: bool) -> Shape | None:
+        """A sound mesh of the given sizes and volume, if there is one within the limit."""
+        if shape.mesh.nodes * np.mean(sizing.stretches(shape, sizes) ** 2) > 4 * MAX_NODES:
+            return None
+        found = mmg.remeshed(shape, sizes, keep_edges)
+        if found is None or found[1].nodes > MAX_NODES:
+            return None
+        fresh = Shape(*found, self._material, volume)
+        return None if fresh.degeneracy() or fresh.contact() else fresh
+
+    def _moved(self, island: Island, fresh: Shape) -> Island:
+        """Carry the earlier surfaces over as displacements, so that the scheme keeps its order."""
+        shape = cast(Shape, island.shape)
+        corners, weights = mmg.closest(shape, fresh.points)
+
+        def move(earlier: Array) -> Array:
+            points = fresh.points + np.sum((earlier - shape.points)[:, corners] * weights, axis=2)
+            points[2, fresh.mesh.on_rim] = 0.0
+            volume = Shape(earlier, shape.mesh, self._material).volume
+            return Shape(points, fresh.mesh, self._material, volume).points
+
+        return island._replace(shape=fresh, earlier=tuple(map(move, island.earlier)), anchor=None)

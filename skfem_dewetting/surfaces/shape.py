@@ -1,0 +1,132 @@
+"""A surface in a run, with its measures and its energy."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from .._numeric import Array, greater, kernel
+from ..physics.material import Material
+from .geometry import measures
+from .geometry.crossing import crossing_node
+from .geometry.measures import cross, difference
+from .geometry.mesh import Mesh
+from .geometry.surface import Surface, trusted_surface
+
+_COLLAPSED = 1e-6  # the quality of a triangle that has lost its normal
+_ROUNDING = 1e-14  # of the areas that add up to the energy
+# The motion of any one node counts too, as a share of so many thicknesses. Else the flat middle
+# of a wide film would hide what happens at its edges.
+_REACH = 30.0
+
+
+class Shape:
+    """The `stepping.model.Shape` of surfaces."""
+
+    def __init__(
+        self, points: Array, mesh: Mesh, material: Material, volume: float | None = None
+    ) -> None:
+        """Measure a surface, after stretching it upwards in place to any `volume`."""
+        self.points, self.mesh = np.ascontiguousarray(points), mesh
+        if volume:
+            now = measures.measure(self.points, mesh).volume
+            self.points[2] *= volume / now if 2 * now > volume else math.nan
+        self.measures = measures.measure(self.points, mesh)
+        self.area, self.volume = self.measures.area, self.measures.volume
+        self.energy = self.area - material.sigma * self.measures.covered
+        self.energy_ceiling = self.energy + _ROUNDING * self.area
+
+    @property
+    def thickness(self) -> float:
+        """The radius of a hemisphere, and three times the height of a wide film."""
+        return 3 * self.volume / self.area
+
+    @cached_property
+    def extent(self) -> tuple[float, float]:
+        return float(self.points[0].min()), float(self.points[0].max())
+
+    def degeneracy(self) -> str | None:
+        if not (math.isfinite(self.energy) and self.volume > 0):
+            return "the linear system was singular"
+        return "a triangle has collapsed" if self.measures.quality < _COLLAPSED else None
+
+    def contact(self) -> str | None:
+        return self.first_contact and self.first_contact[0]
+
+    @cached_property
+    def first_contact(self) -> tuple[str, int] | None:
+        """How the surface has met itself or the substrate, and at which node."""
+        heights = np.where(self.mesh.on_rim, np.inf, self.points[2])
+        if heights.min() <= 0:
+            return "the surface went through the substrate", int(heights.argmin())
+        node = crossing_node(self.points, self.mesh)
+        return None if node < 0 else ("the surface went through itself", node)
+
+    def touches(self, later: "Shape") -> bool:
+        ours, theirs = self.points[:2], later.points[:2]
+        if (ours.max(axis=1) < theirs.min(axis=1)).any() or (
+            theirs.max(axis=1) < ours.min(axis=1)
+        ).any():
+            return False
+        both = Mesh(np.vstack([self.mesh.triangles, later.mesh.triangles + self.mesh.nodes]))
+        if self.contact() or later.contact():  # which ends the step anyway
+            return False
+        return crossing_node(np.hstack([self.points, later.points]), both) >= 0
+
+    def motion(self, before: Array, after: Array) -> float:
+        swept, furthest = _swept(before, after, self.mesh.triangles)
+        return max(swept / self.volume, furthest / (_REACH * self.thickness))
+
+    def doubt(self) -> float:
+        """None: the normal forces are the exact gradient of the energy, on any mesh."""
+        return 0.0
+
+    def public(self) -> Surface:
+        return trusted_surface(self.points, self.mesh.triangles)
+
+    @staticmethod
+    def summary(shapes: Sequence["Shape"]) -> tuple[float, ...]:
+        x = np.concatenate([shape.points[0, shape.mesh.rim[:, 0]] for shape in shapes])
+        angles = np.concatenate([shape._contact_angles for shape in shapes])
+        middle = (x.min() + x.max()) / 2
+        ends = x.min(), x.max(), angles[x <= middle].mean(), angles[x >= middle].mean()
+        return (
+            sum(shape.energy for shape in shapes),
+            sum(shape.area for shape in shapes),
+            max(shape.measures.longest / shape.measures.shortest for shape in shapes),
+            *map(float, ends),
+            len(shapes),
+            sum(len(shape.mesh.triangles) for shape in shapes),
+            sum(shape.volume for shape in shapes),
+        )
+
+    @cached_property
+    def _contact_angles(self) -> Array:
+        return measures.contact_angles(self.points, self.mesh)
+
+
+@kernel
+def _swept(before: Array, after: Array, triangles: np.ndarray) -> tuple[float, float]:
+    """The volume that the normal motion sweeps, and the longest normal motion of a node."""
+    middle = np.empty_like(before)
+    normals = np.zeros_like(before)
+    for i in range(3):
+        for node in range(before.shape[1]):
+            middle[i, node] = (before[i, node] + after[i, node]) / 2
+    for k in range(triangles.shape[0]):
+        a = triangles[k, 0]
+        normal = cross(
+            difference(middle, a, triangles[k, 1]), difference(middle, a, triangles[k, 2])
+        )
+        for i in range(3):
+            for corner in range(3):
+                normals[i, triangles[k, corner]] += normal[i]
+    total = furthest = 0.0
+    for node in range(before.shape[1]):
+        swept = square = 0.0
+        for i in range(3):
+            swept += normals[i, node] * (after[i, node] - before[i, node])
+            square += normals[i, node] ** 2
+        total, furthest = total + abs(swept), greater(furthest, swept * swept / square)
+    return total / 6, math.sqrt(furthest)

@@ -1,0 +1,1 @@
+"""A sparse LDLᵀ factorisation on blocks of four unknowns."""

@@ -1,0 +1,155 @@
+"""Where the factors of a matrix will have entries. It is found once for each mesh.
+
+The nodes are ordered by nested dissection. Runs of nodes whose columns have nearly the same rows
+form panels, which are stored dense: a strip for each row, with four columns for each node.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._numeric import kernel
+from .._extra import needed
+
+WIDEST = 16  # nodes in a panel; its strips then fit the fastest cache
+_PADDING = 0.12  # the share of a panel that may be zeros, since wide panels are faster
+
+
+class Pattern(NamedTuple):
+    """The pattern of the factors. An array that ends in ``_from`` cuts the next ones by panel."""
+
+    order: np.ndarray  # the node in each place
+    first: np.ndarray  # the first place of each panel
+    values_from: np.ndarray
+    rows_from: np.ndarray
+    rows: np.ndarray  # a panel's own places, and then those below it
+    updates_from: np.ndarray
+    updates: np.ndarray  # an earlier panel, and the range of its rows that are this one's places
+    entries_from: np.ndarray
+    entries: np.ndarray  # an edge, and the offset of its block
+
+
+def analyse(nodes: int, edges: np.ndarray) -> Pattern:
+    """The pattern for a graph whose edges are the rows of `edges`."""
+    order = _dissection(nodes, edges)
+    order = order[_postorder(_tree(*_earlier_neighbours(order, edges)))]
+    graph = _earlier_neighbours(order, edges)
+    first, rows_from, rows = _panels(*graph, _tree(*graph))
+
+    count, widths = first.size - 1, np.diff(first)
+    values_from = np.concatenate([[0], np.cumsum(16 * widths * np.diff(rows_from))])
+    panel_of = np.repeat(np.arange(count), widths)
+    owner, target = np.repeat(np.arange(count), np.diff(rows_from)), panel_of[rows]
+    starts = np.flatnonzero(np.diff(owner * count + target, prepend=-1))
+    runs = np.column_stack([owner[starts], starts, np.append(starts[1:], rows.size)])
+    runs[:, 1:] -= rows_from[runs[:, :1]]
+    below = target[starts] != owner[starts]
+
+    column, row = np.sort(np.argsort(order)[edges], axis=1).T
+    panel = panel_of[column]
+    strip = np.searchsorted(owner * nodes + rows, panel * nodes + row) - rows_from[panel]
+    offsets = values_from[panel] + 16 * (strip * widths[panel] + column - first[panel])
+    return Pattern(
+        order,
+        first,
+        values_from,
+        rows_from,
+        rows,
+        *_grouped(target[starts][below], runs[below], count),
+        *_grouped(panel, np.column_stack([np.arange(len(edges)), offsets]), count),
+    )
+
+
+def work_by_panel(pattern: Pattern) -> np.ndarray:
+    """The floating-point operations that go into each panel."""
+    widths, heights = np.diff(pattern.first), np.diff(pattern.rows_from)
+    source, start, stop = pattern.updates.T
+    blocks = widths[source] * (stop - start) * (heights[source] - (start + stop - 1) / 2)
+    target = np.repeat(np.arange(widths.size), np.diff(pattern.updates_from))
+    own = widths * (widths - 1) / 2 * (heights - (2 * widths - 1) / 3)
+    return 128 * (np.bincount(target, blocks, widths.size) + own)
+
+
+def _grouped(keys: np.ndarray, items: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    starts = np.concatenate([[0], np.cumsum(np.bincount(keys, minlength=count))])
+    return starts, np.ascontiguousarray(items[np.argsort(keys, kind="stable")])
+
+
+def _dissection(nodes: int, edges: np.ndarray) -> np.ndarray:
+    metis = needed("pymetis")
+    starts, neighbours = _grouped(edges.ravel(), edges[:, ::-1].ravel(), nodes)
+    return np.array(metis.nested_dissection(metis.CSRAdjacency(starts, neighbours))[0], np.int64)
+
+
+def _earlier_neighbours(order: np.ndarray, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    earlier, later = np.sort(np.argsort(order)[edges], axis=1).T
+    return _grouped(later, earlier, order.size)
+
+
+@kernel
+def _tree(starts: np.ndarray, earlier: np.ndarray) -> np.ndarray:
+    """The elimination tree, by Liu's algorithm. The parent of a root is the number of nodes."""
+    n = starts.size - 1
+    parent, ancestor = np.empty(n, np.int64), np.empty(n, np.int64)
+    for i in range(n):
+        parent[i] = ancestor[i] = n
+        for k in range(starts[i], starts[i + 1]):
+            j = earlier[k]
+            while j < i:
+                following, ancestor[j] = ancestor[j], i
+                if following == n:
+                    parent[j] = i
+                j = following
+    return parent
+
+
+def _postorder(parent: np.ndarray) -> np.ndarray:
+    """An order in which every subtree is a run that ends with its root."""
+    from scipy.sparse import csgraph, csr_array
+
+    n = parent.size
+    tree = csr_array((np.ones(n), (parent, np.arange(n))), shape=(n + 1, n + 1))
+    return csgraph.depth_first_order(tree, n, return_predecessors=False)[:0:-1]
+
+
+@kernel
+def _panels(
+    starts: np.ndarray, earlier: np.ndarray, parent: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The panels and their rows. Row i has entries on the paths from its neighbours up to i."""
+    n = parent.size
+    count, seen, cursor = np.empty(n, np.int64), np.empty(n, np.int64), np.empty(n, np.int64)
+    first, rows_from, rows = np.empty(n + 1, np.int64), np.empty(n + 1, np.int64), count
+    panels = 0
+    for filling in range(2):
+        for i in range(n):
+            seen[i] = i
+            if not filling:
+                count[i] = 1
+            for k in range(starts[i], starts[i + 1]):
+                j = earlier[k]
+                while seen[j] != i:
+                    seen[j] = i
+                    if not filling:
+                        count[j] += 1
+                    elif cursor[j] >= 0:
+                        rows[cursor[j]] = i
+                        cursor[j] += 1
+                    j = parent[j]
+        if filling:
+            break
+        first[0] = rows_from[0] = entries = 0
+        for j in range(n):
+            entries, width, cursor[j] = entries + count[j], j + 1 - first[panels], -1
+            if j + 1 < n and parent[j] == j + 1 and width < WIDEST:
+                padded = (width + 1) * count[j + 1] + width * (width + 1) // 2
+                if (1 - _PADDING) * padded <= entries + count[j + 1] + 1:
+                    continue
+            cursor[j] = rows_from[panels] + width
+            panels, entries = panels + 1, 0
+            first[panels], rows_from[panels] = j + 1, cursor[j] + count[j] - 1
+        rows = np.empty(rows_from[panels], np.int64)
+        for panel in range(panels):
+            for j in range(first[panel], first[panel + 1]):
+                rows[rows_from[panel] + j - first[panel]] = j
+    return first[: panels + 1], rows_from[: panels + 1], rows
