@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, TypeVar
 
 import numba
@@ -66,14 +66,19 @@ def _as_if_compiled(function: Any) -> Any:
     return interpreted
 
 
-def summing_kernel(function: _Function) -> _Function:
+def summing_kernel(function: _Function, **options: Any) -> _Function:
     """A `kernel` that may reorder its sums to vectorise them. Only Python may call it."""
-    return kernel(function, fastmath={"contract", "reassoc", "nsz"})
+    return kernel(function, fastmath={"contract", "reassoc", "nsz"}, **options)
 
 
-def inlined(function: _Function) -> _Function:
+def inlined(function: _Function, **options: Any) -> _Function:
     """Compile a small helper into the kernels that call it. Python cannot call it."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+
+
+def uncounted(compiler: Callable[..., Any]) -> Callable[[_Function], _Function]:
+    """One of the above for code that makes no arrays, and so need not count references to any."""
+    return partial(compiler, _nrt=False)
 
 
 @inlined

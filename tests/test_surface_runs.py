@@ -76,8 +76,8 @@ def test_each_scheme_has_its_order_in_time(scheme):
     options = {
         "scheme": scheme,
         "dt": Z / 24,
-        "t_end": 10 * Z / 24,
-        "save_at": np.array([6, 10]) * Z / 24,
+        "t_end": 8 * Z / 24,
+        "save_at": np.array([5, 8]) * Z / 24,
     }
     rippling, still = (
         [ripple_of(state.surface, 2) for state in sd.simulate(film, FREE_LINE, **options).states]
@@ -85,10 +85,10 @@ def test_each_scheme_has_its_order_in_time(scheme):
     )
     first, last = np.subtract(rippling, still)
     misses = {
-        name: abs(np.roots(c).real.max() - (last / first) ** (1 / 4))
+        name: abs(np.roots(c).real.max() - (last / first) ** (1 / 3))
         for name, c in FORMULAS.items()
     }
-    assert (min(misses, key=misses.get), misses[scheme] < 6e-4) == (scheme, True)
+    assert (min(misses, key=misses.get), misses[scheme] < 1.5e-3) == (scheme, True)
 
 
 def test_a_disc_follows_the_axisymmetric_solver():

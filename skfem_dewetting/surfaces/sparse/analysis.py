@@ -12,7 +12,7 @@ from ..._numeric import kernel
 from .._extra import needed
 
 WIDEST = 16  # nodes in a panel; its strips then fit the fastest cache
-_PADDING = 0.12  # the share of a panel that may be zeros, since wide panels are faster
+_PADDING, _SLACK = 0.15, 8  # wide panels are faster, so this share and so many blocks may be zeros
 
 
 class Pattern(NamedTuple):
@@ -143,7 +143,7 @@ def _panels(
             entries, width, cursor[j] = entries + count[j], j + 1 - first[panels], -1
             if j + 1 < n and parent[j] == j + 1 and width < WIDEST:
                 padded = (width + 1) * count[j + 1] + width * (width + 1) // 2
-                if (1 - _PADDING) * padded <= entries + count[j + 1] + 1:
+                if (1 - _PADDING) * padded <= entries + count[j + 1] + _SLACK:
                     continue
             cursor[j] = rows_from[panels] + width
             panels, entries = panels + 1, 0

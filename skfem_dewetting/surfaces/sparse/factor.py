@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._blocks import inverse
-from ..._numeric import Array, greater, inlined, kernel, lesser, summing_kernel
+from ..._numeric import Array, greater, inlined, kernel, lesser, summing_kernel, uncounted
 from ..._tracing import traced
 from .analysis import WIDEST, Pattern
 from .tiles import add_products
@@ -34,17 +34,26 @@ class Factors(NamedTuple):
     unknowns: Array
 
 
-@kernel
+def scratch(pattern: Pattern) -> tuple[np.ndarray, Array]:
+    """Room for one thread: where each row lies in its panel, and some strips times −D⁻¹."""
+    return np.empty(pattern.order.size, np.int64), np.empty(16 * WIDEST * WIDEST)
+
+
+@uncounted(kernel)
 def factorise(
-    pattern: Pattern, system: System, factors: Factors, task: tuple[int, int, int, int]
+    pattern: Pattern,
+    system: System,
+    factors: Factors,
+    task: tuple[int, int, int, int],
+    strip_of: np.ndarray,
+    scaled: Array,
 ) -> None:
     """Do the panels from `task[0]` up to `task[1]`.
 
     With a number of parts `task[3]`, only gather into part `task[2]` of the rows; or else, if that
-    is past the last, only finish.
+    is past the last, only finish. The last two arguments are from `scratch`.
     """
     start, stop, part, parts = task
-    strip_of, scaled = np.empty(pattern.order.size, np.int64), np.empty(16 * WIDEST * WIDEST)
     for panel in range(start, stop):
         base, height = (
             pattern.rows_from[panel],
@@ -75,12 +84,12 @@ def factorise(
                 _invert(factors.values, strip_of[place] + 16 * a, factors.pivots, 16 * place)
 
 
-@inlined
+@uncounted(inlined)
 def _row_of(table: np.ndarray, k: int) -> tuple[int, int, int]:
     return table[k, 0], table[k, 1], table[k, 2]
 
 
-@inlined
+@uncounted(inlined)
 def _assemble(
     pattern: Pattern, system: System, factors: Factors, panel: int, low: int, high: int
 ) -> None:
@@ -102,7 +111,7 @@ def _assemble(
                 values[at + 5 * k] = system.weights[edge] * system.scales[k]
 
 
-@inlined
+@uncounted(inlined)
 def _update(
     pattern: Pattern,
     factors: Factors,
@@ -174,7 +183,7 @@ def _invert(values: Array, at: Any, pivots: Array, to: Any) -> None:
         pivots[to + 4 * i + j] = -inverted[max(i, j)][min(i, j)]
 
 
-@summing_kernel
+@uncounted(summing_kernel)
 def substitute(pattern: Pattern, factors: Factors, start: int, stop: int) -> None:
     """Finish the unknowns of some panels, from the last back, once all later ones are known."""
     values, pivots, y = factors

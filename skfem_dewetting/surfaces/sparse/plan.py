@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._numeric import Array
 from .analysis import analyse, work_by_panel
-from .factor import Factors, System, factorise, substitute
+from .factor import Factors, System, factorise, scratch, substitute
 
 _WORK_PER_THREAD = 5e7  # floating-point operations; less is done before a thread would wake
 _WORK_PER_SHARED_PANEL = 5e6
@@ -40,7 +40,7 @@ class Plan:
                 list(map(function, tasks) if len(tasks) == 1 else pool.map(function, tasks))
 
             def do(task: tuple[int, int, int, int]) -> None:
-                factorise(pattern, system, factors, task)
+                factorise(pattern, system, factors, task, *scratch(pattern))
 
             each(do, [(*subtree, 0, 0) for subtree in self._subtrees])
             for panel in self._top:
