@@ -59,3 +59,12 @@ def revolved(curve, sectors=96):
 def contact_radius(surface):
     (line,) = surface.contact_lines
     return np.sqrt(shapely.Polygon(line.T).area / np.pi)
+
+
+def circle(radius):
+    return shapely.Point(0, 0).buffer(radius, quad_segs=32)
+
+
+def centred(surface):
+    middle = shapely.Polygon(surface.contact_lines[0].T).centroid
+    return mapped(surface, shift=(-middle.x, -middle.y, 0))

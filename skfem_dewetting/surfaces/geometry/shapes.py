@@ -1,14 +1,17 @@
 """Initial films in 3D."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ..._checks import positive
+from .mesh import Mesh
+from .outlines import polygon_of, triangulated
 from .surface import Surface
 from .validation import MAX_NODES
 
-__all__ = ["cuboid"]
+__all__ = ["cuboid", "patch"]
 _DEFAULT_NODES = 3000  # at most, roughly; the adaptive scheme makes its own mesh anyway
 
 
@@ -43,3 +46,38 @@ def cuboid(
     lattice = np.concatenate(corners, axis=-1).transpose(3, 0, 1, 2).reshape(-1, 3)
     nodes, triangles = np.unique(lattice, axis=0, return_inverse=True)
     return Surface((nodes / counts - [0.5, 0.5, 0]) * sides, triangles.reshape(-1, 3))
+
+
+def patch(outline: Any, height: float = 1.0, *, size: float | None = None) -> Surface:
+    """A slab with upright sides, as lithography leaves it.
+
+    Parameters
+    ----------
+    outline : shapely.Polygon or array_like, shape (K, 2) or (2, K)
+        What it covers: a polygon, which may have holes, or the corners of one in order.
+    height : float
+        Its thickness.
+    size : float, optional
+        The spacing of its nodes; by default half the height, or more for a very wide slab.
+    """
+    polygon, height = polygon_of(outline), positive("height", height)
+    area = polygon.area + polygon.length * height
+    if size is None:
+        size = max(
+            min(height, 2 * polygon.area / polygon.length) / 2, (area / _DEFAULT_NODES) ** 0.5
+        )
+    layers = math.ceil(height / positive("size", size) - 1e-9)
+    if polygon.area / size**2 + polygon.length / size * layers > MAX_NODES:
+        raise ValueError(f"the patch is past the limit of {MAX_NODES:,} nodes; use a larger size")
+
+    plan, top = triangulated(polygon, size)
+    count, (a, b) = plan.shape[1], Mesh(top).rim.T
+    points = [np.vstack([plan, np.full(count, height)])]
+    triangles, upper = [top], np.arange(count)
+    for layer in range(layers):
+        lower = np.zeros(count, int)
+        lower[a] = count + layer * a.size + np.arange(a.size)
+        points.append(np.vstack([plan[:, a], np.full(a.size, height * (1 - (layer + 1) / layers))]))
+        triangles += [np.c_[upper[b], upper[a], lower[a]], np.c_[upper[b], lower[a], lower[b]]]
+        upper = lower
+    return Surface(np.hstack(points), np.vstack(triangles).T)
