@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._numeric import Array
-from ._extra import needed
+from ._mmg_client import ask
 from .geometry.mesh import Mesh
 from .shape import Shape
 from .sizing import GROWTH
@@ -17,30 +17,25 @@ _CANDIDATES = 8
 
 def remeshed(shape: Shape, sizes: Array, keep_edges: bool) -> tuple[Array, Mesh] | None:
     """Nodes and triangles with edges of the given sizes, or None if Mmg fails."""
-    mmg = needed("mmgpy")
     origin, unit = shape.points.min(axis=1, keepdims=True), np.ptp(shape.points, axis=1).max()
 
     def snapped(values: Array) -> Array:
         return np.ascontiguousarray(np.rint(values / unit / _GRID) * _GRID)
 
-    options = {"ar": _SHARP} if keep_edges else {"angle": 0}
-    try:
-        work = mmg.MmgMeshS(
-            snapped(shape.points - origin).T.copy(), shape.mesh.triangles.astype(np.int32)
-        )
-        work.set_field("metric", snapped(sizes)[:, None])
-        work.remesh(hausd=1.0, hgrad=math.exp(GROWTH), verbose=-1, **options)
-        points, mesh = work.get_vertices().T * unit + origin, Mesh(work.get_triangles())
-    except (RuntimeError, ValueError):
+    options = {"hausd": 1.0, "hgrad": math.exp(GROWTH)}
+    options |= {"ar": _SHARP} if keep_edges else {"angle": 0}
+    nodes, triangles = (
+        snapped(shape.points - origin).T.copy(),
+        shape.mesh.triangles.astype(np.int32),
+    )
+    if not (answer := ask(nodes, triangles, snapped(sizes)[:, None], options)):
         return None
+    points, mesh = answer[0].T * unit + origin, Mesh(answer[1])
     points[2, mesh.on_rim] = 0.0
     lines_agree = len(np.unique(mesh.rim[:, 0])) == len(mesh.rim) and mesh.uses.max() == 2
-    is_whole = lines_agree and mesh.nodes == points.shape[1] and _genus(mesh) == _genus(shape.mesh)
+    is_whole = lines_agree and mesh.nodes == points.shape[1]
+    is_whole &= mesh.characteristic == shape.mesh.characteristic
     return (points, mesh) if is_whole and points[2, mesh.triangles].any(axis=1).all() else None
-
-
-def _genus(mesh: Mesh) -> int:
-    return mesh.nodes - len(mesh.edges) + len(mesh.triangles)
 
 
 def closest(shape: Shape, points: Array) -> tuple[np.ndarray, Array]:

@@ -64,15 +64,33 @@ class Mesh:
     @cached_property
     def loops(self) -> list[np.ndarray]:
         """The nodes of each contact line in order."""
-        following, loops = dict(self.rim.tolist()), []
-        while following:
-            loop = [next(iter(following))]
-            while (node := following.pop(loop[-1])) != loop[0]:
-                loop.append(node)
-            loops.append(np.array(loop))
-        return loops
+        return cycles(dict(self.rim.tolist()))
+
+    @property
+    def characteristic(self) -> int:
+        """Euler's: 1 for a disc, and one less for each hole."""
+        return self.nodes - len(self.edges) + len(self.triangles)
 
     @cached_property
     def plan(self) -> Plan:
         """How to solve a linear system on it."""
         return Plan(self.nodes, self.edges)
+
+
+def components(count: int, pairs: np.ndarray) -> tuple[int, np.ndarray]:
+    """The number of connected parts of a graph, and the part of each of its `count` nodes."""
+    from scipy.sparse import coo_array, csgraph
+
+    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
+    return csgraph.connected_components(graph, directed=False)
+
+
+def cycles(following: dict[int, int]) -> list[np.ndarray]:
+    """The closed paths on which each key is followed by its value. It empties the dictionary."""
+    loops = []
+    while following:
+        loop = [next(iter(following))]
+        while (node := following.pop(loop[-1])) != loop[0]:
+            loop.append(node)
+        loops.append(np.array(loop))
+    return loops
