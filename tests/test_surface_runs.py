@@ -3,26 +3,33 @@
 import json
 import shutil
 import subprocess
+import sys
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
-import shapely
 from helpers import PAPER, assert_area_kept_and_energy_falls, assert_same_run, at_angle
 from PIL import Image
-from solids import FREE_LINE, cap, contact_radius, ellipsoid, mapped, revolved, ripple_of, rippled
+from solids import (
+    FREE_LINE,
+    cap,
+    centred,
+    contact_radius,
+    ellipsoid,
+    mapped,
+    revolved,
+    ripple_of,
+    rippled,
+)
 
 import skfem_dewetting as sd
 from skfem_dewetting.cli import main
 from skfem_dewetting.surfaces import mmg
 
 BOX = sd.shapes.cuboid(2, 1.5, 1)
-
-
-def centred(surface):
-    middle = shapely.Polygon(surface.contact_lines[0].T).centroid
-    return mapped(surface, shift=(-middle.x, -middle.y, 0))
 
 
 @pytest.mark.parametrize("degrees", [60, 90, 150])
@@ -193,7 +200,20 @@ def test_a_sweep_of_cuboids():
     assert all(a < b for a, b in pairwise(energies))
 
 
-def test_a_contact_ends_the_run_with_the_result_so_far():
-    with pytest.raises(sd.SimulationError, match="have met") as caught:
-        sd.simulate([BOX, mapped(BOX, shift=(2.1, 0, 0))], at_angle(40), tol=1e-3)
-    assert 0 < caught.value.result.final.t < 0.01
+def test_ctrl_c_still_reaches_python_after_a_remeshing():
+    code = (
+        "import signal, skfem_dewetting as sd\n"
+        "sd.simulate(sd.shapes.cuboid(), sd.Material(sigma=0), t_end=1e-9, tol=3e-3)\n"
+        "try: signal.raise_signal(signal.SIGINT)\n"
+        "except KeyboardInterrupt: print('caught')"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "caught\n"
+
+
+def test_a_run_outlives_the_remeshers_process():
+    run = partial(sd.simulate, BOX, PAPER, t_end=1e-4, tol=3e-3)
+    first = run().final
+    (server,) = (p for p in psutil.Process().children() if "_mmg_server" in "".join(p.cmdline()))
+    server.kill()
+    server.wait()
+    assert run().final == first

@@ -1,21 +1,18 @@
 """A film of surfaces, as the time stepping sees it."""
 
 import math
-from typing import cast
 
 import numpy as np
 
 from .._numeric import Array
 from ..physics.material import Material, relaxation_rate
-from ..stepping.contacts import first_touching
 from ..stepping.film import Event
 from ..stepping.island import Island
-from ..stepping.model import StepFailure, TimeScales
+from ..stepping.model import TimeScales
 from .fem.solver import Solver
 from .remeshing import Mesher
 from .shape import Shape
-
-_NO_EVENTS = "3D runs do not go through changes of topology, so end the run earlier"
+from .surgery import Surgery
 
 
 class SurfaceModel:
@@ -24,6 +21,7 @@ class SurfaceModel:
     def __init__(self, material: Material, backend: str, mesher: Mesher) -> None:
         self.solve, self.tended = Solver(material, backend), mesher.tended
         self._material, self._rate = material, relaxation_rate(material)
+        self._mesher = mesher
 
     def moved(self, shape: Shape, points: Array, volume: float | None = None) -> Shape:
         return Shape(points, shape.mesh, self._material, volume)
@@ -39,13 +37,5 @@ class SurfaceModel:
         )
 
     def repaired(self, t: float, islands: list[Island]) -> tuple[list[Island], list[Event]]:
-        shapes = [cast(Shape, island.shape) for island in islands]
-        for shape in shapes:
-            if shape.first_contact:
-                fault, node = shape.first_contact
-                x, y = shape.points[:2, node]
-                raise StepFailure(f"{fault} at x = {x:.4g}, y = {y:.4g}; {_NO_EVENTS}")
-        if pair := first_touching(shapes):
-            x, y = np.mean([shapes[k].points[:2].mean(axis=1) for k in pair], axis=0)
-            raise StepFailure(f"the islands around x = {x:.4g}, y = {y:.4g} have met; {_NO_EVENTS}")
-        return islands, []
+        surgery = Surgery(t, self._material, self._mesher)
+        return surgery.repaired(islands), surgery.events

@@ -17,10 +17,8 @@ _PATIENCE = 6  # steps before another look, if a new mesh was of no use
 # nodes that it needs, or its worst triangle has less than this quality.
 _TOO_LONG, _TOO_MANY, _TOO_FLAT = 1.8, 1.7, 0.15
 _FEW = 0.005  # the share of edges that may be too long, since no remesher hits every size
-_FIRST_PASSES, _FASTEST_REFINING = (
-    8,
-    4.0,
-)  # sizes are known only at nodes, so they are found in turns
+# Sizes are known only at nodes, so the first mesh is found in turns.
+_FIRST_PASSES, _FASTEST_REFINING = 8, 4.0
 _FINER = 0.8  # if a new mesh costs energy, one that is so much finer may not
 
 
@@ -34,11 +32,8 @@ class Mesher:
     """The meshes of one run, which follow `tol` unless they are the user's."""
 
     def __init__(self, material: Material, remesh: bool, tol: float, chooses_first: bool) -> None:
-        self._material, self._remesh, self._chooses_first = (
-            material,
-            remesh,
-            remesh and chooses_first,
-        )
+        self._material, self._remesh = material, remesh
+        self._chooses_first = remesh and chooses_first
         self._fineness = sizing.fineness(tol)
 
     def first(self, shape: Shape) -> Island:
@@ -54,6 +49,10 @@ class Mesher:
             mesh = self._new(mesh, sizes, shape.volume, keep_edges=True) or mesh
         return Island(mesh, shape.volume, resolution)
 
+    def after_cut(self, shape: Shape, ceiling: float) -> Shape:
+        """A new mesh for a piece from a repair, unless its energy would pass `ceiling`."""
+        return (self._remesh and self._cheapest(shape, self._sizes(shape), ceiling, 3)) or shape
+
     def tended(self, island: Island, ceiling: float) -> Island:
         """Give the island a new mesh if it needs one and its energy stays under `ceiling`."""
         shape, resolution = cast(Shape, island.shape), island.resolution
@@ -64,11 +63,16 @@ class Mesher:
         surplus = 1 / np.mean(sizing.stretches(shape, sizes) ** 2)
         if not (is_needed or surplus > _TOO_MANY):
             return island
-        for factor in (1, _FINER, _FINER**2)[: 3 if is_needed else 1]:
-            fresh = self._new(shape, factor * sizes, shape.volume, keep_edges=False)
-            if fresh and fresh.energy <= ceiling:
-                return self._moved(island, fresh)
+        if fresh := self._cheapest(shape, sizes, ceiling, 3 if is_needed else 1):
+            return self._moved(island, fresh)
         return island._replace(resolution=resolution._replace(next_look=island.steps + _PATIENCE))
+
+    def _cheapest(self, shape: Shape, sizes: Array, ceiling: float, tries: int) -> Shape | None:
+        for k in range(tries):
+            fresh = self._new(shape, _FINER**k * sizes, shape.volume, keep_edges=False)
+            if fresh and fresh.energy <= ceiling:
+                return fresh
+        return None
 
     def _sizes(self, shape: Shape) -> Array:
         return sizing.wanted_sizes(shape, self._fineness)

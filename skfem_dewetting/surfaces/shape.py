@@ -9,7 +9,8 @@ import numpy as np
 from .._numeric import Array, greater, kernel
 from ..physics.material import Material
 from .geometry import measures
-from .geometry.crossing import crossing_node
+from .geometry.crossing import closed_lines, crossings, encloses, sunken_nodes, throats
+from .geometry.editing import joined
 from .geometry.measures import cross, difference
 from .geometry.mesh import Mesh
 from .geometry.surface import Surface, trusted_surface
@@ -18,7 +19,7 @@ _COLLAPSED = 1e-6  # the quality of a triangle that has lost its normal
 _ROUNDING = 1e-14  # of the areas that add up to the energy
 # The motion of any one node counts too, as a share of so many thicknesses. Else the flat middle
 # of a wide film would hide what happens at its edges.
-_REACH = 30.0
+_REACH = 3.0
 
 
 class Shape:
@@ -52,27 +53,33 @@ class Shape:
         return "a triangle has collapsed" if self.measures.quality < _COLLAPSED else None
 
     def contact(self) -> str | None:
-        return self.first_contact and self.first_contact[0]
+        return self._contact
 
     @cached_property
-    def first_contact(self) -> tuple[str, int] | None:
-        """How the surface has met itself or the substrate, and at which node."""
-        heights = np.where(self.mesh.on_rim, np.inf, self.points[2])
-        if heights.min() <= 0:
-            return "the surface went through the substrate", int(heights.argmin())
-        node = crossing_node(self.points, self.mesh)
-        return None if node < 0 else ("the surface went through itself", node)
+    def _contact(self) -> str | None:
+        if sunken_nodes(self.points, self.mesh).size:
+            return "the surface went through the substrate"
+        if closed_lines(self.points, self.mesh, self.thickness):
+            return "a contact line has shrunk to a point"
+        if throats(self.points, self.mesh, self.thickness).size:
+            return "a neck or a hole has become too narrow for the mesh"
+        is_crossed = crossings(self.points, self.mesh, 1).size
+        return "the surface went through itself" if is_crossed else None
 
     def touches(self, later: "Shape") -> bool:
         ours, theirs = self.points[:2], later.points[:2]
-        if (ours.max(axis=1) < theirs.min(axis=1)).any() or (
-            theirs.max(axis=1) < ours.min(axis=1)
-        ).any():
+        if (np.maximum(ours.min(1), theirs.min(1)) > np.minimum(ours.max(1), theirs.max(1))).any():
             return False
-        both = Mesh(np.vstack([self.mesh.triangles, later.mesh.triangles + self.mesh.nodes]))
-        if self.contact() or later.contact():  # which ends the step anyway
-            return False
-        return crossing_node(np.hstack([self.points, later.points]), both) >= 0
+        both = joined([(self.points, self.mesh), (later.points, later.mesh)])
+        is_ours = crossings(*both)[:, :, 0] < self.mesh.nodes
+        return (
+            bool((is_ours[:, 0] != is_ours[:, 1]).any()) or self.holds(later) or later.holds(self)
+        )
+
+    def holds(self, other: "Shape") -> bool:
+        """Whether another island's summit is inside this one, which may have stepped over it."""
+        summit = other.points[:, other.points[2].argmax()]
+        return other.volume < self.volume and encloses(self.points, self.mesh, summit)
 
     def motion(self, before: Array, after: Array) -> float:
         swept, furthest = _swept(before, after, self.mesh.triangles)

@@ -110,6 +110,12 @@ def outward(points: Array, mesh: Mesh) -> Array:
     return total
 
 
+def enclosed(line: Array) -> float:
+    """The area inside a contact line: positive round a foot, and negative round a hole."""
+    x, y = line[:2] - line[:2, :1]
+    return float(x @ (np.roll(y, -1) - np.roll(y, 1))) / 2
+
+
 def curvature(points: Array, mesh: Mesh) -> Array:
     """The sum of the principal curvatures. On a contact line it is that of the nodes beside it."""
     normals, force = normals_and_tension(points, mesh)

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._numeric import Array
-from .crossing import crossing_node
+from .crossing import crossings
 from .measures import measure
-from .mesh import Mesh
+from .mesh import Mesh, components
 
 MAX_NODES = 300_000  # their factors take about 2 GB
 _FARTHEST = 1e30
@@ -27,19 +27,11 @@ def island_mesh(points: ArrayLike, triangles: ArrayLike) -> tuple[Array, Mesh]:
     _check_triangles(points, triangles)
     triangles = _oriented(points, triangles)
     _check_contact_lines(points, Mesh(triangles), np.unique(triangles))
-    if (node := crossing_node(points, Mesh(triangles))) >= 0:
+    for node in crossings(points, Mesh(triangles), 1)[:, 0, 0]:
         raise ValueError(f"the surface crosses itself at {_at(points, node)}; untangle it there")
     used, triangles = np.unique(triangles, return_inverse=True)
     points, mesh = np.ascontiguousarray(points[:, used]), Mesh(triangles.reshape(-1, 3))
     return points, mesh if measure(points, mesh).volume > 0 else Mesh(mesh.triangles[:, ::-1])
-
-
-def components(count: int, pairs: np.ndarray) -> tuple[int, np.ndarray]:
-    """The number of connected parts of a graph, and the part of each of its `count` nodes."""
-    from scipy.sparse import coo_array, csgraph
-
-    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
-    return csgraph.connected_components(graph, directed=False)
 
 
 def _at(points: Array, node: int) -> str:

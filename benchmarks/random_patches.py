@@ -1,0 +1,53 @@
+"""Random patches, run to rest: how many get there with the volume kept and the energy falling."""
+
+import sys
+import time
+
+import numpy as np
+import shapely
+from shapely import affinity
+
+import skfem_dewetting as sd
+
+
+def random_patch(seed: int, reach: float = 16) -> tuple[sd.Surface, sd.Material]:
+    """A blob, a jumble of bars or a bent wire of height 1, with up to three holes."""
+    rng = np.random.default_rng(seed)
+    if seed % 3 == 0:
+        angles = (np.arange(count := rng.integers(4, 12)) + rng.uniform(0, 0.8, count)) / count
+        corners = reach * rng.uniform(0.25, 1, count) * np.exp(2j * np.pi * angles)
+        outline = shapely.Polygon(np.c_[corners.real, corners.imag])
+    elif seed % 3 == 1:
+        sides = rng.uniform([-reach, -2, 1, 0.5], [-1, -0.5, reach, 2], (rng.integers(1, 5), 4))
+        turned = (affinity.rotate(shapely.box(*s), rng.uniform(0, 180), (0, 0)) for s in sides)
+        outline = shapely.union_all(list(turned))
+    else:
+        path = rng.uniform(-reach, reach, (rng.integers(2, 6), 2))
+        outline = shapely.LineString(path).buffer(rng.uniform(0.5, 2), quad_segs=4)
+    for centre in rng.uniform(-reach / 2, reach / 2, (rng.integers(4), 2)):
+        outline -= shapely.Point(centre).buffer(rng.uniform(0.3, reach / 5), quad_segs=4)
+    largest = max(shapely.get_parts(outline), key=shapely.area)
+    return sd.shapes.patch(largest, 1), sd.Material(young_angle=np.radians(rng.uniform(30, 160)))
+
+
+def passes(seed: int) -> bool:
+    """Run one, and print what happened."""
+    (film, material), start, fault = random_patch(seed), time.perf_counter(), ""
+    try:
+        result = sd.simulate(film, material, save_at=[], max_steps=3000)
+    except sd.SimulationError as error:
+        result, fault = error.result, str(error)
+    energy, volume = result.history["energy"], result.history["volume"]
+    drift, rise = np.abs(volume / film.volume - 1).max(), (np.diff(energy) / energy[1:]).max()
+    print(
+        f"{seed:3} {np.degrees(material.young_angle):3.0f}° {time.perf_counter() - start:3.0f} s, "
+        f"{len(energy)} steps, {len(result.final.islands)} left, volume {drift:.0e}, energy "
+        f"{rise:+.0e}, {' '.join(f'{e.kind[0]}{e.t:.4g}' for e in result.events)} {fault}",
+        flush=True,
+    )
+    return not fault and drift < 1e-12 and rise < 1e-12
+
+
+if __name__ == "__main__":
+    seeds = list(map(int, sys.argv[1:])) or range(100)
+    print(f"{sum(map(passes, seeds))} of {len(seeds)} pass")

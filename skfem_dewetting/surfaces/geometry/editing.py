@@ -1,0 +1,116 @@
+"""Small changes to triangles: dividing, removing and adding them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._numeric import Array
+from .mesh import Mesh, components
+
+
+class Sheet(NamedTuple):
+    """Nodes and triangles that need not be one island, or a sound one."""
+
+    points: Array
+    mesh: Mesh
+
+
+def joined(sheets: Sequence[tuple[Array, Mesh]]) -> Sheet:
+    """Several sheets as one, with the nodes in their order."""
+    offsets = np.cumsum([0, *(points.shape[1] for points, _ in sheets)])
+    triangles = [mesh.triangles + k for (_, mesh), k in zip(sheets, offsets, strict=False)]
+    return Sheet(np.hstack([points for points, _ in sheets]), Mesh(np.vstack(triangles)))
+
+
+def compacted(points: Array, triangles: np.ndarray) -> tuple[Sheet, np.ndarray]:
+    """A sheet of the nodes that are used, and the number that each had."""
+    used, renumbered = np.unique(triangles, return_inverse=True)
+    return Sheet(np.ascontiguousarray(points[:, used]), Mesh(renumbered.reshape(-1, 3))), used
+
+
+def pieces(points: Array, triangles: np.ndarray) -> list[tuple[Sheet, np.ndarray]]:
+    """Each connected part, `compacted`."""
+    pairs = np.vstack([triangles[:, :2], triangles[:, 1:]])
+    part = components(points.shape[1], pairs)[1][triangles[:, 0]]
+    order = np.argsort(part, kind="stable")
+    groups = np.split(triangles[order], np.flatnonzero(np.diff(part[order])) + 1)
+    return [compacted(points, group) for group in groups]
+
+
+def divided(
+    points: Array, triangles: np.ndarray, edges: np.ndarray, shares: Array | float = 0.5
+) -> tuple[Array, np.ndarray]:
+    """Put a node on each of some edges, at a share of its length. They come last, in order."""
+    if not len(edges):
+        return points, triangles
+    count, total = points.shape[1], points.shape[1] + len(edges)
+    starts, ends = points[:, edges[:, 0]], points[:, edges[:, 1]]
+    points = np.hstack([points, starts + shares * (ends - starts)])
+    order = np.argsort(keys := np.sort(edges) @ [total, 1])
+    done = []
+    while len(triangles):  # each triangle is bisected at its longest such side, and looked at again
+        sides = np.sort(triangles[:, [[1, 2], [2, 0], [0, 1]]])
+        found = order[np.searchsorted(keys, sides @ [total, 1], sorter=order) % len(keys)]
+        is_due = keys[found] == sides @ [total, 1]
+        has_any = is_due.any(axis=1)
+        done.append(triangles[~has_any])
+        triangles, sides, found, is_due = (x[has_any] for x in (triangles, sides, found, is_due))
+        lengths = np.sum((points[:, sides[..., 0]] - points[:, sides[..., 1]]) ** 2, axis=0)
+        rows, k = np.arange(len(triangles)), np.where(is_due, lengths, -1).argmax(axis=1)
+        apex, a, b = (triangles[rows, (k + turn) % 3] for turn in range(3))
+        middle = count + found[rows, k]
+        triangles = np.vstack([np.c_[apex, a, middle], np.c_[apex, middle, b]])
+    return points, np.vstack(done)
+
+
+def disc_on(points: Array, loop: np.ndarray) -> np.ndarray:
+    """The triangles that span a loop with the shortest edges, by dynamic programming."""
+    n, corners = len(loop), points.T[loop]
+    cost = np.sum((corners[:, None] - corners) ** 2, axis=2)  # of a chord, and all that is under it
+    apex = np.zeros((n, n), int)
+    for span in range(2, n):
+        i = np.arange(n - span)
+        between = i[:, None] + np.arange(1, span)
+        choices = cost[i[:, None], between] + cost[between, i[:, None] + span]
+        apex[i, i + span] = between[i, choices.argmin(axis=1)]
+        cost[i, i + span] += choices.min(axis=1)
+    triangles, chords = [], [(0, n - 1)]
+    while chords:
+        first, last = chords.pop()
+        if last > first + 1:
+            triangles.append((first, middle := apex[first, last], last))
+            chords += [(first, middle), (middle, last)]
+    return loop[np.array(triangles, int).reshape(-1, 3)]
+
+
+def band_between(points: Array, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The triangles that join two loops, which run opposite ways, from where they are nearest."""
+    gaps = np.linalg.norm(points[:, first, None] - points[:, None, second[::-1]], axis=0)
+    starts = np.unravel_index(gaps.argmin(), gaps.shape)
+    a, b = (
+        np.resize(np.roll(loop, -k), len(loop) + 1)
+        for loop, k in zip((first, second[::-1]), starts, strict=True)
+    )
+    progress = []
+    for loop in (a, b):
+        lengths = np.linalg.norm(np.diff(points[:, loop]), axis=0)
+        progress.append((lengths.cumsum() - lengths / 2) / lengths.sum())
+    on_a = np.argsort(np.concatenate(progress)) < len(first)
+    i, j = on_a.cumsum(), (~on_a).cumsum()
+    return np.column_stack(
+        [a[i - on_a], np.where(on_a, a[i], b[j]), np.where(on_a, b[j], b[j - 1])]
+    )
+
+
+def smoothed(sheet: Sheet, is_free: np.ndarray, rounds: int) -> Array:
+    """Move nodes towards the mean of their neighbours; on a contact line, of those on it."""
+    points, mesh = sheet.points.copy(), sheet.mesh
+    pairs = np.vstack([mesh.edges, mesh.edges[:, ::-1]])
+    pairs = np.vstack([pairs[~mesh.on_rim[pairs[:, 0]]], mesh.rim, mesh.rim[:, ::-1]])
+    nodes, neighbours = pairs[is_free[pairs[:, 0]]].T
+    counts = np.bincount(nodes, minlength=mesh.nodes).clip(1)
+    for _ in range(rounds):
+        for row in points:
+            row += np.bincount(nodes, row[neighbours] - row[nodes], mesh.nodes) / counts / 2
+    return points

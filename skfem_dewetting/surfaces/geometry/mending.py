@@ -1,0 +1,69 @@
+"""Taking a zone of nodes out of a sheet, and closing the wound.
+
+The edges out of the zone are cut, so the wound is bounded by simple loops, and by arcs from one
+contact line to another. Nothing here asks whether a neck parts or a gap shuts: both join the
+loose ends in the same way.
+"""
+
+from itertools import combinations
+
+import numpy as np
+
+from ..._numeric import Array
+from .editing import band_between, disc_on, divided
+from .mesh import Mesh, components, cycles
+
+
+def grounded(
+    points: Array, mesh: Mesh, zone: np.ndarray, shares: Array
+) -> tuple[Array, np.ndarray]:
+    """Lay the wound's edge on the substrate. `shares` say where to cut the edges of `leaving`."""
+    points, triangles = _cut(points, mesh, zone, shares)
+    points[2, mesh.nodes :] = 0.0
+    return points, triangles
+
+
+def stitched(points: Array, mesh: Mesh, zone: np.ndarray) -> tuple[Array, np.ndarray]:
+    """Close the wound with triangles: a band between facing loops, and a disc on any other."""
+    from scipy.optimize import linear_sum_assignment
+
+    points, triangles = _cut(points, mesh, zone, 0.5)
+    if not len(triangles):
+        return points, triangles
+    edge = Mesh(triangles).rim
+    starts, ends = edge[(edge >= mesh.nodes).all(axis=1)].T
+    before, after = np.setdiff1d(starts, ends), np.setdiff1d(ends, starts)  # on contact lines
+    gaps = np.linalg.norm(points[:, before, None] - points[:, None, after], axis=0)
+    after = after[linear_sum_assignment(gaps)[1]]
+    loops = cycles(dict(zip([*ends, *before], [*starts, *after], strict=True)))
+
+    part = components(mesh.nodes, mesh.edges[zone[mesh.edges].all(axis=1)])[1]
+    owners = part[leaving(mesh, zone)[:, 0]]
+    parts = [set(owners[loop - mesh.nodes]) for loop in loops]
+    facing = [(a, b) for a, b in combinations(range(len(loops)), 2) if not parts[a] & parts[b]]
+    facing.sort(key=lambda pair: _apart(*(points[:, loops[k]] for k in pair)))
+    patches, is_open = [triangles], [len(loop) > 2 for loop in loops]
+    for a, b in facing:
+        if is_open[a] and is_open[b]:
+            patches.append(band_between(points, loops[a], loops[b]))
+            is_open[a] = is_open[b] = False
+    patches += [disc_on(points, loop) for k, loop in enumerate(loops) if is_open[k]]
+    return points, np.vstack(patches)
+
+
+def leaving(mesh: Mesh, zone: np.ndarray) -> np.ndarray:
+    """The edges from a node of the zone to one outside it, in that direction."""
+    edges = mesh.edges[zone[mesh.edges].sum(axis=1) == 1]
+    return np.where(zone[edges[:, :1]], edges, edges[:, ::-1])
+
+
+def _cut(
+    points: Array, mesh: Mesh, zone: np.ndarray, shares: Array | float
+) -> tuple[Array, np.ndarray]:
+    points, triangles = divided(points, mesh.triangles, leaving(mesh, zone), shares)
+    return points.copy(), triangles[~np.isin(triangles, np.flatnonzero(zone)).any(axis=1)]
+
+
+def _apart(first: Array, second: Array) -> float:
+    gaps = np.linalg.norm(first[:, :, None] - second[:, None], axis=0)
+    return float(gaps.min(axis=0).mean() + gaps.min(axis=1).mean())

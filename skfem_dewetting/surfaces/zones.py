@@ -1,0 +1,66 @@
+"""How much of a surface belongs to a contact: all around it that the mesh cannot tell apart."""
+
+import numpy as np
+
+from .._numeric import Array
+from .geometry.crossing import OPPOSED
+from .geometry.editing import Sheet
+from .geometry.measures import normals_and_tension, outward
+from .geometry.mesh import components
+
+# All are shares of the local length of the edges.
+_CRACK = 0.5  # a narrower gap is shut, and a narrower neck parted
+_FOIL = 0.03  # a film this thin is within the error of the mesh
+_LOW = 0.25  # a contact line takes in a touch-down if no higher ridge lies between
+
+
+class Zones:
+    """The zones of one sheet."""
+
+    def __init__(self, sheet: Sheet, thickness: float) -> None:
+        points, mesh = self._points, self._mesh = sheet
+        a, b = mesh.edges.T
+        lengths, ends = np.linalg.norm(points[:, a] - points[:, b], axis=0), mesh.edges.ravel()
+        self.spacing = np.bincount(ends, np.repeat(lengths, 2)) / np.bincount(ends)
+        normals = normals_and_tension(points, mesh)[0]
+        normals[:2, mesh.on_rim], normals[2, mesh.on_rim] = outward(points, mesh)[:, mesh.on_rim], 0
+        self._normals = normals / np.linalg.norm(normals, axis=0).clip(np.finfo(float).tiny)
+        self._reach = np.minimum(self.spacing, thickness / 3)
+        #: The height below which a node is as good as on the substrate.
+        self.floor: Array = np.where(normals[2] < 0, _CRACK / 2, _FOIL) * self._reach
+
+    def on_substrate(self, seed: int, growth: float) -> np.ndarray:
+        """The zone around a node that has come down. A `growth` over 1 gives a larger one."""
+        z, on_rim = self._points[2], self._mesh.on_rim
+        zone = self._spread(np.array([seed]), (z < growth * self.floor) & ~on_rim)
+        is_low = z < growth * _LOW * self._reach
+        ring = self._beside(zone) & is_low
+        beyond = self._beside(ring & ~on_rim) & on_rim
+        return zone | (ring & (on_rim | self._beside(beyond))) | beyond
+
+    def between_sheets(self, seeds: np.ndarray, growth: float) -> np.ndarray:
+        """The zone around nodes that have met, with the crack or the neck that they are part of."""
+        from scipy.spatial import cKDTree
+
+        points, normals = self._points.T, self._normals.T
+        spacing = min(self.spacing[seeds].mean(), 3 * self._reach[seeds].mean())
+        tree = cKDTree(points)
+        a, b = tree.query_pairs(1.2 * spacing, output_type="ndarray").T
+        gaps = np.abs(np.sum((points[a] - points[b]) * (normals[a] - normals[b]), axis=1)) / 2
+        is_shut = np.sum(normals[a] * normals[b], axis=1) < OPPOSED
+        is_shut &= gaps < _CRACK * np.minimum(self._reach[a], self._reach[b])
+        pairs = np.c_[a, b][is_shut]
+        zone = self._spread(seeds, np.isin(np.arange(len(points)), pairs))
+        distances = cKDTree(points[zone]).query(points, distance_upper_bound=growth * spacing)[0]
+        return self._spread(seeds, distances <= (growth - 1) * spacing)
+
+    def _spread(self, seeds: np.ndarray, allowed: np.ndarray) -> np.ndarray:
+        """The seeds, and the allowed nodes that are joined to them through others."""
+        allowed, edges = allowed.copy(), self._mesh.edges
+        allowed[seeds] = True
+        part = components(allowed.size, edges[allowed[edges].all(axis=1)])[1]
+        return np.isin(part, part[seeds])
+
+    def _beside(self, zone: np.ndarray) -> np.ndarray:
+        edges = self._mesh.edges
+        return np.bincount(edges[zone[edges].any(axis=1)].ravel(), minlength=zone.size) > 0

@@ -1,0 +1,141 @@
+"""Holes, pinch-off and merging in 3D, against published times and the axisymmetric solver."""
+
+import numpy as np
+import pytest
+import shapely
+from helpers import PAPER, assert_area_kept_and_energy_falls, at_angle
+from solids import FREE_LINE, cap, centred, circle, mapped
+
+import skfem_dewetting as sd
+
+ROD, BOX = sd.shapes.cuboid(8, 1, 0.5), sd.shapes.cuboid(2, 1.5, 1)
+
+
+def run(film, material, **options):
+    result = sd.simulate(film, material, **{"save_at": [], "max_steps": 1500} | options)
+    assert_area_kept_and_energy_falls(result)
+    for island in result.final.islands:
+        assert sd.Surface(island.points, island.triangles) == island
+    return result
+
+
+def kinds(result):
+    return [event.kind for event in result.events]
+
+
+@pytest.mark.parametrize(
+    ("film", "material", "time"),
+    [(ROD, FREE_LINE, 0.369), (sd.shapes.cuboid(12, 1, 1), at_angle(135), 1.10)],
+)
+def test_a_rod_parts_once_in_its_middle_at_the_reference_time(film, material, time):
+    result = run(film, material)
+    (event,) = result.events
+    assert (event.kind, event.t) == ("pinch_off", pytest.approx(time, rel=0.02))
+    assert np.hypot(event.x, event.y) < 0.1
+    exact = sd.equilibrium_shape(material, film.volume / 2, 3000, dimension=3)
+    assert len(result.final.islands) == 2
+    for island in result.final.islands:
+        assert sd.manifold_distance(centred(island), exact) < 0.03 * exact.volume
+
+
+def test_a_disc_opens_when_the_axisymmetric_one_does():
+    (exact,) = sd.simulate(sd.shapes.disc(20, 1), PAPER, t_end=80, tol=1e-5).events
+    result = run(sd.shapes.patch(circle(20), 1), PAPER, t_end=80)
+    (event,) = result.events
+    assert (event.kind, event.t) == ("hole", pytest.approx(exact.t, rel=0.03))
+    assert len(result.final.surface.contact_lines) == 2
+
+
+@pytest.mark.parametrize(("inner", "outer", "degrees"), [(0.7, 6, 60), (0.7, 6, 90), (1.5, 5, 140)])
+def test_a_hole_closes_when_the_axisymmetric_one_does(inner, outer, degrees):
+    exact = sd.simulate(sd.shapes.ring(inner, outer, 1), at_angle(degrees), tol=1e-6).events[0].t
+    result = run(
+        sd.shapes.patch(circle(outer) - circle(inner), 1), at_angle(degrees), t_end=2 * exact
+    )
+    (event,) = result.events
+    assert (event.kind, event.t) == ("merge", pytest.approx(exact, rel=0.03))
+    assert len(result.final.surface.contact_lines) == 1
+
+
+@pytest.mark.parametrize(
+    ("island", "gap", "degrees"),
+    [
+        (BOX, 0.1, 40),
+        (cap(90), 0.2, 50),
+        (sd.shapes.cuboid(1, 3, 2), 0.3, 110),
+        (sd.shapes.cuboid(1, 3, 2), 0.2, 150),
+    ],
+)
+def test_two_islands_merge_in_one_event(island, gap, degrees):
+    shift = np.ptp(island.points[0]) + gap
+    result = run([island, mapped(island, shift=(shift, 0, 0))], at_angle(degrees), tol=1e-3)
+    (event,) = result.events
+    assert (event.kind, event.x) == ("merge", pytest.approx(shift / 2, abs=0.1))
+    exact = sd.equilibrium_shape(at_angle(degrees), 2 * island.volume, 3000, dimension=3)
+    assert sd.manifold_distance(centred(result.final.surface), exact) < 0.08 * exact.volume
+
+
+def test_the_arms_of_one_island_meet_and_the_hole_between_them_closes():
+    hook = circle(3) - circle(1.5) - shapely.box(0, -0.08, 4, 0.08)
+    result = run(sd.shapes.patch(hook, 1), at_angle(50), tol=1e-3)
+    assert kinds(result) == ["merge", "merge"]
+    assert result.events[0].x > 1.5 > abs(result.events[1].x)
+
+
+def test_a_spreading_island_takes_in_a_speck_in_its_way():
+    speck = mapped(cap(30, 60, 1e-6), shift=(1.6, 0, 0))
+    result = run([cap(90), speck], at_angle(30), tol=1e-3)
+    assert (kinds(result), len(result.final.islands)) == (["merge"], 1)
+
+
+def test_a_particle_at_rest_costs_nothing():
+    speck = mapped(cap(90, 60, 1e-6), shift=(0, 3, 0))
+    times = [0.1, 0.2, 0.3]
+    states = run([ROD, speck], FREE_LINE, tol=3e-3, t_end=0.3, save_at=times).states
+    specks = [min(state.islands, key=lambda island: island.volume) for state in states]
+    assert specks[0] == specks[-1] != speck
+
+
+def test_a_fixed_step_scheme_is_carried_through_a_pinch_off():
+    film = run(ROD, FREE_LINE, t_end=0.05).final.surface  # with its edges rounded
+    result = sd.simulate(film, FREE_LINE, scheme="bdf2", dt=2e-3, t_end=0.4, save_at=[])
+    (event,) = result.events
+    assert (0.05 + event.t, len(result.final.islands)) == (pytest.approx(0.369, rel=0.03), 2)
+
+
+def test_events_are_the_same_in_metres():
+    small = at_angle(90, mobility=1e6 * 1e-8, diffusivity=1e-32)
+    (plain,) = run(ROD, FREE_LINE, tol=1e-3, t_end=0.45).events
+    (scaled,) = run(mapped(ROD, 1e-8, (0, 5e-8, 0)), small, tol=1e-3, t_end=0.45).events
+    assert (scaled.t, scaled.y) == pytest.approx((plain.t, 5e-8), rel=0.02, abs=0)
+
+
+def test_a_pillar_that_would_lift_off_ends_the_run_with_the_result_so_far():
+    with pytest.raises(sd.SimulationError, match=r"leav|left the substrate") as caught:
+        sd.simulate(sd.shapes.cuboid(1, 1, 5), at_angle(160), tol=1e-3, max_steps=1000)
+    assert caught.value.result.final.t > 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_wires_with_holes_come_to_rest(seed):
+    rng = np.random.default_rng(seed)
+    wire = shapely.LineString(rng.uniform(-9, 9, (4, 2))).buffer(0.6, quad_segs=3)
+    outline = (wire | wire.representative_point().buffer(2.5)) - wire.representative_point().buffer(
+        1
+    )
+    result = run(sd.shapes.patch(outline, 1), at_angle(rng.uniform(30, 160)), tol=2e-3)
+    assert result.stop_reason == "equilibrium"
+    assert all(len(island.contact_lines) == 1 for island in result.final.islands)
+
+
+def test_a_run_stopped_around_its_pinch_off_resumes_exactly(tmp_path):
+    options = {"tol": 2e-3, "t_end": 0.6, "save_at": [0.6]}
+    whole = sd.simulate(ROD, FREE_LINE, **options)
+    step = int(np.argmax(whole.history["islands"]))
+    with pytest.raises(sd.SimulationError):
+        sd.simulate(ROD, FREE_LINE, max_steps=step - 1, output=tmp_path, **options)
+    for most in (step, step + 3):
+        with pytest.raises(sd.SimulationError):
+            sd.resume(tmp_path, max_steps=most)
+    resumed = sd.resume(tmp_path, max_steps=1000)
+    assert (resumed.final, resumed.events) == (whole.final, whole.events)
