@@ -70,11 +70,7 @@ class AdaptiveScheme:
                 factor, may_leap = _RETREAT, False
             self._solve.rejected += 1
             planned = self._rung(dt * factor)
-        west, east = island.shape.extent
-        raise StepFailure(
-            f"the step has collapsed on the island from x = {west:.6g} to {east:.6g}; use "
-            "remesh=True or a larger tol, and check any backend of your own"
-        )
+        raise collapse(island)
 
     def settled(self, island: Island, before: Shape) -> Island:
         """Put the island to rest or remesh it, if either is due after its step from `before`."""
@@ -162,6 +158,15 @@ class AdaptiveScheme:
     def _rung(self, dt: float) -> float:
         rung = math.floor(_RUNGS * math.log2(dt / self._time_unit) + 0.01)  # a rung stays a rung
         return self._time_unit * 2 ** (rung / _RUNGS)
+
+
+def collapse(island: Island) -> StepFailure:
+    """The error for an island whose steps have become too short to get anywhere."""
+    west, east = island.shape.extent
+    return StepFailure(
+        f"the step has collapsed on the island from x = {west:.6g} to {east:.6g}; use "
+        "remesh=True or a larger tol, and check any backend of your own"
+    )
 
 
 def _damp_alternation(shape: Shape, chain: MutableSequence[Array], errors: Sequence[float]) -> None:

@@ -11,7 +11,7 @@ from heapq import heapify, heappop, heapreplace
 import numpy as np
 
 from .._numeric import Array
-from .adaptive import AdaptiveScheme
+from .adaptive import AdaptiveScheme, collapse
 from .contacts import cut_back, overlapping, spans_of, widen
 from .film import Film
 from .island import Island
@@ -20,6 +20,7 @@ from .schemes import HIGHEST_ORDER
 # Reading off the film costs a third of a step for each island. So for each this many islands that
 # move, all take one more step in a turn, as far as their polynomials reach back.
 _CROWD, _LONGEST_TURN = 32, HIGHEST_ORDER - 1
+_MOST_TURNS = 2000  # of each island, in steps too short to move the film's clock
 
 
 class AdaptiveMarch:
@@ -44,7 +45,10 @@ class AdaptiveMarch:
         turn = min(1 + len(queue) // _CROWD, _LONGEST_TURN)
         soonest = math.nextafter(film.t, math.inf)
         turns_left = len(queue)
-        while queue:
+        for _ in range(_MOST_TURNS * len(queue)):
+            if not queue:
+                t = max(island.t for island in islands)
+                return Film.of(max(min(t, until), soonest), islands)
             t, apart, k = queue[0]
             island = islands[k]
             if t >= until or (not apart and t == island.t):
@@ -61,8 +65,7 @@ class AdaptiveMarch:
                 heappop(queue)
             else:
                 heapreplace(queue, _place(islands[k], k, t))
-        t = max(island.t for island in islands)
-        return Film.of(max(min(t, until), soonest), islands)
+        raise collapse(islands[queue[0][2]])
 
     def _step(self, islands: list[Island], spans: Array, k: int, until: float, most: int) -> None:
         """Let island `k` take `most` steps, or fewer to a contact, to rest or to `until`."""
