@@ -1,4 +1,9 @@
-"""The public name of `skfem_dewetting.physics.energies`."""
+"""Surface energies: γ(θ) for curves, and γ(n) for surfaces."""
 
+from .physics import crystals as _surfaces
+from .physics import energies as _curves
+from .physics.crystals import *  # noqa: F403
 from .physics.energies import *  # noqa: F403
-from .physics.energies import __all__, __doc__  # noqa: F401
+
+__all__ = [*_curves.__all__, *_surfaces.__all__]
+__doc__ = f"{_curves.__doc__}\n{_surfaces.__doc__}"

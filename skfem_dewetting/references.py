@@ -3,10 +3,10 @@
 from typing import Any
 
 from ._checks import positive, segment_count, true_or_false, whole
-from .curves.equilibrium import island_at_rest
-from .physics.material import Material
+from .curves import equilibrium as curves
+from .physics.material import Material, crystal_table, table_of
 from .run.kinds import Islands, islands_of, kind_of
-from .surfaces.equilibrium import cap
+from .surfaces import equilibrium as surfaces
 from .surfaces.kind import check_material
 
 
@@ -17,7 +17,7 @@ def equilibrium_shape(
     *,
     volume: float | None = None,
     axisymmetric: bool = False,
-    dimension: int = 2,
+    dimension: int | None = None,
 ) -> Any:
     """The island of least energy: the Wulff shape cut by the substrate (Winterbottom).
 
@@ -32,8 +32,8 @@ def equilibrium_shape(
         orientations are missing, are nodes.
     axisymmetric : bool
         Give the round island as a curve, from the axis outwards.
-    dimension : {2, 3}
-        Give a `Curve`, or a `Surface`.
+    dimension : {2, 3}, optional
+        Give a `Curve`, or a `Surface`; by default a curve, unless the energy is one for 3D.
 
     Returns
     -------
@@ -46,10 +46,13 @@ def equilibrium_shape(
         raise ValueError("give the island's size as area or as volume, not both")
     size = positive("area", area) if volume is None else positive("volume", volume)
     n, axisymmetric = segment_count(n), true_or_false("axisymmetric", axisymmetric)
+    if dimension is None:
+        dimension = 2 if axisymmetric or crystal_table(material) is None else 3
     if whole("dimension", dimension, 2, 3) == 2:
-        return island_at_rest(material, size, n, axisymmetric)
+        table_of(material)  # which refuses an energy for 3D
+        return curves.island_at_rest(material, size, n, axisymmetric)
     check_material(material)
-    return cap(material, size, n)
+    return surfaces.island_at_rest(material, size, n)
 
 
 def manifold_distance(a: Islands, b: Islands) -> float:

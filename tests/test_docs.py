@@ -54,7 +54,7 @@ def test_links_and_make_targets_exist(page):
 
 
 def test_the_reference_has_every_public_name_with_its_true_arguments():
-    text = text_of(ROOT / "docs/api.md") + text_of(ROOT / "docs/anisotropy.md")
+    text = "".join(text_of(ROOT / f"docs/{page}.md") for page in ("api", "anisotropy", "surfaces"))
     modules = (sd, sd.shapes, sd.energies, sd.forms)
     public = {name: getattr(module, name) for module in modules for name in module.__all__}
     del public["__version__"], public["shapes"]

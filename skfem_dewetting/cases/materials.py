@@ -1,6 +1,7 @@
 """The material of a case."""
 
 import math
+from typing import Any
 
 from ..physics.energies import SurfaceEnergy
 from ..physics.material import Material
@@ -8,7 +9,7 @@ from ..storage.materials import ENERGY_KINDS
 from .schema import Section, angle_keys
 
 
-def energy_from(section: Section, other_keys: tuple[str, ...] = ()) -> SurfaceEnergy:
+def energy_from(section: Section, other_keys: tuple[str, ...] = ()) -> Any:
     """Build the energy that a table describes."""
     if "kind" not in section:
         every_key = {
@@ -59,6 +60,8 @@ def material_from(section: Section) -> Material:
     if isinstance(arguments.get("diffusivity"), dict):
         law = section.section("diffusivity")
         shape, scale = energy_from(law, ("scale",)), law.present(scale=float).get("scale", 1.0)
+        if not isinstance(shape, SurfaceEnergy):
+            raise ValueError(f"{law.path('kind')} must be a function of θ; in 3D give a number")
         arguments["diffusivity"] = lambda theta: scale * shape(theta)
     if "surface_energy" in section:
         arguments["surface_energy"] = energy_from(section.section("surface_energy"))

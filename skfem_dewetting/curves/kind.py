@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import check_segments
-from ..physics.material import Material, is_strong
+from ..physics.material import Material, is_strong, table_of
 from ..stepping.film import Film
 from ..stepping.model import Recipe
 from .advice import check_affordable, check_supported, coarseness_warning
@@ -28,6 +28,7 @@ islands = as_islands
 
 
 def check(film: Sequence[Curve], recipe: Recipe) -> None:
+    table_of(recipe.material)  # which refuses an energy for 3D
     check_segments(sum(island.n for island in film))
     ends_of_film(film)  # for its checks
     check_apart([island.points for island in film])

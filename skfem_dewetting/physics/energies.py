@@ -85,8 +85,8 @@ class KFold(SurfaceEnergy):
     phase: float = 0.0
 
     def __post_init__(self) -> None:
-        _store(self, k=whole("k", self.k, 1, _MOST_FOLDS), phase=finite("phase", self.phase))
-        _store(self, beta=finite("beta", self.beta))
+        store(self, k=whole("k", self.k, 1, _MOST_FOLDS), phase=finite("phase", self.phase))
+        store(self, beta=finite("beta", self.beta))
         if abs(self.beta) >= 1:
             raise ValueError(f"beta = {self.beta} leaves γ not positive; keep |beta| below 1")
 
@@ -110,11 +110,7 @@ class Riemannian(SurfaceEnergy):
     metric: Any
 
     def __post_init__(self) -> None:
-        g = _numbers("metric", self.metric)
-        symmetric = g.shape == (2, 2) and abs(g[0, 1] - g[1, 0]) <= 1e-12 * np.abs(g).max()
-        if not symmetric or np.linalg.eigvalsh(g)[0] <= 0:
-            raise ValueError("metric must be a symmetric, positive definite 2×2 matrix")
-        _store(self, metric=tuple(map(tuple, g.tolist())))
+        store(self, metric=checked_metric(self.metric, 2))
 
     def __call__(self, theta: Any) -> Array:
         (a, b), (_, d) = self.metric
@@ -149,8 +145,8 @@ class Faceted(SurfaceEnergy):
     phase: float = 0.0
 
     def __post_init__(self) -> None:
-        _store(self, k=whole("k", self.k, 4, _MOST_FOLDS), phase=finite("phase", self.phase))
-        _store(self, smoothing=positive("smoothing", self.smoothing))
+        store(self, k=whole("k", self.k, 4, _MOST_FOLDS), phase=finite("phase", self.phase))
+        store(self, smoothing=positive("smoothing", self.smoothing))
         if self.k % 2:
             raise ValueError(f"facets come in opposite pairs, so k must be even, not {self.k}")
         if not 1e-3 <= self.smoothing <= 1:
@@ -187,7 +183,10 @@ class Tabulated(SurfaceEnergy):
     period: float = 2 * np.pi
 
     def __post_init__(self) -> None:
-        angles, values = _numbers("angles", self.angles), _numbers("values", self.values)
+        angles, values = (
+            checked_numbers("angles", self.angles),
+            checked_numbers("values", self.values),
+        )
         if angles.ndim != 1 or angles.shape != values.shape or angles.size < 4:
             raise ValueError("angles and values must be two lists of the same length, at least 4")
         folds = 2 * np.pi / positive("period", self.period)
@@ -203,7 +202,7 @@ class Tabulated(SurfaceEnergy):
             if abs(values[-1] - values[0]) > 1e-9 * abs(values[0]):
                 raise ValueError("γ is not periodic: the table's two ends differ; drop one of them")
             angles, values = angles[:-1], values[:-1]
-        _store(self, angles=tuple(angles.tolist()), values=tuple(values.tolist()))
+        store(self, angles=tuple(angles.tolist()), values=tuple(values.tolist()))
         _warn_of_a_gap(angles, values, self.period)
 
     @cached_property
@@ -258,7 +257,7 @@ class Sum(SurfaceEnergy):
     terms: tuple[SurfaceEnergy, ...]
 
     def __post_init__(self) -> None:
-        _store(self, terms=tuple(self.terms))
+        store(self, terms=tuple(self.terms))
         if not self.terms or not all(isinstance(term, SurfaceEnergy) for term in self.terms):
             raise ValueError("a Sum needs one or more surface energies as its terms")
         whole("the number of terms", len(self.terms), 1, _MOST_TERMS)
@@ -303,7 +302,20 @@ def _warn_of_a_gap(angles: Array, values: Array, period: float) -> None:
     )
 
 
-def _numbers(name: str, values: Any) -> Array:
+def checked_metric(metric: Any, size: int) -> tuple[tuple[float, ...], ...]:
+    """The rows of a symmetric, positive definite matrix."""
+    g = checked_numbers("metric", metric)
+    symmetric = g.shape == (size, size) and np.abs(g - g.T).max() <= 1e-12 * np.abs(g).max()
+    if not symmetric or np.linalg.eigvalsh(g)[0] <= 0:
+        hint = "; for 3D use Ellipsoidal" * (size == 2 and g.shape == (3, 3))
+        raise ValueError(
+            f"metric must be a symmetric, positive definite {size}×{size} matrix{hint}"
+        )
+    return tuple(map(tuple, g.tolist()))
+
+
+def checked_numbers(name: str, values: Any) -> Array:
+    """An array of finite numbers."""
     try:
         array = np.array(values, float)
     except (TypeError, ValueError, OverflowError):
@@ -313,6 +325,7 @@ def _numbers(name: str, values: Any) -> Array:
     return array
 
 
-def _store(energy: SurfaceEnergy, **values: Any) -> None:
+def store(energy: Any, **values: Any) -> None:
+    """Set fields of a frozen energy."""
     for name, value in values.items():
         object.__setattr__(energy, name, value)

@@ -8,11 +8,17 @@ from typing import Any
 
 from .._checks import finite, positive
 from .._numeric import Array
+from . import sphere
+from .crystals import CrystalEnergy
 from .energies import Function, Isotropic, SurfaceEnergy
 from .sampling import is_strongly_anisotropic, tabulate
-from .wulff import wulff_polygon
+from .wulff import wulff_corners, wulff_polygon
 
 _ISOTROPIC = Isotropic()
+_STIFFNESS_ERROR = 2e-3  # of a crystal's table
+_NOT_FOR_CURVES = (
+    "is a function of the normal in 3D; for a curve give one of θ, such as energies.KFold"
+)
 
 
 @dataclass(frozen=True, init=False)
@@ -33,8 +39,8 @@ class Material:
         The speed of a contact point per unit of unbalanced tension: length / time.
     diffusivity : float or callable
         Mullins' coefficient, length⁴ / time. It may be a function of the tangent angle θ.
-    surface_energy : SurfaceEnergy or callable
-        γ(θ): one of `energies`, or a plain function.
+    surface_energy : SurfaceEnergy, CrystalEnergy or callable
+        One of `energies`: γ(θ) for curves, or γ(n) for surfaces. A plain function is one of θ.
     willmore_length : float
         ε: the energy gains (ε²/2) ∫ κ² ds, which rounds corners to about this radius and makes a
         strong anisotropy well-posed.
@@ -48,7 +54,7 @@ class Material:
     sigma: float
     mobility: float
     diffusivity: float | Callable[[Any], Any]
-    surface_energy: SurfaceEnergy
+    surface_energy: Any
     willmore_length: float = 0.0
     _table: Array = field(init=False, repr=False, compare=False)
 
@@ -59,7 +65,7 @@ class Material:
         sigma: float | None = None,
         mobility: float = 100.0,
         diffusivity: float | Callable[[Any], Any] = 1.0,
-        surface_energy: SurfaceEnergy | Callable[[Any], Any] = _ISOTROPIC,
+        surface_energy: SurfaceEnergy | CrystalEnergy | Callable[[Any], Any] = _ISOTROPIC,
         willmore_length: float = 0.0,
     ) -> None:
         values: dict[str, Any] = {
@@ -71,8 +77,13 @@ class Material:
             raise ValueError(f"willmore_length must not be negative, but is {willmore_length}")
         if not callable(diffusivity):
             diffusivity = positive("diffusivity", diffusivity)
-        energy = as_energy(surface_energy)
-        table = tabulate(energy, diffusivity)
+        energy: SurfaceEnergy | CrystalEnergy
+        if not isinstance(surface_energy, CrystalEnergy):
+            table = tabulate(energy := as_energy(surface_energy), diffusivity)
+        elif callable(diffusivity):
+            raise ValueError("a diffusivity that depends on θ is for curves; give a number in 3D")
+        else:
+            table = sphere.tabulate(energy := surface_energy)
         vars(self).update(values, diffusivity=diffusivity, surface_energy=energy, _table=table)
         self._check_island_can_stand()
 
@@ -94,17 +105,26 @@ class Material:
         return wulff_polygon(self.surface_energy)
 
     @cached_property
+    def _all_round(self) -> Array:
+        return sphere.look_up(self._table, sphere.all_round(self._table.shape[1] - 3))
+
+    @cached_property
     def _rate(self) -> float:
+        if crystal_table(self) is not None:
+            return float(self._all_round[0].mean() * self.diffusivity)
         return float(self._table[:, 0].mean() * self._table[:, 6].mean())
 
     @cached_property
     def _strong(self) -> bool:
+        if crystal_table(self) is not None:
+            return bool(self._all_round[4].min() < -_STIFFNESS_ERROR * self._all_round[0].max())
         return is_strongly_anisotropic(self._table)
 
     def _check_island_can_stand(self) -> None:
         lowest, highest = -1.0, 1.0
         if not isinstance(self.surface_energy, Isotropic):
-            heights = self._wulff[0][1]
+            table = crystal_table(self)
+            heights = self._wulff[0][1] if table is None else wulff_corners(table)[2]
             # The polygon is drawn around the Wulff shape, so it is a little too large.
             lowest, highest = heights.min() * (1 - 1e-6), heights.max() * (1 - 1e-6)
         if not lowest < self.sigma < highest:
@@ -117,6 +137,18 @@ class Material:
 
 def table_of(material: Material) -> Array:
     """The material's dependence on orientation, as `physics.table` describes it."""
+    if material._table.ndim > 2:
+        raise ValueError(f"the surface energy {_NOT_FOR_CURVES}")
+    return material._table
+
+
+def crystal_table(material: Material) -> Array | None:
+    """The table that `physics.sphere` describes, if the energy is one of the normal."""
+    return material._table if material._table.ndim > 2 else None
+
+
+def samples_of(material: Material) -> Array:
+    """The table of either kind, to be stored."""
     return material._table
 
 
@@ -139,6 +171,8 @@ def as_energy(surface_energy: Any) -> SurfaceEnergy:
     """Return a surface energy as it is, and wrap a plain function."""
     if isinstance(surface_energy, SurfaceEnergy):
         return surface_energy
+    if isinstance(surface_energy, CrystalEnergy):
+        raise ValueError(f"this energy {_NOT_FOR_CURVES}")
     if not callable(surface_energy) or isinstance(surface_energy, type):
         raise ValueError(
             "surface_energy must be an energy such as energies.KFold(4, 0.05), or a function of θ, "

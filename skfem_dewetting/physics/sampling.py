@@ -68,7 +68,10 @@ def _positive_periodic(name: str, function: SurfaceEnergy, theta: Array) -> Arra
             f"at θ = {theta[bad[0]]:.4g}"
         )
     if not np.allclose(np.append(turned, values[0]), np.append(values, values[-1]), 1e-8, 0):
-        raise ValueError(f"{name} is not periodic: it must repeat after 2π, with θ in radians")
+        raise ValueError(
+            f"{name} is not periodic: it must repeat after 2π, with θ in radians; in 3D, "
+            "give a function of the normal as energies.OfNormal(gamma)"
+        )
     return values
 
 

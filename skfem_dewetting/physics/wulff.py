@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._numeric import Array
+from . import sphere
 from .energies import SurfaceEnergy, evaluate
 
 ALL_ROUND = np.linspace(np.pi, -np.pi, 8192, endpoint=False)
@@ -27,3 +28,12 @@ def wulff_polygon(energy: SurfaceEnergy, theta: Array = ALL_ROUND) -> tuple[Arra
     along = (np.roll(gamma, -1) - gamma * np.cos(turn)) / np.sin(turn)
     sin, cos = np.sin(theta), np.cos(theta)
     return np.array([along * cos - gamma * sin, along * sin + gamma * cos]), theta
+
+
+def wulff_corners(table: Array) -> Array:
+    """The corners, shaped (3, M), of a polyhedron drawn closely around a crystal's Wulff shape."""
+    from scipy.spatial import ConvexHull
+
+    normals = sphere.all_round(32)
+    planes = ConvexHull((normals / sphere.look_up(table, normals)[0]).T).equations.T
+    return -planes[:3] / planes[3]

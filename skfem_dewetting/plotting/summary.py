@@ -10,7 +10,7 @@ import numpy as np
 from .._numeric import Array
 from ..curves.equilibrium import equilibria_of
 from ..curves.geometry.curve import Curve
-from ..physics.material import Material
+from ..physics.material import Material, crystal_table
 from ..run.state import State
 from ..stepping.film import Event
 from ..surfaces.geometry.surface import Surface
@@ -41,7 +41,8 @@ def draw_summary(
         shown = [*shown[: 5 if is_solid else None], final]
     angles: tuple[float, ...]
     if is_solid:
-        bottom, angles = _draw_solids(figure, shown), (material.young_angle,) * 2
+        bottom = _draw_solids(figure, shown)
+        angles = (material.young_angle,) if crystal_table(material) is None else ()
     else:
         at_rest = equilibria_of(final.islands, material, 1024)
         bottom = _draw_curves(figure, initial, shown, at_rest)

@@ -30,7 +30,7 @@ def plot_wulff(subject: Material | SurfaceEnergy | Callable[[Any], Any]) -> Figu
     matplotlib.figure.Figure
     """
     if isinstance(subject, Material):
-        energy = subject.surface_energy
+        energy = as_energy(subject.surface_energy)
     else:
         energy = as_energy(subject)
         tabulate(energy, 1.0)  # for its checks

@@ -122,7 +122,7 @@ class Surfaces:
         return SurfaceShape(packed.take("points", record["nodes"]), mesh, self._material)
 
     def frame(self, islands: Sequence[Any], material: Material) -> Any:
-        return surface_frames.mesh_of(islands)
+        return surface_frames.mesh_of(islands, material)
 
     def islands_from(self, frame: Any) -> tuple[Any, ...]:
         return surface_frames.islands_of(frame)

@@ -3,10 +3,10 @@
 from typing import Any
 
 from .._numeric import Array
-from ..physics import energies
-from ..physics.energies import SurfaceEnergy
+from ..physics import crystals, energies
 from ..physics.material import Material, restored_material
 from ..physics.sampling import Sampled
+from ..physics.sphere import SampledCrystal
 
 # For each kind of energy: its class, its plain keys, its angles, and the keys that it needs.
 ENERGY_KINDS: dict[str, tuple[type, dict[str, type], dict[str, type], tuple[str, ...]]] = {
@@ -21,6 +21,8 @@ ENERGY_KINDS: dict[str, tuple[type, dict[str, type], dict[str, type], tuple[str,
         ("angles", "values"),
     ),
     "sum": (energies.Sum, {"terms": list}, {}, ("terms",)),
+    "cubic": (crystals.Cubic, {"beta": float, "rotation": list}, {}, ("beta",)),
+    "ellipsoidal": (crystals.Ellipsoidal, {"metric": list}, {}, ("metric",)),
 }
 _SAMPLED = {"kind": "sampled"}  # a Python function, of which a run stores the solver's table
 
@@ -40,17 +42,18 @@ def describe_material(material: Material) -> dict[str, Any]:
 def stored_material(data: dict[str, Any], table: Array) -> Material:
     """The inverse of `describe_material`."""
     energy, diffusivity = data["surface_energy"], data["diffusivity"]
+    sampled = SampledCrystal if table.ndim > 2 else Sampled
     return restored_material(
         table,
         sigma=float(data["sigma"]),
         mobility=float(data["mobility"]),
         willmore_length=float(data.get("willmore_length", 0)),
         diffusivity=Sampled(table, 3) if diffusivity == _SAMPLED else float(diffusivity),
-        surface_energy=Sampled(table) if energy == _SAMPLED else _stored_energy(energy),
+        surface_energy=sampled(table) if energy == _SAMPLED else _stored_energy(energy),
     )
 
 
-def _describe_energy(energy: SurfaceEnergy) -> dict[str, Any]:
+def _describe_energy(energy: Any) -> dict[str, Any]:
     for kind, (make, plain, angles, _) in ENERGY_KINDS.items():
         if type(energy) is make:
             data = {"kind": kind} | {key: getattr(energy, key) for key in plain}
@@ -62,7 +65,7 @@ def _describe_energy(energy: SurfaceEnergy) -> dict[str, Any]:
     return _SAMPLED
 
 
-def _stored_energy(data: dict[str, Any]) -> SurfaceEnergy:
+def _stored_energy(data: dict[str, Any]) -> Any:
     make, plain, angles, _ = ENERGY_KINDS[data["kind"]]
     if make is energies.Sum:
         return energies.Sum(tuple(map(_stored_energy, data["terms"])))

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from .._numeric import Array
-from ..physics.material import table_of
+from ..physics.material import samples_of
 from ..run.checkpoint import Checkpoint
 from ..run.loop import Stats
 from ..run.saving import Marks
@@ -31,7 +31,7 @@ def encode_settings(settings: Settings) -> Record:
         "output": {"save_at": settings.save_at},
     }
     data["run"]["backend"] = settings.backend if isinstance(settings.backend, str) else OWN_BACKEND
-    return data, packed.arrays() | {"table": table_of(settings.material)}
+    return data, packed.arrays() | {"table": samples_of(settings.material)}
 
 
 def decode_settings(data: dict[str, Any], arrays: Mapping[str, Array]) -> Settings:

@@ -5,31 +5,30 @@ from typing import Any
 
 import numpy as np
 
-from ..surfaces.geometry.measures import normals_and_tension
-from ..surfaces.geometry.mesh import Mesh
+from ..physics.material import Material
+from ..surfaces.fem.tension import Tension
+from ..surfaces.geometry import surface
+from ..surfaces.geometry.editing import joined
+from ..surfaces.geometry.measures import curvature, potential
 from ..surfaces.geometry.surface import Surface, trusted_surface
 
 
-def mesh_of(islands: Sequence[Surface]) -> Any:
+def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
     """The surfaces as triangles, and their contact lines as lines."""
     import meshio
 
     counts = [island.points.shape[1] for island in islands]
-    offsets = np.cumsum([0, *counts])
-    points = np.hstack([island.points for island in islands])
-    mesh = Mesh(
-        np.vstack([island.triangles.T + k for island, k in zip(islands, offsets, strict=False)])
-    )
-    normals = normals_and_tension(points, mesh)[0]
-    curvature = np.concatenate([island.curvature for island in islands])
+    points, mesh = joined([(island.points, surface.mesh_of(island)) for island in islands])
+    tension = Tension.on(points, mesh, material)
+    normals = tension.normals
     number = np.repeat(np.arange(len(islands), dtype=np.int32), counts)
     cells = {"triangle": mesh.triangles, "line": mesh.rim}
     return meshio.Mesh(
         points.T,
         [(name, block.astype(np.int32)) for name, block in cells.items()],
         point_data={
-            "curvature": curvature,
-            "chemical_potential": curvature,
+            "curvature": curvature(points, mesh),
+            "chemical_potential": potential(normals, tension.pull(points), mesh),
             "normal": (normals / np.linalg.norm(normals, axis=0)).T,
             "island": number,
         },

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from ..physics.crystals import CrystalEnergy
 from ..physics.energies import Isotropic
-from ..physics.material import Material
+from ..physics.material import Material, is_strong
 from ..stepping.film import Film
 from ..stepping.model import Recipe
-from . import sizing
+from . import equilibrium, sizing
 from ._extra import needed
-from .equilibrium import cap_energy
 from .geometry.solids import check_apart, distance
 from .geometry.surface import Surface, as_surfaces, mesh_of
 from .geometry.validation import MAX_NODES
@@ -47,26 +47,34 @@ def check(film: Sequence[Surface], recipe: Recipe) -> None:
 
 def check_material(material: Material) -> None:
     """Refuse what only curves support."""
-    if not isinstance(material.surface_energy, Isotropic) or callable(material.diffusivity):
+    if not isinstance(material.surface_energy, Isotropic | CrystalEnergy):
         raise ValueError(
-            "an energy or a diffusivity that depends on θ is for curves; give a surface an "
-            "isotropic material"
+            "an energy that depends on θ is for curves; give a surface one of its normal, such as "
+            "energies.Cubic, or your own as energies.OfNormal(gamma)"
         )
+    if callable(material.diffusivity):
+        raise ValueError("a diffusivity that depends on θ is for curves; give a number in 3D")
     if material.willmore_length:
         raise ValueError("the Willmore term is for curves; set willmore_length=0")
 
 
 def doubts(film: Sequence[Surface], recipe: Recipe) -> list[str]:
-    if recipe.chooses_mesh:
-        return []
-    for shape in _shapes(film, recipe.material):
+    found = []
+    if is_strong(recipe.material):
+        found.append(
+            "the anisotropy is strong (γ + γ″ < 0 for some normals), so the model is ill-posed, "
+            "and its pattern of facets depends on the mesh; weaken it, for Cubic to a beta "
+            "between −2/9 and 1/3"
+        )
+    for shape in () if recipe.chooses_mesh else _shapes(film, recipe.material):
         if shape.measures.longest > shape.thickness * 1.5:
-            return [
+            found.append(
                 f"edges of {shape.measures.longest:.3g} cannot resolve the film, so the result may "
                 f"be far off; use edges of {shape.thickness / 4:.2g}, or let the adaptive scheme "
                 "choose the mesh"
-            ]
-    return []
+            )
+            break
+    return found
 
 
 def thickness(island: Surface) -> float:
@@ -78,7 +86,7 @@ def radius(island: Surface) -> float:
 
 
 def least_energy(film: Sequence[Surface], material: Material) -> float:
-    return cap_energy(material, sum(island.volume for island in film))
+    return equilibrium.least_energy(material, sum(island.volume for island in film))
 
 
 def model(film: Sequence[Surface], recipe: Recipe) -> Any:

@@ -46,7 +46,9 @@ class Mesher:
             present = np.zeros(mesh.mesh.nodes)
             np.maximum.at(present, mesh.mesh.edges, sizing.edge_lengths(mesh)[:, None])
             sizes = np.maximum(sizes, present / _FASTEST_REFINING)
-            mesh = self._new(mesh, sizes, shape.volume, keep_edges=True) or mesh
+            if not (finer := self._new(mesh, sizes, shape.volume, keep_edges=True)):
+                break
+            mesh = finer
         return Island(mesh, shape.volume, resolution)
 
     def after_cut(self, shape: Shape, ceiling: float) -> Shape:
@@ -70,7 +72,7 @@ class Mesher:
     def _cheapest(self, shape: Shape, sizes: Array, ceiling: float, tries: int) -> Shape | None:
         for k in range(tries):
             fresh = self._new(shape, _FINER**k * sizes, shape.volume, keep_edges=False)
-            if fresh and fresh.energy <= ceiling:
+            if fresh and fresh.energy <= ceiling and not fresh.contact():
                 return fresh
         return None
 
@@ -88,7 +90,7 @@ class Mesher:
         if found is None or found[1].nodes > MAX_NODES:
             return None
         fresh = Shape(*found, self._material, volume)
-        return None if fresh.degeneracy() or fresh.contact() else fresh
+        return None if fresh.degeneracy() or fresh.is_tangled else fresh
 
     def _moved(self, island: Island, fresh: Shape) -> Island:
         """Carry the earlier surfaces over as displacements, so that the scheme keeps its order."""

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from .._numeric import Array, greater, kernel
-from ..physics.material import Material
+from ..physics.material import Material, crystal_table
+from .fem.tension import surface_energy
 from .geometry import measures
 from .geometry.crossing import closed_lines, crossings, encloses, sunken_nodes, throats
 from .geometry.editing import joined
@@ -35,8 +36,10 @@ class Shape:
             self.points[2] *= volume / now if 2 * now > volume else math.nan
         self.measures = measures.measure(self.points, mesh)
         self.area, self.volume = self.measures.area, self.measures.volume
-        self.energy = self.area - material.sigma * self.measures.covered
-        self.energy_ceiling = self.energy + _ROUNDING * self.area
+        table = crystal_table(material)
+        own = self.area if table is None else surface_energy(self.points, mesh, table)
+        self.energy = own - material.sigma * self.measures.covered
+        self.energy_ceiling = self.energy + _ROUNDING * own
 
     @property
     def thickness(self) -> float:
@@ -57,14 +60,19 @@ class Shape:
 
     @cached_property
     def _contact(self) -> str | None:
-        if sunken_nodes(self.points, self.mesh).size:
-            return "the surface went through the substrate"
-        if closed_lines(self.points, self.mesh, self.thickness):
-            return "a contact line has shrunk to a point"
-        if throats(self.points, self.mesh, self.thickness).size:
-            return "a neck or a hole has become too narrow for the mesh"
-        is_crossed = crossings(self.points, self.mesh, 1).size
-        return "the surface went through itself" if is_crossed else None
+        arguments = self.points, self.mesh, self.thickness
+        if self.is_tangled:
+            return "the surface went through itself or the substrate"
+        if sunken_nodes(*arguments).size:
+            return "the surface reached the substrate"
+        is_shut = closed_lines(*arguments) or throats(*arguments).size
+        return "a neck or a hole became too narrow for the mesh" if is_shut else None
+
+    @cached_property
+    def is_tangled(self) -> bool:
+        """Whether it is past a contact, and so no surface of an island."""
+        points, mesh = self.points, self.mesh
+        return bool(sunken_nodes(points, mesh, 0).size or crossings(points, mesh, 1).size)
 
     def touches(self, later: "Shape") -> bool:
         ours, theirs = self.points[:2], later.points[:2]

@@ -123,7 +123,7 @@ def _contacts(sheet: Sheet, thickness: float) -> Iterator[np.ndarray]:
     yield from closed_lines(*sheet, thickness)
     yield from crossings(*sheet).reshape(-1, 6)
     yield from throats(*sheet, thickness)
-    sunken = sunken_nodes(*sheet)
+    sunken = sunken_nodes(*sheet, thickness)
     yield from sunken[np.argsort(sheet.points[2, sunken]), None]
 
 

@@ -4,15 +4,17 @@ import warnings
 from typing import Any
 
 import numpy as np
-from scipy.sparse import bmat, diags
+from scipy.sparse import block_diag, bmat, diags
 from scipy.sparse.linalg import MatrixRankWarning
 from skfem import condense, solve
 
 from ..._numeric import Array
 from ...curves.fem.forms import normal_coupling, stiffness
+from ...physics.material import crystal_table
 from ..geometry.mapping import contact_basis, surface_basis
 from .forms import line_drag, line_wetting
 from .problem import Problem
+from .tension import weights_of
 
 
 class AssembledSurfaces:
@@ -46,22 +48,23 @@ def assemble(problem: Problem) -> tuple[Any, Array]:
     nu = tangent[1], -tangent[0]
 
     laplace = stiffness.assemble(basis, weight=1.0)
-    nx, ny, nz = (normal_coupling.assemble(basis, normal=n[:, None]) for n in normal)
-    (dxx, dxy), (dyx, dyy) = (
-        [line_drag.assemble(lines, nu_i=i, nu_j=j, mobility=material.mobility) / step for j in nu]
+    coupling = bmat([[normal_coupling.assemble(basis, normal=n[:, None]) for n in normal]])
+    if (table := crystal_table(material)) is None:
+        tension = block_diag([laplace] * 3)
+    else:
+        g = weights_of(table, np.ascontiguousarray(normal))[..., None]
+        tension = bmat([[stiffness.assemble(basis, weight=entry) for entry in row] for row in g])
+    drag = [
+        [line_drag.assemble(lines, nu_i=i, nu_j=j, mobility=material.mobility) for j in nu]
         for i in nu
-    )
-    blocks = [
-        [laplace + dxx, dxy, None, -nx],
-        [dyx, laplace + dyy, None, -ny],
-        [None, None, laplace, -nz],
-        [-nx, -ny, -nz, -step * problem.diffusivity * laplace],
     ]
-    start = (
-        problem.start - problem.start[:, :1]
-    )  # stiffness ignores a shift, but its rounding does not
-    load = np.vstack([-(laplace @ start.T).T, basis.zeros()])
+    forces = tension + block_diag([bmat(drag) / step, 0 * laplace])
+    blocks = [[forces, -coupling.T], [-coupling, -step * problem.diffusivity * laplace]]
+    start = problem.start - problem.start[:, :1]  # a shift changes nothing but the rounding
+    load = np.vstack([-(tension @ start.ravel()).reshape(3, -1), basis.zeros()])
     load[:2] += [line_wetting.assemble(lines, nu_i=i, sigma=material.sigma) for i in nu]
     if problem.held is not None:
         load[:3] -= problem.held
-    return bmat(blocks, "csr"), load.ravel()
+    matrix = bmat(blocks, "csr")
+    matrix.eliminate_zeros()
+    return matrix, load.ravel()

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ..._numeric import Array, kernel
-from ..geometry.measures import normals_and_weights, tension
 from ..sparse.factor import System
 from .problem import Problem
+from .tension import Tension
 
 _CLAMP = 1e40  # a spring this much stiffer than the surface holds z = 0 to far below rounding
 
@@ -23,9 +23,8 @@ class CompiledSurfaces:
         plan = problem.mesh.plan
         if self._storage.size < plan.size:
             spare = np.empty(plan.size + 8)
-            self._storage = spare[
-                -spare.ctypes.data % 64 // 8 :
-            ]  # no vector straddles a cache line
+            skip = -spare.ctypes.data % 64 // 8  # so that no vector straddles a cache line
+            self._storage = spare[skip:]
         points = problem.start + plan.solve(system_of(problem), self._storage).T[:3]
         points[2, problem.mesh.on_rim] = 0.0
         return np.ascontiguousarray(points)
@@ -34,14 +33,15 @@ class CompiledSurfaces:
 def system_of(problem: Problem) -> System:
     """The forms in closed form. The mass balance is negated, which makes the matrix symmetric."""
     mesh, frozen, material, step = problem.mesh, problem.frozen, problem.material, problem.step
-    normals, weights = normals_and_weights(frozen, mesh.triangles, mesh.sides, len(mesh.edges))
-    force = tension(problem.start, mesh.edges, weights)
+    _, normals, weights, blocks = tension = Tension.on(frozen, mesh, material)
+    force = tension.pull(problem.start)
     if problem.held is not None:
         force -= problem.held
     spread = step * problem.diffusivity
     constants = spread, 1 / (material.mobility * step), material.sigma
-    diagonal, load = _nodal(frozen, normals, force, weights, mesh.edges, mesh.rim, *constants)
-    return System(diagonal, weights, np.array([-1.0, -1.0, -1.0, spread]), load)
+    arrays = frozen, normals, force, weights, blocks, mesh.edges, mesh.rim
+    diagonal, load = _nodal(*arrays, *constants)
+    return System(diagonal, weights, np.array([-1.0, -1.0, -1.0, spread]), blocks, load)
 
 
 @kernel
@@ -50,6 +50,7 @@ def _nodal(
     normals: Array,
     force: Array,
     weights: Array,
+    blocks: Array,
     edges: np.ndarray,
     rim: np.ndarray,
     spread: float,
@@ -60,12 +61,17 @@ def _nodal(
     diagonal, load = np.zeros(16 * nodes), np.zeros(4 * nodes)
     for k in range(edges.shape[0]):
         for end in range(2):
-            diagonal[16 * edges[k, end]] += weights[k]
+            at = 16 * edges[k, end]
+            diagonal[at + 15] += weights[k]
+            for i in range(3 if blocks.size else 0):
+                for j in range(3):
+                    diagonal[at + 4 * i + j] += blocks[9 * k + 3 * i + j]
     for node in range(nodes):
-        block, stiffness = diagonal[16 * node :], diagonal[16 * node]
+        block, stiffness = diagonal[16 * node :], diagonal[16 * node + 15]
         block[15] = -spread * stiffness
         for i in range(3):
-            block[5 * i], load[4 * node + i] = stiffness, force[i, node]
+            block[5 * i] += 0.0 if blocks.size else stiffness
+            load[4 * node + i] = force[i, node]
             block[4 * i + 3] = block[12 + i] = -normals[i, node]
     for k in range(rim.shape[0]):
         a, b = rim[k, 0], rim[k, 1]

@@ -4,10 +4,11 @@ With F's area element dA, normal n and surface gradient ∇, and the outward nor
 lines Γ in the substrate, one step finds X and μ such that
 
     ⟨(X − X̂)/δ, n ψ⟩ + ⟨D ∇μ, ∇ψ⟩ = 0
-    ⟨μ n, ω⟩ − ⟨∇X, ∇ω⟩ − ⟨(X − X̂)·ν, ω·ν⟩_Γ/(ηδ) + σ ⟨ν, ω⟩_Γ = 0
+    ⟨μ n, ω⟩ − ⟨G ∇X, ∇ω⟩ − ⟨(X − X̂)·ν, ω·ν⟩_Γ/(ηδ) + σ ⟨ν, ω⟩_Γ = 0
 
 for all ψ and ω, with z = ω₃ = 0 on Γ. `normal_coupling` and `stiffness` serve as they are, on
-``Surface.basis``, with a component of n and with D or 1 as their coefficients.
+``Surface.basis``, with a component of n and with D or an entry of G as their coefficients. G is
+the identity unless the energy is that of a crystal; `surfaces/fem/tension.py` gives it then.
 """
 
 from typing import Any

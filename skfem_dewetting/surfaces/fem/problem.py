@@ -1,9 +1,9 @@
 """The one linear problem on a surface."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ..._numeric import Array
-from ...physics.material import Material, relaxation_rate
+from ...physics.material import Material
 from ..geometry.mesh import Mesh
 
 
@@ -20,4 +20,4 @@ class Problem(NamedTuple):
     @property
     def diffusivity(self) -> float:
         """D, which is constant."""
-        return relaxation_rate(self.material)
+        return cast(float, self.material.diffusivity)

@@ -9,12 +9,13 @@ import numpy as np
 from ..._numeric import Array
 from ...physics.material import Material, relaxation_rate
 from ...stepping.schemes import bdf_chain
-from ..geometry.measures import curvature, normals_and_tension, outward
+from ..geometry.measures import outward, potential
 from ..geometry.mesh import Mesh
 from ..shape import Shape
 from .assembled import AssembledSurfaces
 from .compiled import CompiledSurfaces
 from .problem import Problem
+from .tension import Tension
 
 # The grip on the mesh is halved at a step of this share of the time in which a round island
 # relaxes. Near rest the solve is then the plain one, whose sliding lowers the energy.
@@ -41,7 +42,8 @@ class Solver:
         self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
     ) -> tuple[list[Array], Sequence[float]]:
         rounding_time = (shape.volume / 2) ** (4 / 3) / relaxation_rate(self._material)
-        held = _sliding_force(levels[0], shape.mesh) / (1 + dt / (_LOOSENING * rounding_time))
+        held = _sliding_force(levels[0], shape.mesh, self._material)
+        held /= 1 + dt / (_LOOSENING * rounding_time)
         members = bdf_chain(self.on(shape, held), levels, gaps, dt, order)
         return members, [shape.motion(a, b) for a, b in pairwise(members)]
 
@@ -54,14 +56,15 @@ class Solver:
         return self._backend.solve(Problem(shape.mesh, frozen, start, step, self._material, held))
 
 
-def _sliding_force(points: Array, mesh: Mesh) -> Array:
+def _sliding_force(points: Array, mesh: Mesh, material: Material) -> Array:
     """The surface's pull along itself, and along its contact lines.
 
     It would slide the nodes by the same amount in every solve, however short the step. Without it
     they move as the surface does, with the least distortion.
     """
-    normals, force = normals_and_tension(points, mesh)
-    force += curvature(points, mesh) * normals
+    tension = Tension.on(points, mesh, material)
+    force = tension.pull(points)
+    force += potential(tension.normals, force, mesh) * tension.normals
     rim = mesh.rim[:, 0]
     x, y = outward(points, mesh)[:, rim]
     along = np.array([-y, x, np.zeros_like(x)]) / np.hypot(x, y)

@@ -11,13 +11,14 @@ from .mesh import Mesh
 _FLAT = 1e-9  # a node this near a triangle's plane, for its size, lies in it and does not pierce it
 # Shares of the thickness. The time that a neck or a hole has left goes as their fourth power.
 _SHUT, _THROAT = 0.02, 0.15
+_DOWN = 1e-4  # of the thickness; a flat neck may near the substrate for ever, and not cross it
 _DWINDLED, _CURVED = 0.05, 0.99  # a share of the edges beside it, and the cosine across it
 OPPOSED = -0.2  # the cosine between normals that face each other, or away
 
 
-def sunken_nodes(points: Array, mesh: Mesh) -> np.ndarray:
-    """The nodes that are in or under the substrate, but on no contact line."""
-    return np.flatnonzero((points[2] <= 0) & ~mesh.on_rim)
+def sunken_nodes(points: Array, mesh: Mesh, thickness: float) -> np.ndarray:
+    """The nodes that have come down on the substrate, but are on no contact line."""
+    return np.flatnonzero((points[2] <= _DOWN * thickness) & ~mesh.on_rim)
 
 
 def closed_lines(points: Array, mesh: Mesh, thickness: float) -> list[np.ndarray]:

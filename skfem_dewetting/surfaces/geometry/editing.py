@@ -20,7 +20,10 @@ def joined(sheets: Sequence[tuple[Array, Mesh]]) -> Sheet:
     """Several sheets as one, with the nodes in their order."""
     offsets = np.cumsum([0, *(points.shape[1] for points, _ in sheets)])
     triangles = [mesh.triangles + k for (_, mesh), k in zip(sheets, offsets, strict=False)]
-    return Sheet(np.hstack([points for points, _ in sheets]), Mesh(np.vstack(triangles)))
+    return Sheet(
+        np.ascontiguousarray(np.hstack([points for points, _ in sheets])),
+        Mesh(np.vstack(triangles)),
+    )
 
 
 def compacted(points: Array, triangles: np.ndarray) -> tuple[Sheet, np.ndarray]:

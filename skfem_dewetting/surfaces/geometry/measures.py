@@ -117,8 +117,12 @@ def enclosed(line: Array) -> float:
 
 
 def curvature(points: Array, mesh: Mesh) -> Array:
-    """The sum of the principal curvatures. On a contact line it is that of the nodes beside it."""
-    normals, force = normals_and_tension(points, mesh)
+    """The sum of the principal curvatures."""
+    return potential(*normals_and_tension(points, mesh), mesh)
+
+
+def potential(normals: Array, force: Array, mesh: Mesh) -> Array:
+    """The μ that balances a force. On a contact line it is that of the nodes beside it."""
     values = -np.sum(force * normals, axis=0) / np.sum(normals**2, axis=0)
     rim, inner = mesh.spokes.T
     means = np.bincount(rim, values[inner], mesh.nodes) / np.bincount(rim, None, mesh.nodes).clip(1)
@@ -129,5 +133,8 @@ def contact_angles(points: Array, mesh: Mesh) -> Array:
     """At the first node of each edge of `mesh.rim`, from the pull of the surface on it."""
     normals, force = normals_and_tension(points, mesh)
     rim = mesh.rim[:, 0]
-    pull, nu = (force + curvature(points, mesh) * normals)[:, rim], outward(points, mesh)[:, rim]
+    pull, nu = (
+        (force + potential(normals, force, mesh) * normals)[:, rim],
+        outward(points, mesh)[:, rim],
+    )
     return np.arctan2(pull[2], -np.sum(pull[:2] * nu, axis=0) / np.hypot(*nu)) % (2 * np.pi)

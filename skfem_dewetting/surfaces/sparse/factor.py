@@ -23,6 +23,9 @@ class System(NamedTuple):
     diagonal: Array  # a block of 16 for each node
     weights: Array
     scales: Array  # that diagonal
+    blocks: (
+        Array  # if any: for each edge, minus the symmetric 3×3 corner that its block has instead
+    )
     load: Array  # 4 for each node
 
 
@@ -109,6 +112,9 @@ def _assemble(
         if begin <= at < end:
             for k in range(4):
                 values[at + 5 * k] = system.weights[edge] * system.scales[k]
+            for i in range(3 if system.blocks.size else 0):
+                for j in range(3):
+                    values[at + 4 * i + j] = -system.blocks[9 * edge + 3 * i + j]
 
 
 @uncounted(inlined)
