@@ -113,7 +113,11 @@ def test_a_crystal_wire_breaks_up():
         sd.shapes.cuboid(14, 1, 1), crystal(Cubic(0.2), -0.7), tol=1e-3, save_at=[]
     )
     assert_area_kept_and_energy_falls(result)
-    assert [event.kind for event in result.events] == ["pinch_off"] * (len(result.final.islands) - 1) != []
+    assert (
+        [event.kind for event in result.events]
+        == ["pinch_off"] * (len(result.final.islands) - 1)
+        != []
+    )
 
 
 def test_a_case_names_a_crystal(tmp_path):

@@ -4,12 +4,12 @@ from contextlib import suppress
 
 import numpy as np
 
+from .._levelling import Substrate, find_substrate, jitter, without_noise
 from ..curves.geometry import polyline
 from ..curves.geometry.curve import Curve
 from ..curves.geometry.ends import Wall
 from ..curves.geometry.validation import height_rounding
 from .chains import Chain, is_scan
-from .levelling import Substrate, find_substrate, jitter, without_noise
 
 _NOTABLE = 0.02  # of the film's area or height
 

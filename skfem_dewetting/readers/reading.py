@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._levelling import Substrate
 from .._numeric import Array
 from ..curves.geometry.curve import Curve, as_islands
 from ..curves.geometry.validation import check_apart
 from . import meshes, repairs
 from .chains import Chain, Trace, chosen
-from .levelling import Substrate
 from .outlines import hangs_down, islands_of
 from .tables import Layout, read_table
 from .text import check_file, read_text

@@ -2,24 +2,13 @@
 
 import numpy as np
 
+from .._levelling import no_data, widest_gap
 from .._numeric import Array
 from ..curves.geometry import polyline
 from .chains import Chain, is_scan
 
-_SHORT_GAP, _SHORT_SHARE = 3, 0.03  # a gap of up to so many points, or so much of the scan
-_NO_DATA = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -32767, -32768)
-_HUGE = 1e30  # single precision's largest number also stands for no data
 _MOST_DIGITISED = 5000
 _ZIGZAG, _ZIGZAGS = 0.1, 4  # sorting shows as so many rises and falls in a row, of this share
-
-
-def no_data(heights: Array) -> np.ndarray:
-    """Where the heights are missing, or hold a code for that which lies far from the others."""
-    missing = ~(np.abs(heights) < _HUGE)
-    coded = np.isin(heights, _NO_DATA) if np.nanmin(heights, initial=0) <= _NO_DATA[0] else None
-    if coded is not None and (others := heights[~(coded | missing)]).size:
-        missing |= coded & (heights < others.min() - np.ptp(others)) & (np.ptp(others) > 0)
-    return missing
 
 
 def bridged(chain: Chain, notes: list[str]) -> Chain:
@@ -34,7 +23,7 @@ def bridged(chain: Chain, notes: list[str]) -> Chain:
         )
     known = np.flatnonzero(~missing)
     lengths = np.diff(known, append=known[-1] + 1) - 1
-    if lengths.max() > (most := max(_SHORT_GAP, int(_SHORT_SHARE * missing.size))):
+    if lengths.max() > (most := widest_gap(missing.size)):
         k = int(np.argmax(lengths))
         raise ValueError(
             f"{chain.place(known[k] + 1)} to {chain.place(known[k + 1] - 1)}: {lengths[k]} points "

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric import Array
+from ._numeric import Array
 
 # Heights in units of the noise: up to the first a point is bare; an island reaches the second;
 # and it stays in one piece while it is above the third.
@@ -19,6 +19,9 @@ _SAMPLE, _GUESSES, _ROUNDS = 10_000, 12, 20
 _NOISE_GUESSES = (0, 1e-3, 5e-3, 0.02, 0.06)  # shares of the film, since smooth noise has no jitter
 _BLUR = 0.005  # of the scan; averaged over this, a gentle foot stands out of the noise
 _FEWEST_BARE, _MOST_BELOW = 4, 0.02
+_SHORT_GAP, _SHORT_SHARE = 3, 0.03  # a gap of up to so many points, or so much of the scan
+_NO_DATA = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -32767, -32768)
+_HUGE = 1e30  # single precision's largest number also stands for no data
 
 
 class Substrate(NamedTuple):
@@ -30,6 +33,20 @@ class Substrate(NamedTuple):
     def under(self, places: Array) -> Array:
         """Its height at positions shaped (axes, m)."""
         return self.coefficients[0] + self.coefficients[1:] @ places
+
+
+def no_data(heights: Array) -> np.ndarray:
+    """Where the heights are missing, or hold a code for that which lies far from the others."""
+    missing = ~(np.abs(heights) < _HUGE)
+    coded = np.isin(heights, _NO_DATA) if np.nanmin(heights, initial=0) <= _NO_DATA[0] else None
+    if coded is not None and (others := heights[~(coded | missing)]).size:
+        missing |= coded & (heights < others.min() - np.ptp(others)) & (np.ptp(others) > 0)
+    return missing
+
+
+def widest_gap(count: int) -> int:
+    """The most missing points in a row that may be bridged, in a scan of so many."""
+    return max(_SHORT_GAP, int(_SHORT_SHARE * count))
 
 
 def jitter(heights: Array) -> float:
