@@ -13,6 +13,7 @@ from .curves.geometry.ends import Wall
 from .physics.material import Material
 from .plotting.wulff import plot_wulff
 from .readers.profiles import read_film
+from .readers.surfaces import read_surface
 from .references import equilibrium_shape, manifold_distance
 from .result import Result, SimulationError, load
 from .run.state import State
@@ -48,6 +49,7 @@ __all__ = [
     "manifold_distance",
     "plot_wulff",
     "read_film",
+    "read_surface",
     "resume",
     "shapes",
     "simulate",

@@ -18,6 +18,8 @@ _MAD = 1.4826  # a normal distribution's deviation over its median absolute one
 _SAMPLE, _GUESSES, _ROUNDS = 10_000, 12, 20
 _NOISE_GUESSES = (0, 1e-3, 5e-3, 0.02, 0.06)  # shares of the film, since smooth noise has no jitter
 _BLUR = 0.005  # of the scan; averaged over this, a gentle foot stands out of the noise
+_FOOT = 0.06  # of a map: twice the farthest that a foot reaches from its island
+_BOWED = 0.02  # of the film's height
 _FEWEST_BARE, _MOST_BELOW = 4, 0.02
 _SHORT_GAP, _SHORT_SHARE = 3, 0.03  # a gap of up to so many points, or so much of the scan
 _NO_DATA = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -32767, -32768)
@@ -33,6 +35,15 @@ class Substrate(NamedTuple):
     def under(self, places: Array) -> Array:
         """Its height at positions shaped (axes, m)."""
         return self.coefficients[0] + self.coefficients[1:] @ places
+
+    def doubts(self, point_noise: float, film: float) -> list[str]:
+        """A note, if the bare points stray from it by much of the film's height."""
+        if self.noise <= max(3 * point_noise, _BOWED * film):
+            return []
+        return [
+            "the bare parts are not straight, so heights may be off by "
+            f"{2 * self.noise / film:.0%}; flatten the scan first if that matters"
+        ]
 
 
 def no_data(heights: Array) -> np.ndarray:
@@ -117,7 +128,7 @@ def _refined(
     basis: Array, heights: Array, fit: Array, noise: float, least_noise: float
 ) -> tuple[float, Array, float] | None:
     """Fit the bare points again and again. Returns a score, the fit and the noise."""
-    from scipy.ndimage import uniform_filter
+    from scipy.ndimage import maximum_filter, uniform_filter
 
     shape, heights = heights.shape, heights.ravel()
     bare = np.zeros(heights.size, bool)
@@ -126,6 +137,8 @@ def _refined(
         # The foot of an island is within the noise, but would lift the fit.
         views = (grid := above.reshape(shape)), uniform_filter(grid, 1 + int(_BLUR * max(shape)))
         feet = np.any([regions(v, noise / 4, (BARE + 1) * noise).ravel() for v in views], axis=0)
+        if len(shape) > 1:  # on a map, noise above a low fit would join up into one great foot
+            feet &= maximum_filter(views[1] > ISLAND * noise, 3 + int(_FOOT * max(shape))).ravel()
         before, bare = bare, ~feet & (above > -(BARE + 1) * noise)
         if bare.sum() < _FEWEST_BARE:
             return None

@@ -11,23 +11,27 @@ import tomllib
 import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from ._version import __version__
+from .cases import solids
 from .cases.case import Case, template
 from .cases.films import FILE_KEYS, SHAPES
 from .plotting.animation import write_gif
-from .plotting.reading import reading_figure
+from .plotting.reading import reading_figure, surfaces_figure
 from .readers.profiles import reading_of
 from .readers.reading import Reading
+from .readers.surfaces import SurfaceReading
+from .readers.text import NoProfile
 from .result import Result, SimulationError, summary_figure
 from .run.settings import BACKENDS, SCHEME_NAMES
 from .simulation import resume, run
 from .storage.files import free_name, new_file, write_at_or_beside
 from .storage.folder import ANIMATION, PICTURE, SERIES, RunFolder, holds_run
+from .surfaces.geometry.surface import Surface
 from .sweeps.sweep import sweep
 
 _PROGRAM = "skfem-dewetting"
@@ -103,10 +107,10 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("file", type=Path, help="a file of a film, or a case")
     sub.add_argument("-o", "--output", type=Path, metavar="PNG", help="by default FILE's own name")
     sub.add_argument("--overwrite", action="store_true", help="replace the picture if it exists")
-    flags = sub.add_argument_group("the arguments of read_film")
-    for name, kind in FILE_KEYS.items():
+    flags = sub.add_argument_group("the arguments of read_film and read_surface")
+    for name, kind in (solids.FILE_KEYS | FILE_KEYS).items():
         parse = _name_or_number if isinstance(kind, tuple) else kind
-        how: Any = {"action": "store_true"} if kind is bool else {"type": parse}
+        how: Any = {"action": "store_const", "const": True} if kind is bool else {"type": parse}
         flags.add_argument(f"--{name.replace('_', '-')}", **how)
 
     sub = command(_sweep)
@@ -158,12 +162,22 @@ def _init(options: argparse.Namespace) -> int:
 
 def _show(options: argparse.Namespace) -> int:
     """Draw the points of a file, and the substrate and the islands found in them."""
-    reading = reading_of(options.file, **{name: getattr(options, name) for name in FILE_KEYS})
+    flags = {name: getattr(options, name) for name in solids.FILE_KEYS | FILE_KEYS}
+    given = {name: value for name, value in flags.items() if value is not None}
+    reading: Reading | SurfaceReading = reading_of(options.file, **given)
     try:
         if options.file.suffix.lower() == ".toml":
             reading.film = Case.read(options.file).settings().film
         else:
-            reading.complete()
+            with suppress(NoProfile):
+                if given.keys() <= FILE_KEYS.keys():
+                    reading.complete()
+            if not reading.film:
+                for name in given.keys() - solids.FILE_KEYS.keys():
+                    raise ValueError(
+                        f"--{name.replace('_', '-')} is for curves; leave it out in 3D"
+                    )
+                (reading := SurfaceReading(options.file, given)).complete()
     finally:  # after an error, the points are what shows the remedy
         if reading.raw or reading.film:
             _draw_reading(reading, options.output, options.overwrite)
@@ -174,12 +188,15 @@ def _show(options: argparse.Namespace) -> int:
     return 0
 
 
-def _draw_reading(reading: Reading, path: Path | None, overwrite: bool) -> None:
+def _draw_reading(reading: Any, path: Path | None, overwrite: bool) -> None:
     if path is None:
         path = Path(f"{reading.path.stem}.png")
         path = free_name(path, "") if path.exists() and not overwrite else path
-    substrates = [substrate.coefficients for substrate in reading.substrates]
-    figure = reading_figure(reading.raw, substrates, reading.film, reading.unit)
+    if isinstance(reading, SurfaceReading) or isinstance(next(iter(reading.film), None), Surface):
+        figure = surfaces_figure(reading.raw or None, reading.film, reading.unit)
+    else:
+        substrates = [substrate.coefficients for substrate in reading.substrates]
+        figure = reading_figure(reading.raw, substrates, reading.film, reading.unit)
     with new_file(path, overwrite) as temporary:
         figure.savefig(temporary, format=path.suffix[1:] or "png", dpi=130)
     print(f"Picture   {path}")

@@ -10,7 +10,8 @@ from .._checks import finite
 from ..curves.geometry.curve import Curve
 from ..curves.geometry.ends import Wall
 from ..readers.profiles import read_film
-from ..surfaces.geometry.surface import Surface
+from ..readers.text import NoProfile
+from . import solids
 from .schema import Section, angle_keys
 
 #: The keys of each shape.
@@ -26,11 +27,11 @@ SHAPES: dict[str, dict[str, Any]] = {
         "wavelength": float,
         "seed": int,
     },
-    "cuboid": {"length": float, "width": float, "height": float, "size": float},
     "edge": {"width": float, "height": float, "n": int},
     "disc": {"radius": float, "height": float, "n": int},
     "ring": {"inner": float, "outer": float, "height": float, "n": int},
     "hole": {"radius": float, "outer": float, "height": float, "n": int},
+    **solids.SHAPES,
 }
 #: The arguments of `read_film`.
 FILE_KEYS: dict[str, Any] = {
@@ -53,9 +54,24 @@ def islands_from(section: Section, folder: Path) -> list[Any]:
     """Build the islands of one ``[film]`` table, whose file name is relative to `folder`."""
     if sum(key in section for key in _SOURCES) != 1:
         section.allow(
-            [*_SOURCES, *_COMMON, *FILE_KEYS, *(k for keys in SHAPES.values() for k in keys)]
+            [
+                *_SOURCES,
+                *_COMMON,
+                *FILE_KEYS,
+                *solids.FILE_KEYS,
+                *(k for keys in SHAPES.values() for k in keys),
+            ]
         )
         raise ValueError("film needs exactly one of the keys shape, file and points")
+    if solids.is_meant(section):
+        return solids.islands_from(section, folder)
+    try:
+        return _curves_from(section, folder)
+    except NoProfile:
+        return solids.islands_from(section, folder)
+
+
+def _curves_from(section: Section, folder: Path) -> list[Curve]:
     ends = {side: _wall(section, side) for side in ("left", "right") if side in section}
     shift = finite("film.shift", section.present(shift=float).get("shift", 0.0))
     round_or_not = section.present(axisymmetric=bool)
@@ -63,12 +79,9 @@ def islands_from(section: Section, folder: Path) -> list[Any]:
         name = section.choice("shape", SHAPES)
         section.allow(["shape", *_COMMON, *SHAPES[name]])
         islands = [section.build(getattr(shapes, name), **section.present(**SHAPES[name]))]
-        if isinstance(solid := islands[0], Surface):
-            section.allow(["shape", "shift", *SHAPES[name]])
-            return [Surface(solid.points + np.array([[shift], [0], [0]]), solid.triangles)]
     elif "file" in section:
         section.allow(["file", *_COMMON, *FILE_KEYS])
-        path = folder / section.get("file", str).replace("\\", "/")
+        path = solids.file_of(section, folder)
         keys: dict[str, Any] = {"walls": bool(ends), **section.present(**FILE_KEYS)}
         islands = list(read_film(path, **keys))
     else:

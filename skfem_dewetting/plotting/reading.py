@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .._numeric import Array
 from ..curves.geometry.ends import outline
+from ..surfaces.geometry.heights import HeightMap
 from ..surfaces.geometry.surface import Surface
 from .figures import BLUE, GREY, ORANGE, PALE, new_figure, tidy
 from .films import bounds, draw_islands, draw_walls
@@ -25,11 +28,6 @@ def reading_figure(
 
     Each substrate is its height at x = 0 and its slope.
     """
-    if film and isinstance(film[0], Surface):
-        figure = new_figure((7.0, 5.0), managed=False)
-        Stage([film]).set_up(axes := figure.subplots())
-        draw_surfaces(axes, film)
-        return figure
     figure = new_figure((9.0, 5.5 if raw and film else 3.5), managed=False)
     panels = figure.subplots(bool(raw) + bool(film), squeeze=False)[:, 0]
     suffix = f" ({unit})" if unit else ""
@@ -59,4 +57,27 @@ def reading_figure(
         axes.set(xlim=(west, east), ylim=(0, max(1.2 * top, (east - west) / 12)), aspect="equal")
         axes.set_title("The film, to scale", loc="left")
         tidy(axes, f"$x${suffix}", f"$y${suffix}")
+    return figure
+
+
+def surfaces_figure(raw: HeightMap | None, film: Sequence[Surface], unit: str) -> Figure:
+    """Any map with the contact lines that were found in it, beside the film to scale."""
+    count, suffix = bool(raw) + bool(film), f" ({unit})" if unit else ""
+    figure = new_figure((1 + 5.0 * count, 4.6), managed=False)
+    panels = figure.subplots(1, count, squeeze=False)[0]
+    if raw:
+        (rows, columns), (dx, dy) = raw.heights.shape, raw.steps
+        extent = -dx / 2, (columns - 0.5) * dx, -dy / 2, (rows - 0.5) * dy
+        image = panels[0].imshow(raw.heights, origin="lower", extent=extent, cmap="Greys_r")
+        figure.colorbar(image, label=f"height{suffix}", shrink=0.8)
+        for line in (line for island in film for line in island.contact_lines):
+            panels[0].fill(*line, facecolor="none", edgecolor=ORANGE, linewidth=1)
+        panels[0].set_title("As measured, with the contact lines", loc="left")
+        tidy(panels[0], f"$x${suffix}", f"$y${suffix}")
+    if film:
+        Stage([film]).set_up(panels[-1])
+        draw_surfaces(panels[-1], film)
+        sides = np.ptp(np.hstack([island.points for island in film]), axis=1)
+        size = " × ".join(f"{side:.4g}" for side in sides)
+        panels[-1].set_title(f"The film, to scale: {size} {unit}", loc="left")
     return figure

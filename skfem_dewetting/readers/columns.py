@@ -9,7 +9,7 @@ from .._numeric import Array
 from .chains import is_scan
 from .grid import Grid
 from .headings import X_WORDS, Y_WORDS, titles_of, words_in
-from .text import HEIGHT_MAP
+from .text import HEIGHT_MAP, NoProfile
 from .units import Label, parse_label
 from .values import values_of
 
@@ -137,7 +137,7 @@ def _refuse_height_map(grid: Grid, labels: list[Label]) -> None:
         has_headings = all(labels[k].name for k in grid.numeric[1:])
         is_map = len(grid.numeric) >= _MAP_COLUMNS and not (is_x or has_headings)
     if is_map:
-        raise ValueError(HEIGHT_MAP)
+        raise NoProfile(HEIGHT_MAP)
 
 
 def _only_pair(grid: Grid, labels: list[Label], given: list[int | None], free: list[int]) -> Pair:

@@ -15,10 +15,11 @@ from ..curves.geometry.validation import height_rounding
 from . import gmsh
 from .chains import Chain
 from .packing import check_unpacked_size
-from .text import HEIGHT_MAP
+from .text import HEIGHT_MAP, NoProfile
 
 _TABLE_SUFFIXES = {".dat"}  # meshio would take it for Tecplot's
 _COUNT_FROM_ONE = {".mesh", ".meshb", ".inp", ".obj", ".nas", ".bdf", ".fem", ".vol", ".mdpa"}
+_PLANE = 1e-9  # a mesh this thin for its size is flat
 _CORNERS = {"triangle": 3, "quad": 4, "vtk_lagrange_triangle": 3}
 
 
@@ -49,7 +50,7 @@ def read_points(path: Path, spacing: float | None) -> Chain:
             raise ValueError("it holds heights alone; give the step between them as spacing=")
         array = np.array([spacing * np.arange(array.size), array.ravel()])
     if array.dtype.kind in "iuf" and array.ndim == 2 and min(array.shape) > 3:
-        raise ValueError(HEIGHT_MAP)
+        raise NoProfile(HEIGHT_MAP)
     if array.dtype.kind not in "iuf" or array.ndim != 2 or 2 not in array.shape:
         raise ValueError(
             f"it must hold real numbers shaped (2, m) or (m, 2), not {array.dtype} {array.shape}"
@@ -64,6 +65,7 @@ def read_chains(path: Path, level: float, y_down: bool) -> list[Chain]:
     A closed chain ends with its first point again.
     """
     mesh = read_mesh(path)
+    _refuse_solids(mesh)
     if path.suffix.lower() == ".msh":
         tags = gmsh.node_tags(path, len(mesh.points))
     else:
@@ -84,6 +86,16 @@ def read_chains(path: Path, level: float, y_down: bool) -> list[Chain]:
         raise ValueError("the mesh has no line cells or faces; export the film's surface as lines")
     points, numbers, cells = found
     return [Chain(points[chain].T, numbers[chain], "node") for chain in _walk(cells, numbers)]
+
+
+def _refuse_solids(mesh: Any) -> None:
+    """Refuse faces in space, unless they come with an open curve, as a round film's frames do."""
+    extent = np.ptp(mesh.points, axis=0) if len(mesh.points) else np.zeros(0)
+    if extent.size == 3 and extent.min() > _PLANE * extent.max():
+        lines = [edge.ravel() for block in mesh.cells for edge in _edges(block, False)]
+        has_faces = any(block.dim > 1 for block in mesh.cells)
+        if has_faces and not (lines and 1 in np.unique(np.hstack(lines), return_counts=True)[1]):
+            raise NoProfile("the mesh is not in the x-y plane or the x-z plane; use read_surface")
 
 
 def _edges(block: Any, of_faces: bool) -> list[np.ndarray]:
@@ -134,7 +146,12 @@ def read_mesh(path: Path) -> Any:
     try:
         if reader := direct.get(path.suffix.lower()):
             return reader(path)
-        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+        # Any STL file in text makes meshio overflow, as it tries it for a binary one.
+        with (
+            redirect_stdout(io.StringIO()),
+            redirect_stderr(io.StringIO()),
+            np.errstate(all="ignore"),
+        ):
             return meshio.read(path)
     except (Exception, SystemExit) as error:  # meshio lets all kinds through, and may exit
         how = gmsh.remedy(path, error)
@@ -152,7 +169,7 @@ def _in_plane(points: Array) -> Array:
         return points
     extent = np.ptp(points, axis=0)
     for flat, kept in ((2, [0, 1]), (1, [0, 2])):
-        if points.shape[1] == 3 and extent[flat] <= 1e-9 * extent.max():
+        if points.shape[1] == 3 and extent[flat] <= _PLANE * extent.max():
             return points[:, kept]
     raise ValueError("the mesh must lie in the x-y plane or the x-z plane")
 

@@ -90,13 +90,7 @@ def _described(substrate: Substrate, chain: Chain, point_noise: float, unit: str
         f"levelled the scan by a line through its bare parts, from {left:.4g} to {right:.4g}{unit}"
         f", with a noise of {substrate.noise:.2g}{unit}"
     ]
-    height = (y - substrate.under(x[None])).max()
-    if substrate.noise > max(3 * point_noise, _NOTABLE * height):
-        notes.append(
-            "the bare parts are not straight, so heights may be off by "
-            f"{2 * substrate.noise / height:.0%}; flatten the scan first if that matters"
-        )
-    return notes
+    return notes + substrate.doubts(point_noise, (y - substrate.under(x[None])).max())
 
 
 def _cut(chain: Chain, substrate: Substrate, walls: bool, notes: list[str]) -> list[Curve]:

@@ -1,7 +1,6 @@
 """Reading a film from a user's file."""
 
 import warnings
-from collections.abc import Callable
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 
 from .._checks import finite, one_of, positive, segment_count, true_or_false, whole
 from ..curves.geometry.curve import Curve
-from .reading import Options, Reading
+from .reading import Options, Reading, checked_separator, given_in, summary_of
 from .tables import Layout
 from .units import required_unit
 
@@ -84,25 +83,19 @@ def read_film(
     reading = reading_of(**locals())
     reading.complete()
     if reading.notes:
-        warnings.warn(reading.summary(), stacklevel=2)
+        warnings.warn(summary_of(reading.path, reading.notes), stacklevel=2)
     return reading.film
 
 
 def reading_of(path: str | PathLike[str], **arguments: Any) -> Reading:
     """Check some of the arguments of `read_film`, and get ready to read."""
-
-    def given(name: str, check: Callable[[str, Any], Any] = lambda _, value: value) -> Any:
-        return None if arguments.get(name) is None else check(name, arguments[name])
-
-    separator = given("separator")
-    if separator is not None and (not isinstance(separator, str) or len(separator) != 1):
-        raise ValueError(f"separator must be one character, not {separator!r}")
+    given = partial(given_in, arguments)
     layout = Layout(
         given("x"),
         given("y"),
         given("curve", lambda name, key: key if isinstance(key, str) else whole(name, key, 0)),
         given("spacing", positive),
-        separator,
+        given("separator", checked_separator),
         given("decimal", partial(one_of, known=(".", ","))),
         given("skip_lines", partial(whole, least=0)) or 0,
     )

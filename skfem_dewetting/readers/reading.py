@@ -1,8 +1,9 @@
 """The steps from a user's file to a film, with what each of them found."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +15,8 @@ from . import meshes, repairs
 from .chains import Chain, Trace, chosen
 from .outlines import hangs_down, islands_of
 from .tables import Layout, read_table
-from .text import check_file, read_text
-from .units import POWERS, known_unit
+from .text import NoProfile, check_file, read_text
+from .units import common_scale, known_unit
 from .workbooks import is_zipped, read_workbook
 
 _MOST_NOTES = 12
@@ -55,13 +56,8 @@ class Reading:
             check_file(self.path)
             self._read(chosen(self._traces(), self.options.layout.curve))
         except (ValueError, OSError) as error:
-            raise ValueError(f"cannot read a film from {self.path}: {error}") from None
-
-    def summary(self) -> str:
-        """All the notes in one line."""
-        rest = len(self.notes) - _MOST_NOTES
-        more = f"; and {rest} more such notes" * (rest > 0)
-        return f"{self.path.name}: {'; '.join(self.notes[:_MOST_NOTES])}{more}"
+            kind = NoProfile if isinstance(error, NoProfile) else ValueError
+            raise kind(f"cannot read a film from {self.path}: {error}") from None
 
     def _traces(self) -> list[Trace]:
         path, options = self.path, self.options
@@ -78,7 +74,7 @@ class Reading:
         notes += trace.notes
         y_unit = options.y_unit or trace.units[1]
         x_unit = options.x_unit or (y_unit if options.layout.spacing else trace.units[0])
-        scale = _scale(x_unit, y_unit, options.unit, trace.where, notes)
+        scale = common_scale(x_unit, y_unit, options.unit, trace.where, notes, "y_unit")
         scale[1] *= -1 if options.y_down else 1
         self.unit = options.unit or known_unit(y_unit) or ""
         level = None if options.substrate is None else options.substrate * scale[1, 0]
@@ -119,18 +115,21 @@ class Reading:
         return otherwise
 
 
-def _scale(x_text: str, y_text: str, unit: str | None, where: str, notes: list[str]) -> np.ndarray:
-    """The factors, shaped (2, 1), that bring x and the height to one unit."""
-    x_unit, y_unit = known_unit(x_text), known_unit(y_text)
-    if x_unit and y_unit:
-        unit = unit or y_unit
-        if {x_unit, y_unit} != {unit}:
-            notes.append(f"x is in {x_unit} and the height in {y_unit}; the film is in {unit}")
-        return np.array([[10.0 ** (POWERS[u] - POWERS[unit])] for u in (x_unit, y_unit)])
-    if unit or x_text.casefold() != y_text.casefold():
-        x_says, y_says = (f"the unit {text!r}" if text else "no unit" for text in (x_text, y_text))
-        raise ValueError(
-            f"{where}x has {x_says} and the height has {y_says}; give x_unit= and y_unit=, "
-            f"from {', '.join(POWERS)}"
-        )
-    return np.ones((2, 1))
+def summary_of(path: Path, notes: list[str]) -> str:
+    """All the notes on a file in one line."""
+    rest = len(notes) - _MOST_NOTES
+    more = f"; and {rest} more such notes" * (rest > 0)
+    return f"{path.name}: {'; '.join(notes[:_MOST_NOTES])}{more}"
+
+
+def given_in(arguments: dict[str, Any], name: str, check: Callable[..., Any] | None = None) -> Any:
+    """An argument after its check, or None if it was left out."""
+    value = arguments.get(name)
+    return value if value is None or check is None else check(name, value)
+
+
+def checked_separator(name: str, separator: Any) -> str:
+    """One character."""
+    if not isinstance(separator, str) or len(separator) != 1:
+        raise ValueError(f"{name} must be one character, not {separator!r}")
+    return separator

@@ -5,13 +5,13 @@ import re
 from .grid import Grid
 from .units import known_unit
 
-_NUMBER = r"[+-]?(?:\d+[.]?\d*|[.]\d+)(?:[eE][+-]?\d+)?"
+NUMBER = r"[+-]?(?:\d+[.]?\d*|[.]\d+)(?:[eE][+-]?\d+)?"
 _STEP = re.compile(
     r"(?i)(?<![yz][ _-])\b(?:spacing|step(?: size)?|pixel size|resolution|increment|dx|delta[ _]?x)"
-    rf"\b\W*?(?:[(\[]([^\W\d]+)[)\]]\W*?)?(\d+,\d+|{_NUMBER})[\s,;]*([^\W\d_]+)?"
+    rf"\b\W*?(?:[(\[]([^\W\d]+)[)\]]\W*?)?(\d+,\d+|{NUMBER})[\s,;]*([^\W\d_]+)?"
 )
 # Igor Pro gives the first x and then the last (/I), the step (/P) or the end of the last step.
-_IGOR_X = re.compile(rf'SetScale\s*(/[IP])?\s+x\s*,?\s*({_NUMBER})\s*,\s*({_NUMBER})\s*,\s*"(.*?)"')
+_IGOR_X = re.compile(rf'SetScale\s*(/[IP])?\s+x\s*,?\s*({NUMBER})\s*,\s*({NUMBER})\s*,\s*"(.*?)"')
 _IGOR_Y = re.compile(r'SetScale\s*(?:/[IP])?\s+[dy]\b[^";]*"(.*?)"')
 _OF_HEIGHT = re.compile(r"(?i)\b(vertical|height|[yz])\b")
 

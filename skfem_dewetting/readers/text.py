@@ -13,11 +13,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-
-
-HEIGHT_MAP = "it is a height map, not a line scan; take a profile across it, and save that"
-_IMAGE = "an image or a height map; trace or extract a profile from it, and save that as text"
-_SCAN = "an instrument's height map; extract a profile, as Gwyddion does, and save that as text"
+HEIGHT_MAP = "it is a height map, not a line scan; use read_surface, or save a profile across it"
+_IMAGE = "an image or a height map; save a profile from it, or its matrix of heights, as text"
+_SCAN = "an instrument's height map; export a profile or the matrix as text, as Gwyddion does"
 _BINARY = "it is a binary file, not text; export the profile as CSV or plain text"
 _KINDS = {
     (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8"): _IMAGE,
@@ -28,6 +26,10 @@ _KINDS = {
     (b"%PDF",): "a PDF document; digitise its plot, and save the points as text",
     (b"\x93NUMPY",): "a NumPy array; let its name end in .npy",
 }
+
+
+class NoProfile(ValueError):
+    """A file that was read for a curve holds a film in 3D."""
 
 
 def check_file(path: Path, limit: int = MAX_BYTES, remedy: str = "thin the data out") -> None:

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+import numpy as np
+
 #: The power of ten of each unit, in metres.
 POWERS = {"m": 0, "cm": -2, "mm": -3, "µm": -6, "nm": -9, "Å": -10, "pm": -12}
 _PREFIXES = {"": "m", "centi": "cm", "milli": "mm", "micro": "µm", "nano": "nm", "pico": "pm"}
@@ -60,3 +62,22 @@ def required_unit(name: str, text: str) -> str:
 def units_in(line: str) -> list[str]:
     """The units of length that a line of prose mentions."""
     return [word for word in re.findall(r"[^\W\d_]+", line[:1000]) if known_unit(word)]
+
+
+def common_scale(
+    x_text: str, y_text: str, unit: str | None, where: str, notes: list[str], argument: str
+) -> np.ndarray:
+    """The factors, shaped (2, 1), that bring x and the height to one unit."""
+    x_unit, y_unit = known_unit(x_text), known_unit(y_text)
+    if x_unit and y_unit:
+        unit = unit or y_unit
+        if {x_unit, y_unit} != {unit}:
+            notes.append(f"x is in {x_unit} and the height in {y_unit}; the film is in {unit}")
+        return np.array([[10.0 ** (POWERS[u] - POWERS[unit])] for u in (x_unit, y_unit)])
+    if unit or x_text.casefold() != y_text.casefold():
+        x_says, y_says = (f"the unit {text!r}" if text else "no unit" for text in (x_text, y_text))
+        raise ValueError(
+            f"{where}x has {x_says} and the height has {y_says}; give x_unit= and {argument}=, "
+            f"from {', '.join(POWERS)}"
+        )
+    return np.ones((2, 1))

@@ -8,6 +8,8 @@ from .._numeric import Array
 from ..physics.material import Material
 from ..stepping.island import Island
 from . import mmg, sizing
+from .geometry.editing import divided
+from .geometry.mesh import Mesh
 from .geometry.validation import MAX_NODES
 from .shape import Shape
 
@@ -17,8 +19,7 @@ _PATIENCE = 6  # steps before another look, if a new mesh was of no use
 # nodes that it needs, or its worst triangle has less than this quality.
 _TOO_LONG, _TOO_MANY, _TOO_FLAT = 1.8, 1.7, 0.15
 _FEW = 0.005  # the share of edges that may be too long, since no remesher hits every size
-# Sizes are known only at nodes, so the first mesh is found in turns.
-_FIRST_PASSES, _FASTEST_REFINING = 8, 4.0
+_FIRST_PASSES = 8  # sizes are known only at nodes, so the first mesh is found in turns
 _FINER = 0.8  # if a new mesh costs energy, one that is so much finer may not
 
 
@@ -37,19 +38,38 @@ class Mesher:
         self._fineness = sizing.fineness(tol)
 
     def first(self, shape: Shape) -> Island:
-        """Start an island from a user's polyhedron, whose sharp edges stay."""
-        mesh, resolution = shape, Resolution()
-        for _ in range(_FIRST_PASSES * self._chooses_first):
-            sizes = self._sizes(mesh)
-            if mesh is not shape and not self._is_coarse(mesh, sizes):
+        """Start an island from a user's polyhedron.
+
+        Its sharp edges stay, unless they are roughness that is finer than the mesh.
+        """
+        mesh = shape
+        if self._chooses_first:
+            mesh = self._fitted(even := self._divided(shape), keep_edges=True) or shape
+            if mesh is shape or self._is_fine(mesh, self._sizes(mesh)):
+                mesh = self._fitted(even, keep_edges=False) or mesh
+        return Island(mesh, shape.volume, Resolution())
+
+    def _fitted(self, shape: Shape, keep_edges: bool) -> Shape | None:
+        mesh = None
+        for _ in range(_FIRST_PASSES):
+            sizes = self._sizes(mesh or shape)
+            if mesh and not self._is_coarse(mesh, sizes):
                 break
-            present = np.zeros(mesh.mesh.nodes)
-            np.maximum.at(present, mesh.mesh.edges, sizing.edge_lengths(mesh)[:, None])
-            sizes = np.maximum(sizes, present / _FASTEST_REFINING)
-            if not (finer := self._new(mesh, sizes, shape.volume, keep_edges=True)):
+            if not (fresh := self._new(mesh or shape, sizes, shape.volume, keep_edges)):
                 break
-            mesh = finer
-        return Island(mesh, shape.volume, resolution)
+            mesh = fresh
+        return mesh
+
+    def _divided(self, shape: Shape) -> Shape:
+        """The same polyhedron with no long edges. Mmg would bow those, beside any gentle bend."""
+        longest = sizing.longest_size(shape, self._fineness)
+        while (
+            lengths := sizing.edge_lengths(shape)
+        ).max() > longest and shape.mesh.nodes < MAX_NODES:
+            edges = shape.mesh.edges[lengths > max(longest, 0.7 * lengths.max())]
+            points, triangles = divided(shape.points, shape.mesh.triangles, edges)
+            shape = Shape(points, Mesh(triangles), self._material)
+        return shape
 
     def after_cut(self, shape: Shape, ceiling: float) -> Shape:
         """A new mesh for a piece from a repair, unless its energy would pass `ceiling`."""
@@ -62,8 +82,7 @@ class Mesher:
             return island
         sizes = self._sizes(shape)
         is_needed = self._is_coarse(shape, sizes) or shape.measures.quality < _TOO_FLAT
-        surplus = 1 / np.mean(sizing.stretches(shape, sizes) ** 2)
-        if not (is_needed or surplus > _TOO_MANY):
+        if not (is_needed or self._is_fine(shape, sizes)):
             return island
         if fresh := self._cheapest(shape, sizes, ceiling, 3 if is_needed else 1):
             return self._moved(island, fresh)
@@ -81,6 +100,9 @@ class Mesher:
 
     def _is_coarse(self, shape: Shape, sizes: Array) -> bool:
         return bool(np.mean(sizing.stretches(shape, sizes) > _TOO_LONG) > _FEW)
+
+    def _is_fine(self, shape: Shape, sizes: Array) -> bool:
+        return bool(_TOO_MANY * np.mean(sizing.stretches(shape, sizes) ** 2) < 1)
 
     def _new(self, shape: Shape, sizes: Array, volume: float, keep_edges: bool) -> Shape | None:
         """A sound mesh of the given sizes and volume, if there is one within the limit."""

@@ -58,6 +58,11 @@ def _near_small_lines(shape: Shape) -> Array:
     return scales
 
 
+def longest_size(shape: Shape, f: float) -> float:
+    """The wanted length of the edges where the surface is flat."""
+    return f * shape.thickness * _LONGEST
+
+
 def edge_lengths(shape: Shape) -> Array:
     """The length of each edge."""
     a, b = shape.mesh.edges.T

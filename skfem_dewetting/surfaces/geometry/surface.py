@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from skfem import Basis, FacetBasis, MeshTri
 
+from ..._checks import finite
 from ..._numeric import Array
-from . import measures
+from . import heights, measures
 from .mapping import contact_basis, surface_basis
 from .mesh import Mesh
 from .validation import island_mesh
@@ -45,6 +47,36 @@ class Surface:
 
     def __init__(self, points: ArrayLike, triangles: ArrayLike) -> None:
         _hold(self, *island_mesh(points, triangles))
+
+    @staticmethod
+    def from_heights(
+        z: ArrayLike, spacing: float | tuple[float, float], *, substrate: float | None = None
+    ) -> tuple[Surface, ...]:
+        """The islands of a height map, such as an AFM image.
+
+        One warning says all that was levelled, bridged or left out.
+
+        Parameters
+        ----------
+        z : array_like, shape (rows, columns)
+            ``z[j, i]`` is the height at x = i dx and y = j dy. NaN marks a missing point.
+        spacing : float or (float, float)
+            dx and dy, in the unit of the heights.
+        substrate : float, optional
+            The height at which to cut the map. By default one that does not stand on z = 0 is
+            levelled by a plane through its bare parts.
+
+        Returns
+        -------
+        tuple of Surface
+            Those that lie wholly inside the map, in order along x.
+        """
+        level, notes = None if substrate is None else finite("substrate", substrate), list[str]()
+        film = heights.levelled(heights.checked_map(z), heights.steps_of(spacing), level, "", notes)
+        islands = [Surface(p, mesh.triangles.T) for p, mesh in heights.sheets_of(film, notes)]
+        if notes:
+            warnings.warn("; ".join(notes), stacklevel=2)
+        return as_surfaces(islands)
 
     @property
     def triangles(self) -> np.ndarray:

@@ -10,7 +10,7 @@ from .mesh import Mesh, components
 
 MAX_NODES = 300_000  # their factors take about 2 GB
 _FARTHEST = 1e30
-_ROUNDING = 1e-6  # of the height, as in single precision; a node this low is on the substrate
+ROUNDING = 1e-6  # of the height, as in single precision; a node this low is on the substrate
 _FLAT = 1e-12
 
 
@@ -18,7 +18,7 @@ def island_mesh(points: ArrayLike, triangles: ArrayLike) -> tuple[Array, Mesh]:
     """Checked copies, with the triangles facing outwards and with no base or unused nodes."""
     points, triangles = _arrays(points, triangles)
     z = points[2]
-    z[np.abs(z) <= _ROUNDING * np.abs(z).max()] = 0
+    z[np.abs(z) <= ROUNDING * np.abs(z).max()] = 0
     if z[triangles].min() < 0:
         raise ValueError(f"{_at(points, int(z.argmin()))} is below the substrate; z must be ≥ 0")
     triangles = triangles[z[triangles].any(axis=1)]
@@ -76,11 +76,15 @@ def _arrays(points: ArrayLike, triangles: ArrayLike) -> tuple[Array, np.ndarray]
     return nodes, cells.astype(np.int64)
 
 
-def _check_triangles(points: Array, triangles: np.ndarray) -> None:
+def flat_triangles(points: Array, triangles: np.ndarray, least: float = _FLAT) -> np.ndarray:
+    """Which triangles have no area, or less than a share of their squared sides."""
     a, b, c = points[:, triangles.T].swapaxes(0, 1)
     size = np.linalg.norm(np.cross(b - a, c - a, axis=0), axis=0)
-    flat = size <= _FLAT * np.sum((b - a) ** 2 + (c - a) ** 2, axis=0)
-    if flat.any():
+    return size <= least * np.sum((b - a) ** 2 + (c - a) ** 2, axis=0)
+
+
+def _check_triangles(points: Array, triangles: np.ndarray) -> None:
+    if (flat := flat_triangles(points, triangles)).any():
         node = triangles[np.argmax(flat), 0]
         raise ValueError(f"a triangle at {_at(points, node)} has no area; remove or merge it")
 

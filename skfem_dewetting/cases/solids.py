@@ -1,0 +1,73 @@
+"""The islands of a case in 3D."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import shapes
+from .._checks import finite
+from ..readers.surfaces import read_surface
+from ..surfaces.geometry.outlines import polygon_of
+from ..surfaces.geometry.surface import Surface
+from .schema import Section
+
+#: The keys of each shape.
+SHAPES: dict[str, dict[str, Any]] = {
+    "cuboid": {"length": float, "width": float, "height": float, "size": float},
+    "patch": {"outline": (list, str), "holes": list, "height": float, "size": float},
+}
+#: The arguments of `read_surface`.
+FILE_KEYS: dict[str, Any] = {
+    "substrate": float,
+    "spacing": (float, list),
+    "skip_lines": int,
+    **dict.fromkeys(("unit", "x_unit", "z_unit", "up", "separator", "decimal", "encoding"), str),
+}
+
+
+def is_meant(section: Section) -> bool:
+    """Whether the keys of a ``[film]`` table show that it is in 3D. Else only its file can."""
+    data = section.data
+    has_pair = any(isinstance(data.get(key), list | tuple) for key in ("spacing", "shift"))
+    is_read = "file" in data and (has_pair or "z_unit" in data or "up" in data)
+    return is_read or data.get("shape") in tuple(SHAPES)
+
+
+def file_of(section: Section, folder: Path) -> Path:
+    """The file that a table names."""
+    return folder / section.get("file", str).replace("\\", "/")
+
+
+def islands_from(section: Section, folder: Path) -> list[Surface]:
+    """Build the islands of one ``[film]`` table."""
+    if "file" in section:
+        section.allow(["file", "shift", *FILE_KEYS])
+        islands = list(read_surface(file_of(section, folder), **section.present(**FILE_KEYS)))
+    else:
+        keys = SHAPES[name := section.choice("shape", SHAPES)]
+        section.allow(["shape", "shift", *keys])
+        arguments = section.present(**keys)
+        if name == "patch":
+            outline, holes = section.get("outline", list, str), arguments.pop("holes", [])
+            arguments["outline"] = section.build(_polygon, outline=outline, holes=holes)
+        islands = [section.build(getattr(shapes, name), **arguments)]
+    if "shift" not in section:
+        return islands
+    shift = section.get("shift", float, list)
+    if len(pair := shift if isinstance(shift, list | tuple | np.ndarray) else (shift, 0)) != 2:
+        raise ValueError(f"{section.path('shift')} must be a distance along x, or [x, y]")
+    offset = np.array([*([finite(section.path("shift"), value)] for value in pair), [0]])
+    return [Surface(island.points + offset, island.triangles) for island in islands]
+
+
+def _polygon(outline: Any, holes: list[Any]) -> Any:
+    """From corners or from well-known text, less some holes."""
+    import shapely
+
+    if isinstance(outline, str) and (outline := shapely.from_wkt(outline, "ignore")) is None:
+        raise ValueError('outline must be a list of [x, y], or text like "POLYGON ((0 0, …))"')
+    polygon = polygon_of(outline)
+    for hole in holes:
+        polygon -= polygon_of(hole)
+    return polygon

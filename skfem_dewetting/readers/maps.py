@@ -1,0 +1,137 @@
+"""A height map in a text file: a matrix, with or without its axes, or rows of x, y and z."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from .._numeric import Array
+from .grid import Grid, find_grid, split
+from .headings import labels_of
+from .numerals import is_number
+from .spacing import NUMBER, stated_spacing
+from .units import POWERS, known_unit
+from .values import MixedMarks, lines_of, values_of
+
+_UNIT = r"[^\W\d_]+"
+_SIZE = re.compile(
+    rf"(?i)^\W*(?:scan |image )?(width|height|(?:[xy][ _-]?)?(?:size|range|real|length))\W*?"
+    rf"(?:[(\[]({_UNIT})[)\]]\W*?)?(\d+,\d+|{NUMBER})[\s,;]*({_UNIT})?"
+)
+_Z_UNIT = re.compile(rf"(?i)\b(?:value|data|height|z)s?(?:[ _-]?units?\W+| in |\s*[(\[])({_UNIT})")
+_EVEN = 0.02  # of a step; coordinates are printed with few digits
+
+
+class Map(NamedTuple):
+    """Heights in rows along x, and what the file says of them."""
+
+    heights: Array
+    steps: tuple[float, float] | None = None
+    x_unit: str = ""
+    z_unit: str = ""
+
+
+def read_map(
+    text: str, separator: str | None, decimal: str | None, skip_lines: int, notes: list[str]
+) -> Map:
+    """The map in a text."""
+    try:
+        grid = find_grid(text, separator, skip_lines, False)
+        table = _table(grid, decimal)
+    except MixedMarks:
+        grid = find_grid(text, separator, skip_lines, False, in_bulk=False)
+        table = _table(grid, decimal)
+    lines = [line[:1000] for _, line in (*grid.hidden, *grid.preamble)[-200:]]
+    stated = [
+        match[1] for line in lines for match in _Z_UNIT.finditer(line) if not _SIZE.match(line)
+    ]
+    z_unit = next(filter(known_unit, stated), "")
+    if table.shape[1] == 3 and (found := _from_rows(table)):
+        labels = labels_of(grid)[0]
+        x_unit, _, unit = (labels[k].unit for k in grid.numeric)
+        return found._replace(x_unit=x_unit, z_unit=unit or z_unit)
+    if table.shape[1] <= 3:
+        raise ValueError(
+            "it is no height map: neither a matrix, nor x, y and z on a grid; for a line scan, use "
+            "read_film"
+        )
+    heights, steps = _without_axes(table, grid, notes)
+    sizes = _stated_steps(grid, lines, heights.shape, notes)
+    return Map(heights, *(sizes if sizes[0] else (steps, "")), z_unit)
+
+
+def _table(grid: Grid, decimal: str | None) -> Array:
+    for row in grid.strays[:1]:
+        raise ValueError(
+            f"line {row.line}: there is text among the heights; keep one map in the file, or pass "
+            "over a preamble with skip_lines="
+        )
+    width = max(grid.numeric + grid.short) + 1
+    for row in grid.rows[1:] if grid.separator == " " else ():
+        if len(row.cells) != width:
+            raise ValueError(
+                f"line {row.line}: it has {len(row.cells)} cells, not {width}; correct it"
+            )
+    table = values_of(grid, tuple(range(grid.numeric[0], width)), decimal).T
+    if (is_short := np.isnan(table[:, table.shape[1] // 2 :]).all(axis=1)).any():
+        raise ValueError(f"line {lines_of(grid)[is_short.argmax()]}: it is cut short; correct it")
+    return table
+
+
+def _step(values: Array) -> float:
+    """The step of values that are evenly spaced, or else 0."""
+    step = (values[-1] - values[0]) / (values.size - 1)
+    misses = np.abs(values - np.linspace(values[0], values[-1], values.size))
+    return float(step) if misses.max() <= _EVEN * abs(step) * max(1, values.size / 100) else 0.0
+
+
+def _from_rows(table: Array) -> Map | None:
+    (x, column), (y, row) = (np.unique(table[:, k], return_inverse=True) for k in (0, 1))
+    if min(x.size, y.size) < 3 or x.size * y.size > 2 * len(table) or not (_step(x) and _step(y)):
+        return None
+    heights = np.full((y.size, x.size), np.nan)
+    heights[row, column] = table[:, 2]
+    return Map(heights, (_step(x), _step(y)))
+
+
+def _without_axes(
+    table: Array, grid: Grid, notes: list[str]
+) -> tuple[Array, tuple[float, float] | None]:
+    """Take off a first row and a first column that count, unlike the bare lines beside them."""
+
+    def axis_step(lines: Array) -> float:
+        step, beside = _step(lines[0, 1:]), np.diff(lines[1:3, 1:])
+        return 0.0 if np.isclose(np.median(beside), step, 0.2, 0) else abs(step)
+
+    along_x, along_y = axis_step(table), axis_step(table.T)
+    if along_x or along_y:
+        parts = ["row"] * bool(along_x) + ["column"] * bool(along_y)
+        notes.append(f"took the first {' and '.join(parts)} for coordinates")
+    table = table[bool(along_x) :, bool(along_y) :]
+    for _, line in grid.preamble[-1:] if along_y and not along_x else ():
+        cells = [cell.replace(",", ".") for cell in split(line, grid.separator)[1:]]
+        if len(cells) == table.shape[1] and all(map(is_number, cells)):
+            along_x = abs(_step(np.array(cells, float)))
+    are_lengths = along_x and along_y and (along_x, along_y) != (1, 1)  # else they number points
+    return table, (along_x, along_y) if are_lengths else None
+
+
+def _stated_steps(
+    grid: Grid, lines: list[str], shape: tuple[int, ...], notes: list[str]
+) -> tuple[tuple[float, float] | None, str]:
+    """The steps and their unit, from the sides of the scan or from its spacing."""
+    sides: dict[str, tuple[float, str]] = {}
+    for match in filter(None, map(_SIZE.match, lines)):
+        if unit := known_unit(match[2] or match[4] or ""):
+            axes = {"w": "x", "h": "y", "x": "x", "y": "y"}.get(match[1][0].lower(), "xy")
+            sides |= dict.fromkeys(axes, (float(match[3].replace(",", ".")), unit))
+    if len(sides) == 2 and min(sides.values())[0] > 0:
+        (width, unit), (depth, other) = sides["x"], sides["y"]
+        depth *= 10.0 ** (POWERS[other] - POWERS[unit])
+        notes.append(f"took the map to be {width:.6g} × {depth:.6g} {unit}")
+        return (width / shape[1], depth / shape[0]), unit
+    try:
+        step, unit, _ = stated_spacing(grid, shape[1], "", notes)
+    except ValueError:
+        return None, ""
+    return (step, step), unit

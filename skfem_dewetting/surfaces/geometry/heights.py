@@ -1,0 +1,220 @@
+"""From a map of heights to the triangles of its islands, by the rules that line scans follow."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._checks import positive
+from ..._levelling import (
+    BARE,
+    ISLAND,
+    JOINED,
+    Substrate,
+    find_substrate,
+    jitter,
+    no_data,
+    regions,
+    widest_gap,
+)
+from ..._numeric import Array
+from .editing import Sheet, divided, pieces
+from .mending import leaving
+from .mesh import Mesh
+from .validation import MAX_NODES, ROUNDING
+
+_FEWEST_POINTS = 3  # of an island; fewer are a spike
+_NOTABLE = 0.02  # of the map's points, or of the film's volume or height
+_SHORTEST = 0.05  # of an edge; the film ends no nearer to a point, so that no triangle is flat
+
+
+class HeightMap(NamedTuple):
+    """Heights in rows along x, and the steps along x and y."""
+
+    heights: Array
+    steps: tuple[float, float]
+
+
+def steps_of(spacing: Any) -> tuple[float, float]:
+    """The steps along x and y, from one number or two."""
+    is_pair = isinstance(spacing, list | tuple | np.ndarray) and np.shape(spacing) == (2,)
+    along_x, along_y = spacing if is_pair else (spacing, spacing)
+    return positive("spacing", along_x), positive("spacing", along_y)
+
+
+def checked_map(z: Any) -> Array:
+    """A copy as floats, with NaN for any masked values."""
+    try:
+        heights = np.ma.asarray(z)
+    except (TypeError, ValueError):
+        heights = np.ma.asarray([])
+    if heights.dtype.kind not in "iuf" or heights.ndim != 2 or min(heights.shape) < 3:
+        raise ValueError(
+            f"a height map is a matrix of real numbers, 3 × 3 or more, not {heights.dtype} "
+            f"{heights.shape}"
+        )
+    return np.ma.filled(heights.astype(float), np.nan)
+
+
+def levelled(
+    heights: Array, steps: tuple[float, float], level: float | None, unit: str, notes: list[str]
+) -> HeightMap:
+    """Bridge the gaps of a map, and take off a `level`, or else its own substrate and noise."""
+    heights = _bridged(heights, notes)
+    if level is None:
+        return HeightMap(_above_substrate(heights, unit, notes), steps)
+    try:
+        whole = _above_substrate(heights, unit, []).clip(0).sum()
+    except ValueError:
+        whole = 0.0
+    if whole and abs(lost := 1 - (heights - level).clip(0).sum() / whole) > _NOTABLE:
+        fault = "cuts into the film, and loses" if lost > 0 else "lies too low, and adds"
+        notes.append(
+            f"substrate= {fault} {abs(lost):.0%} of its volume; leave it out to have the "
+            "substrate found"
+        )
+    return HeightMap(heights - level, steps)
+
+
+def sheets_of(film: HeightMap, notes: list[str]) -> list[Sheet]:
+    """The islands that lie wholly inside a `levelled` map."""
+    from scipy import ndimage
+
+    z = np.where(np.abs(film.heights) <= 2 * ROUNDING * film.heights.max(), 0, film.heights)
+    labels, count = ndimage.label(z > 0, np.ones((3, 3)))
+    sizes = np.bincount(labels.ravel())
+    is_cut = np.isin(
+        np.arange(count + 1), np.r_[labels[[0, -1]].ravel(), labels[:, [0, -1]].ravel()]
+    )
+    is_kept, is_cut = ~is_cut & (sizes >= _FEWEST_POINTS), is_cut[1:]
+    is_kept[0] = False
+    if not is_kept.any():
+        raise ValueError(
+            "all of the film runs off the edge of the height map; check substrate=, or surround "
+            "the map with bare substrate"
+            if is_cut.any()
+            else "no film stands above the substrate in the height map; check substrate="
+        )
+    if is_cut.any():
+        notes.append(f"left out {is_cut.sum()} of {count} islands, which the map's edge cuts")
+    if specks := count - is_kept.sum() - is_cut.sum():
+        notes.append(f"left out {specks} of {count} islands, which have only one point or two")
+    sheets, boxes = [], ndimage.find_objects(labels)
+    is_between = ndimage.maximum_filter(labels, 3) > ndimage.minimum_filter(
+        np.where(z > 0, labels, count), 3
+    )
+    z[is_between & (z == 0)] = -np.finfo(float).tiny  # so that no two islands share a node
+    for k in np.flatnonzero(is_kept):
+        box = tuple(slice(side.start - 1, side.stop + 1) for side in boxes[k - 1])
+        own = np.where(labels[box] == k, z[box], z[box].clip(max=0))
+        if (factor := math.ceil(math.sqrt(1.2 * sizes[k] / MAX_NODES))) > 1:
+            notes.append(f"averaged a large island over {factor} × {factor} points")
+        own, first = _averaged(own, factor)
+        for points, mesh in _island(own):
+            origin = np.array([[box[1].start], [box[0].start]]) + first
+            points[:2] = (points[:2] * factor + origin) * np.array(film.steps)[:, None]
+            sheets.append(Sheet(points, mesh))
+    return sheets
+
+
+def _bridged(heights: Array, notes: list[str]) -> Array:
+    from scipy import ndimage
+
+    if not (missing := no_data(heights)).any():
+        return heights
+    if missing.all():
+        raise ValueError("all heights are NaN, infinite or marked as invalid")
+    depth, nearest = ndimage.distance_transform_edt(missing, return_indices=True)
+    if 2 * depth.max() - 1 > (most := widest_gap(max(heights.shape))):
+        row, column = np.unravel_index(depth.argmax(), depth.shape)
+        raise ValueError(
+            f"around row {row}, column {column}, a gap of more than {most} points across is too "
+            "wide to bridge; crop the map, or fill the gap in"
+        )
+    heights = heights[tuple(nearest)]
+    for _ in range(math.ceil(2 * depth.max() ** 2)):
+        heights[missing] = ndimage.uniform_filter(heights, 3)[missing]
+    notes.append(f"bridged {missing.sum()} missing of {missing.size} points")
+    return heights
+
+
+def _above_substrate(heights: Array, unit: str, notes: list[str]) -> Array:
+    lowest, rounding = heights.min(), ROUNDING * np.ptp(heights)
+    is_lowest = heights <= lowest + rounding
+    is_framed = is_lowest[[0, -1]].all() and is_lowest[:, [0, -1]].all()
+    is_flat = is_framed or is_lowest.mean() > _NOTABLE
+    if is_flat and abs(lowest) <= rounding:
+        return heights
+    places, noise = np.indices(heights.shape, float), jitter(heights)
+    substrate: Substrate | None = None
+    for least_noise in () if is_framed else dict.fromkeys((noise, 0.0)):
+        substrate = substrate or find_substrate(places, heights, least_noise)
+    if substrate:
+        above = heights - substrate.under(places.reshape(2, -1)).reshape(heights.shape)
+        notes.append(
+            "levelled the map by a plane through its bare parts, with a noise of "
+            f"{substrate.noise:.2g}{unit}"
+        )
+        notes += substrate.doubts(noise, above.max())
+        return _without_noise(above, substrate.noise)
+    if not is_flat:
+        raise ValueError(
+            "too little of the height map is bare and flat to tell the substrate by; give its "
+            "height as substrate="
+        )
+    notes.append(f"took the lowest height, {lowest:.6g}{unit}, for the substrate")
+    return heights - lowest
+
+
+def _without_noise(heights: Array, noise: float) -> Array:
+    """Levelled heights, with 0 for all that is not part of an island."""
+    from scipy import ndimage
+
+    clear, high = regions(heights, BARE * noise, ISLAND * noise), heights > ISLAND * noise
+    # A foot goes on into the noise as far as it takes to rise out of it. More would be a whisker.
+    foot = np.sum(clear & ~high) / np.sum(clear & ~ndimage.binary_erosion(clear))
+    inside = regions(heights, JOINED * noise, ISLAND * noise)
+    inside &= ndimage.distance_transform_edt(~clear) <= foot
+    inside = regions(np.where(inside, heights, 0), 0, ISLAND * noise)
+    # Likewise a hole must be wider than a foot, or have high film round it.
+    labels, count = ndimage.label(~inside)
+    around = ndimage.maximum_filter(labels, 3)[inside]
+    lift = np.bincount(around, heights[inside] - ISLAND * noise, count + 1)
+    is_true = ((lift > 0) | (np.bincount(labels.ravel()) > (2 + 2 * foot) ** 2))[labels]
+    is_true[[0, -1]] = is_true[:, [0, -1]] = True
+    return np.where(inside, heights, np.where(is_true, 0, JOINED * noise))
+
+
+def _averaged(z: Array, factor: int) -> tuple[Array, float]:
+    """The means of square blocks, in a bare frame, and the place of the first."""
+    if factor == 1:
+        return z, 0.0
+    z = np.pad(z.clip(0), [(factor, factor + -size % factor) for size in z.shape])
+    return z.reshape(-1, factor, z.shape[1] // factor, factor).mean(axis=(1, 3)), -(factor + 1) / 2
+
+
+def _island(z: Array) -> list[Sheet]:
+    """The triangles over the points above 0, in units of the steps. The frame is bare."""
+    node = np.arange(z.size).reshape(z.shape)
+    cells = np.array([node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]]).reshape(4, -1)
+    points: Array = np.vstack([np.indices(z.shape)[::-1].reshape(2, -1), z.ravel()])
+    is_film = points[2] > 0
+    cells = cells[:, is_film[cells].any(axis=0)]
+    # Taking the diagonals in turns leaves no direction favoured, and the volume as it was.
+    cells = np.where(points[:2, cells[0]].sum(axis=0) % 2, np.roll(cells, 1, axis=0), cells)
+    triangles = np.hstack([cells[[0, 1, 2]], cells[[0, 2, 3]]]).T
+    mesh = Mesh(triangles[is_film[triangles].any(axis=1)])
+
+    # A bare point is a node of the contact line, unless it is too low or has film on two sides.
+    counts = np.bincount(mesh.rim.ravel(), minlength=z.size)
+    chords = mesh.edges[~is_film[mesh.edges].any(axis=1) & (mesh.uses == 2)]
+    is_lost = ~is_film & ((counts != 2) | (points[2] < 0))
+    is_lost[chords] = True
+    edges = leaving(mesh, is_lost)
+    lost, kept = (edges := edges[is_film[edges[:, 1]]]).T
+    depths = points[2, lost] / (points[2, lost] - points[2, kept])
+    shares = depths.clip(_SHORTEST, 1 - _SHORTEST)
+    points, triangles = divided(points, mesh.triangles, edges, shares)
+    points[2, z.size :] = 0.0
+    triangles = triangles[~np.isin(triangles, np.flatnonzero(is_lost)).any(axis=1)]
+    return [sheet for sheet, _ in pieces(points, triangles)]
