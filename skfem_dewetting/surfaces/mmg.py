@@ -31,11 +31,15 @@ def remeshed(shape: Shape, sizes: Array, keep_edges: bool) -> tuple[Array, Mesh]
     if not (answer := ask(nodes, triangles, snapped(sizes)[:, None], options)):
         return None
     points, mesh = answer[0].T * unit + origin, Mesh(answer[1])
-    points[2, mesh.on_rim] = 0.0
+    if mesh.nodes != points.shape[1]:
+        return None
+    points[2] = np.where(mesh.on_rim, 0, points[2].clip(_GRID * unit))  # a flat foot may bow under
     lines_agree = len(np.unique(mesh.rim[:, 0])) == len(mesh.rim) and mesh.uses.max() == 2
-    is_whole = lines_agree and mesh.nodes == points.shape[1]
+    is_whole = lines_agree
     is_whole &= mesh.characteristic == shape.mesh.characteristic
-    return (points, mesh) if is_whole and points[2, mesh.triangles].any(axis=1).all() else None
+    return (
+        (points, mesh) if is_whole and not mesh.on_rim[mesh.triangles].all(axis=1).any() else None
+    )
 
 
 def closest(shape: Shape, points: Array) -> tuple[np.ndarray, Array]:
