@@ -14,7 +14,7 @@ from .geometry.measures import curvature, enclosed, normals_and_tension
 from .shape import Shape
 
 _FINENESS, _COARSEST = 15.0, 0.5  # f: times √tol, and at most
-_SHORTEST, _LONGEST = 0.6, 2.0  # times f ℓ; a sharp edge would ask for no length at all
+_SHORTEST, _LONGEST = 0.6, 1.4  # times f ℓ; a sharp edge would ask for no length at all
 _SMALLEST = 0.08  # times ℓ: the least that stands for it, since the end of any contact is quick
 _LEVEL = 0.8  # the least upward part of the normal in a valley
 # Round a foot and round a hole, ℓ is this share of the contact line's length. A hole is a saddle,
