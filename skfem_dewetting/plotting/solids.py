@@ -77,5 +77,5 @@ def _light(triangles: np.ndarray, normals: Array) -> Array:
     at_nodes = np.array([np.bincount(triangles.ravel(), np.tile(row, 3)) for row in normals])
     smooth = (at_nodes / np.linalg.norm(at_nodes, axis=0))[:, triangles]
     flat = (normals / np.linalg.norm(normals, axis=0))[:, None]
-    is_gentle = np.sum(smooth * flat, axis=0) > 0.8
-    return np.tensordot(_LIGHT, np.where(is_gentle, smooth, flat), 1)
+    is_sharp = np.isin(triangles, triangles[np.sum(smooth * flat, axis=0) < 0.75])
+    return np.tensordot(_LIGHT, np.where(is_sharp, flat, smooth), 1)
