@@ -16,7 +16,10 @@ from skfem_dewetting.cli import main
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 Solid = manifold3d.Manifold
-BAR = Solid.cube([4, 2, 1])
+
+
+def bar():
+    return Solid.cube([4, 2, 1])
 
 
 def saved(solid, name="film.stl", **options):
@@ -44,9 +47,9 @@ def volumes(path, **arguments):
 )
 def test_several_closed_bodies_in_any_format(name, options):
     washer = Solid.cylinder(0.5, 2, 2, 64) - Solid.cylinder(0.5, 1, 1, 64)
-    bar, ring = sd.read_surface(saved(BAR + washer.translate([8, 0, 0]), name, **options))
-    assert (bar.volume, ring.volume) == pytest.approx((8, washer.volume()))
-    assert (len(bar.contact_lines), len(ring.contact_lines)) == (1, 2)
+    box, ring = sd.read_surface(saved(bar() + washer.translate([8, 0, 0]), name, **options))
+    assert (box.volume, ring.volume) == pytest.approx((8, washer.volume()))
+    assert (len(box.contact_lines), len(ring.contact_lines)) == (1, 2)
 
 
 def test_each_triangle_may_have_its_own_nodes_rounded_its_own_way():
@@ -84,10 +87,10 @@ def test_a_triangle_with_no_area_closes_a_t_junction():
 
 def test_the_substrate_is_the_bottom_or_a_face_at_zero_or_given():
     with pytest.warns(UserWarning, match="lowest height, -0.5"):
-        assert volumes(saved(BAR.translate([0, 0, -0.5]))) == pytest.approx([8])
+        assert volumes(saved(bar().translate([0, 0, -0.5]))) == pytest.approx([8])
     with pytest.warns(UserWarning, match="left out what is below"):
         wafer = Solid.cube([9, 9, 3]).translate([-2, -2, -3])
-        assert volumes(saved(BAR + wafer)) == pytest.approx([8])
+        assert volumes(saved(bar() + wafer)) == pytest.approx([8])
     ball = Solid.sphere(1, 48)
     exact = ball.trim_by_plane([0, 0, 1], -0.3).volume()
     assert volumes(saved(ball), substrate=-0.3) == pytest.approx([exact], rel=1e-4)
@@ -95,7 +98,7 @@ def test_the_substrate_is_the_bottom_or_a_face_at_zero_or_given():
 
 def test_units_and_the_upward_axis():
     with pytest.warns(UserWarning, match="the film is in nm"):
-        (film,) = sd.read_surface(saved(BAR), x_unit="um", unit="nm", up="y")
+        (film,) = sd.read_surface(saved(bar()), x_unit="um", unit="nm", up="y")
     assert np.ptp(film.points, axis=1) == pytest.approx([1000, 4000, 2000])
 
 
@@ -121,17 +124,17 @@ def test_long_thin_triangles_run_like_even_ones():
 @pytest.mark.parametrize(
     ("solid", "arguments", "message"),
     [
-        (Solid.sphere(1, 16), {}, "no base on the substrate"),
-        (BAR + BAR.translate([0, 0, 3]), {}, r"lowest point is \(.*, 3\)"),
-        (BAR, {"substrate": 2}, "no film stands"),
-        (BAR, {"spacing": 1}, "for height maps"),
-        (BAR, {"up": "w"}, "up"),
-        (BAR, {"unit": "nm"}, "x_unit= and z_unit="),
+        (lambda: Solid.sphere(1, 16), {}, "no base on the substrate"),
+        (lambda: bar() + bar().translate([0, 0, 3]), {}, r"lowest point is \(.*, 3\)"),
+        (bar, {"substrate": 2}, "no film stands"),
+        (bar, {"spacing": 1}, "for height maps"),
+        (bar, {"up": "w"}, "up"),
+        (bar, {"unit": "nm"}, "x_unit= and z_unit="),
     ],
 )
 def test_a_mesh_that_is_no_film_is_refused(solid, arguments, message):
     with pytest.raises(ValueError, match=message):
-        sd.read_surface(saved(solid), **arguments)
+        sd.read_surface(saved(solid()), **arguments)
 
 
 def test_a_curves_file_is_sent_to_its_own_reader():
@@ -144,7 +147,7 @@ def test_a_curves_file_is_sent_to_its_own_reader():
 
 def test_a_case_takes_files_and_patches_and_show_draws_them(capsys):
     Path("case.toml").write_text(
-        f'[material]\nsigma = 0\n[[film]]\nfile = "{saved(BAR)}"\nshift = [-20, 1]\n'
+        f'[material]\nsigma = 0\n[[film]]\nfile = "{saved(bar())}"\nshift = [-20, 1]\n'
         '[[film]]\nshape = "patch"\nheight = 0.5\noutline = [[0, 0], [6, 0], [6, 6], [0, 6]]\n'
         "holes = [[[2, 2], [4, 2], [4, 4], [2, 4]]]\n"
         '[[film]]\nshape = "patch"\nshift = 9\noutline = "POLYGON ((0 0, 3 0, 0 4, 0 0))"'
