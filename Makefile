@@ -22,7 +22,7 @@ paper: .venv/.product
 benchmarks: .venv/.product
 	$(BIN)/python -m pip install --quiet --editable ".[benchmarks]"
 	for name in step_cost start_up work_precision accuracy breakup reading sweep_scaling \
-			surface_speed surface_accuracy; do \
+			surface_speed surface_accuracy random_patches; do \
 		$(BIN)/python benchmarks/$$name.py || exit 1; \
 	done
 

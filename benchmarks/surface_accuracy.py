@@ -1,16 +1,24 @@
 """The errors that the docs quote for 3D."""
 
+import sys
+
 import numpy as np
+import shapely
 
 import skfem_dewetting as sd
 
 LIMP = sd.Material(sigma=0, mobility=1e6)
 
 
+def at_angle(degrees: float) -> sd.Material:
+    """With the default mobility."""
+    return sd.Material(young_angle=np.radians(degrees))
+
+
 def caps() -> None:
     """The excess energy at rest, on meshes that are kept."""
     for degrees in (60, 90, 150):
-        material, errors = sd.Material(young_angle=np.radians(degrees)), []
+        material, errors = at_angle(degrees), []
         exact = 3 * (np.pi * (1 - material.sigma) ** 2 * (2 + material.sigma) / 3) ** (1 / 3)
         for nodes in (200, 800, 3200):
             cap = sd.equilibrium_shape(material, 1, nodes, dimension=3)
@@ -47,21 +55,58 @@ def harmonics() -> None:
         )
 
 
+def crystals() -> None:
+    """The distance at rest from the Winterbottom shape, on meshes that are kept."""
+    for energy in (sd.energies.Cubic(0.25), sd.energies.Ellipsoidal(np.diag([2, 1, 1.3]))):
+        material, errors = sd.Material(sigma=-0.5, surface_energy=energy), []
+        exact = sd.equilibrium_shape(material, volume=1, n=100_000)
+        for nodes in (200, 800, 3200):
+            film = sd.equilibrium_shape(sd.Material(sigma=-0.5), 1, nodes, dimension=3)
+            final = sd.simulate(film, material, remesh=False, t_end=20, save_at=[]).final.surface
+            errors.append((film.points.shape[1], sd.manifold_distance(centred(final), exact)))
+        order, name = -2 * np.polyfit(*np.log(errors).T, 1)[0], type(energy).__name__
+        print(f"{name}: {', '.join(f'{e:.1e}' for _, e in errors)}; order {order:.2f}")
+
+
+def centred(island: sd.Surface) -> sd.Surface:
+    """With the middle of its base at the origin."""
+    middle = shapely.Polygon(island.contact_lines[0].T).centroid
+    return sd.Surface(island.points - np.array([[middle.x], [middle.y], [0]]), island.triangles)
+
+
 def pinch_offs() -> None:
-    """The time at which two rods first touch down."""
-    for sides, material in (
-        ((8, 1, 0.5), LIMP),
-        ((12, 1, 1), sd.Material(young_angle=0.75 * np.pi)),
-    ):
-        times = []
-        for tol in (1e-3, 3e-4, 1e-4, 3e-5):
-            try:
-                sd.simulate(sd.shapes.cuboid(*sides), material, tol=tol, save_at=[])
-            except sd.SimulationError as error:
-                times.append(f"{error.result.final.t:.4f}")
-        print(f"Cuboid {sides} for tol = 1e-3, 3e-4, 1e-4, 3e-5: {', '.join(times)}")
+    """The time at which two rods part."""
+    for sides, material, t_end in (((8, 1, 0.5), LIMP, 0.4), ((12, 1, 1), at_angle(135), 1.2)):
+        film, tols = sd.shapes.cuboid(*sides), (1e-3, 3e-4, 1e-4, 3e-5)
+        runs = (sd.simulate(film, material, tol=tol, t_end=t_end, save_at=[]) for tol in tols)
+        print(f"Cuboid {sides}, tol = {tols}: {[f'{run.events[0].t:.4f}' for run in runs]}")
+
+
+def round_films() -> None:
+    """The first event of discs and rings, over its time in the axisymmetric solver."""
+    discs = (0, 20, 150), (0, 40, 120)
+    rings = (0.7, 6, 60), (0.8, 20, 90), (0.4, 8, 130), (1.5, 5, 140), (3, 6, 90)
+    for inner, outer, degrees in (*discs, *rings):
+        section = sd.shapes.ring(inner, outer, 1) if inner else sd.shapes.disc(outer, 1)
+        exact = sd.simulate(section, at_angle(degrees), tol=1e-6, save_at=[]).events[0].t
+        circles = shapely.buffer(shapely.Point(0, 0), [outer, inner], quad_segs=64)
+        film = sd.shapes.patch(circles[0] - circles[1], 1)
+        (event,) = sd.simulate(film, at_angle(degrees), t_end=1.1 * exact, save_at=[]).events
+        ratio = event.t / exact
+        print(f"Radii {inner} and {outer}, {degrees}°: {event.kind} at {ratio:.3f} × {exact:.4g}")
+
+
+def square() -> None:
+    """Its events, and how like each other and their exact caps its particles are."""
+    result = sd.simulate(sd.shapes.cuboid(6.4, 6.4, 0.1), at_angle(150), save_at=[])
+    print("Square:", *(f"{event.kind} at {event.t:.4f}," for event in result.events))
+    for island in result.final.islands:
+        exact = sd.equilibrium_shape(result.material, island.volume, 20_000, dimension=3)
+        miss = sd.manifold_distance(centred(island), exact) / island.volume
+        print(f"  volume {island.volume:.4f}, off its cap by {miss:.1e}")
 
 
 if __name__ == "__main__":
-    for part in (caps, harmonics, pinch_offs):
-        part()
+    for part in (caps, harmonics, crystals, pinch_offs, round_films, square):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()

@@ -102,10 +102,10 @@ def whole_run() -> None:
     seconds, ours = best_of(3, run, ROD)
     error = sd.manifold_distance(ours.final.islands, truth)
     print(f"The rod: {seconds:.2f} s, {ours.stats.solves} solves, error / volume {error / 4:.1e}")
-    for size in (0.25, 0.125, 0.0833334):
+    for size in (0.25, 0.125):
         film = sd.shapes.cuboid(8, 1, 0.5, size=size)
         plain = best_of(2, run, film, scheme="zjb", dt=1e-3, t_end=5e-3, backend="forms")[0] / 5
-        for steps in (250, 1000, 4000, 16_000):
+        for steps in (250, 1000, 4000):
             try:
                 final = run(film, scheme="zjb", dt=0.36 / steps).final.islands
             except sd.SimulationError:
@@ -119,7 +119,25 @@ def whole_run() -> None:
                 return
 
 
+def crystal() -> None:
+    """A BDF2 step with a crystal's energy, over an isotropic one."""
+    cubic = sd.Material(sigma=PAPER.sigma, surface_energy=sd.energies.Cubic(0.2))
+    for nodes in (400, 6000):
+        film = sd.equilibrium_shape(PAPER, 2, nodes, dimension=3)
+        run = partial(sd.simulate, film, scheme="bdf2", dt=1e-4, t_end=20 / nodes, save_at=[])
+        timed = side_by_side(5, {"plain": partial(run, PAPER), "cubic": partial(run, cubic)})
+        print(f"A crystal's step on {nodes} nodes: {timed['cubic'][0] / timed['plain'][0]:.2f}×")
+
+
+def square() -> None:
+    """From the patch to its four particles at rest, with each backend."""
+    run = partial(sd.simulate, sd.shapes.cuboid(6.4, 6.4, 0.1), PAPER, save_at=[])
+    before, (forms, _), after = best_of(2, run), best_of(1, run, backend="forms"), best_of(2, run)
+    seconds = min(before[0], after[0])
+    print(f"The square: {seconds:.1f} s; with forms {forms:.0f} s, {forms / seconds:.0f}×")
+
+
 if __name__ == "__main__":
-    for part in (growth, one_solve, whole_run):
+    for part in (growth, one_solve, whole_run, crystal, square):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()
