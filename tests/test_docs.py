@@ -7,7 +7,10 @@ import shlex
 import subprocess
 from pathlib import Path
 
+import meshio
+import numpy as np
 import pytest
+from gwyfile.objects import GwyContainer, GwyDataField
 from helpers import ROOT
 
 import skfem_dewetting as sd
@@ -24,10 +27,23 @@ def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
+def save_users_files():
+    """What a reader of the page on 3D input has at hand."""
+    y, x = np.indices((32, 48))
+    heights = 8e-9 * (1 - ((x - 24) ** 2 + (y - 16) ** 2) / 100).clip(0)
+    image = GwyDataField(heights, xreal=96e-9, yreal=64e-9)
+    GwyContainer({"/0/data": image, "/0/data/title": "Height"}).tofile("sample.gwy")
+    np.savetxt("sample.txt", heights, header="Width: 96 nm\nHeight: 64 nm\nValue units: m")
+    bar = sd.shapes.cuboid(0.4, 0.2, 0.05)
+    meshio.write_points_cells("pattern.stl", bar.points.T, {"triangle": bar.triangles.T})
+
+
 @each("page", [page for page in PAGES if BLOCK.search(text_of(page))])
-@pytest.mark.filterwarnings("ignore:scan.csv")
+@pytest.mark.filterwarnings("ignore:scan.csv", "ignore:sample.txt", "ignore:pattern.stl")
 def test_a_page_runs_from_top_to_bottom(page):
     namespace = {"__name__": "__main__"}
+    if "sample.gwy" in text_of(page):
+        save_users_files()
     for language, file_name, code in BLOCK.findall(text_of(page)):
         if file_name:
             Path(file_name).write_text(code, encoding="utf-8")
@@ -63,8 +79,9 @@ def test_the_reference_has_every_public_name_with_its_true_arguments():
         assert re.findall(r"\w+", listed) == list(inspect.signature(public[name]).parameters)
 
 
-@each("script", sorted(ROOT.glob("examples/*.py")))
+@each("script", sorted(set(ROOT.glob("examples/*.py")) - {ROOT / "examples/square.py"}))
 def test_an_example_runs(script, capsys):
+    """The square is run with the other 3D events, where its result is checked too."""
     runpy.run_path(str(script), run_name="__main__")
     assert capsys.readouterr().out
     for picture in re.findall(r'"(out/[\w.]+)"', text_of(script)):

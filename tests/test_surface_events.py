@@ -1,9 +1,12 @@
 """Holes, pinch-off and merging in 3D, against published times and the axisymmetric solver."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 import shapely
-from helpers import PAPER, assert_area_kept_and_energy_falls, at_angle
+from helpers import PAPER, ROOT, assert_area_kept_and_energy_falls, at_angle
 from solids import FREE_LINE, cap, centred, circle, mapped
 
 import skfem_dewetting as sd
@@ -36,6 +39,21 @@ def test_a_rod_parts_once_in_its_middle_at_the_reference_time(film, material, ti
     assert len(result.final.islands) == 2
     for island in result.final.islands:
         assert sd.manifold_distance(centred(island), exact) < 0.03 * exact.volume
+
+
+@pytest.mark.usefixtures("in_empty_folder")
+def test_the_examples_square_opens_one_hole_and_ends_as_four_equal_caps():
+    result = runpy.run_path(str(ROOT / "examples/square.py"))["result"]
+    assert_area_kept_and_energy_falls(result)
+    assert kinds(result) == ["hole", *["pinch_off"] * 4]
+    assert [result.events[k].t for k in (0, 1)] == pytest.approx([0.033, 0.059], rel=0.1)
+    exact = sd.equilibrium_shape(PAPER, 1.024, 3000, dimension=3)
+    assert [island.volume for island in result.final.islands] == pytest.approx(
+        [1.024] * 4, rel=0.01
+    )
+    for island in result.final.islands:
+        assert sd.manifold_distance(centred(island), exact) < 0.02
+    assert Path("out/square.png").stat().st_size > 1000
 
 
 def test_a_disc_opens_when_the_axisymmetric_one_does():

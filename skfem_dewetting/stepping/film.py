@@ -17,8 +17,8 @@ class Event:
     t : float
         When it happened.
     kind : {"pinch_off", "merge", "hole"}
-        An island split in two, or parted from its mirror image. Or two surfaces met, of two
-        islands or of one, or an overhang came down. Or the film opened without parting.
+        A neck parted, or an island left its mirror image. Or two surfaces met, of two islands
+        or of one, or a curve's overhang came down. Or the film opened without parting.
     x, y : float
         Where on the substrate it happened; y is 0 for curves.
     """
