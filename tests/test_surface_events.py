@@ -157,3 +157,6 @@ def test_a_run_stopped_around_its_pinch_off_resumes_exactly(tmp_path):
             sd.resume(tmp_path, max_steps=most)
     resumed = sd.resume(tmp_path, max_steps=1000)
     assert (resumed.final, resumed.events) == (whole.final, whole.events)
+    (event,) = whole.events
+    exported = (tmp_path / "events.csv").read_text().split()
+    assert exported == ["t,kind,x,y", f"{event.t},pinch_off,{event.x},{event.y}"]

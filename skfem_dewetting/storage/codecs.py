@@ -49,6 +49,7 @@ class Curves:
     """A film of curves between given walls."""
 
     resolution = grading.Resolution
+    event_columns = ("t", "kind", "x")
 
     def __init__(self, ends: Ends) -> None:
         self._ends = ends
@@ -96,6 +97,7 @@ class Surfaces:
     """A film of surfaces."""
 
     resolution = remeshing.Resolution
+    event_columns = ("t", "kind", "x", "y")
 
     def __init__(self, material: Material) -> None:
         self._material = material

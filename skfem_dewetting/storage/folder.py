@@ -14,6 +14,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from operator import attrgetter
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,6 @@ FORMAT, FORMAT_VERSION = "skfem-dewetting run", 2
 MANIFEST, INPUTS, CHECKPOINT = "run.json", "inputs.npz", "checkpoint.npz"
 SERIES, HISTORY, EVENTS = "run.pvd", "history.csv", "events.csv"
 PICTURE, ANIMATION = "summary.png", "animation.gif"
-_EVENT_COLUMNS = ("t", "kind", "x")
 _COMMIT_SECONDS = 1.0
 _UNREADABLE = (EOFError, LookupError, TypeError, ValueError, FileNotFoundError, zipfile.BadZipFile)
 
@@ -56,7 +56,7 @@ class RunFolder:
             History(self.path),
         )
         self._history_export = Export(self.path / HISTORY, COLUMNS)
-        self._events_export = Export(self.path / EVENTS, _EVENT_COLUMNS)
+        self._events_export = Export(self.path / EVENTS, self._codec.event_columns)
         self._commits = 0
         self._opened = self._next_commit = time.monotonic()
 
@@ -169,7 +169,7 @@ class RunFolder:
 
     def _export(self, checkpoint: Checkpoint) -> None:
         """Update the files that are for other programs. One that is held waits for next time."""
-        events = [[getattr(event, name) for name in _EVENT_COLUMNS] for event in checkpoint.events]
+        events = list(map(attrgetter(*self._codec.event_columns), checkpoint.events))
         frames = ((frame.t, frame.file) for frame in self.states.frames)
         updates: dict[str, Callable[[], None]] = {
             SERIES: lambda: paraview.write_series(self.path / SERIES, frames),
