@@ -144,6 +144,11 @@ FILES = {
         + text_of(np.c_[X.ravel() / 100, Y.ravel() / 100, TILTED.ravel()], ","),
         {},
     ),
+    "named rows": (
+        "Phase,Height (nm),Y (nm),X (µm)\n"
+        + text_of(np.c_[X.ravel(), TILTED.ravel(), 10 * Y.ravel(), X.ravel() / 100], ","),
+        {},
+    ),
 }
 
 
@@ -164,8 +169,11 @@ def test_the_usual_exports_give_one_film(name, tmp_path):
         ("Width: 1 µm\nHeight: 1 µm\n" + text_of(TILTED), "z_unit="),
         (text_of(TILTED)[:-500], "line 60"),
         (text_of([*TILTED, ["Phase"], *TILTED]), "line 61"),
+        ("about " + text_of(TILTED), "line 1: it starts with text"),
+        (text_of([*TILTED[:-1], ["about 1", *TILTED[-1, 1:]]]), "line 60: it starts with text"),
+        (FILES["rows"][0].replace("\n0.02,", "\nNaN,", 1), "line 4: it has no x"),
     ],
-    ids=range(5),
+    ids=range(8),
 )
 def test_a_file_that_leaves_something_open_is_refused(text, message, tmp_path):
     (tmp_path / "map.txt").write_text(text, encoding="utf-8")
@@ -183,8 +191,9 @@ def test_heights_in_another_unit_than_the_spacing_are_noticed(tmp_path):
 def test_show_and_cases_tell_a_map_from_a_scan(capsys):
     np.save("map.npy", TILTED)
     Path("map.txt").write_text(FILES["gwyddion"][0], encoding="utf-8")
+    Path("rows.csv").write_text(FILES["named rows"][0], encoding="utf-8")
     Path("case.toml").write_text('[material]\nsigma = 0\n[film]\nfile = "map.npy"\nspacing = 2')
-    for arguments in (["map.npy", "--spacing", "2"], ["map.txt"], ["case.toml"]):
+    for arguments in (["map.npy", "--spacing", "2"], ["map.txt"], ["rows.csv"], ["case.toml"]):
         assert main(["show", *arguments]) == 0
         assert capsys.readouterr().out.count("Surface(") == 2
     assert main(["show", "map.npy", "--spacing", "2", "--substrate", "99", "-o", "raw.png"]) == 2

@@ -8,7 +8,7 @@ from .._checks import suggestion
 from .._numeric import Array
 from .chains import is_scan
 from .grid import Grid
-from .headings import X_WORDS, Y_WORDS, titles_of, words_in
+from .headings import X_WORDS, Y_WORDS, titles_of, words_in, xyz_columns
 from .text import HEIGHT_MAP, NoProfile
 from .units import Label, parse_label
 from .values import values_of
@@ -123,11 +123,12 @@ def _take_turns(grid: Grid, columns: list[int]) -> bool:
 
 
 def _refuse_height_map(grid: Grid, labels: list[Label]) -> None:
-    values = _rough_values(grid, list(grid.numeric[:3]))
+    xyz = xyz_columns(grid, labels)
+    values = _rough_values(grid, xyz or list(grid.numeric[:3]))
     if values is None:
         return
-    if len(grid.numeric) == 3:  # as x, y and z on a grid
-        across, along = (np.unique(column).size for column in values[:2])
+    if xyz:  # on a grid, perhaps
+        across, along = (np.unique(column[np.isfinite(column)]).size for column in values[:2])
         is_map = min(across, along) > 2 and across * along <= (20 if grid.bulks else 1) * len(
             grid.rows
         )

@@ -61,6 +61,17 @@ def _heading_cells(line: str, grid: Grid, width: int) -> list[str] | None:
     return cells if fits and any(map(words_in, cells)) else None
 
 
+def xyz_columns(grid: Grid, labels: list[Label]) -> list[int]:
+    """The columns that may be a map's x, y and height: by their headings, or the only three."""
+    found = [
+        [k for k in grid.numeric if names.intersection(words_in(labels[k].name))]
+        for names in ({"x"}, {"y"}, Y_WORDS - {"y"})
+    ]
+    if all(len(each) == 1 for each in found):
+        return [k for (k,) in found]
+    return list(grid.numeric) if len(grid.numeric) == 3 else []
+
+
 def titles_of(grid: Grid, labels: list[Label], columns: list[int]) -> list[str]:
     """A different name for each of some columns, from their headings or from a line above."""
     options = [[labels[k].name for k in columns]]

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._numeric import Array
 from .grid import Grid, find_grid, split
-from .headings import labels_of
+from .headings import labels_of, xyz_columns
 from .numerals import is_number
 from .spacing import NUMBER, stated_spacing
 from .units import POWERS, known_unit
@@ -20,6 +20,10 @@ _SIZE = re.compile(
 )
 _Z_UNIT = re.compile(rf"(?i)\b(?:value|data|height|z)s?(?:[ _-]?units?\W+| in |\s*[(\[])({_UNIT})")
 _EVEN = 0.02  # of a step; coordinates are printed with few digits
+_NO_MAP = (
+    "it is no height map: neither a matrix, nor x, y and z on a grid; for a line scan, use "
+    "read_film"
+)
 
 
 class Map(NamedTuple):
@@ -46,15 +50,14 @@ def read_map(
         match[1] for line in lines for match in _Z_UNIT.finditer(line) if not _SIZE.match(line)
     ]
     z_unit = next(filter(known_unit, stated), "")
-    if table.shape[1] == 3 and (found := _from_rows(table)):
-        labels = labels_of(grid)[0]
-        x_unit, _, unit = (labels[k].unit for k in grid.numeric)
-        return found._replace(x_unit=x_unit, z_unit=unit or z_unit)
+    labels = labels_of(grid)[0]
+    if columns := xyz_columns(grid, labels):
+        rows = table[:, [k - grid.numeric[0] for k in columns]]
+        found = _from_rows(rows, [labels[k].unit for k in columns], grid)
+        return found._replace(z_unit=found.z_unit or z_unit)
     if table.shape[1] <= 3:
-        raise ValueError(
-            "it is no height map: neither a matrix, nor x, y and z on a grid; for a line scan, use "
-            "read_film"
-        )
+        raise ValueError(_NO_MAP)
+    _check_margins(grid, table.shape[1])
     heights, steps = _without_axes(table, grid, notes)
     sizes = _stated_steps(grid, lines, heights.shape, notes)
     return Map(heights, *(sizes if sizes[0] else (steps, "")), z_unit)
@@ -85,13 +88,34 @@ def _step(values: Array) -> float:
     return float(step) if misses.max() <= _EVEN * abs(step) * max(1, values.size / 100) else 0.0
 
 
-def _from_rows(table: Array) -> Map | None:
+def _from_rows(table: Array, units: list[str], grid: Grid) -> Map:
+    if (is_lost := np.isnan(table[:, :2]).any(axis=1)).any():
+        raise ValueError(f"line {lines_of(grid)[is_lost.argmax()]}: it has no x or y; correct it")
     (x, column), (y, row) = (np.unique(table[:, k], return_inverse=True) for k in (0, 1))
     if min(x.size, y.size) < 3 or x.size * y.size > 2 * len(table) or not (_step(x) and _step(y)):
-        return None
+        raise ValueError(_NO_MAP)
     heights = np.full((y.size, x.size), np.nan)
     heights[row, column] = table[:, 2]
-    return Map(heights, (_step(x), _step(y)))
+    x_unit, y_unit = map(known_unit, units[:2])
+    scale = 10.0 ** (POWERS[y_unit] - POWERS[x_unit]) if x_unit and y_unit else 1
+    return Map(heights, (_step(x), scale * _step(y)), units[0], units[2])
+
+
+def _check_margins(grid: Grid, width: int) -> None:
+    """A first or last row with a damaged cell must not pass for a heading or a footer."""
+    below = [pair for pair in grid.remarks if pair[0] in grid.skipped]
+    for number, line in grid.preamble[-1:] + below[:1]:
+        values = _numbers_after_first(line, grid)
+        if values.size == width - 1 and not _step(values):
+            raise ValueError(
+                f"line {number}: it starts with text in place of a height; correct or delete it"
+            )
+
+
+def _numbers_after_first(line: str, grid: Grid) -> Array:
+    """The cells of a line from the second on, or none unless all are numbers."""
+    cells = [cell.replace(",", ".") for cell in split(line, grid.separator)[1:]]
+    return np.array(cells if all(map(is_number, cells)) else [], float)
 
 
 def _without_axes(
@@ -109,9 +133,8 @@ def _without_axes(
         notes.append(f"took the first {' and '.join(parts)} for coordinates")
     table = table[bool(along_x) :, bool(along_y) :]
     for _, line in grid.preamble[-1:] if along_y and not along_x else ():
-        cells = [cell.replace(",", ".") for cell in split(line, grid.separator)[1:]]
-        if len(cells) == table.shape[1] and all(map(is_number, cells)):
-            along_x = abs(_step(np.array(cells, float)))
+        if (values := _numbers_after_first(line, grid)).size == table.shape[1]:
+            along_x = abs(_step(values))
     are_lengths = along_x and along_y and (along_x, along_y) != (1, 1)  # else they number points
     return table, (along_x, along_y) if are_lengths else None
 
