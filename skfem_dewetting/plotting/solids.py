@@ -46,7 +46,10 @@ class Stage:
 
 
 def draw_surfaces(axes: Axes, islands: Sequence[Surface]) -> Any:
-    """Draw the triangles that face the viewer, from the back to the front."""
+    """Draw the triangles that face the viewer, from the lowest up.
+
+    Along any line of sight the higher point is the nearer one.
+    """
     from matplotlib.collections import TriMesh
     from matplotlib.colors import LinearSegmentedColormap, Normalize
     from matplotlib.tri import Triangulation
@@ -55,11 +58,12 @@ def draw_surfaces(axes: Axes, islands: Sequence[Surface]) -> Any:
     triangles = np.hstack(
         [island.triangles + k for island, k in zip(islands, offsets, strict=False)]
     )
-    points = _VIEW @ np.hstack([island.points for island in islands])
+    nodes = np.hstack([island.points for island in islands])
+    points = _VIEW @ nodes
     a, b, c = points[:, triangles].swapaxes(0, 1)
     normals = np.cross(b - a, c - a, axis=0)
     front = np.flatnonzero(normals[2] > 0)
-    front = front[np.argsort((a + b + c)[2, front])]
+    front = front[np.argsort(nodes[2, triangles[:, front]].sum(axis=0))]
     light = _light(triangles, normals)[:, front].T.ravel()
     x, y = points[:2, triangles[:, front].T.ravel()]
     drawn = TriMesh(
