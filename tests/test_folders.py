@@ -239,6 +239,16 @@ def test_format_version_2_still_opens_and_goes_on(tmp_path):
     assert sd.resume(stored, t_end=1).final.energy < result.final.energy
 
 
+def test_a_3d_run_of_format_version_2_still_opens_and_goes_on(tmp_path):
+    stored = shutil.copytree(ROOT / "tests/data/run_v2_3d", tmp_path / "run")
+    result = sd.load(stored)
+    assert [(s.t, len(s.islands)) for s in (result.states[0], result.final)] == [(0, 2), (0.01, 1)]
+    assert [event.kind for event in result.events] == ["merge"]
+    assert result.material.surface_energy == sd.energies.Cubic(0.1)
+    assert [state.volume for state in result.states] == pytest.approx([2] * 4, rel=1e-12)
+    assert sd.resume(stored, t_end=0.02).final.energy < result.final.energy
+
+
 @pytest.mark.parametrize(
     "name", ["run.json", "inputs.npz", "checkpoint.npz", "frames/frame_00001.vtu"]
 )

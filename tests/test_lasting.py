@@ -167,6 +167,7 @@ def test_a_held_record_costs_nothing(name, held, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["history.csv", "run.pvd"])
+@pytest.mark.filterwarnings("ignore:.*was edited or replaced")  # the earlier run's table
 def test_a_held_export_is_reported_and_catches_up(name, held, tmp_path):
     run_to(0.3, output=tmp_path / "run")
     held.update({name, "frame_00001.vtu"})
