@@ -251,3 +251,21 @@ def test_a_script_with_no_main_guard_gets_one_worker_for_each_core_it_may_use(tm
     )
     printed = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True)
     assert printed.split() == ["started", "RuntimeError:"]
+
+
+def test_surfaces_that_differ_only_in_their_triangles_are_different_cases():
+    base = [(0, 0, 0), (3, 0, 0), (3, 3, 0), (0, 3, 0)]
+    top = [(1, 1, 1), (2, 1, 1.3), (2, 2, 1), (1, 2, 1.3)]
+    sides = [(k, (k + 1) % 4, k + 4) for k in range(4)]
+    sides += [((k + 1) % 4, (k + 1) % 4 + 4, k + 4) for k in range(4)]
+    roofs = {"valley": [(4, 5, 6), (4, 6, 7)], "ridge": [(4, 5, 7), (5, 6, 7)]}
+
+    def case(roof):
+        film = sd.Surface(base + top, sides + roofs[roof])
+        return {"film": film, "material": sd.Material(sigma=0), "t_end": 0, "tol": 1e-2}
+
+    with ThreadPoolExecutor(1) as executor:
+        table = sd.sweep(case, {"roof": list(roofs)}, executor=executor)
+    alone = [sd.simulate(**case(roof)).final.energy for roof in roofs]
+    assert alone[0] != alone[1]
+    assert table["final_energy"] == alone

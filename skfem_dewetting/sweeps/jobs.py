@@ -35,6 +35,8 @@ def name_of(settings: Settings) -> str:
     data, arrays = records.encode_settings(settings)
     # The None keeps the names that existing folders have.
     digest = hashlib.sha256(json.dumps([data, None]).encode() + arrays["points"].tobytes())
+    if "triangles" in arrays:
+        digest.update(arrays["triangles"].tobytes())
     if "sampled" in json.dumps(data["material"]):
         digest.update(arrays["table"].tobytes())
     return f"case_{digest.hexdigest()[:12]}"
