@@ -19,6 +19,7 @@ _SAMPLE, _GUESSES, _ROUNDS = 10_000, 12, 20
 _NOISE_GUESSES = (0, 1e-3, 5e-3, 0.02, 0.06)  # shares of the film, since smooth noise has no jitter
 _BLUR = 0.005  # of the scan; averaged over this, a gentle foot stands out of the noise
 _FOOT = 0.06  # of a map: twice the farthest that a foot reaches from its island
+NOTABLE = 0.02  # of a film's size, or of the points that were measured
 _BOWED = 0.02  # of the film's height
 _FEWEST_BARE, _MOST_BELOW = 4, 0.02
 _SHORT_GAP, _SHORT_SHARE = 3, 0.03  # a gap of up to so many points, or so much of the scan
@@ -44,6 +45,18 @@ class Substrate(NamedTuple):
             "the bare parts are not straight, so heights may be off by "
             f"{2 * self.noise / film:.0%}; flatten the scan first if that matters"
         ]
+
+
+def doubts_of_level(kept: float, whole: float, size: str) -> list[str]:
+    """A note, if a user's level keeps much less or more of a film than its own substrate would."""
+    lost = 1 - kept / whole if whole else 0.0
+    if abs(lost) <= NOTABLE:
+        return []
+    fault = "cuts into the film, and loses" if lost > 0 else "lies too low, and adds"
+    return [
+        f"substrate= {fault} {abs(lost):.0%} of its {size}; leave it out to have the "
+        "substrate found"
+    ]
 
 
 def no_data(heights: Array) -> np.ndarray:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numeric import Array
-from .grid import Grid, find_grid, split
+from .grid import SPACES, Grid, find_grid, split
 from .headings import labels_of, xyz_columns
 from .numerals import is_number
 from .spacing import NUMBER, stated_spacing
-from .units import POWERS, known_unit
+from .units import factor, known_unit
 from .values import MixedMarks, lines_of, values_of
 
 _UNIT = r"[^\W\d_]+"
@@ -70,7 +70,7 @@ def _table(grid: Grid, decimal: str | None) -> Array:
             "over a preamble with skip_lines="
         )
     width = max(grid.numeric + grid.short) + 1
-    for row in grid.rows[1:] if grid.separator == " " else ():
+    for row in grid.rows[1:] if grid.separator == SPACES else ():
         if len(row.cells) != width:
             raise ValueError(
                 f"line {row.line}: it has {len(row.cells)} cells, not {width}; correct it"
@@ -97,7 +97,7 @@ def _from_rows(table: Array, units: list[str], grid: Grid) -> Map:
     heights = np.full((y.size, x.size), np.nan)
     heights[row, column] = table[:, 2]
     x_unit, y_unit = map(known_unit, units[:2])
-    scale = 10.0 ** (POWERS[y_unit] - POWERS[x_unit]) if x_unit and y_unit else 1
+    scale = factor(y_unit, x_unit) if x_unit and y_unit else 1
     return Map(heights, (_step(x), scale * _step(y)), units[0], units[2])
 
 
@@ -150,7 +150,7 @@ def _stated_steps(
             sides |= dict.fromkeys(axes, (float(match[3].replace(",", ".")), unit))
     if len(sides) == 2 and min(sides.values())[0] > 0:
         (width, unit), (depth, other) = sides["x"], sides["y"]
-        depth *= 10.0 ** (POWERS[other] - POWERS[unit])
+        depth *= factor(other, unit)
         notes.append(f"took the map to be {width:.6g} × {depth:.6g} {unit}")
         return (width / shape[1], depth / shape[0]), unit
     try:

@@ -4,14 +4,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._levelling import Substrate, find_substrate, jitter, without_noise
+from .._levelling import NOTABLE, Substrate, doubts_of_level, find_substrate, jitter, without_noise
 from ..curves.geometry import polyline
 from ..curves.geometry.curve import Curve
 from ..curves.geometry.ends import Wall
 from ..curves.geometry.validation import height_rounding
 from .chains import Chain, is_scan
-
-_NOTABLE = 0.02  # of the film's area or height
 
 
 def islands_of(
@@ -32,13 +30,7 @@ def islands_of(
         whole = sum(
             island.area for island in _cut(chain, _substrate_of(chain, unit, []), walls, [])
         )
-        lost = 1 - sum(island.area for island in islands) / whole if whole else 0.0
-        if abs(lost) > _NOTABLE:
-            fault = "cuts into the film, and loses" if lost > 0 else "lies too low, and adds"
-            notes.append(
-                f"substrate= {fault} {abs(lost):.0%} of its area; leave it out to have the "
-                "substrate found"
-            )
+        notes += doubts_of_level(sum(island.area for island in islands), whole, "area")
     return islands, substrate
 
 
@@ -65,7 +57,7 @@ def _substrate_of(chain: Chain, unit: str, notes: list[str]) -> Substrate:
     lowest = y <= y.min() + rounding
     is_flat = (lowest[0] and lowest[-1]) or (lowest[1:] & lowest[:-1]).any()
     # Two points of noise may share the lowest height, which a program then set to 0.
-    is_clear = (lowest[0] and lowest[-1]) or not is_scan(x) or lowest.mean() > _NOTABLE
+    is_clear = (lowest[0] and lowest[-1]) or not is_scan(x) or lowest.mean() > NOTABLE
     if is_flat and abs(y.min()) <= rounding and (is_clear or not jitter(y)):
         return Substrate(np.zeros(2))
     noise = jitter(y) if is_scan(x) and y.size > 2 else 0.0

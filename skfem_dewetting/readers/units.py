@@ -64,6 +64,11 @@ def units_in(line: str) -> list[str]:
     return [word for word in re.findall(r"[^\W\d_]+", line[:1000]) if known_unit(word)]
 
 
+def factor(unit: str, into: str) -> float:
+    """What turns a length in one known unit into another."""
+    return 10.0 ** (POWERS[unit] - POWERS[into])
+
+
 def common_scale(
     x_text: str, y_text: str, unit: str | None, where: str, notes: list[str], argument: str
 ) -> np.ndarray:
@@ -73,7 +78,7 @@ def common_scale(
         unit = unit or y_unit
         if {x_unit, y_unit} != {unit}:
             notes.append(f"x is in {x_unit} and the height in {y_unit}; the film is in {unit}")
-        return np.array([[10.0 ** (POWERS[u] - POWERS[unit])] for u in (x_unit, y_unit)])
+        return np.array([[factor(u, unit)] for u in (x_unit, y_unit)])
     if unit or x_text.casefold() != y_text.casefold():
         x_says, y_says = (f"the unit {text!r}" if text else "no unit" for text in (x_text, y_text))
         raise ValueError(

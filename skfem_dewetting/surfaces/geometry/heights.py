@@ -1,6 +1,7 @@
 """From a map of heights to the triangles of its islands, by the rules that line scans follow."""
 
 import math
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,9 @@ from ..._levelling import (
     BARE,
     ISLAND,
     JOINED,
+    NOTABLE,
     Substrate,
+    doubts_of_level,
     find_substrate,
     jitter,
     no_data,
@@ -24,7 +27,6 @@ from .mesh import Mesh
 from .validation import MAX_NODES, ROUNDING
 
 _FEWEST_POINTS = 3  # of an island; fewer are a spike
-_NOTABLE = 0.02  # of the map's points, or of the film's volume or height
 _SHORTEST = 0.05  # of an edge; the film ends no nearer to a point, so that no triangle is flat
 
 
@@ -63,16 +65,9 @@ def levelled(
     heights = _bridged(heights, notes)
     if level is None:
         return HeightMap(_above_substrate(heights, unit, notes), steps)
-    try:
+    with suppress(ValueError):
         whole = _above_substrate(heights, unit, []).clip(0).sum()
-    except ValueError:
-        whole = 0.0
-    if whole and abs(lost := 1 - (heights - level).clip(0).sum() / whole) > _NOTABLE:
-        fault = "cuts into the film, and loses" if lost > 0 else "lies too low, and adds"
-        notes.append(
-            f"substrate= {fault} {abs(lost):.0%} of its volume; leave it out to have the "
-            "substrate found"
-        )
+        notes += doubts_of_level((heights - level).clip(0).sum(), whole, "volume")
     return HeightMap(heights - level, steps)
 
 
@@ -142,7 +137,7 @@ def _above_substrate(heights: Array, unit: str, notes: list[str]) -> Array:
     lowest, rounding = heights.min(), ROUNDING * np.ptp(heights)
     is_lowest = heights <= lowest + rounding
     is_framed = is_lowest[[0, -1]].all() and is_lowest[:, [0, -1]].all()
-    is_flat = is_framed or is_lowest.mean() > _NOTABLE
+    is_flat = is_framed or is_lowest.mean() > NOTABLE
     if is_flat and abs(lowest) <= rounding:
         return heights
     places, noise = np.indices(heights.shape, float), jitter(heights)
