@@ -11,6 +11,7 @@ import numpy as np
 
 MIN_SEGMENTS = 3
 MAX_SEGMENTS = 5_000_000
+FARTHEST = 1e30  # times go as the fourth power of lengths, and their squares must not overflow
 
 
 def finite(name: str, value: Any) -> float:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._numeric import Array
-from ..surfaces.geometry.surface import Surface
+from ..surfaces.geometry.editing import joined
+from ..surfaces.geometry.surface import Surface, mesh_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,12 +55,8 @@ def draw_surfaces(axes: Axes, islands: Sequence[Surface]) -> Any:
     from matplotlib.colors import LinearSegmentedColormap, Normalize
     from matplotlib.tri import Triangulation
 
-    offsets = np.cumsum([0, *(island.points.shape[1] for island in islands)])
-    triangles = np.hstack(
-        [island.triangles + k for island, k in zip(islands, offsets, strict=False)]
-    )
-    nodes = np.hstack([island.points for island in islands])
-    points = _VIEW @ nodes
+    nodes, mesh = joined([(island.points, mesh_of(island)) for island in islands])
+    points, triangles = _VIEW @ nodes, mesh.triangles.T
     a, b, c = points[:, triangles].swapaxes(0, 1)
     normals = np.cross(b - a, c - a, axis=0)
     front = np.flatnonzero(normals[2] > 0)

@@ -34,12 +34,10 @@ def remeshed(shape: Shape, sizes: Array, keep_edges: bool) -> tuple[Array, Mesh]
     if mesh.nodes != points.shape[1]:
         return None
     points[2] = np.where(mesh.on_rim, 0, points[2].clip(_GRID * unit))  # a flat foot may bow under
-    lines_agree = len(np.unique(mesh.rim[:, 0])) == len(mesh.rim) and mesh.uses.max() == 2
-    is_whole = lines_agree
-    is_whole &= mesh.characteristic == shape.mesh.characteristic
-    return (
-        (points, mesh) if is_whole and not mesh.on_rim[mesh.triangles].all(axis=1).any() else None
-    )
+    is_manifold = len(np.unique(mesh.rim[:, 0])) == len(mesh.rim) and mesh.uses.max() == 2
+    is_whole = is_manifold and mesh.characteristic == shape.mesh.characteristic
+    lies_flat = mesh.on_rim[mesh.triangles].all(axis=1).any()
+    return (points, mesh) if is_whole and not lies_flat else None
 
 
 def closest(shape: Shape, points: Array) -> tuple[np.ndarray, Array]:

@@ -9,6 +9,7 @@ from ..physics.material import Material
 from ..stepping.island import Island
 from . import mmg, sizing
 from .geometry.editing import divided
+from .geometry.measures import edge_lengths
 from .geometry.mesh import Mesh
 from .geometry.validation import MAX_NODES
 from .shape import Shape
@@ -34,7 +35,7 @@ class Mesher:
 
     def __init__(self, material: Material, remesh: bool, tol: float, chooses_first: bool) -> None:
         self._material, self._remesh = material, remesh
-        self._chooses_first = remesh and chooses_first
+        self._chooses_first = chooses_first
         self._fineness = sizing.fineness(tol)
 
     def first(self, shape: Shape) -> Island:
@@ -63,9 +64,9 @@ class Mesher:
     def _divided(self, shape: Shape) -> Shape:
         """The same polyhedron with no long edges. Mmg would bow those, beside any gentle bend."""
         longest = sizing.longest_size(shape, self._fineness)
-        while (
-            lengths := sizing.edge_lengths(shape)
-        ).max() > longest and shape.mesh.nodes < MAX_NODES:
+        while shape.mesh.nodes < MAX_NODES:
+            if (lengths := edge_lengths(shape.points, shape.mesh)).max() <= longest:
+                break
             edges = shape.mesh.edges[lengths > max(longest, 0.7 * lengths.max())]
             points, triangles = divided(shape.points, shape.mesh.triangles, edges)
             shape = Shape(points, Mesh(triangles), self._material)

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from .._numeric import Array, kernel, lesser
-from .geometry.measures import curvature, enclosed, normals_and_tension
+from .geometry.measures import edge_lengths, enclosed, normals_and_tension, potential
 from .shape import Shape
 
 _FINENESS, _COARSEST = 15.0, 0.5  # f: times √tol, and at most
@@ -30,16 +30,17 @@ def fineness(tol: float) -> float:
 
 def wanted_sizes(shape: Shape, f: float) -> Array:
     """The wanted length of the edges at each node."""
-    thickness = shape.thickness
-    mesh, normals = shape.mesh, normals_and_tension(shape.points, shape.mesh)[0]
+    mesh, thickness = shape.mesh, shape.thickness
+    normals, force = normals_and_tension(shape.points, mesh)
+    is_concave = potential(normals, force, mesh) < 0
     normals /= np.linalg.norm(normals, axis=0)
-    lengths = edge_lengths(shape)
+    lengths = edge_lengths(shape.points, mesh)
     a, b = mesh.edges.T
     turns = np.linalg.norm(normals[:, a] - normals[:, b], axis=0)
     # The root mean square over all directions is steadier than the greatest, and 0.6 to 1 times it.
     ends, both = mesh.edges.ravel(), lambda values: np.repeat(values, 2)
     kappa = np.sqrt(np.bincount(ends, both(turns**2)) / np.bincount(ends, both(lengths**2))) / 0.7
-    is_valley = (normals[2] > _LEVEL) & (curvature(shape.points, mesh) < 0) & ~mesh.on_rim
+    is_valley = (normals[2] > _LEVEL) & is_concave & ~mesh.on_rim
     local = np.where(is_valley, 3 * shape.points[2] / thickness, 1).clip(_SMALLEST, 1)
     radius = 1 / np.maximum(kappa * local * thickness, _LONGEST**-2)
     sizes = thickness * np.maximum(local * np.minimum(radius, np.sqrt(radius)), _SHORTEST)
@@ -63,15 +64,9 @@ def longest_size(shape: Shape, f: float) -> float:
     return f * shape.thickness * _LONGEST
 
 
-def edge_lengths(shape: Shape) -> Array:
-    """The length of each edge."""
-    a, b = shape.mesh.edges.T
-    return np.linalg.norm(shape.points[:, a] - shape.points[:, b], axis=0)
-
-
 def stretches(shape: Shape, sizes: Array) -> Array:
     """The length of each edge over the wanted one."""
-    return edge_lengths(shape) / sizes[shape.mesh.edges].mean(axis=1)
+    return edge_lengths(shape.points, shape.mesh) / sizes[shape.mesh.edges].mean(axis=1)
 
 
 def estimated_nodes(shape: Shape, f: float) -> float:

@@ -5,7 +5,7 @@ import numpy as np
 from .._numeric import Array
 from .geometry.crossing import OPPOSED
 from .geometry.editing import Sheet
-from .geometry.measures import normals_and_tension, outward
+from .geometry.measures import edge_lengths, normals_and_tension, outward
 from .geometry.mesh import components
 
 # All are shares of the local length of the edges.
@@ -19,8 +19,7 @@ class Zones:
 
     def __init__(self, sheet: Sheet, thickness: float) -> None:
         points, mesh = self._points, self._mesh = sheet
-        a, b = mesh.edges.T
-        lengths, ends = np.linalg.norm(points[:, a] - points[:, b], axis=0), mesh.edges.ravel()
+        lengths, ends = edge_lengths(points, mesh), mesh.edges.ravel()
         self.spacing = np.bincount(ends, np.repeat(lengths, 2)) / np.bincount(ends)
         normals = normals_and_tension(points, mesh)[0]
         normals[:2, mesh.on_rim], normals[2, mesh.on_rim] = outward(points, mesh)[:, mesh.on_rim], 0

@@ -3,14 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._checks import MIN_SEGMENTS, check_segments
+from ..._checks import FARTHEST, MIN_SEGMENTS, check_segments
 from ..._numeric import Array
 from . import polyline
 from .ends import Ends, outline
 
 # Relative to the island's size, a height or distance below this is rounding.
 _ROUNDING = 1e-12
-_FARTHEST = 1e30  # times go as the fourth power of lengths, and their squares must not overflow
 
 
 def island_points(points: ArrayLike, ends: Ends) -> Array:
@@ -52,10 +51,10 @@ def _coordinates(points: ArrayLike, fewest: int) -> Array:
     bad = np.flatnonzero(~np.isfinite(array).all(axis=0))
     if bad.size:
         raise ValueError(f"point {bad[0]} is NaN or infinite; every coordinate must be finite")
-    if (reach := np.abs(array).max()) and not 1 / _FARTHEST < reach < _FARTHEST:
+    if (reach := np.abs(array).max()) and not 1 / FARTHEST < reach < FARTHEST:
         raise ValueError(
-            f"the coordinates reach {reach:.3g}, outside the limits of {1 / _FARTHEST:g} and "
-            f"{_FARTHEST:g}; use another unit of length"
+            f"the coordinates reach {reach:.3g}, outside the limits of {1 / FARTHEST:g} and "
+            f"{FARTHEST:g}; use another unit of length"
         )
     return array
 

@@ -101,6 +101,12 @@ def normals_and_tension(points: Array, mesh: Mesh) -> tuple[Array, Array]:
     return normals, tension(points, mesh.edges, weights)
 
 
+def edge_lengths(points: Array, mesh: Mesh) -> Array:
+    """The length of each edge."""
+    a, b = mesh.edges.T
+    return np.linalg.norm(points[:, a] - points[:, b], axis=0)
+
+
 def outward(points: Array, mesh: Mesh) -> Array:
     """⟨ν, φ⟩ along the contact lines, for their outward normal ν in the substrate: (2, N)."""
     a, b = mesh.rim.T

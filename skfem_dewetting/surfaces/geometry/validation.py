@@ -3,13 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..._checks import FARTHEST
 from ..._numeric import Array
 from .crossing import crossings
+from .editing import compacted
 from .measures import measure
 from .mesh import Mesh, components
 
 MAX_NODES = 300_000  # their factors take about 2 GB
-_FARTHEST = 1e30
 ROUNDING = 1e-6  # of the height, as in single precision; a node this low is on the substrate
 _FLAT = 1e-12
 
@@ -25,12 +26,11 @@ def island_mesh(points: ArrayLike, triangles: ArrayLike) -> tuple[Array, Mesh]:
     if not triangles.size:
         raise ValueError("all triangles lie in the substrate; the surface must rise above z = 0")
     _check_triangles(points, triangles)
-    triangles = _oriented(points, triangles)
-    _check_contact_lines(points, Mesh(triangles), np.unique(triangles))
-    for node in crossings(points, Mesh(triangles), 1)[:, 0, 0]:
+    mesh = Mesh(triangles := _oriented(points, triangles))
+    _check_contact_lines(points, mesh, np.unique(triangles))
+    for node in crossings(points, mesh, 1)[:, 0, 0]:
         raise ValueError(f"the surface crosses itself at {_at(points, node)}; untangle it there")
-    used, triangles = np.unique(triangles, return_inverse=True)
-    points, mesh = np.ascontiguousarray(points[:, used]), Mesh(triangles.reshape(-1, 3))
+    points, mesh = compacted(points, triangles)[0]
     return points, mesh if measure(points, mesh).volume > 0 else Mesh(mesh.triangles[:, ::-1])
 
 
@@ -71,7 +71,7 @@ def _arrays(points: ArrayLike, triangles: ArrayLike) -> tuple[Array, np.ndarray]
         raise ValueError(f"triangle {k} names a node that is not there; count the nodes from 0")
     if not (finite := np.isfinite(nodes).all(axis=0)).all():
         raise ValueError(f"{_at(nodes, int(np.argmin(finite)))} is NaN or infinite; correct it")
-    if not 1 / _FARTHEST < np.abs(nodes).max() < _FARTHEST:
+    if not 1 / FARTHEST < np.abs(nodes).max() < FARTHEST:
         raise ValueError("the coordinates are past the limits of 1e-30 and 1e30; use another unit")
     return nodes, cells.astype(np.int64)
 
