@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._numeric import kernel
-from .._extra import needed
+from ..._numeric import kernel, uncounted
+from .ordering import dissection
 
 WIDEST = 16  # nodes in a panel; its strips then fit the fastest cache
 _PADDING, _SLACK = 0.15, 8  # wide panels are faster, so this share and so many blocks may be zeros
@@ -31,10 +31,14 @@ class Pattern(NamedTuple):
 
 def analyse(nodes: int, edges: np.ndarray) -> Pattern:
     """The pattern for a graph whose edges are the rows of `edges`."""
-    order = _dissection(nodes, edges)
-    order = order[_postorder(_tree(*_earlier_neighbours(order, edges)))]
-    graph = _earlier_neighbours(order, edges)
-    first, rows_from, rows = _panels(*graph, _tree(*graph))
+    order = dissection(*_grouped(edges.ravel(), edges[:, ::-1].ravel(), nodes))
+    place = np.empty_like(order)
+    place[order] = np.arange(nodes)
+    moved, parent = _tree(*_grouped(*_later_and_earlier(place, edges), nodes))
+    place = moved[place]
+    order[place] = np.arange(nodes)
+    row, column = _later_and_earlier(place, edges)
+    first, rows_from, rows = _panels(*_grouped(row, column, nodes), parent)
 
     count, widths = first.size - 1, np.diff(first)
     values_from = np.concatenate([[0], np.cumsum(16 * widths * np.diff(rows_from))])
@@ -45,7 +49,6 @@ def analyse(nodes: int, edges: np.ndarray) -> Pattern:
     runs[:, 1:] -= rows_from[runs[:, :1]]
     below = target[starts] != owner[starts]
 
-    column, row = np.sort(np.argsort(order)[edges], axis=1).T
     panel = panel_of[column]
     strip = np.searchsorted(owner * nodes + rows, panel * nodes + row) - rows_from[panel]
     offsets = values_from[panel] + 16 * (strip * widths[panel] + column - first[panel])
@@ -71,45 +74,51 @@ def work_by_panel(pattern: Pattern) -> np.ndarray:
 
 
 def _grouped(keys: np.ndarray, items: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    starts = np.concatenate([[0], np.cumsum(np.bincount(keys, minlength=count))])
-    return starts, np.ascontiguousarray(items[np.argsort(keys, kind="stable")])
+    """Where the items of each key start, and the items in the order of their keys."""
+    starts, order = np.zeros(count + 2, np.int64), np.empty_like(keys)
+    np.cumsum(np.bincount(keys, minlength=count), out=starts[2:])
+    _deal(keys, starts[1:], order)
+    return starts[:-1], items.take(order, axis=0)
 
 
-def _dissection(nodes: int, edges: np.ndarray) -> np.ndarray:
-    metis = needed("pymetis")
-    starts, neighbours = _grouped(edges.ravel(), edges[:, ::-1].ravel(), nodes)
-    return np.array(metis.nested_dissection(metis.CSRAdjacency(starts, neighbours))[0], np.int64)
+@uncounted(kernel)
+def _deal(keys: np.ndarray, cursors: np.ndarray, order: np.ndarray) -> None:
+    for k in range(keys.size):
+        order[cursors[keys[k]]] = k
+        cursors[keys[k]] += 1
 
 
-def _earlier_neighbours(order: np.ndarray, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    earlier, later = np.sort(np.argsort(order)[edges], axis=1).T
-    return _grouped(later, earlier, order.size)
+def _later_and_earlier(place: np.ndarray, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    a, b = place[edges].T
+    return np.maximum(a, b), np.minimum(a, b)
 
 
 @kernel
-def _tree(starts: np.ndarray, earlier: np.ndarray) -> np.ndarray:
-    """The elimination tree, by Liu's algorithm. The parent of a root is the number of nodes."""
+def _tree(starts: np.ndarray, earlier: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """New places in which every subtree is a run that ends with its root, and their parents.
+
+    It is the elimination tree, by Liu's algorithm. The parent of a root is the number of nodes.
+    """
     n = starts.size - 1
     parent, ancestor = np.empty(n, np.int64), np.empty(n, np.int64)
+    size, moved = np.empty(n + 1, np.int64), np.empty(n + 1, np.int64)
     for i in range(n):
         parent[i] = ancestor[i] = n
+        size[i] = 1
         for k in range(starts[i], starts[i + 1]):
             j = earlier[k]
             while j < i:
                 following, ancestor[j] = ancestor[j], i
                 if following == n:
                     parent[j] = i
+                    size[i] += size[j]
                 j = following
-    return parent
-
-
-def _postorder(parent: np.ndarray) -> np.ndarray:
-    """An order in which every subtree is a run that ends with its root."""
-    from scipy.sparse import csgraph, csr_array
-
-    n = parent.size
-    tree = csr_array((np.ones(n), (parent, np.arange(n))), shape=(n + 1, n + 1))
-    return csgraph.depth_first_order(tree, n, return_predecessors=False)[:0:-1]
+    moved[n] = size[n] = n  # a node that is placed keeps the end of its free room in `size`
+    for i in range(n - 1, -1, -1):
+        moved[i] = size[parent[i]] - 1
+        size[parent[i]] -= size[i]
+        size[i], ancestor[moved[i]] = moved[i], moved[parent[i]]
+    return moved, ancestor
 
 
 @kernel

@@ -196,8 +196,9 @@ def substitute(pattern: Pattern, factors: Factors, start: int, stop: int) -> Non
     for panel in range(stop - 1, start - 1, -1):
         first, base = pattern.first[panel], pattern.rows_from[panel]
         width = pattern.first[panel + 1] - first
-        own = y[4 * first :]
-        for r in range(pattern.rows_from[panel + 1] - base - 1, -1, -1):
+        own, height = y[4 * first :], pattern.rows_from[panel + 1] - base
+        for turn in range(height):  # the rows below in the order of memory, and then its own back
+            r = turn + width if turn < height - width else height - 1 - turn
             place = 4 * pattern.rows[base + r]
             a, b, c, d = y[place], y[place + 1], y[place + 2], y[place + 3]
             if r < width:

@@ -1,8 +1,11 @@
 """Solving a system, on as many threads as pay. The result does not depend on their number."""
 
 import heapq
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numba
@@ -12,8 +15,10 @@ from ..._numeric import Array
 from .analysis import analyse, work_by_panel
 from .factor import Factors, System, factorise, scratch, substitute
 
-_WORK_PER_THREAD = 5e7  # floating-point operations; less is done before a thread would wake
+_WORK_PER_THREAD = 3e7  # floating-point operations; less is done before a thread would wake
 _WORK_PER_SHARED_PANEL = 5e6
+_EVEN_ENOUGH = 1.03  # a division within this factor of the best that is left is kept
+_WORK_PER_NODE = 3e4  # what a node costs beside its arithmetic
 
 
 class Plan:
@@ -21,10 +26,13 @@ class Plan:
 
     def __init__(self, nodes: int, edges: np.ndarray, threads: int | None = None) -> None:
         self.pattern = pattern = analyse(nodes, edges)
-        self._work = work = work_by_panel(pattern)
+        self._place = np.empty_like(pattern.order)
+        self._place[pattern.order] = np.arange(nodes)
+        work = work_by_panel(pattern)
         self.operations = float(work.sum())
+        self._work = work = work + _WORK_PER_NODE * np.diff(pattern.first)
         most = threads or numba.config.NUMBA_NUM_THREADS  # which follows the affinity
-        self._threads = int(np.clip(self.operations // _WORK_PER_THREAD, 1, most))
+        self._threads = int(min(max(work.sum() // _WORK_PER_THREAD, 1), most))
         self._subtrees = [(0, work.size)]
         self._top: list[int] = []
         if self._threads > 1:
@@ -33,48 +41,68 @@ class Plan:
     def solve(self, system: System, storage: Array) -> Array:
         """The unknowns, shaped (nodes, 4). `storage` is scratch of at least `size`."""
         pattern, threads = self.pattern, self._threads
-        factors = Factors(storage, np.empty_like(system.diagonal), np.empty_like(system.load))
-        with ThreadPoolExecutor(threads) as pool:  # it starts no thread before it is used
+        factors = Factors(storage, storage[pattern.values_from[-1] :], np.empty_like(system.load))
 
-            def each(function: Callable[[Any], None], tasks: Sequence[Any]) -> None:
-                list(map(function, tasks) if len(tasks) == 1 else pool.map(function, tasks))
+        def do(task: tuple[int, int, int, int]) -> None:
+            factorise(pattern, system, factors, task, *scratch(pattern))
 
-            def do(task: tuple[int, int, int, int]) -> None:
-                factorise(pattern, system, factors, task, *scratch(pattern))
-
-            each(do, [(*subtree, 0, 0) for subtree in self._subtrees])
-            for panel in self._top:
-                parts = threads if self._work[panel] > _WORK_PER_SHARED_PANEL else 0
-                each(do, [(panel, panel + 1, part, parts) for part in range(parts)])
-                do((panel, panel + 1, parts, parts))
-            for panel in reversed(self._top):
-                substitute(pattern, factors, panel, panel + 1)
-            each(lambda subtree: substitute(pattern, factors, *subtree), self._subtrees)
-        unknowns = np.empty((pattern.order.size, 4))
-        unknowns[pattern.order] = factors.unknowns.reshape(-1, 4)
-        return unknowns
+        _share(do, [(*subtree, 0, 0) for subtree in self._subtrees], threads)
+        for panel in self._top:
+            parts = threads if self._work[panel] > _WORK_PER_SHARED_PANEL else 0
+            _share(do, [(panel, panel + 1, part, parts) for part in range(parts)], threads)
+            do((panel, panel + 1, parts, parts))
+        for panel in reversed(self._top):
+            substitute(pattern, factors, panel, panel + 1)
+        _share(lambda subtree: substitute(pattern, factors, *subtree), self._subtrees, threads)
+        return factors.unknowns.reshape(-1, 4).take(self._place, axis=0)
 
     @property
     def size(self) -> int:
-        """The numbers in the factors."""
-        return int(self.pattern.values_from[-1])
+        """The numbers in the factors and their pivots."""
+        return int(self.pattern.values_from[-1]) + 16 * self.pattern.order.size
 
     def _divided(self) -> tuple[list[tuple[int, int]], list[int]]:
-        """Take the root off the heaviest subtree until the threads can share the rest evenly."""
+        """Take the root off the heaviest subtree some times, and keep the quickest division."""
         pattern, count = self.pattern, self._work.size
         below = pattern.rows_from[:-2] + np.diff(pattern.first)[:-1]
         parents = np.searchsorted(pattern.first, pattern.rows[below], "right") - 1
-        children: list[list[int]] = [[] for _ in range(count)]
-        start = list(range(count))
-        for panel, parent in enumerate(parents.tolist()):
-            children[parent].append(panel)
-            start[parent] = min(start[parent], start[panel])
-        total = np.concatenate([[0], np.cumsum(self._work)])
-        heap, top = [(-total[-1], count - 1)], []
-        while -heap[0][0] > 0.55 / self._threads * -sum(work for work, _ in heap):
-            if not children[heap[0][1]]:
+        total = np.concatenate([[0], np.cumsum(self._work)]).tolist()
+        subtrees, top, serial = [(0, count)], list[int](), 0.0
+        least, best = total[-1], (subtrees, top)
+        while serial + (total[-1] - serial) / self._threads < least / _EVEN_ENOUGH:
+            (start, stop), *subtrees = subtrees
+            top, serial = [stop - 1, *top], serial + self._work[stop - 1]
+            ends = start + 1 + np.flatnonzero(parents[start : stop - 1] == stop - 1)
+            subtrees += pairwise([start, *ends.tolist()])
+            subtrees.sort(key=lambda panels: total[panels[0]] - total[panels[1]])
+            loads = [serial] * self._threads
+            for start, stop in subtrees:
+                heapq.heapreplace(loads, loads[0] + total[stop] - total[start])
+            if not subtrees:
                 break
-            top.append(root := heapq.heappop(heap)[1])
-            for child in children[root]:
-                heapq.heappush(heap, (total[start[child]] - total[child + 1], child))
-        return [(start[root], root + 1) for _, root in sorted(heap)], sorted(top)
+            if max(loads) < least:
+                least, best = max(loads), (subtrees, sorted(top))
+        return best
+
+
+def _share(function: Callable[[Any], None], tasks: Sequence[Any], threads: int) -> None:
+    """Let this thread and some others each take the next task, until none is left."""
+    queue = iter(tasks)
+
+    def work() -> None:
+        for task in queue:
+            function(task)
+
+    helpers = [_pool(os.getpid()).submit(work) for _ in range(min(threads, len(tasks)) - 1)]
+    try:
+        work()
+    finally:  # even after Ctrl-C, none may go on writing
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+
+
+@cache
+def _pool(_process: int) -> ThreadPoolExecutor:
+    """One for each process, since a fork inherits no threads."""
+    return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS)
