@@ -2,21 +2,24 @@
 
 Numba's own cache looks at the file of a kernel but not at those of the helpers and constants
 inside it, so it would outlive an upgrade. It also fails for good on a damaged file.
+
+This leans on private parts of Numba. If they have moved, each process compiles anew.
 """
 
 import hashlib
 import pickle
 import sys
 import uuid
-from collections.abc import Callable
-from contextlib import suppress
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import CompileResultCacheImpl, NullCache
-from numba.core.serialize import dumps
+
+_MOVED = (ImportError, AttributeError, TypeError, KeyError)  # what a changed interface raises
 
 
 def _source_digest() -> bytes:
@@ -30,36 +33,50 @@ def _source_digest() -> bytes:
 _SOURCE = _source_digest()
 
 
-class KernelCache(NullCache):
+def keep_on_disk(compiled: Any) -> None:
+    """Give one of Numba's dispatchers a `KernelCache` in place of its own."""
+    try:
+        compiled._cache = KernelCache(compiled.py_func, compiled._cache)
+    except RuntimeError:  # neither the package folder nor the user's cache is writable
+        pass
+    except _MOVED:
+        _give_up()
+
+
+class KernelCache:
     """One file for each signature: a seal over the source and the code, and then the code."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], idle: Any) -> None:
+        from numba.core.caching import CompileResultCacheImpl
+
         self._name = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
-        try:
-            self._codec = CompileResultCacheImpl(function)
-        except RuntimeError:  # neither the package folder nor the user's cache is writable
-            self._codec = None
+        self._codec, self._idle = CompileResultCacheImpl(function), idle
+
+    def __getattr__(self, name: str) -> Any:
+        """Anything else that Numba asks is for the cache that does nothing."""
+        return getattr(self._idle, name)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """The stored kernel, or None if it must be compiled."""
-        context.refresh()
-        if self._codec:
-            with suppress(OSError):
-                stored = self._path(signature, context.codegen()).read_bytes()
-                seal, code = stored[: len(_SOURCE)], stored[len(_SOURCE) :]
-                if seal == _seal(code):
-                    return self._codec.rebuild(context, pickle.loads(code))
+        with _optional():
+            context.refresh()
+            stored = self._path(signature, context.codegen()).read_bytes()
+            seal, code = stored[: len(_SOURCE)], stored[len(_SOURCE) :]
+            if seal == _seal(code):
+                return self._codec.rebuild(context, pickle.loads(code))
         _announce()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        """Store a kernel. A failure to do so only costs the next process some time."""
-        if not (self._codec and self._codec.check_cachable(compiled)):
-            return
-        code = dumps(self._codec.reduce(compiled))
-        path = self._path(signature, compiled.codegen)
-        temporary = path.with_suffix(f".{uuid.uuid4().hex[:12]}")
-        with suppress(OSError):
+        """Store a kernel."""
+        with _optional():
+            from numba.core.serialize import dumps
+
+            if not self._codec.check_cachable(compiled):
+                return
+            code = dumps(self._codec.reduce(compiled))
+            path = self._path(signature, compiled.codegen)
+            temporary = path.with_suffix(f".{uuid.uuid4().hex[:12]}")
             try:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 temporary.write_bytes(_seal(code) + code)
@@ -71,6 +88,26 @@ class KernelCache(NullCache):
         target = repr((signature, generator.magic_tuple(), sys.implementation.cache_tag))
         name = f"{self._name}.{hashlib.sha256(target.encode()).hexdigest()[:16]}.kernel"
         return Path(self._codec.locator.get_cache_path()) / name
+
+
+@contextmanager
+def _optional() -> Iterator[None]:
+    """A failure to load or store a kernel only costs time."""
+    try:
+        yield
+    except OSError:
+        pass
+    except _MOVED:
+        _give_up()
+
+
+@cache
+def _give_up() -> None:
+    warnings.warn(
+        f"compiled code cannot be kept with Numba {numba.__version__}, so each process compiles "
+        "anew; upgrade skfem-dewetting, or use an earlier Numba",
+        stacklevel=1,
+    )
 
 
 def _seal(code: bytes) -> bytes:

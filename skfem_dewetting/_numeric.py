@@ -10,18 +10,24 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from ._kernel_cache import KernelCache
+from ._kernel_cache import keep_on_disk
 
 Array = NDArray[np.float64]
 _Number = TypeVar("_Number", int, float)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 INTERPRETED = bool(numba.config.DISABLE_JIT)  # by NUMBA_DISABLE_JIT=1, for debugging
-_OPTIONS = {
-    "error_model": "numpy",
-    "nogil": True,
-    "no_cfunc_wrapper": True,  # every wrapper that is left out saves time in the first run
-}
+
+
+def _if_known(**options: Any) -> dict[str, Any]:
+    """Those of some undocumented options that this Numba has. They only save time."""
+    known = getattr(getattr(numba.njit(lambda: None), "targetdescr", None), "options", None)
+    return {name: value for name, value in options.items() if hasattr(known, name)}
+
+
+# Every wrapper that is left out saves time in the first run.
+_OPTIONS = {"error_model": "numpy", "nogil": True, **_if_known(no_cfunc_wrapper=True)}
+_INLINED, _UNCOUNTED = _if_known(forceinline=True, no_cpython_wrapper=True), _if_known(_nrt=False)
 
 
 @contextmanager
@@ -45,7 +51,7 @@ def kernel(function: _Function, **options: Any) -> _Function:
     if INTERPRETED:
         return _as_if_compiled(function)
     compiled = numba.njit(**_OPTIONS, **options)(function)
-    compiled._cache = KernelCache(function)
+    keep_on_disk(compiled)
     compiled.compile = _collector_paused()(compiled.compile)
     return compiled
 
@@ -73,12 +79,12 @@ def summing_kernel(function: _Function, **options: Any) -> _Function:
 
 def inlined(function: _Function, **options: Any) -> _Function:
     """Compile a small helper into the kernels that call it. Python cannot call it."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    return numba.njit(**_INLINED, **_OPTIONS, **options)(function)
 
 
 def uncounted(compiler: Callable[..., Any]) -> Callable[[_Function], _Function]:
     """One of the above for code that makes no arrays, and so need not count references to any."""
-    return partial(compiler, _nrt=False)
+    return partial(compiler, **_UNCOUNTED)
 
 
 @inlined

@@ -54,6 +54,24 @@ def test_a_truncated_cache_is_rebuilt(package):
     assert [probe(package), probe(package)] == [(2, False), (2, True)]
 
 
+@pytest.mark.parametrize(
+    "move",
+    [
+        "del caching.CompileResultCacheImpl",
+        "caching.CompileResultCacheImpl.check_cachable = None",
+        "sys.modules['numba.core.caching'] = None",
+    ],
+)
+def test_it_works_with_a_warning_when_private_parts_of_numba_have_moved(package, move):
+    prelude = (
+        "import sys, numba\nfrom numba.core import caching\n"
+        "numba.njit(lambda x: x + 1)(1.0)\n"  # so that Numba has all that it needs itself
+    )
+    command = [sys.executable, "-B", "-c", prelude + move + PROBE]
+    run = subprocess.run(command, cwd=package.parent, capture_output=True, text=True, check=True)
+    assert (run.stdout.split(), run.stderr.count("compiles anew")) == (["2.0", "0"], 1)
+
+
 def test_a_terminal_is_told_of_compiling_once(package):
     reader, terminal = pty.openpty()
     for _ in range(2):
