@@ -215,3 +215,13 @@ def test_remeshing_keeps_second_order_in_space():
     study = sd.convergence(film, PAPER, n=[128, 256, 512, 1024, 2048], times=[50], tol=1e-6)
     assert study.fitted_orders[0] > 1.8
     assert len(set(sd.simulate(film(512), PAPER, t_end=50).history["segments"])) > 1
+
+
+def test_a_filled_void_is_made_good_beside_it():
+    """Two long films trap a void as they meet. Their far ends must not pay for it."""
+    film = [sd.Curve([[x, x, x + 60, x + 60], [0, 3, 3, 0]]) for x in (-60.2, 0.2)]
+    result = sd.simulate(film, at_angle(150), t_end=0.5)
+    (event,) = result.events
+    before, after = [state for state in result.states if state.t <= event.t][-2:]
+    assert (len(before.islands), after.area) == (2, pytest.approx(360, rel=1e-13))
+    assert np.interp([-30, 30], *after.curve.points) == pytest.approx(3, rel=1e-4)

@@ -12,6 +12,7 @@ from ..stepping.contacts import first_touching
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.model import StepFailure
+from ..stepping.restoring import restored_beside
 from .geometry import polyline, topology
 from .geometry.ends import Ends, Wall
 from .grading import FEWEST_SEGMENTS, Resolution
@@ -100,7 +101,8 @@ class Surgery:
             self._record("pinch_off", (left[0, -1] + right[0, 0]) / 2)
 
         volume, ceiling = sum(s.volume for s in shapes), sum(s.energy_ceiling for s in shapes)
-        shapes = self._meshed(pieces, volume, resolution, ceiling)
+        pieces = self._restored(pieces, shapes, volume, spacing)
+        shapes = self._meshed(pieces, resolution, ceiling)
         return [Island(s, s.volume, resolution, born=self.t, t=self.t) for s in shapes]
 
     def _joined_to_walls(
@@ -141,15 +143,27 @@ class Surgery:
         place = outside[0, np.argmin(outside[1])]  # off the wall, if a sliver was left there
         self._record("hole" if self.ends.axisymmetric and x == 0 else "pinch_off", place)
 
-    def _meshed(
-        self, pieces: list[Array], volume: float, resolution: Resolution, ceiling: float
-    ) -> list[Shape]:
-        """The pieces with the given total volume, on fresh meshes unless those cost energy."""
-        stretch = volume / sum(polyline.volume(piece, self.ends.axisymmetric) for piece in pieces)
-        cut = [
-            Shape.of(piece * [[1], [stretch]], self.material, None, self.ends.of_island(piece))
-            for piece in pieces
-        ]
+    def _restored(
+        self, pieces: list[Array], parents: list[Shape], volume: float, spacing: float
+    ) -> list[Array]:
+        """The pieces with the given total volume, made good beside the nodes that came and went."""
+        points, cuts = (
+            np.hstack(pieces),
+            np.cumsum([piece.shape[1] for piece in pieces[:-1]], dtype=int),
+        )
+        old = np.hstack([parent.points for parent in parents])
+        changed = np.setxor1d(points[0] + 1j * points[1], old[0] + 1j * old[1])
+        wound = np.array([changed.real, changed.imag])
+
+        def volume_of(nodes: Array) -> float:
+            parts = np.split(nodes, cuts, axis=1)
+            return sum(polyline.volume(part, self.ends.axisymmetric) for part in parts)
+
+        return np.split(restored_beside(points, wound, spacing, volume_of, volume), cuts, axis=1)
+
+    def _meshed(self, pieces: list[Array], resolution: Resolution, ceiling: float) -> list[Shape]:
+        """The pieces on fresh meshes, unless those cost energy."""
+        cut = [Shape.of(piece, self.material, None, self.ends.of_island(piece)) for piece in pieces]
         allowance = ceiling - sum(shape.energy for shape in cut)
         shapes = []
         for shape in cut:

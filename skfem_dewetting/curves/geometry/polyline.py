@@ -37,7 +37,7 @@ def area(points: Array) -> float:
 
 def volume(points: Array, axisymmetric: bool) -> float:
     """What the motion conserves: the area, or the volume that it sweeps around x = 0."""
-    return 2 * np.pi * centroid_x(points) * area(points) if axisymmetric else area(points)
+    return 2 * np.pi * _moment(*points) if axisymmetric else area(points)
 
 
 def chord_gaps(points: Array) -> float:
@@ -122,9 +122,12 @@ def corners(points: Array) -> np.ndarray:
 
 def centroid_x(points: Array) -> float:
     """The x of the centroid of the region under the chain."""
-    x, y = points[0] - points[0, 0], points[1]
-    moments = np.diff(x) * (x[:-1] * (2 * y[:-1] + y[1:]) + x[1:] * (y[:-1] + 2 * y[1:]))
-    return float(points[0, 0] + moments.sum() / (6 * area(points)))
+    return float(points[0, 0] + _moment(points[0] - points[0, 0], points[1]) / area(points))
+
+
+def _moment(x: Array, y: Array) -> float:
+    """∫ x y dx."""
+    return float(np.diff(x) @ (x[:-1] * (2 * y[:-1] + y[1:]) + x[1:] * (y[:-1] + 2 * y[1:])) / 6)
 
 
 def above_substrate(points: Array, first: int, last: int) -> Array:
