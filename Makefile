@@ -8,7 +8,7 @@ demo: .venv/.product
 	$(BIN)/skfem-dewetting run -o out/demo --overwrite
 
 test: .venv/.dev
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist loadgroup
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -22,7 +22,7 @@ paper: .venv/.product
 benchmarks: .venv/.product
 	$(BIN)/python -m pip install --quiet --editable ".[benchmarks]"
 	for name in step_cost start_up work_precision accuracy breakup reading sweep_scaling \
-			surface_speed surface_accuracy random_patches; do \
+			surface_speed surface_accuracy wide_films random_patches; do \
 		$(BIN)/python benchmarks/$$name.py || exit 1; \
 	done
 

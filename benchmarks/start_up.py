@@ -12,6 +12,7 @@ RUN = """
 import skfem_dewetting as sd
 sd.simulate(sd.shapes.semi_ellipse(), sd.Material(young_angle=2.6), t_end=5)
 """
+SOLID = RUN.replace("semi_ellipse()", "cuboid(8, 1, 0.5)")
 
 
 def main() -> None:
@@ -22,7 +23,10 @@ def main() -> None:
             ("importing Numba and scikit-fem", IMPORTS, 3),
             ("first run ever", RUN, 1),
             ("later runs", RUN, 3),
+            ("first run ever, in 3D", SOLID, 1),
         ):
+            if repeats == 1:
+                environment["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(dir=cache)
             command = [sys.executable, "-c", code]
             seconds, _ = best_of(repeats, subprocess.run, command, env=environment, check=True)
             base = base or seconds

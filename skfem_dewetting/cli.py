@@ -27,6 +27,7 @@ from .readers.reading import Reading
 from .readers.surfaces import SurfaceReading
 from .readers.text import NoProfile
 from .result import Result, SimulationError, summary_figure
+from .run.loop import initial_film
 from .run.settings import BACKENDS, SCHEME_NAMES
 from .simulation import resume, run
 from .storage.files import free_name, new_file, write_at_or_beside
@@ -130,12 +131,13 @@ def _run(options: argparse.Namespace) -> int:
     case = case.changed(_changes(options))
     settings = case.settings()
     settings.warn()
+    initial = initial_film(settings)
 
     def job() -> Result:
         with RunFolder.create(
             options.output, settings, options.overwrite, case.pictures()
         ) as folder:
-            return run(settings, folder, None, progress=True)
+            return run(settings, folder, initial, progress=True)
 
     return _finish(job, options.output)
 

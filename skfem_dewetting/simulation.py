@@ -86,10 +86,11 @@ def simulate(
         film, material, t_end, scheme, dt, tol, save_at, remesh, backend, max_steps
     )
     settings.warn()
+    initial = initial_film(settings)  # which may be refused, before any folder is touched
     if output is None:
-        return run(settings, InMemory(), None, progress)
+        return run(settings, InMemory(), initial, progress)
     with RunFolder.create(output, settings, overwrite) as folder:
-        return run(settings, folder, None, progress)
+        return run(settings, folder, initial, progress)
 
 
 def evolve(
@@ -123,7 +124,7 @@ def evolve(
         film, material, t_end, scheme, dt, tol, save_at, remesh, backend, max_steps
     )
     settings.warn()
-    return _states(settings)
+    return _states(settings, initial_film(settings))
 
 
 def resume(
@@ -171,15 +172,17 @@ def resume(
                 f"the run has already reached t = {checkpoint.film.t:.6g}; give a later t_end"
             )
         stored.go_on_with(settings)
-        return run(settings, stored, checkpoint, progress)
+        return run(settings, stored, checkpoint or initial_film(settings), progress)
 
 
 def run(
-    settings: Settings, recording: Recording, start: Checkpoint | None, progress: bool = False
+    settings: Settings, recording: Recording, start: Checkpoint | Film, progress: bool = False
 ) -> Result:
-    """Run from t = 0 or from a checkpoint, and record what happens."""
-    initial = initial_film(settings)
-    point = start or Checkpoint(initial)
+    """Run from the `initial_film` or from a checkpoint, and record what happens."""
+    if isinstance(start, Film):
+        initial, point = start, Checkpoint(start, events=start.events)
+    else:
+        initial, point = settings.kind.start(settings.film, settings.recipe), start
     # A run that was stored before its first step gets today's first mesh.
     loop = Loop(settings, point.film if point.stats.steps else initial, point.stats)
     saving = Saving(settings, initial, point.marks)
@@ -202,7 +205,7 @@ def run(
         recording.commit(checkpoint)
         return checkpoint
 
-    if start is None:
+    if start is initial:
         note(initial)
         commit()
     previous = loop.film
@@ -228,8 +231,8 @@ def run(
     return Result(settings, recording, commit("equilibrium" if settings.t_end is None else "t_end"))
 
 
-def _states(settings: Settings) -> Iterator[State]:
-    loop = Loop(settings, initial_film(settings), Stats())
+def _states(settings: Settings, initial: Film) -> Iterator[State]:
+    loop = Loop(settings, initial, Stats())
     yield state_of(loop.film)
     try:
         for asides, film in loop:

@@ -79,10 +79,17 @@ def test_the_reference_has_every_public_name_with_its_true_arguments():
         assert re.findall(r"\w+", listed) == list(inspect.signature(public[name]).parameters)
 
 
-@each("script", sorted(set(ROOT.glob("examples/*.py")) - {ROOT / "examples/square.py"}))
-def test_an_example_runs(script, capsys):
-    """The square is run with the other 3D events, where its result is checked too."""
-    runpy.run_path(str(script), run_name="__main__")
+# The long examples run here on smaller films.
+SMALLER = {"square": (64, (10, 100))}
+
+
+@each("script", sorted(set(ROOT.glob("examples/*.py")) - {ROOT / "examples/above.py"}))
+def test_an_example_runs(script, capsys, monkeypatch):
+    monkeypatch.syspath_prepend(script.parent)
+    if script.stem in SMALLER:
+        runpy.run_path(str(script))["main"](*SMALLER[script.stem])
+    else:
+        runpy.run_path(str(script), run_name="__main__")
     assert capsys.readouterr().out
     for picture in re.findall(r'"(out/[\w.]+)"', text_of(script)):
         assert Path(picture).stat().st_size > 1000

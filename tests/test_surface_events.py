@@ -1,12 +1,9 @@
 """Holes, pinch-off and merging in 3D, against published times and the axisymmetric solver."""
 
-import runpy
-from pathlib import Path
-
 import numpy as np
 import pytest
 import shapely
-from helpers import PAPER, ROOT, assert_area_kept_and_energy_falls, at_angle
+from helpers import PAPER, assert_area_kept_and_energy_falls, at_angle
 from solids import FREE_LINE, cap, centred, circle, mapped
 
 import skfem_dewetting as sd
@@ -41,10 +38,8 @@ def test_a_rod_parts_once_in_its_middle_at_the_reference_time(film, material, ti
         assert sd.manifold_distance(centred(island), exact) < 0.03 * exact.volume
 
 
-@pytest.mark.usefixtures("in_empty_folder")
-def test_the_examples_square_opens_one_hole_and_ends_as_four_equal_caps():
-    result = runpy.run_path(str(ROOT / "examples/square.py"))["result"]
-    assert_area_kept_and_energy_falls(result)
+def test_a_square_opens_one_hole_and_ends_as_four_equal_caps():
+    result = run(sd.shapes.cuboid(6.4, 6.4, 0.1), PAPER)
     assert kinds(result) == ["hole", *["pinch_off"] * 4]
     assert [result.events[k].t for k in (0, 1)] == pytest.approx([0.033, 0.059], rel=0.1)
     exact = sd.equilibrium_shape(PAPER, 1.024, 3000, dimension=3)
@@ -53,7 +48,32 @@ def test_the_examples_square_opens_one_hole_and_ends_as_four_equal_caps():
     )
     for island in result.final.islands:
         assert sd.manifold_distance(centred(island), exact) < 0.02
-    assert Path("out/square.png").stat().st_size > 1000
+
+
+@pytest.fixture(scope="module")
+def wide():
+    return sd.simulate(sd.shapes.cuboid(128, 128, 1), at_angle(130), save_at=range(1240, 1340, 4))
+
+
+@pytest.mark.xdist_group("wide")
+def test_a_wide_square_opens_four_holes_and_ends_as_nine_particles(wide):
+    """The values are extrapolated from independent computations at two tolerances."""
+    assert_area_kept_and_energy_falls(wide)
+    assert kinds(wide) == ["hole"] * 4 + ["pinch_off"] * 12
+    assert wide.events[0].t == pytest.approx(1260, rel=0.02)
+    assert np.abs([(e.x, e.y) for e in wide.events[:4]]) == pytest.approx(16, abs=1.5)
+    middle, *outer = sorted(island.volume for island in wide.final.islands)
+    assert middle == pytest.approx(845, rel=0.07)
+    assert outer == pytest.approx([1270] * 4 + [2610] * 4, rel=0.03)
+
+
+@pytest.mark.xdist_group("wide")
+def test_a_summit_far_from_the_opening_holes_knows_nothing_of_them(wide):
+    """In 100 units of time diffusion reaches some 3 thicknesses, and the corners are 35 away."""
+    states = [state for state in wide.states if state.t < 1340]
+    summits = [max(island.points[2].max() for island in state.islands) for state in states]
+    assert states[0].t < wide.events[0].t < wide.events[3].t < states[-1].t
+    assert np.ptp(summits) < 0.02 * summits[0]  # it grows as ⁴√t or slower
 
 
 def test_a_disc_opens_when_the_axisymmetric_one_does():
@@ -119,6 +139,13 @@ def test_a_fixed_step_scheme_is_carried_through_a_pinch_off():
     result = sd.simulate(film, FREE_LINE, scheme="bdf2", dt=2e-3, t_end=0.4, save_at=[])
     (event,) = result.events
     assert (0.05 + event.t, len(result.final.islands)) == (pytest.approx(0.369, rel=0.03), 2)
+
+
+@pytest.mark.parametrize("start", [0.05, 0.11])
+def test_a_mesh_that_is_kept_goes_through_a_pinch_off(start):
+    film = run(ROD, FREE_LINE, t_end=start).final.surface
+    (event,) = run(film, FREE_LINE, remesh=False, t_end=0.45).events
+    assert start + event.t == pytest.approx(0.369, rel=0.03)
 
 
 def test_events_are_the_same_in_metres():

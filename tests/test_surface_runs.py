@@ -3,13 +3,10 @@
 import json
 import shutil
 import subprocess
-import sys
-from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-import psutil
 import pytest
 from helpers import PAPER, assert_area_kept_and_energy_falls, assert_same_run, at_angle
 from PIL import Image
@@ -27,7 +24,6 @@ from solids import (
 
 import skfem_dewetting as sd
 from skfem_dewetting.cli import main
-from skfem_dewetting.surfaces import mmg
 
 BOX = sd.shapes.cuboid(2, 1.5, 1)
 
@@ -115,7 +111,7 @@ def test_a_shifted_turned_and_rescaled_film_gives_that_result(options):
         mapped(ellipsoid(), size * turn, (9e-9, 0, 0)), small, t_end=0.05, **options
     )
     distance = sd.manifold_distance(mapped(plain, size * turn, (9e-9, 0, 0)), moved.final.surface)
-    assert distance < (1e-8 if options else 0.02) * moved.final.volume  # Mmg's choices may differ
+    assert distance < (1e-8 if options else 0.02) * moved.final.volume
 
 
 def test_both_backends_make_the_same_adaptive_run():
@@ -137,13 +133,6 @@ def test_random_cuboids_come_to_rest_with_both_guarantees(seed):
     assert_area_kept_and_energy_falls(result)
     exact = sd.equilibrium_shape(material, film.volume, 4000, dimension=3)
     assert sd.manifold_distance(centred(result.final.surface), exact) < 0.1 * film.volume
-
-
-def test_a_remeshing_that_fails_leaves_the_old_mesh(monkeypatch):
-    monkeypatch.setattr(mmg, "remeshed", lambda *_: None)
-    result = sd.simulate(BOX, PAPER, t_end=0.1)
-    assert set(result.history["segments"]) == {BOX.triangles.shape[1]}
-    assert_area_kept_and_energy_falls(result)
 
 
 def test_several_islands_are_stored_and_resume_exactly(tmp_path):
@@ -198,22 +187,3 @@ def test_a_sweep_of_cuboids():
         [3 * (2 * np.pi / 3 * v**2) ** (1 / 3) for v in (8, 16)], rel=0.02
     )
     assert all(a < b for a, b in pairwise(energies))
-
-
-def test_ctrl_c_still_reaches_python_after_a_remeshing():
-    code = (
-        "import signal, skfem_dewetting as sd\n"
-        "sd.simulate(sd.shapes.cuboid(), sd.Material(sigma=0), t_end=1e-9, tol=3e-3)\n"
-        "try: signal.raise_signal(signal.SIGINT)\n"
-        "except KeyboardInterrupt: print('caught')"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "caught\n"
-
-
-def test_a_run_outlives_the_remeshers_process():
-    run = partial(sd.simulate, BOX, PAPER, t_end=1e-4, tol=3e-3)
-    first = run().final
-    (server,) = (p for p in psutil.Process().children() if "_mmg_server" in "".join(p.cmdline()))
-    server.kill()
-    server.wait()
-    assert run().final == first

@@ -159,14 +159,15 @@ def test_the_solver_runs_without_the_compiler():
     assert energy == pytest.approx(sd.simulate(BOX, at_angle(90), dt=0.01, t_end=0.01).final.energy)
 
 
-def test_without_the_extra_2d_works_and_3d_says_what_to_install(tmp_path):
-    code = (
-        "import sys\n"
-        "sys.modules.update(dict.fromkeys(['mmgpy', 'pymetis', 'manifold3d']))\n"
-        "from skfem_dewetting.cli import main\n"
-        "assert main(['init']) == 0\n"
-        "sys.exit(main(['run', '--shape', 'cuboid', '-o', 'out']))"
-    )
-    run = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
-    (line,) = run.stderr.splitlines()
-    assert (run.returncode, 'pip install ".[3d]"' in line) == (2, True)
+@pytest.mark.parametrize("film", [cap(90, 3000), sd.shapes.cuboid(60, 1, 1, size=0.25)])
+def test_the_ordering_is_as_good_as_a_minimum_degree_one(film):
+    """SuperLU's ordering is the reference, by the entries of its factor."""
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    mesh = mesh_of(film)
+    graph = sparse.coo_array((-np.ones(len(mesh.edges)), mesh.edges.T), (mesh.nodes,) * 2)
+    matrix, order = (graph + graph.T + 20 * sparse.eye(mesh.nodes)).tocsc(), mesh.plan.pattern.order
+    assert sorted(order) == list(range(mesh.nodes))
+    ours, theirs = splu(matrix[order][:, order], "NATURAL"), splu(matrix, "MMD_AT_PLUS_A")
+    assert ours.L.nnz < 1.25 * theirs.L.nnz

@@ -9,6 +9,7 @@ import numpy as np
 from .._numeric import Array, summing_kernel
 from ..physics.material import Material, table_of
 from ..physics.table import values_along
+from ..stepping.model import Extent
 from .bending import bending_of
 from .geometry import polyline
 from .geometry.crossing import outermost_crossing
@@ -75,8 +76,8 @@ class Shape(NamedTuple):
         return self.measures.area
 
     @property
-    def extent(self) -> tuple[float, float]:
-        return self.measures.west, self.measures.east
+    def extent(self) -> Extent:
+        return self.measures.west, self.measures.east, 0.0, 0.0
 
     def degeneracy(self) -> str | None:
         if not math.isfinite(self.energy):

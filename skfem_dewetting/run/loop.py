@@ -1,6 +1,7 @@
 """The one time loop."""
 
 import math
+import warnings
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -37,8 +38,11 @@ class Stats:
 
 
 def initial_film(settings: Settings) -> Film:
-    """The film at t = 0."""
-    return settings.kind.start(settings.film, settings.recipe)
+    """The film at t = 0, with a warning of anything that its first mesh changed."""
+    film = settings.kind.start(settings.film, settings.recipe)
+    for note in film.notes:
+        warnings.warn(note, stacklevel=3)
+    return film
 
 
 class Loop:

@@ -7,20 +7,20 @@ import numpy as np
 from .._numeric import Array, greater, kernel, lesser
 from .adaptive import AdaptiveScheme
 from .island import Island
-from .model import Shape
+from .model import Extent, Shape
 
 
 def spans_of(shapes: Sequence[Shape]) -> Array:
-    """The west and the east end of each shape, as two rows."""
+    """The extent of each shape, as four rows."""
     return np.array([shape.extent for shape in shapes]).T.copy()
 
 
 @kernel
-def widen(spans: Array, k: int, extent: tuple[float, float]) -> bool:
-    """Let span `k` cover an extent too, and say whether it then overlaps any other."""
-    west, east = lesser(spans[0, k], extent[0]), greater(spans[1, k], extent[1])
-    spans[0, k], spans[1, k] = west, east
-    count = 0
+def widen(spans: Array, k: int, extent: Extent) -> bool:
+    """Let span `k` cover an extent too, and say whether it then overlaps any other along x."""
+    for i in range(4):
+        spans[i, k] = greater(spans[i, k], extent[i]) if i % 2 else lesser(spans[i, k], extent[i])
+    west, east, count = spans[0, k], spans[1, k], 0
     for other in range(spans.shape[1]):
         count += (spans[0, other] <= east) & (west <= spans[1, other])
     return count > 1
@@ -28,13 +28,13 @@ def widen(spans: Array, k: int, extent: tuple[float, float]) -> bool:
 
 def overlapping(spans: Array, k: int) -> list[int]:
     """The numbers of the other spans that overlap span `k`."""
-    found = np.flatnonzero((spans[0] <= spans[1, k]) & (spans[0, k] <= spans[1])).tolist()
-    return [other for other in found if other != k]
+    meet = (spans[::2] <= spans[1::2, k, None]) & (spans[::2, k, None] <= spans[1::2])
+    return [other for other in np.flatnonzero(meet[0] & meet[1]).tolist() if other != k]
 
 
 def first_touching(shapes: Sequence[Shape]) -> tuple[int, int] | None:
     """The numbers of the first two islands that are in contact, if any are."""
-    west, east = spans = spans_of(shapes)
+    west, east, _, _ = spans = spans_of(shapes)
     for k in np.flatnonzero(east[:-1] >= np.minimum.accumulate(west[:0:-1])[::-1]).tolist():
         for other in overlapping(spans, k):
             if other > k and shapes[k].touches(shapes[other]):

@@ -38,6 +38,7 @@ class Film(NamedTuple):
     events: tuple[Event, ...] = ()  # those that happened at t
     repaired: bool = False  # whether any surface was cut at t, with or without an event
     adaptive_until: float = 0.0  # set while a fixed-step scheme is carried through an event
+    notes: tuple[str, ...] = ()  # at the start: what the first mesh changed of the user's film
 
     @classmethod
     def of(cls, t: float, islands: Iterable[Island]) -> "Film":

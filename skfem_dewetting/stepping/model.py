@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from .film import Event
     from .island import Island
 
+#: The least and the greatest x, and then y.
+Extent = tuple[float, float, float, float]
+
 
 class StepFailure(Exception):
     """A step cannot be taken. The message says why, and what may help."""
@@ -65,8 +68,8 @@ class Shape(Protocol):
         """The area of a curve's section, or of a surface."""
 
     @property
-    def extent(self) -> tuple[float, float]:
-        """The least and the greatest x."""
+    def extent(self) -> Extent:
+        """The rectangle of the substrate that it lies over."""
 
     def degeneracy(self) -> str | None:
         """Say what makes the shape useless for another step, if anything does."""

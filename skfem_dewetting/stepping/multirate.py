@@ -70,9 +70,8 @@ class AdaptiveMarch:
     def _step(self, islands: list[Island], spans: Array, k: int, until: float, most: int) -> None:
         """Let island `k` take `most` steps, or fewer to a contact, to rest or to `until`."""
         scheme, island = self.scheme, islands[k]
-        spans[0, k], spans[1, k] = island.shape.extent  # no other island is behind this one
+        spans[:, k] = island.shape.extent  # no other island is behind this one
         for _ in range(most):
-            before = island.shape
             island = scheme.step(island, until)
             if island.shape.contact():
                 island = cut_back(scheme, island)
@@ -81,7 +80,7 @@ class AdaptiveMarch:
                     island = cut_back(scheme, island, islands[other], other > k)
             if island.last_apart is not None:
                 break
-            island = scheme.settled(island, before)
+            island = scheme.settled(island)
             if island.resting or island.t == until:
                 break
         islands[k] = island
@@ -126,6 +125,6 @@ def _place(island: Island, k: int, now: float) -> tuple[float, bool, int]:
 
 
 def _spans(film: Film) -> Array:
-    """The stretch of x that each island covers from the film's time to its own."""
+    """The rectangle that each island covers from the film's time to its own."""
     now, later = spans_of(film.shapes), spans_of([island.shape for island in film.islands])
-    return np.array([np.minimum(now[0], later[0]), np.maximum(now[1], later[1])])
+    return np.where([[0], [1], [0], [1]], np.maximum(now, later), np.minimum(now, later))

@@ -16,7 +16,7 @@ _FLIPPING = 1e-4  # a motion in one step, as a share of the volume, that is not 
 def watched(island: Island, model: Model, close: float, long_step: float = math.inf) -> Island:
     """Put the island to rest if it has moved by less than the share `close` since its anchor.
 
-    An implicit step of `long_step` relaxation times or more leaves far less to do than it moves,
+    Two implicit steps of `long_step` relaxation times or more leave far less to do than they move,
     so `close` then grows with the step.
     """
     anchor, shape = island.anchor, island.shape
@@ -24,7 +24,7 @@ def watched(island: Island, model: Model, close: float, long_step: float = math.
     if anchor and (island.age < anchor.due or (island.steps - anchor.step) % 2):
         return island
     slowest = model.time_scales(shape).slowest
-    close *= 1 + island.gaps[0] / (long_step * slowest)
+    close *= (1 + island.gaps[0] / (long_step * slowest)) ** 2
     if anchor and shape.motion(anchor.points, shape.points) < close:
         flipping = shape.motion(island.earlier[0], shape.points) > max(close, _FLIPPING)
         if not flipping:

@@ -9,15 +9,16 @@ from ..physics.crystals import CrystalEnergy
 from ..physics.energies import Isotropic
 from ..physics.material import Material, is_strong
 from ..stepping.film import Film
+from ..stepping.island import Island
 from ..stepping.model import Recipe
 from . import equilibrium, sizing
-from ._extra import needed
 from .geometry.solids import check_apart, distance
 from .geometry.surface import Surface, as_surfaces, mesh_of
 from .geometry.validation import MAX_NODES
 from .model import SurfaceModel
-from .remeshing import Mesher
+from .remeshing import Mesher, Resolution
 from .shape import Shape
+from .starting import first_film
 
 __all__ = ["distance"]
 TOL = 3e-4
@@ -25,8 +26,6 @@ islands = as_surfaces
 
 
 def check(film: Sequence[Surface], recipe: Recipe) -> None:
-    for library in ("pymetis", "mmgpy", "manifold3d"):
-        needed(library)
     check_apart(film)
     check_material(recipe.material)
     if recipe.scheme in ("sp", "sp2"):
@@ -95,16 +94,13 @@ def model(film: Sequence[Surface], recipe: Recipe) -> Any:
 
 def start(film: Sequence[Surface], recipe: Recipe) -> Film:
     shapes = _shapes(film, recipe.material)
-    meshed = tuple(map(_mesher(recipe).first, shapes))
-    # A coarser mesh may have more energy than the user's, and the run must not begin with a rise.
-    shown = (
-        s if s.energy >= i.shape.energy else i.shape for s, i in zip(shapes, meshed, strict=True)
-    )
-    return Film(0.0, tuple(shown), meshed)
+    if recipe.chooses_mesh:
+        return first_film(shapes, recipe.material, _mesher(recipe))
+    return Film.of(0.0, (Island(shape, shape.volume, Resolution()) for shape in shapes))
 
 
 def _mesher(recipe: Recipe) -> Mesher:
-    return Mesher(recipe.material, recipe.remesh, recipe.tol, recipe.chooses_mesh)
+    return Mesher(recipe.material, recipe.remesh, recipe.tol)
 
 
 def _shapes(film: Sequence[Surface], material: Material) -> list[Shape]:

@@ -1,5 +1,7 @@
-"""Choosing an island's triangles: at its birth, and between steps without a restart."""
+"""Choosing an island's triangles by local edits: at its birth, and between steps."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -7,21 +9,35 @@ import numpy as np
 from .._numeric import Array
 from ..physics.material import Material
 from ..stepping.island import Island
-from . import mmg, sizing
-from .geometry.editing import divided
-from .geometry.measures import edge_lengths
-from .geometry.mesh import Mesh
+from ..stepping.model import StepFailure
+from . import sizing
+from .edits.halfedges import SIZE
+from .edits.workspace import Workspace
+from .geometry.measures import edge_lengths, mean_lengths, measure, stretch_to
 from .geometry.validation import MAX_NODES
 from .shape import Shape
 
-_INTERVAL = 2  # steps between looks at the mesh
-_PATIENCE = 6  # steps before another look, if a new mesh was of no use
-# A mesh is replaced once its edges are this many times too long, or it has this many times the
-# nodes that it needs, or its worst triangle has less than this quality.
-_TOO_LONG, _TOO_MANY, _TOO_FLAT = 1.8, 1.7, 0.15
-_FEW = 0.005  # the share of edges that may be too long, since no remesher hits every size
-_FIRST_PASSES = 8  # sizes are known only at nodes, so the first mesh is found in turns
-_FINER = 0.8  # if a new mesh costs energy, one that is so much finer may not
+_INTERVAL = 3  # steps between looks at the mesh
+_LONGEST = 1.4  # times the wanted length; a longer edge is split
+# A new mesh costs as much as three solves. So edits wait until an edge is this many times too long,
+# or this share of them is too short, or the worst triangle has this quality.
+_OVERDUE, _MANY, _POOR = 1.45, 0.08, 0.3
+_ROUNDS = 60  # for a first mesh, whose sizes are known only at the nodes so far
+_FEW = 0.02  # it is done once a round edits less than this share of its nodes
+_ROUNDS_AFTER_CUT = 4
+
+
+class _Effort(NamedTuple):
+    """Edges under `shortest` times the wanted length go, and triangles under `good` are flipped."""
+
+    shortest: float
+    good: float
+
+
+# If the energy would rise, less is done: only what is nearly flat goes, and at last edges are only
+# split, which changes nothing.
+_FULL = _Effort(0.66, 0.8)
+_EFFORTS = _FULL, _Effort(0.0, 0.2), None
 
 
 class Resolution(NamedTuple):
@@ -33,97 +49,88 @@ class Resolution(NamedTuple):
 class Mesher:
     """The meshes of one run, which follow `tol` unless they are the user's."""
 
-    def __init__(self, material: Material, remesh: bool, tol: float, chooses_first: bool) -> None:
+    def __init__(self, material: Material, remesh: bool, tol: float) -> None:
         self._material, self._remesh = material, remesh
-        self._chooses_first = chooses_first
         self._fineness = sizing.fineness(tol)
 
-    def first(self, shape: Shape) -> Island:
-        """Start an island from a user's polyhedron.
+    def sizes(self, shape: Shape) -> Array:
+        """The wanted length of the edges at each node. On the user's mesh none is to be crowded."""
+        if not self._remesh:
+            spacing = mean_lengths(shape.points, shape.mesh)
+            return np.maximum(spacing, np.median(spacing))
+        return sizing.wanted_sizes(shape, self._fineness)
 
-        Its sharp edges stay, unless they are roughness that is finer than the mesh.
-        """
-        mesh = shape
-        if self._chooses_first:
-            mesh = self._fitted(even := self._divided(shape), keep_edges=True) or shape
-            if mesh is shape or self._is_fine(mesh, self._sizes(mesh)):
-                mesh = self._fitted(even, keep_edges=False) or mesh
-        return Island(mesh, shape.volume, Resolution())
+    def least_size(self, thickness: float) -> float:
+        """The wanted length at a crease."""
+        return sizing.SHORTEST * self._fineness * thickness
 
-    def _fitted(self, shape: Shape, keep_edges: bool) -> Shape | None:
-        mesh = None
-        for _ in range(_FIRST_PASSES):
-            sizes = self._sizes(mesh or shape)
-            if mesh and not self._is_coarse(mesh, sizes):
+    def fitted(self, shape: Shape) -> Shape:
+        """A user's polyhedron on a mesh of the wanted sizes. Its creases stay."""
+        for _ in range(_ROUNDS):
+            shape, _, edits = self._edited(shape, self.sizes(shape), (), _FULL)
+            if edits <= _FEW * shape.mesh.nodes:
                 break
-            if not (fresh := self._new(mesh or shape, sizes, shape.volume, keep_edges)):
-                break
-            mesh = fresh
-        return mesh
-
-    def _divided(self, shape: Shape) -> Shape:
-        """The same polyhedron with no long edges. Mmg would bow those, beside any gentle bend."""
-        longest = sizing.longest_size(shape, self._fineness)
-        while shape.mesh.nodes < MAX_NODES:
-            if (lengths := edge_lengths(shape.points, shape.mesh)).max() <= longest:
-                break
-            edges = shape.mesh.edges[lengths > max(longest, 0.7 * lengths.max())]
-            points, triangles = divided(shape.points, shape.mesh.triangles, edges)
-            shape = Shape(points, Mesh(triangles), self._material)
         return shape
 
     def after_cut(self, shape: Shape, ceiling: float) -> Shape:
-        """A new mesh for a piece from a repair, unless its energy would pass `ceiling`."""
-        return (self._remesh and self._cheapest(shape, self._sizes(shape), ceiling, 3)) or shape
+        """A better mesh for a piece from a repair, whose energy stays under `ceiling`."""
+        for _ in range(_ROUNDS_AFTER_CUT):
+            shape = self._improved(shape, (), ceiling)[0]
+        return shape
 
     def tended(self, island: Island, ceiling: float) -> Island:
-        """Give the island a new mesh if it needs one and its energy stays under `ceiling`."""
-        shape, resolution = cast(Shape, island.shape), island.resolution
-        if not self._remesh or island.steps % _INTERVAL or island.steps < resolution.next_look:
+        """Edit the island's mesh if that is due, so that its energy stays under `ceiling`.
+
+        The earlier surfaces ride along as displacements, so the scheme keeps its order.
+        """
+        if not self._remesh or island.steps < island.resolution.next_look:
             return island
-        sizes = self._sizes(shape)
-        is_needed = self._is_coarse(shape, sizes) or shape.measures.quality < _TOO_FLAT
-        if not (is_needed or self._is_fine(shape, sizes)):
-            return island
-        if fresh := self._cheapest(shape, sizes, ceiling, 3 if is_needed else 1):
-            return self._moved(island, fresh)
-        return island._replace(resolution=resolution._replace(next_look=island.steps + _PATIENCE))
-
-    def _cheapest(self, shape: Shape, sizes: Array, ceiling: float, tries: int) -> Shape | None:
-        for k in range(tries):
-            fresh = self._new(shape, _FINER**k * sizes, shape.volume, keep_edges=False)
-            if fresh and fresh.energy <= ceiling and not fresh.contact():
-                return fresh
-        return None
-
-    def _sizes(self, shape: Shape) -> Array:
-        return sizing.wanted_sizes(shape, self._fineness)
-
-    def _is_coarse(self, shape: Shape, sizes: Array) -> bool:
-        return bool(np.mean(sizing.stretches(shape, sizes) > _TOO_LONG) > _FEW)
-
-    def _is_fine(self, shape: Shape, sizes: Array) -> bool:
-        return bool(_TOO_MANY * np.mean(sizing.stretches(shape, sizes) ** 2) < 1)
-
-    def _new(self, shape: Shape, sizes: Array, volume: float, keep_edges: bool) -> Shape | None:
-        """A sound mesh of the given sizes and volume, if there is one within the limit."""
-        if shape.mesh.nodes * np.mean(sizing.stretches(shape, sizes) ** 2) > 4 * MAX_NODES:
-            return None
-        found = mmg.remeshed(shape, sizes, keep_edges)
-        if found is None or found[1].nodes > MAX_NODES:
-            return None
-        fresh = Shape(*found, self._material, volume)
-        return None if fresh.degeneracy() or fresh.is_tangled else fresh
-
-    def _moved(self, island: Island, fresh: Shape) -> Island:
-        """Carry the earlier surfaces over as displacements, so that the scheme keeps its order."""
+        island = island._replace(resolution=Resolution(island.steps + _INTERVAL))
         shape = cast(Shape, island.shape)
-        corners, weights = mmg.closest(shape, fresh.points)
+        fresh, earlier = self._improved(shape, island.earlier, ceiling)
+        if fresh is shape:
+            return island
+        for points, before in zip(earlier, island.earlier, strict=True):
+            stretch_to(points, fresh.mesh, measure(before, shape.mesh).volume)
+        return island._replace(shape=fresh, earlier=tuple(earlier), anchor=None)
 
-        def move(earlier: Array) -> Array:
-            points = fresh.points + np.sum((earlier - shape.points)[:, corners] * weights, axis=2)
-            points[2, fresh.mesh.on_rim] = 0.0
-            volume = Shape(earlier, shape.mesh, self._material).volume
-            return Shape(points, fresh.mesh, self._material, volume).points
+    def _improved(
+        self, shape: Shape, earlier: Sequence[Array], ceiling: float
+    ) -> tuple[Shape, Sequence[Array]]:
+        sizes = self.sizes(shape)
+        for effort in _EFFORTS if _is_off(shape, sizes) else ():
+            fresh, carried, edits = self._edited(shape, sizes, earlier, effort)
+            is_cheap = fresh.energy <= (ceiling if effort else math.inf)
+            if not edits or (is_cheap and not (fresh.degeneracy() or fresh.is_tangled)):
+                return fresh, carried
+        return shape, earlier
 
-        return island._replace(shape=fresh, earlier=tuple(map(move, island.earlier)), anchor=None)
+    def _edited(
+        self, shape: Shape, sizes: Array, earlier: Sequence[Array], effort: _Effort | None
+    ) -> tuple[Shape, Sequence[Array], int]:
+        """One round of edits: the new shape, the earlier nodes on its mesh, and their number."""
+        moves = (points - shape.points for points in earlier)
+        work = Workspace(np.vstack([shape.points, sizes, *moves]), shape.mesh)
+        edits = work.split(_LONGEST)
+        if effort:
+            edits += work.flip(effort.good)
+            edits += work.collapse(effort.shortest, _LONGEST)
+            edits += work.flip(effort.good)
+        if not edits:
+            return shape, earlier, 0
+        rows, mesh = work.result()
+        if mesh.nodes > MAX_NODES:
+            x, y, _ = rows[:SIZE, rows[SIZE].argmin()]
+            raise StepFailure(
+                f"the mesh of an island, which is finest at x = {x:.6g}, y = {y:.6g}, is past the "
+                f"limit of {MAX_NODES:,} nodes; use a larger tol or a smaller film"
+            )
+        carried = [rows[:SIZE] + rows[k : k + 3] for k in range(SIZE + 1, len(rows), 3)]
+        return Shape(rows[:SIZE].copy(), mesh, self._material), carried, edits
+
+
+def _is_off(shape: Shape, sizes: Array) -> bool:
+    a, b = sizes.take(shape.mesh.edges).T
+    stretches = 2 * edge_lengths(shape.points, shape.mesh) / (a + b)
+    short = np.count_nonzero(stretches < _FULL.shortest)
+    return stretches.max() > _OVERDUE or short > _MANY * a.size or shape.measures.quality < _POOR

@@ -8,9 +8,10 @@ import numpy as np
 
 from .._numeric import Array, greater, kernel
 from ..physics.material import Material, crystal_table
+from ..stepping.model import Extent
 from .fem.tension import surface_energy
 from .geometry import measures
-from .geometry.crossing import closed_lines, crossings, encloses, sunken_nodes, throats
+from .geometry.crossing import closed_lines, crossings, encloses, sunken_nodes, throats, within
 from .geometry.editing import joined
 from .geometry.measures import cross, difference
 from .geometry.mesh import Mesh
@@ -21,6 +22,9 @@ _ROUNDING = 1e-14  # of the areas that add up to the energy
 # The motion of any one node counts too, as a share of so many thicknesses. Else the flat middle
 # of a wide film would hide what happens at its edges.
 _REACH = 3.0
+# A node counts by the volume that it sweeps over a square of this many thicknesses. Else the edge
+# of a foil, where errors heal, would set the step. They do not heal in a hole that is closing.
+_PATCH = 0.5
 
 
 class Shape:
@@ -32,8 +36,7 @@ class Shape:
         """Measure a surface, after stretching it upwards in place to any `volume`."""
         self.points, self.mesh = np.ascontiguousarray(points), mesh
         if volume:
-            now = measures.measure(self.points, mesh).volume
-            self.points[2] *= volume / now if 2 * now > volume else math.nan
+            measures.stretch_to(self.points, mesh, volume)
         self.measures = measures.measure(self.points, mesh)
         self.area, self.volume = self.measures.area, self.measures.volume
         table = crystal_table(material)
@@ -47,8 +50,12 @@ class Shape:
         return 3 * self.volume / self.area
 
     @cached_property
-    def extent(self) -> tuple[float, float]:
-        return float(self.points[0].min()), float(self.points[0].max())
+    def extent(self) -> Extent:
+        (west, south), (east, north) = (
+            self.points[:2].min(1).tolist(),
+            self.points[:2].max(1).tolist(),
+        )
+        return west, east, south, north
 
     def degeneracy(self) -> str | None:
         if not (math.isfinite(self.energy) and self.volume > 0):
@@ -75,23 +82,31 @@ class Shape:
         return bool(sunken_nodes(points, mesh, 0).size or crossings(points, mesh, 1).size)
 
     def touches(self, later: "Shape") -> bool:
-        ours, theirs = self.points[:2], later.points[:2]
-        if (np.maximum(ours.min(1), theirs.min(1)) > np.minimum(ours.max(1), theirs.max(1))).any():
+        small, large = sorted((self, later), key=lambda shape: shape.volume)
+        if not (near := within(large.points, large.mesh, small.extent)).size:
             return False
-        both = joined([(self.points, self.mesh), (later.points, later.mesh)])
-        is_ours = crossings(*both)[:, :, 0] < self.mesh.nodes
-        return (
-            bool((is_ours[:, 0] != is_ours[:, 1]).any()) or self.holds(later) or later.holds(self)
-        )
-
-    def holds(self, other: "Shape") -> bool:
-        """Whether another island's summit is inside this one, which may have stepped over it."""
-        summit = other.points[:, other.points[2].argmax()]
-        return other.volume < self.volume and encloses(self.points, self.mesh, summit)
+        if (facing := within(small.points, small.mesh, large.extent)).size:
+            both = joined([(small.points, Mesh(facing)), (large.points, Mesh(near))])
+            is_small = crossings(*both)[:, :, 0] < small.mesh.nodes
+            if (is_small[:, 0] != is_small[:, 1]).any():
+                return True
+        # An island may have stepped right over a small one.
+        return encloses(large.points, near, small.points[:, small.points[2].argmax()])
 
     def motion(self, before: Array, after: Array) -> float:
-        swept, furthest = _swept(before, after, self.mesh.triangles)
+        swept, furthest = _swept(before, after, self.mesh.triangles, self._patch)
         return max(swept / self.volume, furthest / (_REACH * self.thickness))
+
+    @cached_property
+    def _patch(self) -> float:
+        """The least area by which a node's swept volume is divided."""
+        points, mesh = self.points, self.mesh
+        lines = mesh.loops if len(mesh.loops) > 1 else ()
+        if holes := [loop for loop in lines if measures.enclosed(points[:, loop]) < 0]:
+            curvature = measures.curvature(points, mesh)
+            if any(curvature[loop].mean() < 0 for loop in holes):
+                return 0.0
+        return (_PATCH * self.thickness) ** 2
 
     def doubt(self) -> float:
         """None: the normal forces are the exact gradient of the energy, on any mesh."""
@@ -122,26 +137,39 @@ class Shape:
 
 
 @kernel
-def _swept(before: Array, after: Array, triangles: np.ndarray) -> tuple[float, float]:
-    """The volume that the normal motion sweeps, and the longest normal motion of a node."""
+def _swept(before: Array, after: Array, triangles: np.ndarray, patch: float) -> tuple[float, float]:
+    """The volume that the normal motion sweeps, and the most for one node over its area or more.
+
+    For the whole, each node's volume is shared with its neighbours. What cancels there is the mesh
+    evening out, and no motion of the surface.
+    """
+    count = before.shape[1]
     middle = np.empty_like(before)
-    normals = np.zeros_like(before)
     for i in range(3):
-        for node in range(before.shape[1]):
+        for node in range(count):
             middle[i, node] = (before[i, node] + after[i, node]) / 2
+    sums = np.zeros(3 * count)  # the volume, the area and the shared volume, all times six
+    areas = np.empty(triangles.shape[0])
     for k in range(triangles.shape[0]):
         a = triangles[k, 0]
         normal = cross(
             difference(middle, a, triangles[k, 1]), difference(middle, a, triangles[k, 2])
         )
-        for i in range(3):
-            for corner in range(3):
-                normals[i, triangles[k, corner]] += normal[i]
+        areas[k] = math.sqrt(normal[0] ** 2 + normal[1] ** 2 + normal[2] ** 2)
+        for corner in range(3):
+            node = triangles[k, corner]
+            sums[3 * node + 1] += areas[k]
+            for i in range(3):
+                sums[3 * node] += normal[i] * (after[i, node] - before[i, node])
     total = furthest = 0.0
-    for node in range(before.shape[1]):
-        swept = square = 0.0
-        for i in range(3):
-            swept += normals[i, node] * (after[i, node] - before[i, node])
-            square += normals[i, node] ** 2
-        total, furthest = total + abs(swept), greater(furthest, swept * swept / square)
-    return total / 6, math.sqrt(furthest)
+    for node in range(count):
+        furthest = greater(furthest, abs(sums[3 * node]) / greater(sums[3 * node + 1], 6 * patch))
+        sums[3 * node] /= 3 * sums[3 * node + 1]
+    for k in range(triangles.shape[0]):
+        a, b, c = 3 * triangles[k, 0], 3 * triangles[k, 1], 3 * triangles[k, 2]
+        share = areas[k] * (sums[a] + sums[b] + sums[c])
+        for corner in range(3):
+            sums[3 * triangles[k, corner] + 2] += share
+    for node in range(count):
+        total += abs(sums[3 * node + 2])
+    return total / 6, furthest

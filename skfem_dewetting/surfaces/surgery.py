@@ -5,9 +5,8 @@ event if it changes the topology of the solid film: its pieces, or the holes thr
 """
 
 import math
-from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
@@ -17,26 +16,15 @@ from ..stepping.contacts import first_touching
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.model import StepFailure
-from .geometry import mending
-from .geometry.crossing import closed_lines, crossings, sunken_nodes, throats
-from .geometry.editing import Sheet, compacted, divided, joined, pieces, smoothed
-from .geometry.measures import enclosed, measure
-from .geometry.mesh import Mesh
+from .geometry.crossing import crossings, near_crossings
+from .geometry.editing import Sheet, joined, pieces
+from .mends import contacts, kind_of, mends, restored
 from .remeshing import Mesher, Resolution
 from .shape import Shape
-from .zones import Zones
 
-_GROWTHS = (1, 1.5, 2, 2.6, 3.4, 4.5, 6)  # of a zone, tried in turn
-_SLIVER = 0.02  # of the cube on the mean height; a smaller piece is shared among the others
-_WORST = 0.02  # the least quality of a new triangle
 _CHOICES = 12  # sound mends to look at, in search of one that lowers the energy
 _MOST_CONTACTS = 1000
-
-
-class _Mend(NamedTuple):
-    sheet: Sheet
-    zone: np.ndarray
-    gain: float  # of volume, before slivers and smoothing
+_DETAIL = 0.2  # of the shortest edges; at the start, a narrower gap or fin is smoothed away
 
 
 class Surgery:
@@ -45,6 +33,7 @@ class Surgery:
     def __init__(self, t: float, material: Material, mesher: Mesher) -> None:
         self._t, self._material, self._mesher = t, material, mesher
         self.events: list[Event] = []
+        self.places: list[Array] = []  # of all mends, events or not
 
     def repaired(self, islands: list[Island]) -> list[Island]:
         """The islands with no contact left. Those that had none are the same objects."""
@@ -59,42 +48,64 @@ class Surgery:
             islands = others + self._mended([islands[k] for k in pair])
         raise _failure(islands[pair[0]].shape.points.mean(axis=1))  # type: ignore[index]
 
+    def without_detail(self, shape: Shape, least: float) -> list[Shape]:
+        """The pieces of a first mesh, with no contact and no gap or fin that it cannot resolve."""
+        sheet = Sheet(shape.points, shape.mesh)
+        for _ in range(_MOST_CONTACTS):
+            sheet = self._without_contacts(sheet, shape.thickness, least)
+            near = near_crossings(*sheet, _DETAIL * least)
+            if not near.size or not (
+                mended := self._mend(sheet, near[0].ravel(), shape.thickness, least)
+            ):
+                break
+            sheet = mended
+        return self._born(sheet, math.inf)
+
     def _mended(self, group: list[Island]) -> list[Island]:
         shapes = sorted((cast(Shape, island.shape) for island in group), key=lambda s: -s.volume)
-        volume, ceiling = sum(s.volume for s in shapes), sum(s.energy_ceiling for s in shapes)
-        sheet, thickness = joined([(s.points, s.mesh) for s in shapes]), shapes[0].thickness
+        sheet, large = joined([(s.points, s.mesh) for s in shapes]), shapes[0]
         if len(shapes) > 1 and _swallows(*shapes):
             self._record("merge", shapes[1].points)
-            sheet = Sheet(shapes[0].points, shapes[0].mesh)
+            volume = large.volume + shapes[1].volume
+            sheet = restored(Sheet(large.points, large.mesh), shapes[1].points, volume)
+        sheet = self._without_contacts(sheet, large.thickness)
+        born = self._born(sheet, sum(shape.energy_ceiling for shape in shapes))
+        return [Island(s, s.volume, Resolution(), born=self._t, t=self._t) for s in born]
+
+    def _without_contacts(self, sheet: Sheet, thickness: float, least: float = 0.0) -> Sheet:
         for _ in range(_MOST_CONTACTS):
-            if (seeds := next(_contacts(sheet, thickness), None)) is None:
-                return self._born(sheet, volume, ceiling)
-            if (mend := self._best(sheet, _mends(sheet, seeds, thickness))) is None:
+            if (seeds := next(contacts(sheet, thickness), None)) is None:
+                return sheet
+            if not (mended := self._mend(sheet, seeds, thickness, least)):
                 break
-            if kind := _kind(_topology(sheet), _topology(mend.sheet), mend.gain):
-                self._record(kind, sheet.points[:, mend.zone])
-            sheet = mend.sheet
+            sheet = mended
         raise _failure(sheet.points[:, seeds].mean(axis=1))
 
-    def _best(self, sheet: Sheet, mends: Iterator[_Mend]) -> _Mend | None:
-        """The first mend that does not raise the energy, or else the one that raises it least."""
-        before, dearer = Shape(*sheet, self._material), []
-        for mend in islice(mends, _CHOICES):
-            points, mesh = mend.sheet
-            energy = Shape(points.copy(), mesh, self._material, before.volume).energy
+    def _mend(
+        self, sheet: Sheet, seeds: np.ndarray, thickness: float, least: float
+    ) -> Sheet | None:
+        """Take the first mend that does not raise the energy, or the one that raises it least."""
+        before, best, lowest = Shape(*sheet, self._material), None, math.inf
+        for mend in islice(mends(sheet, seeds, thickness, least), _CHOICES):
+            after = restored(mend.sheet, sheet.points[:, mend.zone], before.volume)
+            if (energy := Shape(*after, self._material).energy) < lowest:
+                best, lowest = mend._replace(sheet=after), energy
             if energy <= before.energy:
-                return mend
-            if math.isfinite(energy):
-                dearer.append((energy, mend))
-        return min(dearer, key=lambda pair: pair[0], default=(0, None))[1]
+                break
+        if best is None:
+            return None
+        self.places.append(sheet.points[:, best.zone].mean(axis=1))
+        if kind := kind_of(sheet, best):
+            self._record(kind, sheet.points[:, best.zone])
+        return best.sheet
 
     def _record(self, kind: str, points: Array) -> None:
         self.events.append(Event(self._t, kind, *points[:2].mean(axis=1).tolist()))
 
-    def _born(self, sheet: Sheet, volume: float, ceiling: float) -> list[Island]:
-        """The pieces as islands of the given total volume, on fresh meshes unless those cost."""
-        points = sheet.points * [[1], [1], [volume / measure(*sheet).volume]]
-        cut = [Shape(*piece, self._material) for piece, _ in pieces(points, sheet.mesh.triangles)]
+    def _born(self, sheet: Sheet, ceiling: float) -> list[Shape]:
+        """The pieces, on better meshes unless those cost too much energy."""
+        parts = pieces(sheet.points, sheet.mesh.triangles)
+        cut = [Shape(*piece, self._material) for piece, _ in parts]
         for shape in cut:
             if not shape.mesh.rim.size:
                 x, y, _ = shape.points.mean(axis=1)
@@ -104,8 +115,12 @@ class Surgery:
                 )
         spare = max(ceiling - sum(shape.energy for shape in cut), 0) / sum(s.area for s in cut)
         fresh = [self._mesher.after_cut(s, s.energy_ceiling + spare * s.area) for s in cut]
-        shapes = cut if first_touching(fresh) else fresh
-        return [Island(s, s.volume, Resolution(), born=self._t, t=self._t) for s in shapes]
+        return cut if first_touching(fresh) else fresh
+
+
+def has_detail(shape: Shape, least: float) -> bool:
+    """Whether a first mesh has a contact, or a gap or a fin far below the `least` size."""
+    return bool(shape.contact() or near_crossings(shape.points, shape.mesh, _DETAIL * least).size)
 
 
 def _swallows(large: Shape, small: Shape) -> bool:
@@ -116,79 +131,6 @@ def _swallows(large: Shape, small: Shape) -> bool:
     return not met.size or bool(
         np.ptp(small.points, 1).max() < np.ptp(large.points[:, met[0]], 1).max()
     )
-
-
-def _contacts(sheet: Sheet, thickness: float) -> Iterator[np.ndarray]:
-    """The nodes of each contact. One alone has come down on the substrate."""
-    yield from closed_lines(*sheet, thickness)
-    yield from crossings(*sheet).reshape(-1, 6)
-    yield from throats(*sheet, thickness)
-    sunken = sunken_nodes(*sheet, thickness)
-    yield from sunken[np.argsort(sheet.points[2, sunken]), None]
-
-
-def _mends(sheet: Sheet, seeds: np.ndarray, thickness: float) -> Iterator[_Mend]:
-    """The sound ways to mend a contact, from the least change on."""
-    (points, mesh), zones = sheet, Zones(sheet, thickness)
-    volume = measure(points, mesh).volume
-    for growth in _GROWTHS:
-        wounds = []
-        if seeds.size == 1:
-            zone = zones.on_substrate(seeds[0], growth)
-            inside, outside = mending.leaving(mesh, zone).T
-            rise = (points[2, outside] - points[2, inside]).clip(np.finfo(float).eps * thickness)
-            shares = ((growth * zones.floor[inside] - points[2, inside]) / rise).clip(0.4, 0.7)
-            wounds.append((zone, *mending.grounded(points, mesh, zone, shares)))
-        zone = zones.between_sheets(seeds, growth)
-        if seeds.size > 1 or growth > 2:
-            wounds.append((zone, *mending.stitched(points, mesh, zone)))
-        for zone, nodes, triangles in wounds:
-            if len(triangles):
-                gain = measure(nodes, Mesh(triangles)).volume - volume
-                for healed in _healed(nodes, triangles, mesh.nodes, thickness):
-                    yield _Mend(healed, zone, gain)
-
-
-def _healed(points: Array, triangles: np.ndarray, old: int, thickness: float) -> Iterator[Sheet]:
-    """Drop slivers and voids, and smooth around the nodes from `old` on, until all is sound."""
-    least = _SLIVER * (thickness / 3) ** 3
-    kept = [
-        used[piece.mesh.triangles]
-        for piece, used in pieces(points, triangles)
-        if used.max() < old or measure(*piece).volume > least
-    ]
-    if not kept or (mesh := Mesh(np.vstack(kept))).uses.max() > 2:
-        return
-    # An inner edge between two contact nodes would lie in the substrate.
-    is_chord = mesh.on_rim[mesh.edges].all(axis=1) & (mesh.uses == 2) & (mesh.edges[:, 1] >= old)
-    sheet, numbers = compacted(*divided(points, mesh.triangles, mesh.edges[is_chord]))
-    mesh, is_new = sheet.mesh, numbers >= old
-    scar = mesh.triangles[is_new[mesh.triangles].any(axis=1)]
-    is_near = np.isin(np.arange(mesh.nodes), scar)
-    for is_free, rounds in ((is_new, 1), (is_new, 3), (is_near, 3), (is_near, 8)):
-        healed = Sheet(smoothed(sheet, is_free, rounds), mesh)
-        if scar.size and not measure(healed.points, Mesh(scar)).quality > _WORST:
-            continue
-        if not any(is_near[nodes].any() for nodes in _contacts(healed, thickness)):
-            yield healed
-
-
-def _topology(sheet: Sheet) -> tuple[int, int]:
-    """The number of pieces of the solid film, and that of the holes through them."""
-    mesh = sheet.mesh
-    areas = [enclosed(sheet.points[:, loop]) for loop in mesh.loops]
-    count = len(pieces(sheet.points, mesh.triangles))
-    return count, count - (mesh.characteristic + int(np.sign(areas).sum())) // 2
-
-
-def _kind(before: tuple[int, int], after: tuple[int, int], gain: float) -> str | None:
-    if before == after:
-        return None
-    if after[0] != before[0]:
-        return "pinch_off" if after[0] > before[0] else "merge"
-    if gain > 0:
-        return "merge"
-    return "hole" if after[1] > before[1] else "pinch_off"
 
 
 def _failure(place: Array) -> StepFailure:

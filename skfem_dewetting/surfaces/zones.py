@@ -5,7 +5,7 @@ import numpy as np
 from .._numeric import Array
 from .geometry.crossing import OPPOSED
 from .geometry.editing import Sheet
-from .geometry.measures import edge_lengths, normals_and_tension, outward
+from .geometry.measures import mean_lengths, normals_and_tension, outward
 from .geometry.mesh import components
 
 # All are shares of the local length of the edges.
@@ -17,10 +17,10 @@ _LOW = 0.25  # a contact line takes in a touch-down if no higher ridge lies betw
 class Zones:
     """The zones of one sheet."""
 
-    def __init__(self, sheet: Sheet, thickness: float) -> None:
+    def __init__(self, sheet: Sheet, thickness: float, least: float = 0.0) -> None:
+        """Edges count as at least `least` long."""
         points, mesh = self._points, self._mesh = sheet
-        lengths, ends = edge_lengths(points, mesh), mesh.edges.ravel()
-        self.spacing = np.bincount(ends, np.repeat(lengths, 2)) / np.bincount(ends)
+        self.spacing = mean_lengths(points, mesh).clip(least)
         normals = normals_and_tension(points, mesh)[0]
         normals[:2, mesh.on_rim], normals[2, mesh.on_rim] = outward(points, mesh)[:, mesh.on_rim], 0
         self._normals = normals / np.linalg.norm(normals, axis=0).clip(np.finfo(float).tiny)

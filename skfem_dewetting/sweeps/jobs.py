@@ -10,6 +10,7 @@ from typing import Any
 
 from ..result import Result, SimulationError
 from ..run.checkpoint import FINISHED
+from ..run.loop import initial_film
 from ..run.recording import InMemory
 from ..run.settings import Settings
 from ..run.state import State, state_of
@@ -66,14 +67,16 @@ def run_case(settings: Settings, folder: Path | None, overwrite: bool) -> Outcom
 
 def _result(settings: Settings, folder: Path | None, overwrite: bool) -> Result:
     if folder is None:
-        return run(replace(settings, save_at=settings.save_at or ()), InMemory(), None)
+        return run(
+            replace(settings, save_at=settings.save_at or ()), InMemory(), initial_film(settings)
+        )
     if holds_run(folder) and not overwrite:
         with suppress(Damaged), RunFolder.reopen(folder) as stored:
             stored.verify()
             stored.go_on_with(settings)
-            return run(settings, stored, stored.checkpoint)
+            return run(settings, stored, stored.checkpoint or initial_film(settings))
     with RunFolder.create(folder, settings, overwrite=True) as stored:
-        return run(settings, stored, None)
+        return run(settings, stored, initial_film(settings))
 
 
 def failure(error: BaseException) -> Outcome:

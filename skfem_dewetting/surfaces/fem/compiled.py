@@ -22,12 +22,12 @@ class CompiledSurfaces:
         """Return X."""
         plan = problem.mesh.plan
         if self._storage.size < plan.size:
-            spare = np.empty(plan.size + 8)
+            spare = np.empty(plan.size + plan.size // 8 + 8)  # the next mesh may be larger
             skip = -spare.ctypes.data % 64 // 8  # so that no vector straddles a cache line
             self._storage = spare[skip:]
-        points = problem.start + plan.solve(system_of(problem), self._storage).T[:3]
-        points[2, problem.mesh.on_rim] = 0.0
-        return np.ascontiguousarray(points)
+        return (
+            problem.start + problem.mesh.free * plan.solve(system_of(problem), self._storage).T[:3]
+        )
 
 
 def system_of(problem: Problem) -> System:

@@ -9,7 +9,7 @@ import numpy as np
 from ..._numeric import Array
 from ...physics.material import Material, relaxation_rate
 from ...stepping.schemes import bdf_chain
-from ..geometry.measures import outward, potential
+from ..geometry.measures import outward
 from ..geometry.mesh import Mesh
 from ..shape import Shape
 from .assembled import AssembledSurfaces
@@ -64,9 +64,8 @@ def _sliding_force(points: Array, mesh: Mesh, material: Material) -> Array:
     """
     tension = Tension.on(points, mesh, material)
     force = tension.pull(points)
-    force += potential(tension.normals, force, mesh) * tension.normals
-    rim = mesh.rim[:, 0]
-    x, y = outward(points, mesh)[:, rim]
-    along = np.array([-y, x, np.zeros_like(x)]) / np.hypot(x, y)
-    force[:, rim] = along * np.sum(force[:, rim] * along, axis=0)
-    return force
+    across = tension.normals
+    across[:2, mesh.on_rim] = outward(points, mesh)[:, mesh.on_rim]
+    across *= mesh.free
+    force -= across * ((force * across).sum(axis=0) / (across * across).sum(axis=0))
+    return force * mesh.free

@@ -13,6 +13,12 @@ _FLAT = 1e-9  # a node this near a triangle's plane, for its size, lies in it an
 _SHUT, _THROAT = 0.02, 0.15
 _DOWN = 1e-4  # of the thickness; a flat neck may near the substrate for ever, and not cross it
 _DWINDLED, _CURVED = 0.05, 0.99  # a share of the edges beside it, and the cosine across it
+# Two sheets first meet face to face. So triangles whose normals are nearer than the root of this
+# are not compared, which spares nearly all neighbours.
+_ALIKE = 1.5
+# Each whole number with its bits spread to every third place, to order points along Morton's curve
+_SPREAD = (np.arange(2**13)[:, None] >> np.arange(13) & 1) @ 8 ** np.arange(13)
+_ASTRIDE = 2  # marks a short edge between opposed normals; one that has dwindled adds 1
 OPPOSED = -0.2  # the cosine between normals that face each other, or away
 
 
@@ -31,15 +37,32 @@ def closed_lines(points: Array, mesh: Mesh, thickness: float) -> list[np.ndarray
 def throats(points: Array, mesh: Mesh, thickness: float) -> np.ndarray:
     """The edges round a neck or a hole that is as good as shut, though nothing has crossed.
 
-    On a mesh that is tended, one reaches half way round. On one that is kept, they dwindle.
+    On a mesh that is tended, three edges reach round it. On one that is kept, they dwindle.
     """
     normals = normals_and_weights(points, mesh.triangles, mesh.sides, len(mesh.edges))[0]
-    return mesh.edges[_are_throats(points, normals, mesh.edges, thickness)]
+    kinds = _narrow_edges(points, normals, mesh.edges, thickness)
+    if (astride := np.flatnonzero(kinds == _ASTRIDE)).size:  # as on the crest of a fin, too
+        kinds[astride] = _are_girdles(mesh, astride)
+    return mesh.edges[kinds > 0]
+
+
+def _are_girdles(mesh: Mesh, edges: np.ndarray) -> np.ndarray:
+    """Whether edges are on a ring of three that is no triangle, or on an arch of two."""
+    from scipy.sparse import coo_array
+
+    joined = coo_array((np.ones(len(mesh.edges)), tuple(mesh.edges.T)), shape=(mesh.nodes,) * 2)
+    joined, (a, b) = (joined + joined.T).tocsr(), mesh.edges[edges].T
+    is_peak = (np.diff(joined.indptr) == 3) & ~mesh.on_rim  # the ring round it is no girdle
+    is_ring = (joined[a] * joined[b]) @ (1 - is_peak) > mesh.uses[edges]
+    facing = mesh.triangles[mesh.uses[mesh.sides] == 1]  # a node, for each contact edge it faces
+    feet = joined @ mesh.on_rim - np.bincount(facing, minlength=mesh.nodes)
+    is_apex = ~mesh.on_rim & (feet > 1)
+    return is_ring | (is_apex[a] & mesh.on_rim[b]) | (is_apex[b] & mesh.on_rim[a])
 
 
 @kernel
-def _are_throats(points: Array, normals: Array, edges: np.ndarray, thickness: float) -> np.ndarray:
-    found, longest = np.empty(edges.shape[0], np.bool_), np.zeros(points.shape[1])
+def _narrow_edges(points: Array, normals: Array, edges: np.ndarray, thickness: float) -> np.ndarray:
+    found, longest = np.empty(edges.shape[0], np.int64), np.zeros(points.shape[1])
     for deciding in range(2):
         for k in range(edges.shape[0]):
             a, b = edges[k, 0], edges[k, 1]
@@ -53,30 +76,45 @@ def _are_throats(points: Array, normals: Array, edges: np.ndarray, thickness: fl
             cosine = dot(u, v) / math.sqrt(dot(u, u) * dot(v, v))
             has_dwindled = length < lesser(_SHUT * thickness, _DWINDLED * longest[a])
             is_astride = length < _THROAT * thickness and cosine < OPPOSED
-            found[k] = is_astride or (has_dwindled and cosine < _CURVED)
+            found[k] = _ASTRIDE * is_astride + (has_dwindled and cosine < _CURVED)
     return found
 
 
 def crossings(points: Array, mesh: Mesh, most: int | None = None) -> np.ndarray:
     """Pairs of triangles that cross and share no node, or the first few: shaped (K, 2, 3)."""
     if mesh.clustered is None:
-        from scipy.spatial import cKDTree
-
-        centres = points.T[mesh.triangles].sum(axis=1)
-        mesh.clustered = mesh.triangles[cKDTree(centres, leafsize=2).indices]
+        offsets = points - points.min(axis=1, keepdims=True)
+        x, y, z = _SPREAD.take((offsets * ((_SPREAD.size - 1) / offsets.max())).astype(np.int64))
+        keys = (x | y << 1 | z << 2).take(mesh.triangles[:, 0])
+        mesh.clustered = mesh.triangles.take(keys.argsort(), axis=0)
     found = np.empty((most or len(mesh.triangles), 2), np.int64)
     return mesh.clustered[found[: _find_crossings(points, mesh.clustered, found)]]
 
 
-def encloses(points: Array, mesh: Mesh, point: Array) -> bool:
-    """Whether a point above the substrate is in the film: the film and its mirror wind about it."""
-    total = 0.0
-    for mirror in (1, -1):
-        a, b, c = np.moveaxis((points.T - point * [1, 1, mirror])[mesh.triangles], 1, 0)
-        a, b, c = (v / np.linalg.norm(v, axis=1, keepdims=True) for v in (a, b, c))
-        volumes = np.sum(a * np.cross(b, c), axis=1)
-        total += 2 * np.arctan2(volumes, 1 + np.sum(a * b + b * c + c * a, axis=1)).sum()
-    return bool(total > 2 * math.pi)
+def near_crossings(points: Array, mesh: Mesh, gap: float) -> np.ndarray:
+    """The `crossings` of a surface that is swollen or shrunk by half a gap."""
+    normals = normals_and_weights(points, mesh.triangles, mesh.sides, len(mesh.edges))[0]
+    normals[2, mesh.on_rim] = 0
+    normals *= gap / 2 / np.linalg.norm(normals, axis=0).clip(np.finfo(float).tiny)
+    return np.vstack([crossings(points + sign * normals, mesh) for sign in (1, -1)])
+
+
+def within(points: Array, mesh: Mesh, bounds: tuple[float, float, float, float]) -> np.ndarray:
+    """The triangles that may reach over a rectangle: from west to east, and south to north."""
+    x, y, _ = points
+    sides = (x < bounds[0]) + 2 * (x > bounds[1]) + 4 * (y < bounds[2]) + 8 * (y > bounds[3])
+    a, b, c = sides.take(mesh.triangles).T
+    return mesh.triangles[a & b & c == 0]
+
+
+def encloses(points: Array, triangles: np.ndarray, point: Array) -> bool:
+    """Whether a point is in the film: the first of the triangles above it faces upwards."""
+    x, y, z = (points - point[:, None])[:, triangles.T]
+    weights = x[[1, 2, 0]] * y[[2, 0, 1]] - x[[2, 0, 1]] * y[[1, 2, 0]]
+    upwards, volumes = weights.sum(axis=0), np.sum(weights * z, axis=0)
+    is_over = (weights * upwards >= 0).all(axis=0) & (volumes * upwards > 0)
+    heights = volumes[is_over] / upwards[is_over]
+    return bool(heights.size and upwards[is_over][heights.argmin()] > 0)
 
 
 @kernel
@@ -84,17 +122,22 @@ def _find_crossings(points: Array, triangles: np.ndarray, found: np.ndarray) -> 
     count, leaves = triangles.shape[0], 1
     while leaves < count:
         leaves *= 2
-    boxes = np.empty((2 * leaves, 6))  # the least x, y, z, −x, −y and −z
-    for k in range(leaves):
+    boxes = np.empty((2 * leaves, 12))  # the least x, y, z and normal, and then of their negatives
+    for k in range(count):
+        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
+        normal = cross(difference(points, a, b), difference(points, a, c))
+        scale, box = 1 / math.sqrt(dot(normal, normal)), leaves + k
         for i in range(3):
-            low, high = math.inf, -math.inf
-            for corner in range(3 * (k < count)):
-                value = points[i, triangles[k, corner]]
-                low, high = lesser(low, value), greater(high, value)
-            boxes[leaves + k, i], boxes[leaves + k, 3 + i] = low, -high
-    for box in range(leaves - 1, 0, -1):
-        for i in range(6):
-            boxes[box, i] = lesser(boxes[2 * box, i], boxes[2 * box + 1, i])
+            boxes[box, i] = lesser(lesser(points[i, a], points[i, b]), points[i, c])
+            boxes[box, 6 + i] = -greater(greater(points[i, a], points[i, b]), points[i, c])
+            boxes[box, 3 + i], boxes[box, 9 + i] = normal[i] * scale, -normal[i] * scale
+    for box in range(2 * leaves - 1, 0, -1):
+        if box < leaves:
+            for i in range(12):
+                boxes[box, i] = lesser(boxes[2 * box, i], boxes[2 * box + 1, i])
+        elif box >= leaves + count:
+            for i in range(12):
+                boxes[box, i] = math.inf
 
     pairs = np.empty((256, 2), np.int64)  # a stack; each level of the tree adds at most three
     pairs[0, 0] = pairs[0, 1] = size = 1
@@ -109,12 +152,17 @@ def _find_crossings(points: Array, triangles: np.ndarray, found: np.ndarray) -> 
             continue
         for left in range(2 * a, 2 * a + 2):
             for right in range(greater(left, 2 * b), 2 * b + 2):
-                meet = True
+                meet, spread = True, 0.0
                 for i in range(3):
-                    meet &= boxes[left, i] + boxes[right, 3 + i] <= 0
-                    meet &= boxes[right, i] + boxes[left, 3 + i] <= 0
+                    meet &= boxes[left, i] + boxes[right, 6 + i] <= 0
+                    meet &= boxes[right, i] + boxes[left, 6 + i] <= 0
+                    widest = lesser(
+                        boxes[left, 3 + i] + boxes[right, 9 + i],
+                        boxes[right, 3 + i] + boxes[left, 9 + i],
+                    )
+                    spread += widest * widest
                 pairs[size, 0], pairs[size, 1] = left, right
-                size += meet
+                size += meet & (spread > _ALIKE)
     return hits
 
 

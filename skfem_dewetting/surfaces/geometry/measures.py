@@ -45,6 +45,12 @@ def measure(points: Array, mesh: Mesh) -> Measures:
     return Measures(*_measure(points, mesh.triangles))
 
 
+def stretch_to(points: Array, mesh: Mesh, volume: float) -> None:
+    """Stretch a surface upwards in place, to a volume. One that is far off becomes NaN."""
+    now = measure(points, mesh).volume
+    points[2] *= volume / now if 2 * now > volume else math.nan
+
+
 @kernel
 def _measure(points: Array, triangles: np.ndarray) -> tuple[float, ...]:
     area = volume = covered = longest = 0.0
@@ -103,8 +109,14 @@ def normals_and_tension(points: Array, mesh: Mesh) -> tuple[Array, Array]:
 
 def edge_lengths(points: Array, mesh: Mesh) -> Array:
     """The length of each edge."""
-    a, b = mesh.edges.T
-    return np.linalg.norm(points[:, a] - points[:, b], axis=0)
+    ends = points.take(mesh.edges, axis=1)
+    return np.linalg.norm(ends[..., 0] - ends[..., 1], axis=0)
+
+
+def mean_lengths(points: Array, mesh: Mesh) -> Array:
+    """The mean length of the edges at each node."""
+    ends = mesh.edges.ravel()
+    return np.bincount(ends, edge_lengths(points, mesh).repeat(2)) / np.bincount(ends)
 
 
 def outward(points: Array, mesh: Mesh) -> Array:
@@ -119,7 +131,7 @@ def outward(points: Array, mesh: Mesh) -> Array:
 def enclosed(line: Array) -> float:
     """The area inside a contact line: positive round a foot, and negative round a hole."""
     x, y = line[:2] - line[:2, :1]
-    return float(x @ (np.roll(y, -1) - np.roll(y, 1))) / 2
+    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
 
 
 def curvature(points: Array, mesh: Mesh) -> Array:

@@ -56,6 +56,13 @@ class Mesh:
         return np.bincount(self.rim.ravel(), minlength=self.nodes) > 0
 
     @cached_property
+    def free(self) -> np.ndarray:
+        """1 for each coordinate that may change, and 0 for the others: shaped (3, N)."""
+        free = np.ones((3, self.nodes))
+        free[2] = ~self.on_rim
+        return free
+
+    @cached_property
     def spokes(self) -> np.ndarray:
         """The edges from a contact line to an inner node, in that direction."""
         pairs = np.vstack([self.edges, self.edges[:, ::-1]])

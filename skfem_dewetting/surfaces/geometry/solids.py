@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ..._numeric import Array
-from .._extra import needed
 from .surface import Surface, mesh_of
 
 
@@ -39,7 +38,9 @@ def _frame(film: Sequence[Surface]) -> tuple[Array, float]:
 
 
 def _solids(*films: Sequence[Surface]) -> list[Any]:
-    manifold, (origin, unit) = needed("manifold3d"), _frame(films[0])
+    import manifold3d as manifold
+
+    origin, unit = _frame(films[0])
 
     def solid(surface: Surface) -> Any:
         points, mesh = (surface.points - origin) / unit, mesh_of(surface)

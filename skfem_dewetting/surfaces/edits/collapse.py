@@ -1,0 +1,144 @@
+"""Merging the ends of short edges.
+
+The new node is tried at the edge's middle and at either end, and moved along its normal until the
+volume is as before. The place nearest to the planes of the old triangles wins, so creases stay.
+"""
+
+import math
+
+import numpy as np
+
+from ..._numeric import Array, greater, inlined, kernel, lesser, uncounted
+from ..geometry.measures import difference, dot
+from .halfedges import (
+    CLEARLY,
+    DELETED,
+    OUTSIDE,
+    SIZE,
+    after,
+    before,
+    facet,
+    inflate,
+    joins,
+    link,
+    stretch,
+)
+
+_NEEDLE = 0.25  # an edge this much shorter than another of its triangle goes, whatever its size
+_FAIR = 0.35  # a quality that a collapse may always leave
+_UPRIGHT = 0.3  # the least cosine between a triangle's old and new normal
+_FURTHEST = 0.12  # of the wanted length: how far the new node may be from the old planes
+_OFF_CENTRE = 0.05  # what an end must gain on the middle, in distance over the edge's length
+
+
+@uncounted(kernel)
+def collapse_short(
+    nodes: Array,
+    fixed: np.ndarray,
+    corner: np.ndarray,
+    twin: np.ndarray,
+    halves: int,
+    shortest: float,
+    longest: float,
+) -> int:
+    """Collapse edges under `shortest`, if that makes none over `longest`, and count them."""
+    count, trial = 0, fixed.size - 1  # the last node is scratch
+    for h in range(halves):
+        g = twin[h]
+        if g < h or corner[h] < 0:
+            continue
+        a, b, c, d = corner[h], corner[g], corner[before(h)], corner[before(g)]
+        own = stretch(nodes, a, b)
+        if not (
+            0 < own < shortest
+            or 0 < own < _NEEDLE * greater(stretch(nodes, a, c), stretch(nodes, b, d))
+        ):
+            continue
+        if not _keeps_topology(fixed, corner, twin, h):
+            continue
+        both, least, chosen = fixed[a] | fixed[b], math.inf, -1.0
+        for k in range(4):  # the last time round, the best place is taken again
+            share = (0.5, 0.0, 1.0, chosen)[k]
+            if share < 0 or (share < 1 and fixed[a] != both) or (share > 0 and fixed[b] != both):
+                continue
+            for row in range(nodes.shape[0]):
+                nodes[row, trial] = (1 - share) * nodes[row, a] + share * nodes[row, b]
+            miss = _placed(nodes, corner, twin, h, trial, both, longest) + _OFF_CENTRE * (k > 0)
+            if CLEARLY * miss < least:
+                least, chosen = miss, share
+        if chosen < 0:
+            continue
+
+        for row in range(nodes.shape[0]):
+            nodes[row, a] = nodes[row, trial]
+        fixed[a], e = both, g
+        while corner[e] == b:
+            corner[e], e = a, twin[before(e)]
+        for side in (h, g):
+            link(twin, twin[after(side)], twin[before(side)])
+            corner[side] = corner[after(side)] = corner[before(side)] = DELETED
+        count += 1
+    return count
+
+
+@uncounted(inlined)
+def _keeps_topology(fixed: np.ndarray, corner: np.ndarray, twin: np.ndarray, h: int) -> bool:
+    """Whether the ends share only the two neighbours beside the edge, and none gets grounded."""
+    shared = 0
+    for side in (h, twin[h]):
+        e, other = twin[before(side)], twin[side]
+        while e != side:
+            neighbour = corner[twin[e]]
+            if joins(corner, twin, other, neighbour):
+                shared += 1
+            elif fixed[corner[other]] & fixed[neighbour] and (
+                corner[before(e)] * corner[before(twin[e])] != OUTSIDE
+            ):
+                return False  # an inner edge would lie in the substrate
+            e = twin[before(e)]
+    return shared == 4
+
+
+@uncounted(inlined)
+def _placed(
+    nodes: Array, corner: np.ndarray, twin: np.ndarray, h: int, new: int, fixed: int, longest: float
+) -> float:
+    """Move the node that stands for the ends of `h` to keep the volume; say how well it fits.
+
+    That is its mean distance from the old planes over the edge's length, or infinite if it would
+    fold, flatten or overstretch a triangle.
+    """
+    a, b = corner[h], corner[twin[h]]
+    total, lost, misses, area = (0.0, 0.0, 0.0), 0.0, 0.0, 0.0
+    was, will_be, height = _FAIR, 1.0, nodes[2, new]
+    for judging in range(2):
+        for side in (h, twin[h]):
+            e = twin[before(side)]
+            while True:  # each end leaves out the triangle that the other one takes last
+                o, p, q = corner[e], corner[after(e)], corner[before(e)]
+                stays = e != side
+                if p * q != OUTSIDE and q != a + b - o:
+                    normal, size, quality = facet(nodes, o, p, q)
+                    over = dot(normal, difference(nodes, new, o))
+                    n, fresh_size, fresh_quality = facet(nodes, new, p, q)
+                    if not judging:
+                        lost, was = lost + over, lesser(was, quality)
+                        if stays:
+                            total = total[0] + n[0], total[1] + n[1], total[2] + n[2]
+                    else:
+                        misses, area = misses + over * over / size, area + size
+                        if stays:
+                            will_be = lesser(will_be, fresh_quality)
+                            if not dot(normal, n) > _UPRIGHT * size * fresh_size or stretch(
+                                nodes, new, p
+                            ) > greater(longest, CLEARLY * stretch(nodes, o, p)):
+                                return math.inf
+                if not stays:
+                    break
+                e = twin[before(e)]
+        if not judging:
+            inflate(nodes, new, fixed, total, lost)
+    miss, edge = math.sqrt(misses / area), difference(nodes, a, b)
+    if CLEARLY * will_be < was or 2 * nodes[2, new] < height or miss > _FURTHEST * nodes[SIZE, new]:
+        return math.inf
+    return miss / math.sqrt(dot(edge, edge))

@@ -1,0 +1,63 @@
+"""Swapping the diagonal of two triangles that are nearly in one plane, for better ones."""
+
+import math
+
+import numpy as np
+
+from ..._numeric import Array, kernel, lesser, uncounted
+from ..geometry.measures import cross, difference, dot
+from .halfedges import OUTSIDE, after, before, facet, inflate, joins, link
+
+_GAIN = 1.1  # of the worse triangle's quality
+_GAP = 0.12  # between the two diagonals, over the new one's length; more would cut into a crease
+_UPRIGHT = 0.5  # the least cosine between the new triangles
+
+
+@uncounted(kernel)
+def flip_poor(
+    nodes: Array, fixed: np.ndarray, corner: np.ndarray, twin: np.ndarray, halves: int, good: float
+) -> int:
+    """Flip edges beside a triangle whose quality is under `good`, and count them."""
+    count = 0
+    for h in range(halves):
+        g = twin[h]
+        if g < h or corner[h] < 0:
+            continue
+        hn, hp, gn, gp = after(h), before(h), after(g), before(g)
+        a, b, c, d = corner[h], corner[g], corner[hp], corner[gp]
+        # An inner edge between two contact nodes would lie in the substrate.
+        if a * b == OUTSIDE or c * d == OUTSIDE or fixed[c] & fixed[d]:
+            continue
+        worst = lesser(facet(nodes, a, b, c)[2], facet(nodes, b, a, d)[2])
+        if worst >= good:
+            continue
+        left, right = facet(nodes, d, c, a), facet(nodes, c, d, b)
+        if lesser(left[2], right[2]) <= _GAIN * worst:
+            continue
+        old, new = difference(nodes, a, b), difference(nodes, d, c)
+        across = cross(old, new)
+        lost = dot(across, difference(nodes, c, a))  # six times the volume between old and new
+        is_flat = abs(lost) <= _GAP * math.sqrt(dot(across, across) * dot(new, new))
+        is_upright = dot(left[0], right[0]) > _UPRIGHT * left[1] * right[1]
+        if not (is_flat and is_upright) or joins(corner, twin, hp, d):
+            continue
+
+        corner[h], corner[hn], corner[hp] = d, c, a
+        corner[g], corner[gn], corner[gp] = c, d, b
+        outer = twin[hp], twin[gn], twin[gp], twin[hn]
+        inner = hn, hp, gn, gp
+        for k in range(4):
+            link(twin, inner[k], outer[k])
+        # The corners that are free give the volume back, in equal parts.
+        free = (fixed[a] == 0) + (fixed[b] == 0) + (fixed[c] == 0) + (fixed[d] == 0)
+        for k in range(4):
+            e = first = inner[k]
+            node, total = corner[e], (0.0, 0.0, 0.0)
+            while not fixed[node]:
+                n = facet(nodes, node, corner[after(e)], corner[before(e)])[0]
+                total, e = (total[0] + n[0], total[1] + n[1], total[2] + n[2]), twin[before(e)]
+                if e == first:
+                    break
+            inflate(nodes, node, fixed[node], total, lost / free)
+        count += 1
+    return count

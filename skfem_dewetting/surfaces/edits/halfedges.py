@@ -1,0 +1,75 @@
+"""Walking on a mesh that is being edited.
+
+Half-edge h = 3t + k leaves corner k of triangle t. `corner[h]` is its first node, and `twin[h]`
+runs the other way in the next triangle. Every edge of the boundary has a triangle to the node
+`OUTSIDE`, so all edges have two sides and all nodes a closed ring.
+
+The first rows of `nodes` are x, y, z and `SIZE`. Any others ride along. The bit 2ⁱ of `fixed` is
+set for a node whose coordinate i must stay.
+"""
+
+import math
+
+import numpy as np
+
+from ..._numeric import Array, inlined, uncounted
+from ..geometry.measures import Vector, cross, difference, dot
+
+OUTSIDE, DELETED = 0, -1
+SIZE = 3  # the row of the wanted lengths
+# One edit beats another only by this factor, so that rounding does not choose among equals.
+CLEARLY = 1 + 1e-6
+
+
+@uncounted(inlined)
+def after(h: int) -> int:
+    """The next half-edge of the same triangle."""
+    return h - 2 if h % 3 == 2 else h + 1
+
+
+@uncounted(inlined)
+def before(h: int) -> int:
+    """The previous one. Its twin is the next to leave the same node."""
+    return h + 2 if h % 3 == 0 else h - 1
+
+
+@uncounted(inlined)
+def link(twin: np.ndarray, h: int, g: int) -> None:
+    """Make two half-edges twins."""
+    twin[h], twin[g] = g, h
+
+
+@uncounted(inlined)
+def joins(corner: np.ndarray, twin: np.ndarray, h: int, node: int) -> bool:
+    """Whether an edge runs from the first node of `h` to another."""
+    e = twin[before(h)]
+    while e != h and corner[twin[e]] != node:
+        e = twin[before(e)]
+    return corner[twin[e]] == node
+
+
+@uncounted(inlined)
+def stretch(nodes: Array, a: int, b: int) -> float:
+    """The distance between two nodes over the wanted length; 0 to the outside."""
+    if a * b == OUTSIDE:
+        return 0.0
+    edge = difference(nodes, a, b)
+    return 2 * math.sqrt(dot(edge, edge)) / (nodes[SIZE, a] + nodes[SIZE, b])
+
+
+@uncounted(inlined)
+def facet(nodes: Array, a: int, b: int, c: int) -> tuple[Vector, float, float]:
+    """A triangle's normal and twice its area, which is that normal's length, and its quality."""
+    u, v = difference(nodes, a, b), difference(nodes, a, c)
+    normal = cross(u, v)
+    size = math.sqrt(dot(normal, normal))
+    return normal, size, 3**0.5 * size / (dot(u, u) + dot(v, v) - dot(u, v))
+
+
+@uncounted(inlined)
+def inflate(nodes: Array, node: int, fixed: int, normal: Vector, volume: float) -> None:
+    """Move a node to add six times a volume, given the sum of the `facet` normals round it."""
+    free = normal[0] * (1 - fixed % 2), normal[1] * (1 - fixed // 2 % 2), normal[2] * (fixed < 4)
+    square = dot(free, free)
+    for i in range(3 * (square > 0)):
+        nodes[i, node] += free[i] * volume / square

@@ -1,0 +1,61 @@
+"""A mesh laid out for editing, and back."""
+
+import numpy as np
+
+from ..._numeric import Array
+from ..geometry.mesh import Mesh
+from .collapse import collapse_short
+from .flip import flip_poor
+from .halfedges import OUTSIDE
+from .split import split_long
+
+
+class Workspace:
+    """The arrays that `halfedges` describes, with room to split every edge."""
+
+    def __init__(self, rows: Array, mesh: Mesh) -> None:
+        room, sides = 1 + mesh.nodes + len(mesh.edges), mesh.sides.ravel()
+        self._count = 1 + mesh.nodes
+        self._nodes, self._fixed = np.zeros((len(rows), room + 1)), np.zeros(room + 1, np.int64)
+        self._nodes[:, 1 : self._count] = rows
+        self._fixed[1 : self._count] = 4 * mesh.on_rim
+
+        real = np.arange(sides.size)
+        edge = real[mesh.uses[sides] == 1]
+        self._halves = halves = real.size + 3 * edge.size
+        self._corner, self._twin = corner, twin = np.empty((2, halves + 6 * room), np.int64)
+        corner[real] = 1 + mesh.triangles[:, [1, 2, 0]].ravel()
+        twin[real] = np.bincount(sides, real).astype(np.int64)[sides] - real
+        starts, ends = 1 + mesh.rim.T
+        outer = np.arange(real.size, halves, 3)
+        corner[outer], corner[outer + 1], corner[outer + 2] = ends, starts, OUTSIDE
+        twin[edge], twin[outer] = outer, edge
+        arriving = np.empty(self._count, np.int64)
+        arriving[ends] = outer + 2
+        twin[outer + 1], twin[arriving[starts]] = arriving[starts], outer + 1
+
+    @property
+    def _arrays(self) -> tuple[Array, np.ndarray, np.ndarray, np.ndarray, int]:
+        return self._nodes, self._fixed, self._corner, self._twin, self._halves
+
+    def split(self, longest: float) -> int:
+        """One sweep of `split_long`."""
+        count = split_long(*self._arrays, self._count, longest)
+        self._count, self._halves = self._count + count, self._halves + 6 * count
+        return count
+
+    def collapse(self, shortest: float, longest: float) -> int:
+        """One sweep of `collapse_short`."""
+        return collapse_short(*self._arrays, shortest, longest)
+
+    def flip(self, good: float) -> int:
+        """One sweep of `flip_poor`."""
+        return flip_poor(*self._arrays, good)
+
+    def result(self) -> tuple[Array, Mesh]:
+        """The rows of the nodes that are left, and their triangles."""
+        triangles = self._corner[: self._halves].reshape(-1, 3)
+        a, b, c = triangles.T
+        triangles = triangles[(a > OUTSIDE) & (b > OUTSIDE) & (c > OUTSIDE)]
+        is_used = np.bincount(triangles.ravel()) > 0
+        return self._nodes.take(np.flatnonzero(is_used), 1), Mesh((is_used.cumsum() - 1)[triangles])
