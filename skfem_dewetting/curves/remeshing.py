@@ -56,7 +56,7 @@ class Mesher:
         places = grading.places(points, polyline.lengths(points) / resolution.spacing)
         return Shape.of(transfer(points, places, False), self._material, shape.volume, ends)
 
-    def tended(self, island: Island, ceiling: float) -> Island:
+    def tended(self, island: Island, ceiling: float, is_shown: bool = False) -> Island:
         """Give the island new nodes if it needs them and its energy stays under `ceiling`."""
         if self._ill_posed:
             points, measures, *_ = cast(Shape, island.shape)

@@ -42,21 +42,7 @@ class AdaptiveScheme:
         self._close = min(max(_REST * tol, _REST_BOUNDS[0]), _REST_BOUNDS[1])
 
     def step(self, island: Island, until: float) -> Island:
-        """Take one accepted step. It ends exactly on the time `until` if that is in reach.
-
-        Any remeshing comes first, so that every shape that a user sees is the result of a solve.
-        It may cost energy only if the step wins that back.
-        """
-        if not island.gaps:
-            return self._step(island, until)
-        ceiling = island.shape.energy_ceiling
-        after = self._step(self.model.tended(island, math.inf), until)
-        if after.shape.energy > ceiling and self._solve.conservative:
-            self._solve.rejected += 1
-            return self._step(self.model.tended(island, ceiling), until)
-        return after
-
-    def _step(self, island: Island, until: float) -> Island:
+        """Take one accepted step. It ends exactly on the time `until` if that is in reach."""
         planned, order = island.control
         if not planned:
             thickness_time = self.model.time_scales(island.shape).thickness
@@ -86,9 +72,13 @@ class AdaptiveScheme:
             planned = self._rung(dt * factor)
         raise collapse(island)
 
-    def settled(self, island: Island) -> Island:
-        """Put the island to rest, if that is due."""
-        return watched(island, self.model, self._close, _LONG_STEP)
+    def settled(self, island: Island, before: Shape, is_shown: bool) -> Island:
+        """Put the island to rest or remesh it, if either is due after its step from `before`."""
+        island = watched(island, self.model, self._close, _LONG_STEP)
+        if island.resting:
+            return island
+        ceiling = before.energy_ceiling if self._solve.conservative else math.inf
+        return self.model.tended(island, ceiling, is_shown)
 
     def shape_before(self, island: Island, back: float) -> Shape:
         """The shape a time `back` before the island's own, within its last few steps."""

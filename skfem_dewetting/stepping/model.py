@@ -131,8 +131,11 @@ class Model(Protocol):
     def time_scales(self, shape: Any) -> TimeScales:
         """How long the features of a shape take to relax."""
 
-    def tended(self, island: Island, ceiling: float) -> Island:
-        """Give the island new nodes if it needs them and its energy stays under `ceiling`."""
+    def tended(self, island: Island, ceiling: float, is_shown: bool = False) -> Island:
+        """Give the island new nodes if it needs them and its energy stays under `ceiling`.
+
+        That may wait for a step, if this very shape `is_shown` to the user.
+        """
 
     def repaired(self, t: float, islands: list[Island]) -> tuple[list[Island], list[Event]]:
         """Cut and join neighbours that are in contact. The others come back as the same objects."""

@@ -68,10 +68,14 @@ class AdaptiveMarch:
         raise collapse(islands[queue[0][2]])
 
     def _step(self, islands: list[Island], spans: Array, k: int, until: float, most: int) -> None:
-        """Let island `k` take `most` steps, or fewer to a contact, to rest or to `until`."""
+        """Let island `k` take `most` steps, or fewer to a contact, to rest or to `until`.
+
+        A new mesh is a little rough, so it takes one more step before it is shown.
+        """
         scheme, island = self.scheme, islands[k]
         spans[:, k] = island.shape.extent  # no other island is behind this one
-        for _ in range(most):
+        for count in range(1, _LONGEST_TURN + 1):
+            before = island.shape
             island = scheme.step(island, until)
             if island.shape.contact():
                 island = cut_back(scheme, island)
@@ -80,8 +84,9 @@ class AdaptiveMarch:
                     island = cut_back(scheme, island, islands[other], other > k)
             if island.last_apart is not None:
                 break
-            island = scheme.settled(island)
-            if island.resting or island.t == until:
+            solved, is_shown = island.shape, island.t == until
+            island = scheme.settled(island, before, is_shown)
+            if island.resting or is_shown or (count >= most and island.shape is solved):
                 break
         islands[k] = island
 

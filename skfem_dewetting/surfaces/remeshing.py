@@ -78,12 +78,12 @@ class Mesher:
             shape = self._improved(shape, (), ceiling)[0]
         return shape
 
-    def tended(self, island: Island, ceiling: float) -> Island:
+    def tended(self, island: Island, ceiling: float, is_shown: bool = False) -> Island:
         """Edit the island's mesh if that is due, so that its energy stays under `ceiling`.
 
         The earlier surfaces ride along as displacements, so the scheme keeps its order.
         """
-        if not self._remesh or island.steps < island.resolution.next_look:
+        if not self._remesh or island.steps < island.resolution.next_look + _INTERVAL * is_shown:
             return island
         island = island._replace(resolution=Resolution(island.steps + _INTERVAL))
         shape = cast(Shape, island.shape)
