@@ -34,10 +34,11 @@ class _Effort(NamedTuple):
     good: float
 
 
-# If the energy would rise, less is done: only what is nearly flat goes, and at last edges are only
-# split, which changes nothing.
+# If the energy would rise, less is done: only tiny edges go, then only needles, and at last edges are
+# only split, which changes nothing.
+_TINY = 0.3  # a crowd of edges so much too short, as at a wound, is collapsed in one round
 _FULL = _Effort(0.66, 0.8)
-_EFFORTS = _FULL, _Effort(0.0, 0.2), None
+_EFFORTS = _FULL, _Effort(_TINY, 0.3), _Effort(0.0, 0.2), None
 
 
 class Resolution(NamedTuple):
@@ -115,6 +116,8 @@ class Mesher:
         if effort:
             edits += work.flip(effort.good)
             edits += work.collapse(effort.shortest, _LONGEST)
+            while more := work.collapse(min(effort.shortest, _TINY), _LONGEST):
+                edits += more
             edits += work.flip(effort.good)
         if not edits:
             return shape, earlier, 0
