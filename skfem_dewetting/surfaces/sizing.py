@@ -17,8 +17,8 @@ from .shape import Shape
 _FINENESS, _COARSEST = 15.0, 0.5  # f: times √tol, and at most
 # Times f ℓ. A sharp edge would ask for no length at all, and a plane for any.
 SHORTEST, _LONGEST = 0.6, 12.0
-# A neck is convex on the whole, but this share of its squared curvature is concave. Since it grows
-# sharper, its edges are f/κ long, down to the second number times f ℓ.
+# Unlike noise, a neck is convex all round, but this share of its squared curvature is concave.
+# Since it grows sharper, its edges are f/κ long, down to the second number times f ℓ.
 _SADDLE, _NECK = 0.06, 0.3
 _SMALLEST = 0.08  # times ℓ: the least that stands for it, since the end of any contact is quick
 _LEVEL = 0.8  # the least upward part of the normal in a valley
@@ -47,7 +47,8 @@ def wanted_sizes(shape: Shape, f: float) -> Array:
     local = np.where(is_valley, 3 * points[2] / thickness, 1).clip(_SMALLEST, 1)
     root = np.maximum(kappa * local * thickness, _LONGEST**-4) ** -0.5
     sizes = np.maximum(local * np.minimum(root, np.sqrt(root)), SHORTEST)
-    is_neck = (sums[2] > _SADDLE * sums[0]) & ~is_concave
+    is_neck = sums[2] > _SADDLE * sums[0]
+    is_neck[mesh.edges[is_concave[mesh.edges[:, 0]] | is_concave[mesh.edges[:, 1]]]] = False
     sizes = thickness * np.where(is_neck, np.minimum(sizes, np.maximum(root**2, _NECK)), sizes)
     sizes = f * np.minimum(sizes, _near_small_lines(shape))
     _grade(sizes, mesh.edges, _GROWTH * lengths)
