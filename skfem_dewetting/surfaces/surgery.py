@@ -16,7 +16,7 @@ from ..stepping.contacts import first_touching
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.model import StepFailure
-from .geometry.crossing import crossings, near_crossings
+from .geometry.crossing import crossings, slits_and_fins
 from .geometry.editing import Sheet, joined, pieces
 from .mends import contacts, kind_of, mends, restored
 from .remeshing import Mesher, Resolution
@@ -53,12 +53,11 @@ class Surgery:
         sheet = Sheet(shape.points, shape.mesh)
         for _ in range(_MOST_CONTACTS):
             sheet = self._without_contacts(sheet, shape.thickness, least)
-            near = near_crossings(*sheet, _DETAIL * least)
-            if not near.size or not (
-                mended := self._mend(sheet, near[0].ravel(), shape.thickness, least)
-            ):
+            found = slits_and_fins(*sheet, _DETAIL * least)
+            mended = (self._mend(sheet, seeds, shape.thickness, least) for seeds in found)
+            before, sheet = sheet, next(filter(None, mended), sheet)
+            if sheet.mesh.nodes >= before.mesh.nodes:
                 break
-            sheet = mended
         return self._born(sheet, math.inf)
 
     def _mended(self, group: list[Island]) -> list[Island]:
@@ -120,7 +119,7 @@ class Surgery:
 
 def has_detail(shape: Shape, least: float) -> bool:
     """Whether a first mesh has a contact, or a gap or a fin far below the `least` size."""
-    return bool(shape.contact() or near_crossings(shape.points, shape.mesh, _DETAIL * least).size)
+    return bool(shape.contact() or slits_and_fins(shape.points, shape.mesh, _DETAIL * least).size)
 
 
 def _swallows(large: Shape, small: Shape) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._numeric import Array, greater, inlined, kernel, lesser
 from .measures import cross, difference, dot, normals_and_weights
-from .mesh import Mesh
+from .mesh import Mesh, components
 
 _FLAT = 1e-9  # a node this near a triangle's plane, for its size, lies in it and does not pierce it
 # Shares of the thickness. The time that a neck or a hole has left goes as their fourth power.
@@ -19,6 +19,7 @@ _ALIKE = 1.5
 # Each whole number with its bits spread to every third place, to order points along Morton's curve
 _SPREAD = (np.arange(2**13)[:, None] >> np.arange(13) & 1) @ 8 ** np.arange(13)
 _ASTRIDE = 2  # marks a short edge between opposed normals; one that has dwindled adds 1
+_BUMP = 24  # nodes
 OPPOSED = -0.2  # the cosine between normals that face each other, or away
 
 
@@ -91,12 +92,20 @@ def crossings(points: Array, mesh: Mesh, most: int | None = None) -> np.ndarray:
     return mesh.clustered[found[: _find_crossings(points, mesh.clustered, found)]]
 
 
-def near_crossings(points: Array, mesh: Mesh, gap: float) -> np.ndarray:
-    """The `crossings` of a surface that is swollen or shrunk by half a gap."""
+def slits_and_fins(points: Array, mesh: Mesh, gap: float) -> np.ndarray:
+    """The nodes of two triangles across each slit or fin that is narrower than a gap.
+
+    They cross if the surface swells or shrinks by half of that. A few that do are only a bump.
+    """
     normals = normals_and_weights(points, mesh.triangles, mesh.sides, len(mesh.edges))[0]
     normals[2, mesh.on_rim] = 0
     normals *= gap / 2 / np.linalg.norm(normals, axis=0).clip(np.finfo(float).tiny)
-    return np.vstack([crossings(points + sign * normals, mesh) for sign in (1, -1)])
+    pairs = np.vstack([crossings(points + s * normals, mesh) for s in (1, -1)]).reshape(-1, 6)
+    if not pairs.size:
+        return pairs
+    part = components(mesh.nodes, np.c_[pairs[:, :1].repeat(6), pairs.ravel()])[1]
+    parts, first = np.unique(part[pairs[:, 0]], return_index=True)
+    return pairs[first[np.bincount(part)[parts] > _BUMP]]
 
 
 def within(points: Array, mesh: Mesh, bounds: tuple[float, float, float, float]) -> np.ndarray:
