@@ -20,12 +20,14 @@ from .run.state import State
 from .simulation import evolve, resume, simulate
 from .stepping.film import Event
 from .studies import Convergence, convergence
+from .surfaces.geometry.box import Box
 from .surfaces.geometry.surface import Surface
 from .sweeps.sweep import sweep
 from .sweeps.table import SweepTable
 
 __all__ = [
     "Backend",
+    "Box",
     "CompiledBackend",
     "Convergence",
     "Curve",

@@ -7,21 +7,24 @@ import numpy as np
 
 from .. import shapes
 from .._checks import finite
+from .._numeric import Array
 from ..readers.surfaces import read_surface
+from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.outlines import polygon_of
 from ..surfaces.geometry.surface import Surface
-from .schema import Section
+from .schema import Section, angle_keys
 
 #: The keys of each shape.
 SHAPES: dict[str, dict[str, Any]] = {
     "cuboid": {"length": float, "width": float, "height": float, "size": float},
-    "patch": {"outline": (list, str), "holes": list, "height": float, "size": float},
+    "patch": {"outline": (list, str), "holes": list, "height": float, "size": float, "walls": dict},
 }
 #: The arguments of `read_surface`.
 FILE_KEYS: dict[str, Any] = {
     "substrate": float,
     "spacing": (float, list),
     "skip_lines": int,
+    "walls": bool,
     **dict.fromkeys(("unit", "x_unit", "z_unit", "up", "separator", "decimal", "encoding"), str),
 }
 
@@ -41,6 +44,7 @@ def file_of(section: Section, folder: Path) -> Path:
 
 def islands_from(section: Section, folder: Path) -> list[Surface]:
     """Build the islands of one ``[film]`` table."""
+    offset = _offset(section)
     if "file" in section:
         section.allow(["file", "shift", *FILE_KEYS])
         islands = list(read_surface(file_of(section, folder), **section.present(**FILE_KEYS)))
@@ -51,14 +55,30 @@ def islands_from(section: Section, folder: Path) -> list[Surface]:
         if name == "patch":
             outline, holes = section.get("outline", list, str), arguments.pop("holes", [])
             arguments["outline"] = section.build(_polygon, outline=outline, holes=holes)
+        if "walls" in arguments:  # they stay where they are given
+            arguments["walls"] = _shifted(_box(section.section("walls")), -offset)
         islands = [section.build(getattr(shapes, name), **arguments)]
     if "shift" not in section:
         return islands
-    shift = section.get("shift", float, list)
+    walls = _box(section.section("walls")) if "shape" in section and "walls" in section else None
+    walls = walls or _shifted(islands[0].walls, offset)
+    return [Surface(island.points + offset[:, None], island.triangles, walls) for island in islands]
+
+
+def _offset(section: Section) -> Array:
+    shift = section.present(shift=(float, list)).get("shift", 0)
     if len(pair := shift if isinstance(shift, list | tuple | np.ndarray) else (shift, 0)) != 2:
         raise ValueError(f"{section.path('shift')} must be a distance along x, or [x, y]")
-    offset = np.array([*([finite(section.path("shift"), value)] for value in pair), [0]])
-    return [Surface(island.points + offset, island.triangles) for island in islands]
+    return np.array([*(finite(section.path("shift"), value) for value in pair), 0])
+
+
+def _box(table: Section) -> Box:
+    table.allow(["x", "y", *angle_keys("groove_angle")])
+    return table.build(Box, **table.present(x=list, y=list), **table.angle("groove_angle"))
+
+
+def _shifted(walls: Box | None, offset: Array) -> Box | None:
+    return walls and Box(walls.x + offset[0], walls.y + offset[1], walls.groove_angle)
 
 
 def _polygon(outline: Any, holes: list[Any]) -> Any:

@@ -126,3 +126,10 @@ class SampledCrystal(CrystalEnergy):
 
     def __repr__(self) -> str:
         return f"SampledCrystal({self.table.size} directions)"
+
+
+def is_mirrored(table: Array, axis: int) -> bool:
+    """Whether γ is the same for a normal and for its image in the plane across an axis."""
+    normals = all_round(table.shape[1] - 3)
+    images = normals * np.where(np.arange(3) == axis, -1.0, 1.0)[:, None]
+    return bool(np.allclose(look_up(table, normals)[0], look_up(table, images)[0], rtol=1e-4))

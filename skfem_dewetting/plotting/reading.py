@@ -10,7 +10,7 @@ import numpy as np
 from .._numeric import Array
 from ..curves.geometry.ends import outline
 from ..surfaces.geometry.heights import HeightMap
-from ..surfaces.geometry.surface import Surface
+from ..surfaces.geometry.surface import Surface, mesh_of
 from .figures import BLUE, GREY, ORANGE, PALE, new_figure, tidy
 from .films import bounds, draw_islands, draw_walls
 from .solids import Stage, draw_surfaces
@@ -62,6 +62,8 @@ def reading_figure(
 
 def surfaces_figure(raw: HeightMap | None, film: Sequence[Surface], unit: str) -> Figure:
     """Any map with the contact lines that were found in it, beside the film to scale."""
+    from matplotlib.collections import LineCollection
+
     count, suffix = bool(raw) + bool(film), f" ({unit})" if unit else ""
     figure = new_figure((1 + 5.0 * count, 4.6), managed=False)
     panels = figure.subplots(1, count, squeeze=False)[0]
@@ -70,8 +72,9 @@ def surfaces_figure(raw: HeightMap | None, film: Sequence[Surface], unit: str) -
         extent = -dx / 2, (columns - 0.5) * dx, -dy / 2, (rows - 0.5) * dy
         image = panels[0].imshow(raw.heights, origin="lower", extent=extent, cmap="Greys_r")
         figure.colorbar(image, label=f"height{suffix}", shrink=0.8)
-        for line in (line for island in film for line in island.contact_lines):
-            panels[0].fill(*line, facecolor="none", edgecolor=ORANGE, linewidth=1)
+        for island in film:
+            edges = island.points[:2, mesh_of(island).rim].transpose(1, 2, 0)
+            panels[0].add_collection(LineCollection(list(edges), colors=ORANGE, linewidths=1))
         panels[0].set_title("As measured, with the contact lines", loc="left")
         tidy(panels[0], f"$x${suffix}", f"$y${suffix}")
     if film:

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._numeric import Array
+from ..surfaces.geometry.closing import closed
 from ..surfaces.geometry.editing import joined
+from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.surface import Surface, mesh_of
 
 if TYPE_CHECKING:
@@ -26,12 +28,13 @@ class Stage:
     """A patch of the substrate that holds some films, and the view of it."""
 
     def __init__(self, films: Iterable[Sequence[Surface]]) -> None:
-        points = np.hstack([island.points for film in films for island in film])
+        islands = [island for film in films for island in film]
+        points, walls = np.hstack([island.points for island in islands]), islands[0].walls
         margin = 0.06 * np.ptp(points[:2], axis=1).max()
-        (west, south), (east, north) = (
-            points[:2].min(axis=1) - margin,
-            points[:2].max(axis=1) + margin,
-        )
+        limits = np.column_stack([points[:2].min(axis=1) - margin, points[:2].max(axis=1) + margin])
+        if walls:  # the substrate ends there
+            limits = np.where(np.isfinite([walls.x, walls.y]), [walls.x, walls.y], limits)
+        (west, east), (south, north) = limits
         self._floor = _VIEW[:2] @ [[west, east, east, west], [south, south, north, north], [0] * 4]
         seen = np.hstack([self._floor, _VIEW[:2] @ points])
         self._low, self._high = seen.min(axis=1), seen.max(axis=1) + margin / 3
@@ -55,7 +58,8 @@ def draw_surfaces(axes: Axes, islands: Sequence[Surface]) -> Any:
     from matplotlib.colors import LinearSegmentedColormap, Normalize
     from matplotlib.tri import Triangulation
 
-    nodes, mesh = joined([(island.points, mesh_of(island)) for island in islands])
+    sheets = [(island.points, mesh_of(island)) for island in islands]
+    nodes, mesh = joined([*sheets, *(cut for sheet in sheets for cut in _sections(*sheet))])
     points, triangles = _VIEW @ nodes, mesh.triangles.T
     a, b, c = points[:, triangles].swapaxes(0, 1)
     normals = np.cross(b - a, c - a, axis=0)
@@ -71,6 +75,15 @@ def draw_surfaces(axes: Axes, islands: Sequence[Surface]) -> Any:
     )
     drawn.set_array(light)
     return axes.add_collection(drawn, autolim=False)
+
+
+def _sections(points: Array, mesh: Mesh) -> list[tuple[Array, Mesh]]:
+    """The faces in which the walls cut an island, on nodes of their own so that they are flat."""
+    if len(mesh.rim) == len(mesh.boundary):
+        return []
+    points, faces = closed(points, mesh)
+    corners = points[:, faces[points[2, faces].any(axis=1)].ravel()]
+    return [(corners, Mesh(np.arange(corners.shape[1]).reshape(-1, 3)))]
 
 
 def _light(triangles: np.ndarray, normals: Array) -> Array:

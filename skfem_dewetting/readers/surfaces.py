@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import finite, one_of, whole
+from .._checks import finite, one_of, true_or_false, whole
 from .._levelling import no_data
 from .._numeric import Array
 from ..surfaces.geometry import heights
@@ -39,6 +39,7 @@ def read_surface(
     decimal: str | None = None,
     encoding: str | None = None,
     skip_lines: int = 0,
+    walls: bool = False,
 ) -> tuple[Surface, ...]:
     """Read 3D islands from a mesh or a height map of up to 100 MB.
 
@@ -62,6 +63,8 @@ def read_surface(
         The axis of a mesh that points away from the substrate.
     separator, decimal, encoding, skip_lines
         For a text file, as in `read_film`.
+    walls : bool
+        Whether the edges of a map are walls. Else the islands that they cut are left out.
 
     Returns
     -------
@@ -97,7 +100,9 @@ class SurfaceReading:
         try:
             check_file(self.path)
             sheets = self._from_mesh() if meshes.is_mesh_file(self.path) else self._from_map()
-            film = as_surfaces([Surface(points, mesh.triangles.T) for points, mesh in sheets])
+            film = as_surfaces(
+                [Surface(points, mesh.triangles.T, mesh.walls) for points, mesh in sheets]
+            )
             check_apart(film)
         except (ValueError, OSError) as error:
             raise ValueError(f"cannot read a surface from {self.path}: {error}") from None
@@ -129,6 +134,8 @@ class SurfaceReading:
     def _from_mesh(self) -> list[Sheet]:
         if self._given("spacing") is not None:
             raise ValueError("spacing= is for height maps; leave it out for a mesh")
+        if self._given("walls", true_or_false):
+            raise ValueError("walls= is for height maps; give a mesh's to Surface, as a Box")
         along, upwards = self._scale("", self._given("x_unit", required_unit) or "")
         points, triangles = solids.triangles_of(meshes.read_mesh(self.path), self.notes)
         points = points[_UPRIGHT[self._given("up", partial(one_of, known=tuple(_UPRIGHT))) or "z"]]
@@ -164,7 +171,7 @@ class SurfaceReading:
         self.raw = heights.HeightMap(z * upwards, tuple(along * np.array(self.raw.steps)))
         level = self._given("substrate", lambda name, value: upwards * finite(name, value))
         film = heights.levelled(*self.raw, level, f" {self.unit}".rstrip(), self.notes)
-        return heights.sheets_of(film, self.notes)
+        return heights.sheets_of(film, bool(self._given("walls", true_or_false)), self.notes)
 
     def _map(self) -> Map:
         if self.path.suffix.lower() == ".npy":

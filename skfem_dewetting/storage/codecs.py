@@ -1,5 +1,6 @@
 """How each kind of film is stored: its islands as counts and arrays, and as frames."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from ..curves.geometry.measures import Measures
 from ..curves.shape import Shape as CurveShape
 from ..physics.material import Material
 from ..surfaces import remeshing
+from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.surface import Surface, trusted_surface
 from ..surfaces.shape import Shape as SurfaceShape
@@ -94,24 +96,35 @@ class Curves:
 
 
 class Surfaces:
-    """A film of surfaces."""
+    """A film of surfaces between given walls."""
 
     resolution = remeshing.Resolution
     event_columns = ("t", "kind", "x", "y")
 
-    def __init__(self, material: Material) -> None:
-        self._material = material
+    def __init__(self, material: Material, walls: Box | None) -> None:
+        self._material, self._walls = material, walls
 
     def film_record(self, film: Sequence[Surface], packed: Packed) -> Record:
-        return {
+        record: Record = {
             "nodes": [packed.put("points", surface.points) for surface in film],
             "triangles": [packed.put("triangles", surface.triangles) for surface in film],
         }
+        if walls := self._walls:  # JSON has no infinity
+            limits = [x if math.isfinite(x) else None for x in (*walls.x, *walls.y)]
+            record |= {"walls": limits, "groove_angle": walls.groove_angle}
+        return record
 
     @staticmethod
     def film_from(record: Record, packed: Packed) -> Iterator[Surface]:
+        walls = None
+        if "walls" in record:
+            ends = zip(record["walls"], [-math.inf, math.inf] * 2, strict=True)
+            limits = [far if x is None else x for x, far in ends]
+            walls = Box(limits[:2], limits[2:], record["groove_angle"])
         for nodes, count in zip(record["nodes"], record["triangles"], strict=True):
-            yield trusted_surface(packed.take("points", nodes), packed.take("triangles", count).T)
+            yield trusted_surface(
+                packed.take("points", nodes), packed.take("triangles", count).T, walls
+            )
 
     def shape_record(self, shape: Any, packed: Packed) -> Record:
         return {
@@ -120,14 +133,15 @@ class Surfaces:
         }
 
     def shape_from(self, record: Record, packed: Packed) -> Any:
-        mesh = Mesh(packed.take("triangles", record["triangles"]).T)
-        return SurfaceShape(packed.take("points", record["nodes"]), mesh, self._material)
+        points = packed.take("points", record["nodes"])
+        mesh = Mesh(packed.take("triangles", record["triangles"]).T, self._walls, points)
+        return SurfaceShape(points, mesh, self._material)
 
     def frame(self, islands: Sequence[Any], material: Material) -> Any:
         return surface_frames.mesh_of(islands, material)
 
     def islands_from(self, frame: Any) -> tuple[Any, ...]:
-        return surface_frames.islands_of(frame)
+        return surface_frames.islands_of(frame, self._walls)
 
 
 Codec = Curves | Surfaces
@@ -135,7 +149,9 @@ Codec = Curves | Surfaces
 
 def codec_of(film: Sequence[Any], material: Material) -> Codec:
     """The codec for a run of this film."""
-    return Surfaces(material) if isinstance(film[0], Surface) else Curves(ends_of_film(film))
+    if isinstance(film[0], Surface):
+        return Surfaces(material, film[0].walls)
+    return Curves(ends_of_film(film))
 
 
 def film_from(record: Record, packed: Packed) -> tuple[Any, ...]:

@@ -8,6 +8,7 @@ import numpy as np
 from ..physics.material import Material
 from ..surfaces.fem.tension import Tension
 from ..surfaces.geometry import surface
+from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.editing import joined
 from ..surfaces.geometry.measures import curvature, potential
 from ..surfaces.geometry.surface import Surface, trusted_surface
@@ -22,7 +23,7 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
     tension = Tension.on(points, mesh, material)
     normals = tension.normals
     number = np.repeat(np.arange(len(islands), dtype=np.int32), counts)
-    cells = {"triangle": mesh.triangles, "line": mesh.rim}
+    cells = {"triangle": mesh.triangles} | ({"line": mesh.rim} if mesh.rim.size else {})
     return meshio.Mesh(
         points.T,
         [(name, block.astype(np.int32)) for name, block in cells.items()],
@@ -36,10 +37,12 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
     )
 
 
-def islands_of(mesh: Any) -> tuple[Surface, ...]:
+def islands_of(mesh: Any, walls: Box | None) -> tuple[Surface, ...]:
     """The inverse of `mesh_of`, bit for bit."""
     number, triangles = mesh.point_data["island"], mesh.cells_dict["triangle"]
     starts = np.flatnonzero(np.diff(number, prepend=-1))
     blocks = np.split(triangles, np.flatnonzero(np.diff(number[triangles[:, 0]])) + 1)
     parts = zip(np.split(mesh.points, starts[1:]), blocks, starts, strict=True)
-    return tuple(trusted_surface(points.T.copy(), block - start) for points, block, start in parts)
+    return tuple(
+        trusted_surface(points.T.copy(), block - start, walls) for points, block, start in parts
+    )

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from ..physics import sphere
 from ..physics.crystals import CrystalEnergy
 from ..physics.energies import Isotropic
-from ..physics.material import Material, is_strong
+from ..physics.material import Material, crystal_table, is_strong
 from ..stepping.film import Film
 from ..stepping.island import Island
 from ..stepping.model import Recipe
 from . import equilibrium, sizing
+from .geometry.box import planes_of
 from .geometry.solids import check_apart, distance
 from .geometry.surface import Surface, as_surfaces, mesh_of
 from .geometry.validation import MAX_NODES
@@ -22,6 +24,7 @@ from .starting import first_film
 
 __all__ = ["distance"]
 TOL = 3e-4
+_FLAT = 1e-14  # of the thickness; a continuous film with no more relief than this is at rest
 islands = as_surfaces
 
 
@@ -65,6 +68,15 @@ def doubts(film: Sequence[Surface], recipe: Recipe) -> list[str]:
             "and its pattern of facets depends on the mesh; weaken it, for Cubic to a beta "
             "between −2/9 and 1/3"
         )
+    if (table := crystal_table(recipe.material)) is not None:
+        axes = {wall.axis for wall in planes_of(film[0].walls)[1:]}
+        if tilted := " and ".join(
+            "xy"[k] for k in sorted(axes) if not sphere.is_mirrored(table, k)
+        ):
+            found.append(
+                f"the walls across {tilted} are no mirror planes of the crystal, so they act as "
+                "twin boundaries with no energy; turn the crystal, or keep the walls far off"
+            )
     for shape in () if recipe.chooses_mesh else _shapes(film, recipe.material):
         if shape.measures.longest > shape.thickness * 1.5:
             found.append(
@@ -85,7 +97,8 @@ def radius(island: Surface) -> float:
 
 
 def least_energy(film: Sequence[Surface], material: Material) -> float:
-    return equilibrium.least_energy(material, sum(island.volume for island in film))
+    copies = 2 ** len({wall.axis for wall in planes_of(film[0].walls)[1:]})  # as in a corner
+    return equilibrium.least_energy(material, copies * sum(s.volume for s in film)) / copies
 
 
 def model(film: Sequence[Surface], recipe: Recipe) -> Any:
@@ -94,6 +107,9 @@ def model(film: Sequence[Surface], recipe: Recipe) -> Any:
 
 def start(film: Sequence[Surface], recipe: Recipe) -> Film:
     shapes = _shapes(film, recipe.material)
+    level, walls = shapes[0], film[0].walls
+    if walls and not walls.groove_angle and np.ptp(level.points[2]) <= _FLAT * level.thickness:
+        return Film.of(0.0, [Island(level, level.volume, Resolution(), resting=True)])
     if recipe.chooses_mesh:
         return first_film(shapes, recipe.material, _mesher(recipe))
     return Film.of(0.0, (Island(shape, shape.volume, Resolution()) for shape in shapes))

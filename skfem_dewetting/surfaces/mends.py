@@ -8,9 +8,10 @@ import numpy as np
 from .._numeric import Array
 from ..stepping.restoring import restored_beside
 from .geometry import mending
-from .geometry.crossing import closed_lines, crossings, sunken_nodes, throats
+from .geometry.box import SUBSTRATE, planes_of
+from .geometry.crossing import DOWN, closed_lines, crossings, sunken_nodes, throats
 from .geometry.editing import Sheet, compacted, divided, pieces, smoothed
-from .geometry.measures import enclosed, measure
+from .geometry.measures import measure, rings
 from .geometry.mesh import Mesh
 from .zones import Zones
 
@@ -26,10 +27,11 @@ class Mend(NamedTuple):
     zone: np.ndarray
     gain: float  # of volume, before slivers and smoothing
     kept: np.ndarray  # the numbers that the sheet's nodes had
+    plane: int  # the bit of the one that the wound was laid on, if any
 
 
 def contacts(sheet: Sheet, thickness: float) -> Iterator[np.ndarray]:
-    """The nodes of each contact. One alone has come down on the substrate."""
+    """The nodes of each contact. One alone has reached the substrate or a wall."""
     yield from closed_lines(*sheet, thickness)
     yield from crossings(*sheet).reshape(-1, 6)
     yield from throats(*sheet, thickness)
@@ -42,38 +44,53 @@ def mends(sheet: Sheet, seeds: np.ndarray, thickness: float, least: float) -> It
     (points, mesh), zones = sheet, Zones(sheet, thickness, least)
     volume = measure(points, mesh).volume
     for growth in _GROWTHS:
-        wounds = []
-        if seeds.size == 1:
-            zone = zones.on_substrate(seeds[0], growth)
-            inside, outside = mending.leaving(mesh, zone).T
-            rise = (points[2, outside] - points[2, inside]).clip(np.finfo(float).eps * thickness)
-            shares = ((growth * zones.floor[inside] - points[2, inside]) / rise).clip(0.4, 0.7)
-            wounds.append((zone, *mending.grounded(points, mesh, zone, shares)))
-        zone = zones.between_sheets(seeds, growth)
-        if seeds.size > 1 or growth > 2:
-            wounds.append((zone, *mending.stitched(points, mesh, zone)))
-        for zone, nodes, triangles in wounds:
+        for zone, plane, nodes, triangles in _wounds(sheet, zones, seeds, growth, thickness):
             if len(triangles):
                 gain = measure(nodes, Mesh(triangles)).volume - volume
-                for healed, kept in _healed(nodes, triangles, mesh.nodes, thickness):
-                    yield Mend(healed, zone, gain, kept)
+                for healed, kept in _healed(nodes, triangles, mesh, thickness):
+                    yield Mend(healed, zone, gain, kept, plane)
+
+
+def _wounds(
+    sheet: Sheet, zones: Zones, seeds: np.ndarray, growth: float, thickness: float
+) -> Iterator[tuple[np.ndarray, int, Array, np.ndarray]]:
+    """Zones, each with the plane that its wound is laid on, and the nodes and triangles then."""
+    points, mesh = sheet
+    for plane in planes_of(mesh.walls) if seeds.size == 1 else ():
+        z = plane.clearance(points)
+        if z[seeds[0]] <= DOWN * thickness:
+            zone = zones.on_plane(plane, seeds[0], growth)
+            inside, outside = mending.leaving(mesh, zone).T
+            rise = (z[outside] - z[inside]).clip(np.finfo(float).eps * thickness)
+            shares = ((growth * zones.floor(plane)[inside] - z[inside]) / rise).clip(0.4, 0.7)
+            yield zone, plane.bit, *mending.grounded(points, mesh, zone, shares, plane)
+    if seeds.size > 1 or growth > 2:
+        zone = zones.between_sheets(seeds, growth)
+        yield zone, 0, *mending.stitched(points, mesh, zone)
+        # A wound that runs from one plane to another cannot be stitched.
+        touched = int(np.bitwise_or.reduce(mesh.fixed[zone]))
+        for plane in planes_of(mesh.walls) if touched.bit_count() > 1 else ():
+            if touched & plane.bit:
+                yield zone, plane.bit, *mending.grounded(points, mesh, zone, 0.5, plane)
 
 
 def _healed(
-    points: Array, triangles: np.ndarray, old: int, thickness: float
+    points: Array, triangles: np.ndarray, before: Mesh, thickness: float
 ) -> Iterator[tuple[Sheet, np.ndarray]]:
-    """Drop slivers and voids, and smooth around the nodes from `old` on, until all is sound."""
-    least = _SLIVER * (thickness / 3) ** 3
+    """Drop slivers and voids, and smooth around the new nodes, until all is sound."""
+    least, old, walls = _SLIVER * (thickness / 3) ** 3, before.nodes, before.walls
     kept = [
         used[piece.mesh.triangles]
         for piece, used in pieces(points, triangles)
         if used.max() < old or measure(*piece).volume > least
     ]
-    if not kept or (mesh := Mesh(np.vstack(kept))).uses.max() > 2:
+    if not kept or (mesh := Mesh(np.vstack(kept), walls, points)).uses.max() > 2:
         return
-    # An inner edge between two contact nodes would lie in the substrate.
-    is_chord = mesh.on_rim[mesh.edges].all(axis=1) & (mesh.uses == 2) & (mesh.edges[:, 1] >= old)
-    sheet, numbers = compacted(*divided(points, mesh.triangles, mesh.edges[is_chord]))
+    shared = np.bitwise_and.reduce(mesh.fixed[mesh.edges], axis=1)  # the planes of each edge
+    if not mesh.planes.all() or (shared & (shared - 1)).any():
+        return
+    is_chord = (shared > 0) & (mesh.uses == 2) & (mesh.edges[:, 1] >= old)  # it would lie flat
+    sheet, numbers = compacted(*divided(points, mesh.triangles, mesh.edges[is_chord]), walls)
     mesh, is_new = sheet.mesh, numbers >= old
     scar = mesh.triangles[is_new[mesh.triangles].any(axis=1)]
     is_near = np.isin(np.arange(mesh.nodes), scar)
@@ -85,26 +102,31 @@ def _healed(
             yield healed, numbers
 
 
-def _topology(sheet: Sheet) -> tuple[int, int]:
-    """The number of pieces of the solid film, and that of the holes through them."""
+def _topology(sheet: Sheet) -> tuple[int, float, int]:
+    """The pieces of the solid film, twice its Euler characteristic, and the walls that it is on.
+
+    The characteristic is that of the film with all its images, for each box.
+    """
     mesh = sheet.mesh
-    areas = [enclosed(sheet.points[:, loop]) for loop in mesh.loops]
-    count = len(pieces(sheet.points, mesh.triangles))
-    return count, count - (mesh.characteristic + int(np.sign(areas).sum())) // 2
+    base = sum(np.sign(ring.area) / ring.copies for ring in rings(*sheet))
+    walls = int(np.bitwise_or.reduce(mesh.fixed)) & ~SUBSTRATE
+    return len(pieces(sheet.points, mesh.triangles)), mesh.characteristic + base, walls.bit_count()
 
 
 def kind_of(sheet: Sheet, mend: Mend) -> str | None:
     """The kind of `Event` that a mend is, if it changes the topology of the solid film."""
-    before, after = _topology(sheet), _topology(mend.sheet)
-    if before == after:
+    parts, euler, walls = np.subtract(_topology(mend.sheet), _topology(sheet))
+    if parts or (walls and euler * walls <= 0):  # it parts from another piece or an image, or joins
+        return "pinch_off" if (parts or -walls) > 0 else "merge"
+    if not euler:
         return None
-    if after[0] != before[0]:
-        return "pinch_off" if after[0] > before[0] else "merge"
-    if after[1] > before[1]:
-        return "merge" if mend.gain > 0 else "hole"
+    is_filled = mend.gain > 0 and mend.plane != SUBSTRATE
+    if euler < 0:
+        return "merge" if is_filled or mend.plane & ~SUBSTRATE else "hole"
     # A hole that closes takes its whole contact line with it, and a ring that parts does not.
-    is_shut = any(not np.isin(loop, mend.kept).any() for loop in sheet.mesh.loops)
-    return "merge" if is_shut or mend.gain > 0 else "pinch_off"
+    holes = (ring.nodes for ring in rings(*sheet) if ring.area < 0)
+    is_shut = any(not np.isin(nodes, mend.kept).any() for nodes in holes)
+    return "merge" if is_shut or is_filled else "pinch_off"
 
 
 def restored(sheet: Sheet, wound: Array, volume: float) -> Sheet:

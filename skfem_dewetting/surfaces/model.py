@@ -28,7 +28,9 @@ class SurfaceModel:
 
     def time_scales(self, shape: Shape) -> TimeScales:
         width, rate = float(np.linalg.norm(np.ptp(shape.points, axis=1))), self._rate
-        drag = width**2 / (shape.thickness * self._material.mobility)
+        if 0 < shape.mesh.rim.size < shape.mesh.boundary.size:
+            width *= 2  # with its image in a wall
+        drag = width**2 / (shape.thickness * self._material.mobility) * bool(shape.mesh.rim.size)
         return TimeScales(
             shape.measures.longest**4 / rate,
             (shape.thickness / 3) ** 4 / rate,

@@ -16,6 +16,7 @@ from .geometry.editing import joined
 from .geometry.measures import cross, difference
 from .geometry.mesh import Mesh
 from .geometry.surface import Surface, trusted_surface
+from .relief import Relief, relief_of
 
 _COLLAPSED = 1e-6  # the quality of a triangle that has lost its normal
 _ROUNDING = 1e-14  # of the areas that add up to the energy
@@ -42,12 +43,21 @@ class Shape:
         table = crystal_table(material)
         own = self.area if table is None else surface_energy(self.points, mesh, table)
         self.energy = own - material.sigma * self.measures.covered
+        if mesh.walls:
+            self.energy += measures.groove(self.points, mesh)[0]
         self.energy_ceiling = self.energy + _ROUNDING * own
 
     @property
     def thickness(self) -> float:
         """The radius of a hemisphere, and three times the height of a wide film."""
         return 3 * self.volume / self.area
+
+    @cached_property
+    def relief(self) -> Relief | None:
+        """How uneven it is, if it is a continuous film."""
+        if self.mesh.rim.size:
+            return None
+        return relief_of(self.points, self.mesh, self.volume / self.measures.covered)
 
     @cached_property
     def extent(self) -> Extent:
@@ -69,9 +79,9 @@ class Shape:
     def _contact(self) -> str | None:
         arguments = self.points, self.mesh, self.thickness
         if self.is_tangled:
-            return "the surface went through itself or the substrate"
+            return "the surface went through itself, the substrate or a wall"
         if sunken_nodes(*arguments).size:
-            return "the surface reached the substrate"
+            return "the surface reached the substrate or a wall"
         is_shut = closed_lines(*arguments) or throats(*arguments).size
         return "a neck or a hole became too narrow for the mesh" if is_shut else None
 
@@ -95,14 +105,15 @@ class Shape:
 
     def motion(self, before: Array, after: Array) -> float:
         swept, furthest = _swept(before, after, self.mesh.triangles, self._patch)
-        return max(swept / self.volume, furthest / (_REACH * self.thickness))
+        motion = max(swept / self.volume, furthest / (_REACH * self.thickness))
+        return motion / self.relief.share if self.relief else motion
 
     @cached_property
     def _patch(self) -> float:
         """The least area by which a node's swept volume is divided."""
         points, mesh = self.points, self.mesh
-        lines = mesh.loops if len(mesh.loops) > 1 else ()
-        if holes := [loop for loop in lines if measures.enclosed(points[:, loop]) < 0]:
+        rings = measures.rings(points, mesh) if len(mesh.lines) > 1 else ()
+        if holes := [ring.nodes for ring in rings if ring.area < 0]:
             curvature = measures.curvature(points, mesh)
             if any(curvature[loop].mean() < 0 for loop in holes):
                 return 0.0
@@ -113,14 +124,17 @@ class Shape:
         return 0.0
 
     def public(self) -> Surface:
-        return trusted_surface(self.points, self.mesh.triangles)
+        return trusted_surface(self.points, self.mesh.triangles, self.mesh.walls)
 
     @staticmethod
     def summary(shapes: Sequence["Shape"]) -> tuple[float, ...]:
         x = np.concatenate([shape.points[0, shape.mesh.rim[:, 0]] for shape in shapes])
-        angles = np.concatenate([shape._contact_angles for shape in shapes])
-        middle = (x.min() + x.max()) / 2
-        ends = x.min(), x.max(), angles[x <= middle].mean(), angles[x >= middle].mean()
+        if x.size:
+            angles = np.concatenate([shape._contact_angles for shape in shapes])
+            middle = (x.min() + x.max()) / 2
+            ends = x.min(), x.max(), angles[x <= middle].mean(), angles[x >= middle].mean()
+        else:
+            ends = *shapes[0].extent[:2], 0.0, 0.0
         return (
             sum(shape.energy for shape in shapes),
             sum(shape.area for shape in shapes),

@@ -3,7 +3,8 @@
 For the island's thickness ℓ and the curvature κ, the wanted length is h = f ℓ/∜(κℓ), which gives
 the least error for its nodes, and f ℓ/√(κℓ) where κℓ > 1. The fineness f goes as √tol, so the error
 in space goes as tol. Where an event is coming, in a valley or at a small contact line, a smaller
-length stands for ℓ.
+length stands for ℓ. A continuous film also gets the mesh that its relief would need if it were
+steep.
 """
 
 import math
@@ -11,7 +12,7 @@ import math
 import numpy as np
 
 from .._numeric import Array, kernel, lesser, uncounted
-from .geometry.measures import difference, dot, enclosed, normals_and_tension
+from .geometry.measures import difference, dot, normals_and_tension, rings
 from .shape import Shape
 
 _FINENESS, _COARSEST = 15.0, 0.5  # f: times √tol, and at most
@@ -25,6 +26,9 @@ _LEVEL = 0.8  # the least upward part of the normal in a valley
 # Round a foot and round a hole, ℓ is this share of the contact line's length. A hole is a saddle,
 # whose two curvatures nearly cancel. Further off, ℓ is the last share of the distance.
 _FOOT, _HOLE, _AWAY = 0.2, 0.1, 0.5
+_ACROSS = 2.0  # times the width of a box; longer edges would make needles
+_WAVE = 0.7  # times f over the wavenumber of a ripple, whose rate then is right to 1%
+_FINEST = 0.04  # times f and the width of a continuous film; a finer relief is noise
 _GROWTH = 0.2  # the most by which the wanted length grows along a unit of distance
 
 
@@ -37,7 +41,7 @@ def wanted_sizes(shape: Shape, f: float) -> Array:
     """The wanted length of the edges at each node."""
     points, mesh, thickness = shape.points, shape.mesh, shape.thickness
     normals, force = normals_and_tension(points, mesh)
-    is_concave = np.sum(normals * force, axis=0) > 0
+    is_concave = np.sum(normals * force * mesh.free, axis=0) > 0
     normals /= np.linalg.norm(normals, axis=0)
     lengths, sums = np.empty(len(mesh.edges)), np.zeros((3, mesh.nodes))
     _add_turns(points, normals, mesh.edges, lengths, sums)
@@ -51,20 +55,22 @@ def wanted_sizes(shape: Shape, f: float) -> Array:
     is_neck[mesh.edges[is_concave[mesh.edges[:, 0]] | is_concave[mesh.edges[:, 1]]]] = False
     sizes = thickness * np.where(is_neck, np.minimum(sizes, np.maximum(root**2, _NECK)), sizes)
     sizes = f * np.minimum(sizes, _near_small_lines(shape))
+    if walls := mesh.walls:
+        sizes = np.minimum(sizes, _ACROSS * min(np.ptp(walls.x), np.ptp(walls.y)))
+    if relief := shape.relief:
+        bend = np.maximum(kappa * 2 * relief.run**2 / relief.height, _LONGEST**-4)
+        finest = _FINEST * math.sqrt(shape.measures.covered)
+        sizes = np.minimum(sizes, f * np.maximum(_WAVE * relief.run * bend**-0.25, finest))
     _grade(sizes, mesh.edges, _GROWTH * lengths)
     return sizes
 
 
 def _near_small_lines(shape: Shape) -> Array:
     scales = np.full(shape.mesh.nodes, np.inf)
-    for loop in shape.mesh.loops:
-        line = shape.points[:, loop]
-        length = np.hypot(*(line[:2] - line[:2, np.arange(-1, loop.size - 1)])).sum()
-        if _HOLE * length >= shape.thickness:
-            continue
-        scale = max((_FOOT if enclosed(line) > 0 else _HOLE) * length, _SMALLEST * shape.thickness)
+    for ring in rings(shape.points, shape.mesh):
+        scale = max((_FOOT if ring.area > 0 else _HOLE) * ring.length, _SMALLEST * shape.thickness)
         if scale < shape.thickness:
-            away = np.linalg.norm(shape.points - line.mean(axis=1, keepdims=True), axis=0)
+            away = np.linalg.norm(shape.points - ring.centre, axis=0)
             scales = np.minimum(scales, np.maximum(scale, _AWAY * away))
     return scales
 

@@ -18,6 +18,7 @@ from ..stepping.island import Island
 from ..stepping.model import StepFailure
 from .geometry.crossing import crossings, slits_and_fins
 from .geometry.editing import Sheet, joined, pieces
+from .geometry.validation import stands
 from .mends import contacts, kind_of, mends, restored
 from .remeshing import Mesher, Resolution
 from .shape import Shape
@@ -103,10 +104,10 @@ class Surgery:
 
     def _born(self, sheet: Sheet, ceiling: float) -> list[Shape]:
         """The pieces, on better meshes unless those cost too much energy."""
-        parts = pieces(sheet.points, sheet.mesh.triangles)
+        parts = pieces(sheet.points, sheet.mesh.triangles, sheet.mesh.walls)
         cut = [Shape(*piece, self._material) for piece, _ in parts]
         for shape in cut:
-            if not shape.mesh.rim.size:
+            if not stands(shape.points, shape.mesh):
                 x, y, _ = shape.points.mean(axis=1)
                 raise StepFailure(
                     f"the piece of film at x = {x:.6g}, y = {y:.6g} has left the substrate; the "

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._numeric import Array
+from .geometry.box import Plane
 from .geometry.crossing import OPPOSED
 from .geometry.editing import Sheet
 from .geometry.measures import mean_lengths, normals_and_tension, outward
@@ -23,19 +24,22 @@ class Zones:
         self.spacing = mean_lengths(points, mesh).clip(least)
         normals = normals_and_tension(points, mesh)[0]
         normals[:2, mesh.on_rim], normals[2, mesh.on_rim] = outward(points, mesh)[:, mesh.on_rim], 0
+        normals *= mesh.free
         self._normals = normals / np.linalg.norm(normals, axis=0).clip(np.finfo(float).tiny)
         self._reach = np.minimum(self.spacing, thickness / 3)
-        #: The height below which a node is as good as on the substrate.
-        self.floor: Array = np.where(normals[2] < 0, _CRACK / 2, _FOIL) * self._reach
 
-    def on_substrate(self, seed: int, growth: float) -> np.ndarray:
-        """The zone around a node that has come down. A `growth` over 1 gives a larger one."""
-        z, on_rim = self._points[2], self._mesh.on_rim
-        zone = self._spread(np.array([seed]), (z < growth * self.floor) & ~on_rim)
+    def floor(self, plane: Plane) -> Array:
+        """The distance within which a node is as good as on a plane."""
+        return np.where(plane.inward @ self._normals < 0, _CRACK / 2, _FOIL) * self._reach
+
+    def on_plane(self, plane: Plane, seed: int, growth: float) -> np.ndarray:
+        """The zone around a node that has reached a plane. A `growth` over 1 gives a larger one."""
+        z, on_line = plane.clearance(self._points), self._mesh.fixed & plane.bit > 0
+        zone = self._spread(np.array([seed]), (z < growth * self.floor(plane)) & ~on_line)
         is_low = z < growth * _LOW * self._reach
         ring = self._beside(zone) & is_low
-        beyond = self._beside(ring & ~on_rim) & on_rim
-        return zone | (ring & (on_rim | self._beside(beyond))) | beyond
+        beyond = self._beside(ring & ~on_line) & on_line
+        return zone | (ring & (on_line | self._beside(beyond))) | beyond
 
     def between_sheets(self, seeds: np.ndarray, growth: float) -> np.ndarray:
         """The zone around nodes that have met, with the crack or the neck that they are part of."""

@@ -91,10 +91,11 @@ def _keeps_topology(fixed: np.ndarray, corner: np.ndarray, twin: np.ndarray, h: 
             neighbour = corner[twin[e]]
             if joins(corner, twin, other, neighbour):
                 shared += 1
-            elif fixed[corner[other]] & fixed[neighbour] and (
-                corner[before(e)] * corner[before(twin[e])] != OUTSIDE
-            ):
-                return False  # an inner edge would lie in the substrate
+            else:  # an inner edge may lie in no plane, and one of the boundary in only one
+                planes = fixed[corner[other]] & fixed[neighbour]
+                is_inner = corner[before(e)] * corner[before(twin[e])] != OUTSIDE
+                if planes if is_inner else planes & (planes - 1):
+                    return False
             e = twin[before(e)]
     return shared == 4
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..._numeric import Array, kernel, lesser, uncounted
+from ..geometry.box import SUBSTRATE
 from ..geometry.measures import cross, difference, dot
 from .halfedges import OUTSIDE, after, before, facet, inflate, joins, link
 
@@ -25,7 +26,7 @@ def flip_poor(
             continue
         hn, hp, gn, gp = after(h), before(h), after(g), before(g)
         a, b, c, d = corner[h], corner[g], corner[hp], corner[gp]
-        # An inner edge between two contact nodes would lie in the substrate.
+        # An inner edge between two nodes of one plane would lie in it.
         if a * b == OUTSIDE or c * d == OUTSIDE or fixed[c] & fixed[d]:
             continue
         worst = lesser(facet(nodes, a, b, c)[2], facet(nodes, b, a, d)[2])
@@ -48,16 +49,20 @@ def flip_poor(
         inner = hn, hp, gn, gp
         for k in range(4):
             link(twin, inner[k], outer[k])
-        # The corners that are free give the volume back, in equal parts.
-        free = (fixed[a] == 0) + (fixed[b] == 0) + (fixed[c] == 0) + (fixed[d] == 0)
+        # The corners that can rise give the volume back, in equal parts.
+        parts = 0
+        for k in range(4):
+            parts += fixed[corner[inner[k]]] < SUBSTRATE
         for k in range(4):
             e = first = inner[k]
             node, total = corner[e], (0.0, 0.0, 0.0)
-            while not fixed[node]:
-                n = facet(nodes, node, corner[after(e)], corner[before(e)])[0]
-                total, e = (total[0] + n[0], total[1] + n[1], total[2] + n[2]), twin[before(e)]
+            while fixed[node] < SUBSTRATE:
+                p, q, e = corner[after(e)], corner[before(e)], twin[before(e)]
+                if p * q != OUTSIDE:
+                    n = facet(nodes, node, p, q)[0]
+                    total = total[0] + n[0], total[1] + n[1], total[2] + n[2]
                 if e == first:
                     break
-            inflate(nodes, node, fixed[node], total, lost / free)
+            inflate(nodes, node, fixed[node], total, lost / parts)
         count += 1
     return count

@@ -4,8 +4,8 @@ Half-edge h = 3t + k leaves corner k of triangle t. `corner[h]` is its first nod
 runs the other way in the next triangle. Every edge of the boundary has a triangle to the node
 `OUTSIDE`, so all edges have two sides and all nodes a closed ring.
 
-The first rows of `nodes` are x, y, z and `SIZE`. Any others ride along. The bit 2ⁱ of `fixed` is
-set for a node whose coordinate i must stay.
+The first rows of `nodes` are x, y, z and `SIZE`. Any others ride along. `fixed` has the bits of the
+planes that hold each node.
 """
 
 import math
@@ -13,6 +13,7 @@ import math
 import numpy as np
 
 from ..._numeric import Array, inlined, uncounted
+from ..geometry.box import ACROSS
 from ..geometry.measures import Vector, cross, difference, dot
 
 OUTSIDE, DELETED = 0, -1
@@ -69,7 +70,8 @@ def facet(nodes: Array, a: int, b: int, c: int) -> tuple[Vector, float, float]:
 @uncounted(inlined)
 def inflate(nodes: Array, node: int, fixed: int, normal: Vector, volume: float) -> None:
     """Move a node to add six times a volume, given the sum of the `facet` normals round it."""
-    free = normal[0] * (1 - fixed % 2), normal[1] * (1 - fixed // 2 % 2), normal[2] * (fixed < 4)
+    x, y, z = normal
+    free = x * (not fixed & ACROSS[0]), y * (not fixed & ACROSS[1]), z * (not fixed & ACROSS[2])
     square = dot(free, free)
     for i in range(3 * (square > 0)):
         nodes[i, node] += free[i] * volume / square

@@ -15,10 +15,10 @@ class Workspace:
 
     def __init__(self, rows: Array, mesh: Mesh) -> None:
         room, sides = 1 + mesh.nodes + len(mesh.edges), mesh.sides.ravel()
-        self._count = 1 + mesh.nodes
+        self._count, self._walls = 1 + mesh.nodes, mesh.walls
         self._nodes, self._fixed = np.zeros((len(rows), room + 1)), np.zeros(room + 1, np.int64)
         self._nodes[:, 1 : self._count] = rows
-        self._fixed[1 : self._count] = 4 * mesh.on_rim
+        self._fixed[1 : self._count] = mesh.fixed
 
         real = np.arange(sides.size)
         edge = real[mesh.uses[sides] == 1]
@@ -26,7 +26,7 @@ class Workspace:
         self._corner, self._twin = corner, twin = np.empty((2, halves + 6 * room), np.int64)
         corner[real] = 1 + mesh.triangles[:, [1, 2, 0]].ravel()
         twin[real] = np.bincount(sides, real).astype(np.int64)[sides] - real
-        starts, ends = 1 + mesh.rim.T
+        starts, ends = 1 + mesh.boundary.T
         outer = np.arange(real.size, halves, 3)
         corner[outer], corner[outer + 1], corner[outer + 2] = ends, starts, OUTSIDE
         twin[edge], twin[outer] = outer, edge
@@ -58,4 +58,5 @@ class Workspace:
         a, b, c = triangles.T
         triangles = triangles[(a > OUTSIDE) & (b > OUTSIDE) & (c > OUTSIDE)]
         is_used = np.bincount(triangles.ravel()) > 0
-        return self._nodes.take(np.flatnonzero(is_used), 1), Mesh((is_used.cumsum() - 1)[triangles])
+        rows = self._nodes.take(np.flatnonzero(is_used), 1)
+        return rows, Mesh((is_used.cumsum() - 1)[triangles], self._walls, rows)

@@ -11,7 +11,8 @@ from skfem import condense, solve
 from ..._numeric import Array
 from ...curves.fem.forms import normal_coupling, stiffness
 from ...physics.material import crystal_table
-from ..geometry.mapping import contact_basis, surface_basis
+from ..geometry.box import SUBSTRATE, in_one_plane, planes_of
+from ..geometry.mapping import boundary_basis, surface_basis
 from .forms import line_drag, line_wetting
 from .problem import Problem
 from .tension import weights_of
@@ -27,11 +28,11 @@ class AssembledSurfaces:
         # Pivoting compares lengths with curvatures, so both are first made dimensionless.
         size = np.ptp(problem.frozen, axis=1).max()
         scale = diags(np.repeat([1, 1, 1, size**-2], mesh.nodes))
-        heights = 2 * mesh.nodes + np.flatnonzero(mesh.on_rim)
+        held = np.flatnonzero(mesh.free == 0)
         with warnings.catch_warnings():  # the caller reports the NaNs of a singular system
             warnings.simplefilter("ignore", MatrixRankWarning)
             fields = scale @ solve(
-                *condense((scale @ matrix @ scale).tocsr(), scale @ load, D=heights)
+                *condense((scale @ matrix @ scale).tocsr(), scale @ load, D=held)
             )
         return problem.start + fields.reshape(4, -1)[:3]
 
@@ -40,12 +41,20 @@ def assemble(problem: Problem) -> tuple[Any, Array]:
     """The symmetric matrix and the load for X − X̂ and μ, one field after the other."""
     frozen, material, step = problem.frozen, problem.material, problem.step
     basis = surface_basis(frozen, problem.mesh.triangles)
-    lines = contact_basis(basis)
+    lines = boundary_basis(basis)
     a, b, c = frozen[:, basis.mesh.t].swapaxes(0, 1)
     normal = np.cross(b - a, c - a, axis=0)
     normal /= np.linalg.norm(normal, axis=0)
     tangent = np.cross(normal[:, lines.tind, None], lines.normals, axis=0)
-    nu = tangent[1], -tangent[0]
+    walls = problem.mesh.walls
+    planes = in_one_plane(frozen, basis.mesh.facets[:, lines.find].T, walls)[:, None]
+    inward = sum(plane.inward[:, None, None] * (planes == plane.bit) for plane in planes_of(walls))
+    nu = np.cross(tangent, inward, axis=0)
+    # A wall is a substrate with no drag, which a grain boundary makes hard to wet.
+    mobility = np.where(planes == SUBSTRATE, material.mobility, np.inf)
+    sigma = np.where(
+        planes == SUBSTRATE, material.sigma, -np.sin(walls.groove_angle if walls else 0)
+    )
 
     laplace = stiffness.assemble(basis, weight=1.0)
     coupling = bmat([[normal_coupling.assemble(basis, normal=n[:, None]) for n in normal]])
@@ -54,15 +63,12 @@ def assemble(problem: Problem) -> tuple[Any, Array]:
     else:
         g = weights_of(table, np.ascontiguousarray(normal))[..., None]
         tension = bmat([[stiffness.assemble(basis, weight=entry) for entry in row] for row in g])
-    drag = [
-        [line_drag.assemble(lines, nu_i=i, nu_j=j, mobility=material.mobility) for j in nu]
-        for i in nu
-    ]
-    forces = tension + block_diag([bmat(drag) / step, 0 * laplace])
+    drag = [[line_drag.assemble(lines, nu_i=i, nu_j=j, mobility=mobility) for j in nu] for i in nu]
+    forces = tension + bmat(drag) / step
     blocks = [[forces, -coupling.T], [-coupling, -step * problem.diffusivity * laplace]]
     start = problem.start - problem.start[:, :1]  # a shift changes nothing but the rounding
     load = np.vstack([-(tension @ start.ravel()).reshape(3, -1), basis.zeros()])
-    load[:2] += [line_wetting.assemble(lines, nu_i=i, sigma=material.sigma) for i in nu]
+    load[:3] += [line_wetting.assemble(lines, nu_i=i, sigma=sigma) for i in nu]
     if problem.held is not None:
         load[:3] -= problem.held
     matrix = bmat(blocks, "csr")

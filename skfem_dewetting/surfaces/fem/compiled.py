@@ -9,7 +9,7 @@ from ..sparse.factor import System
 from .problem import Problem
 from .tension import Tension
 
-_CLAMP = 1e40  # a spring this much stiffer than the surface holds z = 0 to far below rounding
+_CLAMP = 1e40  # a spring this much stiffer than the surface holds to far below rounding
 
 
 class CompiledSurfaces:
@@ -33,13 +33,13 @@ class CompiledSurfaces:
 def system_of(problem: Problem) -> System:
     """The forms in closed form. The mass balance is negated, which makes the matrix symmetric."""
     mesh, frozen, material, step = problem.mesh, problem.frozen, problem.material, problem.step
-    _, normals, weights, blocks = tension = Tension.on(frozen, mesh, material)
+    _, normals, weights, blocks, _ = tension = Tension.on(frozen, mesh, material)
     force = tension.pull(problem.start)
     if problem.held is not None:
         force -= problem.held
     spread = step * problem.diffusivity
     constants = spread, 1 / (material.mobility * step), material.sigma
-    arrays = frozen, normals, force, weights, blocks, mesh.edges, mesh.rim
+    arrays = frozen, normals, force, weights, blocks, mesh.free, mesh.edges, mesh.rim
     diagonal, load = _nodal(*arrays, *constants)
     return System(diagonal, weights, np.array([-1.0, -1.0, -1.0, spread]), blocks, load)
 
@@ -51,6 +51,7 @@ def _nodal(
     force: Array,
     weights: Array,
     blocks: Array,
+    free: Array,
     edges: np.ndarray,
     rim: np.ndarray,
     spread: float,
@@ -70,7 +71,7 @@ def _nodal(
         block, stiffness = diagonal[16 * node :], diagonal[16 * node + 15]
         block[15] = -spread * stiffness
         for i in range(3):
-            block[5 * i] += 0.0 if blocks.size else stiffness
+            block[5 * i] += (0.0 if blocks.size else stiffness) + _CLAMP * (1 - free[i, node])
             load[4 * node + i] = force[i, node]
             block[4 * i + 3] = block[12 + i] = -normals[i, node]
     for k in range(rim.shape[0]):
@@ -79,7 +80,6 @@ def _nodal(
         weight = drag / (2 * math.sqrt(nu[0] ** 2 + nu[1] ** 2))
         for end in range(2):
             node = rim[k, end]
-            diagonal[16 * node + 10] = _CLAMP
             for i in range(2):
                 load[4 * node + i] += sigma * nu[i] / 2
                 for j in range(2):

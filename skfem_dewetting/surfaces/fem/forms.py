@@ -9,6 +9,9 @@ lines Γ in the substrate, one step finds X and μ such that
 for all ψ and ω, with z = ω₃ = 0 on Γ. `normal_coupling` and `stiffness` serve as they are, on
 ``Surface.basis``, with a component of n and with D or an entry of G as their coefficients. G is
 the identity unless the energy is that of a crystal; `surfaces/fem/tension.py` gives it then.
+
+On a wall, the component across it is fixed instead. A groove is `line_wetting` on the wall's lines,
+with ν in the wall and σ = −sin(groove angle).
 """
 
 from typing import Any

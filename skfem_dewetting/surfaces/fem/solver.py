@@ -67,5 +67,6 @@ def _sliding_force(points: Array, mesh: Mesh, material: Material) -> Array:
     across = tension.normals
     across[:2, mesh.on_rim] = outward(points, mesh)[:, mesh.on_rim]
     across *= mesh.free
-    force -= across * ((force * across).sum(axis=0) / (across * across).sum(axis=0))
+    squares = (across * across).sum(axis=0)
+    force -= across * ((force * across).sum(axis=0) / np.where(squares, squares, 1))
     return force * mesh.free

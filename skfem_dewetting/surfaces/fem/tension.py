@@ -16,7 +16,7 @@ import numpy as np
 from ..._numeric import Array, greater, inlined, kernel
 from ...physics.material import Material, crystal_table
 from ...physics.sphere import at
-from ..geometry.measures import Vector, cross, difference, dot, normals_and_weights, tension
+from ..geometry.measures import Vector, cross, difference, dot, groove, normals_and_weights, tension
 from ..geometry.mesh import Mesh
 
 
@@ -27,6 +27,7 @@ class Tension(NamedTuple):
     normals: Array
     weights: Array
     blocks: Array  # nine for each edge; none if G = I
+    grooves: Array | float  # the pull of any grain boundaries
 
     @classmethod
     def on(cls, frozen: Array, mesh: Mesh, material: Material) -> "Tension":
@@ -36,13 +37,13 @@ class Tension(NamedTuple):
             crystal_table(material),
         )
         blocks = np.empty(0) if table is None else _blocks(*arguments, table)
-        return cls(mesh, *normals_and_weights(*arguments), blocks)
+        return cls(mesh, *normals_and_weights(*arguments), blocks, groove(frozen, mesh)[1])
 
     def pull(self, points: Array) -> Array:
-        """The force −⟨G ∇X, ∇φ⟩ on each node."""
+        """The force −⟨G ∇X, ∇φ⟩ on each node, with that of the grooves."""
         if self.blocks.size:
-            return _pull(points, self.mesh.edges, self.blocks)
-        return tension(points, self.mesh.edges, self.weights)
+            return _pull(points, self.mesh.edges, self.blocks) + self.grooves
+        return tension(points, self.mesh.edges, self.weights) + self.grooves
 
 
 def surface_energy(points: Array, mesh: Mesh, table: Array) -> float:

@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from ..._numeric import Array, greater, inlined, kernel, lesser
+from .box import planes_of
 from .measures import cross, difference, dot, normals_and_weights
 from .mesh import Mesh, components
 
 _FLAT = 1e-9  # a node this near a triangle's plane, for its size, lies in it and does not pierce it
 # Shares of the thickness. The time that a neck or a hole has left goes as their fourth power.
 _SHUT, _THROAT = 0.02, 0.15
-_DOWN = 1e-4  # of the thickness; a flat neck may near the substrate for ever, and not cross it
+DOWN = 1e-4  # of the thickness; a flat neck may near the substrate for ever, and not cross it
 _DWINDLED, _CURVED = 0.05, 0.99  # a share of the edges beside it, and the cosine across it
 # Two sheets first meet face to face. So triangles whose normals are nearer than the root of this
 # are not compared, which spares nearly all neighbours.
@@ -24,15 +25,19 @@ OPPOSED = -0.2  # the cosine between normals that face each other, or away
 
 
 def sunken_nodes(points: Array, mesh: Mesh, thickness: float) -> np.ndarray:
-    """The nodes that have come down on the substrate, but are on no contact line."""
-    return np.flatnonzero((points[2] <= _DOWN * thickness) & ~mesh.on_rim)
+    """The nodes that have reached the substrate or a wall, and do not slide on it."""
+    return np.concatenate(
+        [
+            np.flatnonzero((p.clearance(points) <= DOWN * thickness) & (mesh.fixed & p.bit == 0))
+            for p in planes_of(mesh.walls)
+        ]
+    )
 
 
 def closed_lines(points: Array, mesh: Mesh, thickness: float) -> list[np.ndarray]:
-    """The contact lines that have all but shrunk to a point, which they do without crossing."""
-    return [
-        loop for loop in mesh.loops if np.ptp(points[:, loop], axis=1).max() < _SHUT * thickness
-    ]
+    """The lines of the boundary that have all but shrunk to a point, without any crossing."""
+    lines = (line.nodes for line in mesh.lines if line.copies)
+    return [nodes for nodes in lines if np.ptp(points[:, nodes], axis=1).max() < _SHUT * thickness]
 
 
 def throats(points: Array, mesh: Mesh, thickness: float) -> np.ndarray:
@@ -53,12 +58,15 @@ def _are_girdles(mesh: Mesh, edges: np.ndarray) -> np.ndarray:
 
     joined = coo_array((np.ones(len(mesh.edges)), tuple(mesh.edges.T)), shape=(mesh.nodes,) * 2)
     joined, (a, b) = (joined + joined.T).tocsr(), mesh.edges[edges].T
-    is_peak = (np.diff(joined.indptr) == 3) & ~mesh.on_rim  # the ring round it is no girdle
+    is_peak = (np.diff(joined.indptr) == 3) & (mesh.fixed == 0)  # the ring round it is no girdle
     is_ring = (joined[a] * joined[b]) @ (1 - is_peak) > mesh.uses[edges]
-    facing = mesh.triangles[mesh.uses[mesh.sides] == 1]  # a node, for each contact edge it faces
-    feet = joined @ mesh.on_rim - np.bincount(facing, minlength=mesh.nodes)
-    is_apex = ~mesh.on_rim & (feet > 1)
-    return is_ring | (is_apex[a] & mesh.on_rim[b]) | (is_apex[b] & mesh.on_rim[a])
+    for plane in planes_of(mesh.walls):
+        is_foot = mesh.fixed & plane.bit > 0
+        on_plane = (mesh.uses == 1) & is_foot[mesh.edges].all(axis=1)
+        facing = np.bincount(mesh.triangles[on_plane[mesh.sides]], minlength=mesh.nodes)
+        is_apex = ~is_foot & (joined @ is_foot - facing > 1)  # its feet are not side by side
+        is_ring |= (is_apex[a] & is_foot[b]) | (is_apex[b] & is_foot[a])
+    return is_ring
 
 
 @kernel
@@ -98,7 +106,7 @@ def slits_and_fins(points: Array, mesh: Mesh, gap: float) -> np.ndarray:
     They cross if the surface swells or shrinks by half of that. A few that do are only a bump.
     """
     normals = normals_and_weights(points, mesh.triangles, mesh.sides, len(mesh.edges))[0]
-    normals[2, mesh.on_rim] = 0
+    normals *= mesh.free
     normals *= gap / 2 / np.linalg.norm(normals, axis=0).clip(np.finfo(float).tiny)
     pairs = np.vstack([crossings(points + s * normals, mesh) for s in (1, -1)]).reshape(-1, 6)
     if not pairs.size:

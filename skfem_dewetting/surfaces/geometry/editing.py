@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._numeric import Array
+from .box import Box
 from .mesh import Mesh, components
 
 
@@ -20,25 +21,28 @@ def joined(sheets: Sequence[tuple[Array, Mesh]]) -> Sheet:
     """Several sheets as one, with the nodes in their order."""
     offsets = np.cumsum([0, *(points.shape[1] for points, _ in sheets)])
     triangles = [mesh.triangles + k for (_, mesh), k in zip(sheets, offsets, strict=False)]
-    return Sheet(
-        np.ascontiguousarray(np.hstack([points for points, _ in sheets])),
-        Mesh(np.vstack(triangles)),
-    )
+    points = np.ascontiguousarray(np.hstack([points for points, _ in sheets]))
+    return Sheet(points, Mesh(np.vstack(triangles), sheets[0][1].walls, points))
 
 
-def compacted(points: Array, triangles: np.ndarray) -> tuple[Sheet, np.ndarray]:
+def compacted(
+    points: Array, triangles: np.ndarray, walls: Box | None = None
+) -> tuple[Sheet, np.ndarray]:
     """A sheet of the nodes that are used, and the number that each had."""
     used, renumbered = np.unique(triangles, return_inverse=True)
-    return Sheet(np.ascontiguousarray(points[:, used]), Mesh(renumbered.reshape(-1, 3))), used
+    points = np.ascontiguousarray(points[:, used])
+    return Sheet(points, Mesh(renumbered.reshape(-1, 3), walls, points)), used
 
 
-def pieces(points: Array, triangles: np.ndarray) -> list[tuple[Sheet, np.ndarray]]:
+def pieces(
+    points: Array, triangles: np.ndarray, walls: Box | None = None
+) -> list[tuple[Sheet, np.ndarray]]:
     """Each connected part, `compacted`."""
     pairs = np.vstack([triangles[:, :2], triangles[:, 1:]])
     part = components(points.shape[1], pairs)[1][triangles[:, 0]]
     order = np.argsort(part, kind="stable")
     groups = np.split(triangles[order], np.flatnonzero(np.diff(part[order])) + 1)
-    return [compacted(points, group) for group in groups]
+    return [compacted(points, group, walls) for group in groups]
 
 
 def divided(
@@ -107,10 +111,12 @@ def band_between(points: Array, first: np.ndarray, second: np.ndarray) -> np.nda
 
 
 def smoothed(sheet: Sheet, is_free: np.ndarray, rounds: int) -> Array:
-    """Move nodes towards the mean of their neighbours; on a contact line, of those on it."""
+    """Move nodes towards the mean of their neighbours; on the boundary, of those along it."""
     points, mesh = sheet.points.copy(), sheet.mesh
     pairs = np.vstack([mesh.edges, mesh.edges[:, ::-1]])
-    pairs = np.vstack([pairs[~mesh.on_rim[pairs[:, 0]]], mesh.rim, mesh.rim[:, ::-1]])
+    along = np.vstack([mesh.boundary, mesh.boundary[:, ::-1]])
+    along = along[mesh.fixed[along[:, 0]] == np.tile(mesh.planes, 2)]  # so a corner stays
+    pairs = np.vstack([pairs[mesh.fixed[pairs[:, 0]] == 0], along])
     nodes, neighbours = pairs[is_free[pairs[:, 0]]].T
     counts = np.bincount(nodes, minlength=mesh.nodes).clip(1)
     for _ in range(rounds):

@@ -21,6 +21,7 @@ from ..._levelling import (
     widest_gap,
 )
 from ..._numeric import Array
+from .box import Box
 from .editing import Sheet, divided, pieces
 from .mending import leaving
 from .mesh import Mesh
@@ -71,22 +72,26 @@ def levelled(
     return HeightMap(heights - level, steps)
 
 
-def sheets_of(film: HeightMap, notes: list[str]) -> list[Sheet]:
-    """The islands that lie wholly inside a `levelled` map."""
+def sheets_of(film: HeightMap, has_walls: bool, notes: list[str]) -> list[Sheet]:
+    """The islands of a `levelled` map: all if its edges are walls, and else those wholly inside."""
     from scipy import ndimage
 
+    walls = None
+    if has_walls:
+        x, y = (np.array(film.heights.shape[::-1]) - 1) * film.steps
+        film, walls = _within_limit(film, notes), Box((0, x), (0, y))
     z = np.where(np.abs(film.heights) <= 2 * ROUNDING * film.heights.max(), 0, film.heights)
     labels, count = ndimage.label(z > 0, np.ones((3, 3)))
     sizes = np.bincount(labels.ravel())
-    is_cut = np.isin(
+    is_cut = (not has_walls) & np.isin(
         np.arange(count + 1), np.r_[labels[[0, -1]].ravel(), labels[:, [0, -1]].ravel()]
     )
     is_kept, is_cut = ~is_cut & (sizes >= _FEWEST_POINTS), is_cut[1:]
     is_kept[0] = False
     if not is_kept.any():
         raise ValueError(
-            "all of the film runs off the edge of the height map; check substrate=, or surround "
-            "the map with bare substrate"
+            "all of the film runs off the edge of the height map; check substrate=, or make "
+            "its edges mirrors with walls=True"
             if is_cut.any()
             else "no film stands above the substrate in the height map; check substrate="
         )
@@ -98,9 +103,11 @@ def sheets_of(film: HeightMap, notes: list[str]) -> list[Sheet]:
     is_between = ndimage.maximum_filter(labels, 3) > ndimage.minimum_filter(
         np.where(z > 0, labels, count), 3
     )
+    if has_walls:  # an island meets its image there
+        is_between[[0, -1]] = is_between[:, [0, -1]] = True
     z[is_between & (z == 0)] = -np.finfo(float).tiny  # so that no two islands share a node
     for k in np.flatnonzero(is_kept):
-        box = tuple(slice(side.start - 1, side.stop + 1) for side in boxes[k - 1])
+        box = tuple(slice(max(side.start - 1, 0), side.stop + 1) for side in boxes[k - 1])
         own = np.where(labels[box] == k, z[box], z[box].clip(max=0))
         if (factor := math.ceil(math.sqrt(1.2 * sizes[k] / MAX_NODES))) > 1:
             notes.append(f"averaged a large island over {factor} × {factor} points")
@@ -108,8 +115,21 @@ def sheets_of(film: HeightMap, notes: list[str]) -> list[Sheet]:
         for points, mesh in _island(own):
             origin = np.array([[box[1].start], [box[0].start]]) + first
             points[:2] = (points[:2] * factor + origin) * np.array(film.steps)[:, None]
-            sheets.append(Sheet(points, mesh))
+            sheets.append(Sheet(points, Mesh(mesh.triangles, walls)))
     return sheets
+
+
+def _within_limit(film: HeightMap, notes: list[str]) -> HeightMap:
+    """The map on few enough points for one island to cover it, with its edges where they were."""
+    from scipy import ndimage
+
+    if (factor := math.ceil(math.sqrt(1.25 * film.heights.size / MAX_NODES))) == 1:
+        return film
+    notes.append(f"averaged the map over {factor} × {factor} points")
+    means = ndimage.uniform_filter(film.heights, factor | 1, mode="mirror")
+    fewer = ndimage.zoom(means, 1 / factor, order=1, mode="nearest")
+    dy, dx = (np.array(means.shape) - 1) / (np.array(fewer.shape) - 1) * film.steps[::-1]
+    return HeightMap(fewer, (dx, dy))
 
 
 def _bridged(heights: Array, notes: list[str]) -> Array:
@@ -189,7 +209,7 @@ def _averaged(z: Array, factor: int) -> tuple[Array, float]:
 
 
 def _island(z: Array) -> list[Sheet]:
-    """The triangles over the points above 0, in units of the steps. The frame is bare."""
+    """The triangles over the points above 0, in units of the steps."""
     node = np.arange(z.size).reshape(z.shape)
     cells = np.array([node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]]).reshape(4, -1)
     points: Array = np.vstack([np.indices(z.shape)[::-1].reshape(2, -1), z.ravel()])
@@ -201,7 +221,7 @@ def _island(z: Array) -> list[Sheet]:
     mesh = Mesh(triangles[is_film[triangles].any(axis=1)])
 
     # A bare point is a node of the contact line, unless it is too low or has film on two sides.
-    counts = np.bincount(mesh.rim.ravel(), minlength=z.size)
+    counts = np.bincount(mesh.boundary.ravel(), minlength=z.size)
     chords = mesh.edges[~is_film[mesh.edges].any(axis=1) & (mesh.uses == 2)]
     is_lost = ~is_film & ((counts != 2) | (points[2] < 0))
     is_lost[chords] = True

@@ -78,6 +78,6 @@ def surface_basis(points: Array, triangles: np.ndarray) -> Basis:
     return Basis(mesh, ElementTriP1(), SurfaceMapping(mesh), quadrature=LUMPED_TRIANGLE)
 
 
-def contact_basis(basis: Basis) -> FacetBasis:
-    """The mass-lumped basis on the contact lines."""
-    return FacetBasis(basis.mesh, basis.elem, basis.mapping, quadrature=LUMPED)
+def boundary_basis(basis: Basis, facets: np.ndarray | None = None) -> FacetBasis:
+    """The mass-lumped basis on the boundary, or on some of it."""
+    return FacetBasis(basis.mesh, basis.elem, basis.mapping, quadrature=LUMPED, facets=facets)

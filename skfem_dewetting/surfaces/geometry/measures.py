@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._numeric import Array, greater, inlined, kernel, lesser
+from .box import SUBSTRATE, planes_of
 from .mesh import Mesh
 
 Vector = tuple[float, float, float]
@@ -102,9 +103,9 @@ def tension(points: Array, edges: np.ndarray, weights: Array) -> Array:
 
 
 def normals_and_tension(points: Array, mesh: Mesh) -> tuple[Array, Array]:
-    """The weighted normal at each node, and the force of the surface on it."""
+    """The weighted normal at each node, and the force on it of the surface and of any groove."""
     normals, weights = normals_and_weights(points, mesh.triangles, mesh.sides, len(mesh.edges))
-    return normals, tension(points, mesh.edges, weights)
+    return normals, tension(points, mesh.edges, weights) + groove(points, mesh)[1]
 
 
 def edge_lengths(points: Array, mesh: Mesh) -> Array:
@@ -128,10 +129,47 @@ def outward(points: Array, mesh: Mesh) -> Array:
     return total
 
 
-def enclosed(line: Array) -> float:
-    """The area inside a contact line: positive round a foot, and negative round a hole."""
-    x, y = line[:2] - line[:2, :1]
-    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+def groove(points: Array, mesh: Mesh) -> tuple[float, Array | float]:
+    """The energy of the grain boundaries in the walls, and their force on each node."""
+    if not (mesh.walls and (pull := math.sin(mesh.walls.groove_angle))):
+        return 0.0, 0.0
+    area, force = 0.0, np.zeros_like(points)
+    for wall in planes_of(mesh.walls)[1:]:
+        a, b = mesh.boundary[mesh.planes == wall.bit].T
+        nu = np.cross(points[:, b] - points[:, a], wall.inward, axis=0)  # times the length
+        area += nu[2] @ (points[2, a] + points[2, b]) / 2
+        force[:, a] -= pull * nu / 2
+        force[:, b] -= pull * nu / 2
+    return pull * area, force
+
+
+class Ring(NamedTuple):
+    """A contact line that is closed, by itself or by its images in the walls."""
+
+    nodes: np.ndarray
+    copies: int
+    centre: Array
+    length: float
+    area: float  # positive round a foot, and negative round a hole
+
+
+def rings(points: Array, mesh: Mesh) -> list[Ring]:
+    """All such lines."""
+    found = []
+    for line in mesh.lines:
+        if line.plane == SUBSTRATE and (copies := line.copies):
+            path = points[:, line.nodes if line.ends else np.append(line.nodes, line.nodes[0])]
+            centre = path[:, 1:].mean(axis=1, keepdims=True)
+            for wall in planes_of(mesh.walls):
+                if line.ends & wall.bit:
+                    centre[wall.axis] = wall.level
+            x, y, _ = path - centre
+            length, area = (
+                np.hypot(x[1:] - x[:-1], y[1:] - y[:-1]).sum(),
+                x[:-1] @ y[1:] - x[1:] @ y[:-1],
+            )
+            found.append(Ring(line.nodes, copies, centre, copies * length, copies * area / 2))
+    return found
 
 
 def curvature(points: Array, mesh: Mesh) -> Array:
@@ -141,6 +179,7 @@ def curvature(points: Array, mesh: Mesh) -> Array:
 
 def potential(normals: Array, force: Array, mesh: Mesh) -> Array:
     """The μ that balances a force. On a contact line it is that of the nodes beside it."""
+    normals = np.where(mesh.on_rim, normals, normals * mesh.free)  # a wall bears the rest
     values = -np.sum(force * normals, axis=0) / np.sum(normals**2, axis=0)
     rim, inner = mesh.spokes.T
     means = np.bincount(rim, values[inner], mesh.nodes) / np.bincount(rim, None, mesh.nodes).clip(1)
@@ -151,8 +190,6 @@ def contact_angles(points: Array, mesh: Mesh) -> Array:
     """At the first node of each edge of `mesh.rim`, from the pull of the surface on it."""
     normals, force = normals_and_tension(points, mesh)
     rim = mesh.rim[:, 0]
-    pull, nu = (
-        (force + potential(normals, force, mesh) * normals)[:, rim],
-        outward(points, mesh)[:, rim],
-    )
+    pull = (force + potential(normals, force, mesh) * normals)[:, rim]
+    nu = outward(points, mesh)[:, rim]
     return np.arctan2(pull[2], -np.sum(pull[:2] * nu, axis=0) / np.hypot(*nu)) % (2 * np.pi)

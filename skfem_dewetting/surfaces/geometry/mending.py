@@ -1,8 +1,8 @@
 """Taking a zone of nodes out of a sheet, and closing the wound.
 
 The edges out of the zone are cut, so the wound is bounded by simple loops, and by arcs from one
-contact line to another. Nothing here asks whether a neck parts or a gap shuts: both join the
-loose ends in the same way.
+place on the boundary to another. Nothing here asks whether a neck parts or a gap shuts: both
+join the loose ends in the same way.
 """
 
 from itertools import combinations
@@ -10,16 +10,17 @@ from itertools import combinations
 import numpy as np
 
 from ..._numeric import Array
+from .box import Plane
 from .editing import band_between, disc_on, divided
 from .mesh import Mesh, components, cycles
 
 
 def grounded(
-    points: Array, mesh: Mesh, zone: np.ndarray, shares: Array
+    points: Array, mesh: Mesh, zone: np.ndarray, shares: Array | float, plane: Plane
 ) -> tuple[Array, np.ndarray]:
-    """Lay the wound's edge on the substrate. `shares` say where to cut the edges of `leaving`."""
+    """Lay the wound's edge on a plane. `shares` say where to cut the edges of `leaving`."""
     points, triangles = _cut(points, mesh, zone, shares)
-    points[2, mesh.nodes :] = 0.0
+    points[plane.axis, mesh.nodes :] = plane.level
     return points, triangles
 
 
@@ -30,9 +31,9 @@ def stitched(points: Array, mesh: Mesh, zone: np.ndarray) -> tuple[Array, np.nda
     points, triangles = _cut(points, mesh, zone, 0.5)
     if not len(triangles):
         return points, triangles
-    edge = Mesh(triangles).rim
+    edge = Mesh(triangles).boundary
     starts, ends = edge[(edge >= mesh.nodes).all(axis=1)].T
-    before, after = np.setdiff1d(starts, ends), np.setdiff1d(ends, starts)  # on contact lines
+    before, after = np.setdiff1d(starts, ends), np.setdiff1d(ends, starts)  # on the boundary
     gaps = np.linalg.norm(points[:, before, None] - points[:, None, after], axis=0)
     after = after[linear_sum_assignment(gaps)[1]]
     loops = cycles(dict(zip([*ends, *before], [*starts, *after], strict=True)))

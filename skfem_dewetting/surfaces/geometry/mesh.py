@@ -1,24 +1,46 @@
 """How the nodes of a surface are joined. It does not change as they move."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from ..._numeric import Array
 from ..sparse.plan import Plan
+from .box import ACROSS, SUBSTRATE, Box, in_one_plane, planes_of
+
+
+class Line(NamedTuple):
+    """A run of a surface's boundary in one plane."""
+
+    nodes: np.ndarray  # in order, with the film on their left as seen from outside it
+    plane: int
+    ends: int  # the other planes that it ends on; none if it is closed
+
+    @property
+    def copies(self) -> int:
+        """How many times it is in the closed line that it makes with its images; 0 if none."""
+        return 0 if self.ends in ACROSS[:2] else 2 ** self.ends.bit_count()
 
 
 class Mesh:
     """Triangles that run anticlockwise as seen from outside, one in each row.
 
-    All that follows from them is found when it is first needed.
+    All that follows from them is found when it is first needed. With `walls`, the `points` tell
+    which plane each edge of the boundary lies in.
     """
 
-    def __init__(self, triangles: np.ndarray) -> None:
+    def __init__(
+        self, triangles: np.ndarray, walls: Box | None = None, points: Array | None = None
+    ) -> None:
         self.triangles = np.ascontiguousarray(triangles, np.int64)
         if not self.triangles.flags.writeable:  # which would compile all kernels anew
             self.triangles = self.triangles.copy()
         self.nodes = int(self.triangles.max()) + 1
         self.clustered: np.ndarray | None = None  # the triangles, in runs that are compact patches
+        self.walls = walls
+        if walls and points is not None:
+            self.planes = in_one_plane(points, self.boundary, walls)
 
     @cached_property
     def _half_edges(self) -> np.ndarray:
@@ -46,21 +68,37 @@ class Mesh:
         return self._unique_edges[2]
 
     @cached_property
-    def rim(self) -> np.ndarray:
-        """The edges of the contact lines, each with the film on its left as seen from above."""
+    def boundary(self) -> np.ndarray:
+        """The edges with one triangle, which is on their left as seen from outside."""
         return self._half_edges[self.uses[self.sides.ravel()] == 1]
+
+    @cached_property
+    def planes(self) -> np.ndarray:
+        """The bit of the plane that each of those lies in, or 0."""
+        return np.full(len(self.boundary), SUBSTRATE)
+
+    @cached_property
+    def fixed(self) -> np.ndarray:
+        """The bits of the planes that hold each node."""
+        bits = np.zeros(self.nodes, np.int64)
+        for end in self.boundary.T:
+            bits[end] |= self.planes
+        return bits
+
+    @cached_property
+    def free(self) -> Array:
+        """1 for each coordinate that may change, and 0 for the others: shaped (3, N)."""
+        return (self.fixed & np.array(ACROSS)[:, None] == 0).astype(float)
+
+    @cached_property
+    def rim(self) -> np.ndarray:
+        """The edges of the contact lines."""
+        return self.boundary[self.planes == SUBSTRATE]
 
     @cached_property
     def on_rim(self) -> np.ndarray:
         """Whether each node is on a contact line."""
-        return np.bincount(self.rim.ravel(), minlength=self.nodes) > 0
-
-    @cached_property
-    def free(self) -> np.ndarray:
-        """1 for each coordinate that may change, and 0 for the others: shaped (3, N)."""
-        free = np.ones((3, self.nodes))
-        free[2] = ~self.on_rim
-        return free
+        return self.fixed >= SUBSTRATE
 
     @cached_property
     def spokes(self) -> np.ndarray:
@@ -69,14 +107,31 @@ class Mesh:
         return pairs[self.on_rim[pairs[:, 0]] & ~self.on_rim[pairs[:, 1]]]
 
     @cached_property
-    def loops(self) -> list[np.ndarray]:
-        """The nodes of each contact line in order."""
-        return cycles(dict(self.rim.tolist()))
+    def lines(self) -> list[Line]:
+        """All of the boundary, with the contact lines first."""
+        lines = []
+        for plane in planes_of(self.walls):
+            following = dict(self.boundary[self.planes == plane.bit].tolist())
+            for start in sorted(following.keys() - following.values()):
+                path = [start]
+                while path[-1] in following:
+                    path.append(following.pop(path[-1]))
+                ends = int(self.fixed[start] | self.fixed[path[-1]]) & ~plane.bit
+                lines.append(Line(np.array(path), plane.bit, ends))
+            lines += [Line(loop, plane.bit, 0) for loop in cycles(following)]
+        return lines
 
     @property
-    def characteristic(self) -> int:
-        """Euler's: 1 for a disc, and one less for each hole."""
-        return self.nodes - len(self.edges) + len(self.triangles)
+    def contact_lines(self) -> list[Line]:
+        """Those on the substrate."""
+        return [line for line in self.lines if line.plane == SUBSTRATE]
+
+    @property
+    def characteristic(self) -> float:
+        """Euler's: 1 for a disc, and one less for each hole. What a wall halves counts half."""
+        nodes = np.sum((self.free[0] + 1) * (self.free[1] + 1))
+        edges = len(self.edges) - np.count_nonzero(self.planes != SUBSTRATE) / 2
+        return float(nodes / 4 - edges + len(self.triangles))
 
     @cached_property
     def plan(self) -> Plan:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._numeric import Array
+from .box import Box
 from .mesh import Mesh
 
 _NEAR = 1e-7  # of the width; corners this close are one
@@ -39,6 +40,21 @@ def polygon_of(outline: Any) -> Any:
     if not polygon.boundary.is_simple:
         raise ValueError("a hole touches the outline or another hole; part them or join them")
     return polygon
+
+
+def inside(polygon: Any, walls: Box) -> Any:
+    """The one part of a polygon that lies between some walls."""
+    import shapely
+
+    low, high = np.reshape(polygon.buffer(polygon.length).bounds, (2, 2))
+    low, high = np.clip([low, high], *np.transpose([walls.x, walls.y]))
+    parts = shapely.get_parts(shapely.intersection(polygon, shapely.box(*low, *high)))
+    if len(parts := [part for part in parts if part.area]) != 1:
+        raise ValueError(
+            f"the walls leave {len(parts)} parts of the outline; give one that lies between them, "
+            "and make a patch of each part"
+        )
+    return polygon_of(parts[0])
 
 
 def triangulated(polygon: Any, size: float) -> tuple[Array, np.ndarray]:

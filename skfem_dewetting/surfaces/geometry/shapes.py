@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..._checks import positive
+from .box import Box, checked_walls
 from .mesh import Mesh
-from .outlines import polygon_of, triangulated
+from .outlines import inside, polygon_of, triangulated
 from .surface import Surface
 from .validation import MAX_NODES
 
@@ -48,7 +49,9 @@ def cuboid(
     return Surface((nodes / counts - [0.5, 0.5, 0]) * sides, triangles.reshape(-1, 3))
 
 
-def patch(outline: Any, height: float = 1.0, *, size: float | None = None) -> Surface:
+def patch(
+    outline: Any, height: float = 1.0, *, size: float | None = None, walls: Box | None = None
+) -> Surface:
     """A slab with upright sides, as lithography leaves it.
 
     Parameters
@@ -59,8 +62,12 @@ def patch(outline: Any, height: float = 1.0, *, size: float | None = None) -> Su
         Its thickness.
     size : float, optional
         The spacing of its nodes; by default half the height, or more for a very wide slab.
+    walls : Box, optional
+        Mirrors that cut it off. An outline that covers them all gives a continuous film.
     """
     polygon, height = polygon_of(outline), positive("height", height)
+    if walls := checked_walls(walls):
+        polygon = inside(polygon, walls)
     area = polygon.area + polygon.length * height
     if size is None:
         size = max(
@@ -71,7 +78,7 @@ def patch(outline: Any, height: float = 1.0, *, size: float | None = None) -> Su
         raise ValueError(f"the patch is past the limit of {MAX_NODES:,} nodes; use a larger size")
 
     plan, top = triangulated(polygon, size)
-    count, (a, b) = plan.shape[1], Mesh(top).rim.T
+    count, (a, b) = plan.shape[1], Mesh(top).boundary.T
     points = [np.vstack([plan, np.full(count, height)])]
     triangles, upper = [top], np.arange(count)
     for layer in range(layers):
@@ -80,4 +87,4 @@ def patch(outline: Any, height: float = 1.0, *, size: float | None = None) -> Su
         points.append(np.vstack([plan[:, a], np.full(a.size, height * (1 - (layer + 1) / layers))]))
         triangles += [np.c_[upper[b], upper[a], lower[a]], np.c_[upper[b], lower[a], lower[b]]]
         upper = lower
-    return Surface(np.hstack(points), np.vstack(triangles).T)
+    return Surface(np.hstack(points), np.vstack(triangles).T, walls)

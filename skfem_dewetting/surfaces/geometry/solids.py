@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._numeric import Array
+from .closing import closed
 from .surface import Surface, mesh_of
 
 
@@ -43,9 +44,8 @@ def _solids(*films: Sequence[Surface]) -> list[Any]:
     origin, unit = _frame(films[0])
 
     def solid(surface: Surface) -> Any:
-        points, mesh = (surface.points - origin) / unit, mesh_of(surface)
-        base = manifold.triangulate([points[:2, loop].T for loop in mesh.loops])
-        triangles = np.vstack([mesh.triangles, np.concatenate(mesh.loops)[base][:, ::-1]])
+        points, faces = closed(surface.points, mesh := mesh_of(surface))
+        points, triangles = (points - origin) / unit, np.vstack([mesh.triangles, faces])
         return manifold.Manifold(manifold.Mesh64(points.T.copy(), triangles.astype(np.uint64)))
 
     return [

@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from skfem import Basis, FacetBasis, MeshTri
 
-from ..._checks import finite
+from ..._checks import finite, true_or_false
 from ..._numeric import Array
 from . import heights, measures
-from .mapping import contact_basis, surface_basis
+from .box import Box, checked_walls
+from .mapping import boundary_basis, surface_basis
 from .mesh import Mesh
 from .validation import island_mesh
 
@@ -27,9 +28,11 @@ class Surface:
     Parameters
     ----------
     points : array_like, shape (3, N) or (N, 3)
-        The nodes. Those of the boundary lie on the substrate, and all others above it.
+        The nodes. Those of the boundary lie on the substrate or on walls, and all others above.
     triangles : array_like of int, shape (3, M) or (M, 3)
         They may face either way. The base of a closed solid is removed, and so are unused nodes.
+    walls : Box, optional
+        Mirrors that the surface may end on, or reach later. All islands of a film share them.
 
     Attributes
     ----------
@@ -45,12 +48,16 @@ class Surface:
     points: Array
     _mesh: Mesh
 
-    def __init__(self, points: ArrayLike, triangles: ArrayLike) -> None:
-        _hold(self, *island_mesh(points, triangles))
+    def __init__(self, points: ArrayLike, triangles: ArrayLike, walls: Box | None = None) -> None:
+        _hold(self, *island_mesh(points, triangles, checked_walls(walls)))
 
     @staticmethod
     def from_heights(
-        z: ArrayLike, spacing: float | tuple[float, float], *, substrate: float | None = None
+        z: ArrayLike,
+        spacing: float | tuple[float, float],
+        *,
+        substrate: float | None = None,
+        walls: bool = False,
     ) -> tuple[Surface, ...]:
         """The islands of a height map, such as an AFM image.
 
@@ -64,16 +71,19 @@ class Surface:
             dx and dy, in the unit of the heights.
         substrate : float, optional
             The height at which to cut the map. By default one that does not stand on z = 0 is
-            levelled by a plane through its bare parts.
+            levelled by a plane through its bare parts. A map with none needs it.
+        walls : bool
+            Whether the edges of the map are walls. Else the islands that they cut are left out.
 
         Returns
         -------
         tuple of Surface
-            Those that lie wholly inside the map, in order along x.
+            In order along x.
         """
         level, notes = None if substrate is None else finite("substrate", substrate), list[str]()
         film = heights.levelled(heights.checked_map(z), heights.steps_of(spacing), level, "", notes)
-        islands = [Surface(p, mesh.triangles.T) for p, mesh in heights.sheets_of(film, notes)]
+        sheets = heights.sheets_of(film, true_or_false("walls", walls), notes)
+        islands = [Surface(points, mesh.triangles.T, mesh.walls) for points, mesh in sheets]
         if notes:
             warnings.warn("; ".join(notes), stacklevel=2)
         return as_surfaces(islands)
@@ -84,6 +94,11 @@ class Surface:
         view = self._mesh.triangles.T
         view.flags.writeable = False
         return view
+
+    @property
+    def walls(self) -> Box | None:
+        """The box that it lies in, if any."""
+        return self._mesh.walls
 
     @property
     def mesh(self) -> MeshTri:
@@ -98,7 +113,10 @@ class Surface:
     @cached_property
     def contact_basis(self) -> FacetBasis:
         """The mass-lumped basis on the contact lines. Its normal is the surface's conormal."""
-        return contact_basis(self.basis)
+        facets = self.mesh.boundary_facets()
+        return boundary_basis(
+            self.basis, facets[self._mesh.on_rim[self.mesh.facets[:, facets]].all(0)]
+        )
 
     @cached_property
     def volume(self) -> float:
@@ -112,8 +130,11 @@ class Surface:
 
     @property
     def contact_lines(self) -> tuple[Array, ...]:
-        """The x and y of each line's nodes, shape (2, K), with the film on their left."""
-        return tuple(self.points[:2, loop] for loop in self._mesh.loops)
+        """The x and y of each line's nodes, shape (2, K), with the film on their left.
+
+        A line is closed, unless it runs from a wall to a wall.
+        """
+        return tuple(self.points[:2, line.nodes] for line in self._mesh.contact_lines)
 
     @property
     def curvature(self) -> Array:
@@ -125,13 +146,14 @@ class Surface:
             isinstance(other, Surface)
             and np.array_equal(self.points, other.points)
             and np.array_equal(self.triangles, other.triangles)
+            and self.walls == other.walls
         )
 
     def __hash__(self) -> int:
         return hash((self.triangles.shape, *self.points[:, 0].tolist()))
 
     def __reduce__(self) -> tuple[Callable[..., Surface], tuple[Any, ...]]:
-        return trusted_surface, (self.points, self._mesh.triangles)
+        return trusted_surface, (self.points, self._mesh.triangles, self.walls)
 
     def __repr__(self) -> str:
         return f"Surface(nodes={self.points.shape[1]}, volume={self.volume:.6g})"
@@ -143,16 +165,16 @@ def _hold(surface: Surface, points: Array, mesh: Mesh) -> None:
     vars(surface).update(points=view, _mesh=mesh)
 
 
-def trusted_surface(points: Array, triangles: np.ndarray) -> Surface:
+def trusted_surface(points: Array, triangles: np.ndarray, walls: Box | None = None) -> Surface:
     """Wrap points and rows of triangles that are already known to cover an island."""
     surface = object.__new__(Surface)
-    _hold(surface, points, Mesh(triangles))
+    _hold(surface, points, Mesh(triangles, walls, points))
     return surface
 
 
 def mesh_of(surface: Surface) -> Mesh:
     """A mesh of a surface's triangles, for a run to keep its own plans on."""
-    return Mesh(surface.triangles.T)
+    return Mesh(surface.triangles.T, surface.walls, surface.points)
 
 
 def as_surfaces(film: Surface | Iterable[Surface], name: str = "film") -> tuple[Surface, ...]:
@@ -160,4 +182,10 @@ def as_surfaces(film: Surface | Iterable[Surface], name: str = "film") -> tuple[
     islands = tuple(film) if isinstance(film, Iterable) else (film,)
     if not islands or not all(isinstance(island, Surface) for island in islands):
         raise ValueError(f"{name} must be all surfaces or all curves")
+    for k, island in enumerate(islands):
+        if island.walls != islands[0].walls:
+            raise ValueError(
+                f"the islands of {name} must share one box, but island 0 has {islands[0].walls} "
+                f"and island {k} has {island.walls}; give all the same walls="
+            )
     return tuple(sorted(islands, key=lambda island: island.points[:2].min(axis=1).tolist()))

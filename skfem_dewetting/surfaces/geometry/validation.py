@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from ..._checks import FARTHEST
 from ..._numeric import Array
+from .box import Box, in_one_plane, planes_of
 from .crossing import crossings
 from .editing import compacted
 from .measures import measure
@@ -15,23 +16,32 @@ ROUNDING = 1e-6  # of the height, as in single precision; a node this low is on 
 _FLAT = 1e-12
 
 
-def island_mesh(points: ArrayLike, triangles: ArrayLike) -> tuple[Array, Mesh]:
-    """Checked copies, with the triangles facing outwards and with no base or unused nodes."""
+def island_mesh(points: ArrayLike, triangles: ArrayLike, walls: Box | None) -> tuple[Array, Mesh]:
+    """Checked copies, with the triangles facing outwards and none on the substrate or a wall."""
     points, triangles = _arrays(points, triangles)
     z = points[2]
     z[np.abs(z) <= ROUNDING * np.abs(z).max()] = 0
     if z[triangles].min() < 0:
         raise ValueError(f"{_at(points, int(z.argmin()))} is below the substrate; z must be ≥ 0")
-    triangles = triangles[z[triangles].any(axis=1)]
+    rounding = ROUNDING * max(z.max(), np.ptp(points[:2, triangles], axis=(1, 2)).max() / 100)
+    for wall in planes_of(walls)[1:]:
+        points[wall.axis, np.abs(wall.clearance(points)) <= rounding] = wall.level
+        if (clearance := wall.clearance(points)[triangles]).min() < 0:
+            raise ValueError(
+                f"{_at(points, triangles.flat[clearance.argmin()])} is outside the box, past its "
+                f"wall at {'xy'[wall.axis]} = {wall.level:.6g}; widen the box, or cut the film"
+            )
+    triangles = triangles[in_one_plane(points, triangles, walls) == 0]
     if not triangles.size:
         raise ValueError("all triangles lie in the substrate; the surface must rise above z = 0")
     _check_triangles(points, triangles)
-    mesh = Mesh(triangles := _oriented(points, triangles))
+    mesh = Mesh(triangles := _oriented(points, triangles), walls, points)
     _check_contact_lines(points, mesh, np.unique(triangles))
     for node in crossings(points, mesh, 1)[:, 0, 0]:
         raise ValueError(f"the surface crosses itself at {_at(points, node)}; untangle it there")
-    points, mesh = compacted(points, triangles)[0]
-    return points, mesh if measure(points, mesh).volume > 0 else Mesh(mesh.triangles[:, ::-1])
+    if measure(points, mesh).volume < 0:
+        triangles = triangles[:, ::-1]
+    return compacted(points, triangles, walls)[0]
 
 
 def _at(points: Array, node: int) -> str:
@@ -133,14 +143,25 @@ def _oriented(points: Array, triangles: np.ndarray) -> np.ndarray:
     return np.where((side[:count] == side[0])[:, None], triangles, triangles[:, ::-1])
 
 
+def stands(points: Array, mesh: Mesh) -> bool:
+    """Whether an island is on the substrate: it has a contact line, or covers all of its box."""
+    if mesh.rim.size:
+        return True
+    return (
+        2 * abs(measure(points, mesh).covered)
+        > np.ptp(points[:2, mesh.triangles], axis=(1, 2)).prod()
+    )
+
+
 def _check_contact_lines(points: Array, mesh: Mesh, used: np.ndarray) -> None:
     grounded, on_rim = points[2, used] == 0, mesh.on_rim[used]
-    if (on_rim & ~grounded).any():
-        where = _at(points, used[np.argmax(on_rim & ~grounded)])
+    for edge in mesh.boundary[in_one_plane(points, mesh.boundary, mesh.walls) == 0]:
+        where = _at(points, edge[points[2, edge].argmax()])
         raise ValueError(
-            f"the surface has a boundary off the substrate, at {where}; close it or end it on z = 0"
+            f"the surface has a boundary off the substrate, at {where}; close it, or end it on "
+            "z = 0 or on the walls of a Box"
         )
-    if (grounded & ~on_rim).any() or not on_rim.any():
+    if (grounded & ~on_rim).any() or not stands(points, mesh):
         where = _at(points, used[np.argmin(np.where(on_rim, np.inf, points[2, used]))])
         raise ValueError(
             f"the surface must meet the substrate along contact lines, but its lowest {where} is "
