@@ -36,17 +36,23 @@ def ripple(along_x: float, along_y: float, height: float = 1, amplitude: float =
     def wave(x: np.ndarray, y: np.ndarray) -> np.ndarray:
         return np.cos(along_x * x) * np.cos(along_y * y)
 
-    film = sheet(np.array([x, y, height + amplitude * wave(x, y)]), sd.Box(x[0, [0, -1]], y[[0, -1], 0]))
+    film = sheet(
+        np.array([x, y, height + amplitude * wave(x, y)]), sd.Box(x[0, [0, -1]], y[[0, -1], 0])
+    )
     time = (along_x**2 + along_y**2) ** -2
     sizes = []
-    for state in sd.simulate(film, sd.Material(sigma=0), t_end=2 * time, save_at=[0, 2 * time]).states:
+    for state in sd.simulate(
+        film, sd.Material(sigma=0), t_end=2 * time, save_at=[0, 2 * time]
+    ).states:
         (x, y, z), triangles = state.surface.points, state.surface.triangles
         lowered = sd.Surface([x, y, z - height + 2 * amplitude], triangles, film.walls)
         sizes.append(moment(lowered, wave))
     return float(np.log(sizes[0] / sizes[1]) / 2)
 
 
-def wire(degrees: int, wavenumber: float, amplitude: float = 0.01, tol: float | None = None) -> float:
+def wire(
+    degrees: int, wavenumber: float, amplitude: float = 0.01, tol: float | None = None
+) -> float:
     """The rate at which a swelling of an endless wire of arc radius 1 grows."""
     angle, length = np.radians(degrees), np.pi / wavenumber
     phi, y = np.meshgrid(np.linspace(-angle, angle, 97), np.linspace(0, length, 65))

@@ -30,7 +30,9 @@ def random_film(seed: int) -> tuple[list[sd.Surface], sd.Material]:
     else:
         walls = sd.Box((0, rng.choice([sides[0], np.inf])), (0, rng.choice([sides[1], np.inf])))
         blobs = shapely.buffer(centres, rng.uniform(1.5, 7, count), quad_segs=rng.integers(1, 4))
-        outline = shapely.union_all(blobs) & shapely.box(0, 0, min(walls.x[1], 99), min(walls.y[1], 99))
+        outline = shapely.union_all(blobs) & shapely.box(
+            0, 0, min(walls.x[1], 99), min(walls.y[1], 99)
+        )
     parts = (part for part in shapely.get_parts(outline) if part.area > 1)
     return [sd.shapes.patch(part, 1, walls=walls) for part in parts], material
 

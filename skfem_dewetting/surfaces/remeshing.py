@@ -17,7 +17,7 @@ from .geometry.measures import edge_lengths, mean_lengths, measure, stretch_to
 from .geometry.validation import MAX_NODES
 from .shape import Shape
 
-_INTERVAL = 3  # steps between looks at the mesh
+_INTERVAL = 4  # steps between looks at the mesh
 _LONGEST = 1.4  # times the wanted length; a longer edge is split
 # A new mesh costs as much as three solves. So edits wait until an edge is this many times too long,
 # or this share of them is too short, or the worst triangle has this quality.

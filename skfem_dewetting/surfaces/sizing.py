@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from .._numeric import Array, kernel, lesser, uncounted
+from .._numeric import Array, greater, kernel, lesser, uncounted
 from .geometry.measures import difference, dot, normals_and_tension, rings
 from .shape import Shape
 
@@ -30,6 +30,7 @@ _ACROSS = 2.0  # times the width of a box; longer edges would make needles
 _WAVE = 0.7  # times f over the wavenumber of a ripple, whose rate then is right to 1%
 _FINEST = 0.04  # times f and the width of a continuous film; a finer relief is noise
 _GROWTH = 0.2  # the most by which the wanted length grows along a unit of distance
+_STEEP = 1.5  # times f ℓ; up to this length it may grow twice as fast
 
 
 def fineness(tol: float) -> float:
@@ -61,7 +62,7 @@ def wanted_sizes(shape: Shape, f: float) -> Array:
         bend = np.maximum(kappa * 2 * relief.run**2 / relief.height, _LONGEST**-4)
         finest = _FINEST * math.sqrt(shape.measures.covered)
         sizes = np.minimum(sizes, f * np.maximum(_WAVE * relief.run * bend**-0.25, finest))
-    _grade(sizes, mesh.edges, _GROWTH * lengths)
+    _grade(sizes, mesh.edges, _GROWTH * lengths, _STEEP * f * thickness)
     return sizes
 
 
@@ -99,13 +100,14 @@ def _add_turns(
 
 
 @uncounted(kernel)
-def _grade(sizes: Array, edges: np.ndarray, steps: Array) -> None:
+def _grade(sizes: Array, edges: np.ndarray, steps: Array, fine: float) -> None:
     changed = True
     while changed:
         changed = False
         for sweep in range(2 * edges.shape[0]):
             k = lesser(sweep, 2 * edges.shape[0] - 1 - sweep)  # there and back
             for end in range(2):
-                limit = sizes[edges[k, 1 - end]] + steps[k]
+                size = sizes[edges[k, 1 - end]]
+                limit = greater(size + steps[k], lesser(size + 2 * steps[k], fine))
                 if limit < sizes[edges[k, end]]:
                     sizes[edges[k, end]], changed = limit, True
