@@ -27,12 +27,17 @@ def first_mesh(film, tol=None):
     return island.shape
 
 
-def edited(surface, size, rounds, *rows):
+def edited(surface, size, rounds, *rows, slack=0.12):
     """The rows and the mesh after some rounds of all edits, towards a size that depends on x."""
     rows, mesh = np.vstack([surface.points, size(surface.points[0]), *rows]), mesh_of(surface)
     for _ in range(rounds):
         work = Workspace(rows, mesh)
-        work.split(1.4), work.flip(0.8), work.collapse(0.66, 1.4), work.flip(0.8)
+        (
+            work.split(1.4),
+            work.flip(0.8, slack),
+            work.collapse(0.66, 1.4, slack),
+            work.flip(0.8, slack),
+        )
         rows, mesh = work.result()
     return rows, mesh
 
@@ -41,7 +46,7 @@ def edited(surface, size, rounds, *rows):
 @given(st.floats(30, 160), st.integers(100, 1500), st.floats(0.08, 0.3), st.floats(-0.5, 0.5))
 def test_edits_keep_the_volume_and_a_sound_surface_of_the_wanted_sizes(degrees, nodes, size, slope):
     film = cap(degrees, nodes)
-    rows, mesh = edited(film, lambda x: size * np.exp(slope * x), 8)
+    rows, mesh = edited(film, lambda x: size * np.exp(slope * x), 12)
     assert sd.Surface(rows[:3], mesh.triangles.T).volume == pytest.approx(film.volume, rel=1e-13)
     stretches = edge_lengths(rows[:3], mesh) / rows[3, mesh.edges].mean(axis=1)
     assert 0.55 < np.quantile(stretches, 0.05) < stretches.max() < 1.7
@@ -51,15 +56,17 @@ def test_edits_keep_the_volume_and_a_sound_surface_of_the_wanted_sizes(degrees, 
 
 def test_a_field_rides_along_with_the_nodes():
     box = sd.shapes.cuboid(2, 2, 1, size=0.2)
-    rows, _ = edited(box, lambda x: 0.2 * np.exp(x), 6, [3, -2, 1] @ box.points)
-    np.testing.assert_allclose(rows[4], [3, -2, 1] @ rows[:3], atol=0.1)
-    assert np.median(np.abs(rows[4] - [3, -2, 1] @ rows[:3])) < 1e-14
+    rows, mesh = edited(box, lambda x: 0.2 * np.exp(x), 6, [3, -2, 1] @ box.points, slack=1e-9)
+    assert np.ptp(edge_lengths(rows[:3], mesh)) > 0.3
+    np.testing.assert_allclose(rows[4], [3, -2, 1] @ rows[:3], atol=1e-7)
 
 
 @pytest.mark.parametrize(
     "film",
     [
         sd.shapes.cuboid(4, 2, 1, size=2),
+        sd.shapes.cuboid(60, 40, 1, size=100),
+        sd.shapes.patch([(0, 0), (90, 0), (70, 25), (0, 8)], 1, size=100),
         sd.shapes.cuboid(30, 30, 1, size=0.25),
         sd.shapes.patch([(0, 0), (9, 0), (9, 2), (2, 2), (2, 6), (0, 6)], 0.5),
         sd.shapes.patch([(0, 0), (12, 0), (0, 3)], 1),

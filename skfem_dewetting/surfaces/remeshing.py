@@ -22,7 +22,7 @@ _LONGEST = 1.4  # times the wanted length; a longer edge is split
 # A new mesh costs as much as three solves. So edits wait until an edge is this many times too long,
 # or this share of them is too short, or the worst triangle has this quality.
 _OVERDUE, _MANY, _POOR = 1.45, 0.08, 0.3
-_ROUNDS = 60  # for a first mesh, whose sizes are known only at the nodes so far
+_ROUNDS = 100  # for a first mesh, whose sizes are known only at the nodes so far
 _FEW = 0.02  # it is done once a round edits less than this share of its nodes
 _ROUNDS_AFTER_CUT = 4
 
@@ -32,13 +32,16 @@ class _Effort(NamedTuple):
 
     shortest: float
     good: float
+    slack: float = 0.12  # how far an edit may move the surface, over the length of the edges
 
 
-# If the energy would rise, less is done: only tiny edges go, then only needles, and at last edges are
-# only split, which changes nothing.
-_TINY = 0.3  # a crowd of edges so much too short, as at a wound, is collapsed in one round
 _FULL = _Effort(0.66, 0.8)
+_TINY = 0.3  # a crowd of edges so much too short, as at a wound, is collapsed in one round
+# If the energy would rise, less is done: only tiny edges go, then only needles, and at last edges
+# are only split, which changes nothing.
 _EFFORTS = _FULL, _Effort(_TINY, 0.3), _Effort(0.0, 0.2), None
+# While a first mesh has edges this many times too long, only what keeps the polyhedron is done.
+_COARSE, _EXACT = 2.0, _FULL._replace(slack=1e-7)
 
 
 class Resolution(NamedTuple):
@@ -68,8 +71,9 @@ class Mesher:
     def fitted(self, shape: Shape) -> Shape:
         """A user's polyhedron on a mesh of the wanted sizes. Its creases stay."""
         for _ in range(_ROUNDS):
-            shape, _, edits = self._edited(shape, self.sizes(shape), (), _FULL)
-            if edits <= _FEW * shape.mesh.nodes:
+            is_coarse = _stretches(shape, sizes := self.sizes(shape)).max() > _COARSE
+            shape, _, edits = self._edited(shape, sizes, (), _EXACT if is_coarse else _FULL)
+            if not is_coarse and edits <= _FEW * shape.mesh.nodes:
                 break
         return shape
 
@@ -114,11 +118,11 @@ class Mesher:
         work = Workspace(np.vstack([shape.points, sizes, *moves]), shape.mesh)
         edits = work.split(_LONGEST)
         if effort:
-            edits += work.flip(effort.good)
-            edits += work.collapse(effort.shortest, _LONGEST)
-            while more := work.collapse(min(effort.shortest, _TINY), _LONGEST):
+            edits += work.flip(effort.good, effort.slack)
+            edits += work.collapse(effort.shortest, _LONGEST, effort.slack)
+            while more := work.collapse(min(effort.shortest, _TINY), _LONGEST, effort.slack):
                 edits += more
-            edits += work.flip(effort.good)
+            edits += work.flip(effort.good, effort.slack)
         if not edits:
             return shape, earlier, 0
         rows, mesh = work.result()
@@ -132,8 +136,13 @@ class Mesher:
         return Shape(rows[:SIZE].copy(), mesh, self._material), carried, edits
 
 
-def _is_off(shape: Shape, sizes: Array) -> bool:
+def _stretches(shape: Shape, sizes: Array) -> Array:
+    """The length of each edge over the wanted one."""
     a, b = sizes.take(shape.mesh.edges).T
-    stretches = 2 * edge_lengths(shape.points, shape.mesh) / (a + b)
-    short = np.count_nonzero(stretches < _FULL.shortest)
-    return stretches.max() > _OVERDUE or short > _MANY * a.size or shape.measures.quality < _POOR
+    return 2 * edge_lengths(shape.points, shape.mesh) / (a + b)
+
+
+def _is_off(shape: Shape, sizes: Array) -> bool:
+    stretches = _stretches(shape, sizes)
+    short = float(np.mean(stretches < _FULL.shortest))
+    return stretches.max() > _OVERDUE or short > _MANY or shape.measures.quality < _POOR

@@ -27,7 +27,6 @@ from .halfedges import (
 _NEEDLE = 0.25  # an edge this much shorter than another of its triangle goes, whatever its size
 _FAIR = 0.35  # a quality that a collapse may always leave
 _UPRIGHT = 0.3  # the least cosine between a triangle's old and new normal
-_FURTHEST = 0.12  # of the wanted length: how far the new node may be from the old planes
 _OFF_CENTRE = 0.05  # what an end must gain on the middle, in distance over the edge's length
 
 
@@ -40,8 +39,12 @@ def collapse_short(
     halves: int,
     shortest: float,
     longest: float,
+    slack: float,
 ) -> int:
-    """Collapse edges under `shortest`, if that makes none over `longest`, and count them."""
+    """Collapse edges under `shortest`, if that makes none over `longest`, and count them.
+
+    A new node may be the share `slack` of the wanted length from the old planes.
+    """
     count, trial = 0, fixed.size - 1  # the last node is scratch
     for h in range(halves):
         g = twin[h]
@@ -63,7 +66,9 @@ def collapse_short(
                 continue
             for row in range(nodes.shape[0]):
                 nodes[row, trial] = (1 - share) * nodes[row, a] + share * nodes[row, b]
-            miss = _placed(nodes, corner, twin, h, trial, both, longest) + _OFF_CENTRE * (k > 0)
+            miss = _placed(nodes, corner, twin, h, trial, both, longest, slack) + _OFF_CENTRE * (
+                k > 0
+            )
             if CLEARLY * miss < least:
                 least, chosen = miss, share
         if chosen < 0:
@@ -102,7 +107,14 @@ def _keeps_topology(fixed: np.ndarray, corner: np.ndarray, twin: np.ndarray, h: 
 
 @uncounted(inlined)
 def _placed(
-    nodes: Array, corner: np.ndarray, twin: np.ndarray, h: int, new: int, fixed: int, longest: float
+    nodes: Array,
+    corner: np.ndarray,
+    twin: np.ndarray,
+    h: int,
+    new: int,
+    fixed: int,
+    longest: float,
+    slack: float,
 ) -> float:
     """Move the node that stands for the ends of `h` to keep the volume; say how well it fits.
 
@@ -140,6 +152,6 @@ def _placed(
         if not judging:
             inflate(nodes, new, fixed, total, lost)
     miss, edge = math.sqrt(misses / area), difference(nodes, a, b)
-    if CLEARLY * will_be < was or 2 * nodes[2, new] < height or miss > _FURTHEST * nodes[SIZE, new]:
+    if CLEARLY * will_be < was or 2 * nodes[2, new] < height or miss > slack * nodes[SIZE, new]:
         return math.inf
     return miss / math.sqrt(dot(edge, edge))

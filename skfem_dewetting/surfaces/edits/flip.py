@@ -7,18 +7,26 @@ import numpy as np
 from ..._numeric import Array, kernel, lesser, uncounted
 from ..geometry.box import SUBSTRATE
 from ..geometry.measures import cross, difference, dot
-from .halfedges import OUTSIDE, after, before, facet, inflate, joins, link
+from .halfedges import CLEARLY, OUTSIDE, after, before, facet, inflate, joins, link
 
 _GAIN = 1.1  # of the worse triangle's quality
-_GAP = 0.12  # between the two diagonals, over the new one's length; more would cut into a crease
 _UPRIGHT = 0.5  # the least cosine between the new triangles
 
 
 @uncounted(kernel)
 def flip_poor(
-    nodes: Array, fixed: np.ndarray, corner: np.ndarray, twin: np.ndarray, halves: int, good: float
+    nodes: Array,
+    fixed: np.ndarray,
+    corner: np.ndarray,
+    twin: np.ndarray,
+    halves: int,
+    good: float,
+    slack: float,
 ) -> int:
-    """Flip edges beside a triangle whose quality is under `good`, and count them."""
+    """Flip edges beside a triangle whose quality is under `good`, and count them.
+
+    The old and the new edge may pass each other at the share `slack` of the new one's length.
+    """
     count = 0
     for h in range(halves):
         g = twin[h]
@@ -33,12 +41,12 @@ def flip_poor(
         if worst >= good:
             continue
         left, right = facet(nodes, d, c, a), facet(nodes, c, d, b)
-        if lesser(left[2], right[2]) <= _GAIN * worst:
+        if lesser(left[2], right[2]) <= CLEARLY * _GAIN * worst:
             continue
         old, new = difference(nodes, a, b), difference(nodes, d, c)
         across = cross(old, new)
         lost = dot(across, difference(nodes, c, a))  # six times the volume between old and new
-        is_flat = abs(lost) <= _GAP * math.sqrt(dot(across, across) * dot(new, new))
+        is_flat = abs(lost) <= slack * math.sqrt(dot(across, across) * dot(new, new))
         is_upright = dot(left[0], right[0]) > _UPRIGHT * left[1] * right[1]
         if not (is_flat and is_upright) or joins(corner, twin, hp, d):
             continue

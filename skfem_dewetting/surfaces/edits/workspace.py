@@ -44,13 +44,13 @@ class Workspace:
         self._count, self._halves = self._count + count, self._halves + 6 * count
         return count
 
-    def collapse(self, shortest: float, longest: float) -> int:
+    def collapse(self, shortest: float, longest: float, slack: float) -> int:
         """One sweep of `collapse_short`."""
-        return collapse_short(*self._arrays, shortest, longest)
+        return collapse_short(*self._arrays, shortest, longest, slack)
 
-    def flip(self, good: float) -> int:
+    def flip(self, good: float, slack: float) -> int:
         """One sweep of `flip_poor`."""
-        return flip_poor(*self._arrays, good)
+        return flip_poor(*self._arrays, good, slack)
 
     def result(self) -> tuple[Array, Mesh]:
         """The rows of the nodes that are left, and their triangles."""
