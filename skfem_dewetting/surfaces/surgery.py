@@ -11,10 +11,10 @@ from typing import cast
 import numpy as np
 
 from .._numeric import Array
-from ..physics.material import Material
+from ..physics.material import Material, relaxation_rate
 from ..stepping.contacts import first_touching
 from ..stepping.film import Event
-from ..stepping.island import Island
+from ..stepping.island import Control, Island
 from ..stepping.model import StepFailure
 from .geometry.crossing import crossings, slits_and_fins
 from .geometry.editing import Sheet, joined, pieces
@@ -24,6 +24,7 @@ from .remeshing import Mesher, Resolution
 from .shape import Shape
 
 _CHOICES = 12  # sound mends to look at, in search of one that lowers the energy
+_FIRST_STEP = 0.1  # after a repair, of the time in which the shortest edges relax
 _MOST_CONTACTS = 1000
 _DETAIL = 0.2  # of the shortest edges; at the start, a narrower gap or fin is smoothed away
 
@@ -33,6 +34,7 @@ class Surgery:
 
     def __init__(self, t: float, material: Material, mesher: Mesher) -> None:
         self._t, self._material, self._mesher = t, material, mesher
+        self._rate = relaxation_rate(material)
         self.events: list[Event] = []
         self.places: list[Array] = []  # of all mends, events or not
 
@@ -70,7 +72,9 @@ class Surgery:
             sheet = restored(Sheet(large.points, large.mesh), shapes[1].points, volume)
         sheet = self._without_contacts(sheet, large.thickness)
         born = self._born(sheet, sum(shape.energy_ceiling for shape in shapes))
-        return [Island(s, s.volume, Resolution(), born=self._t, t=self._t) for s in born]
+        start = Control(_FIRST_STEP * self._mesher.least_size(large.thickness) ** 4 / self._rate)
+        t = self._t
+        return [Island(s, s.volume, Resolution(), born=t, t=t, control=start) for s in born]
 
     def _without_contacts(self, sheet: Sheet, thickness: float, least: float = 0.0) -> Sheet:
         for _ in range(_MOST_CONTACTS):
