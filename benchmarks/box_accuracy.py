@@ -51,7 +51,7 @@ def ripple(along_x: float, along_y: float, height: float = 1, amplitude: float =
 
 
 def wire(
-    degrees: int, wavenumber: float, amplitude: float = 0.01, tol: float | None = None
+    degrees: int, wavenumber: float, amplitude: float = 0.02, tol: float | None = None
 ) -> float:
     """The rate at which a swelling of an endless wire of arc radius 1 grows."""
     angle, length = np.radians(degrees), np.pi / wavenumber
@@ -107,7 +107,7 @@ if __name__ == "__main__":
         print(f"Ripple {case}: {ripple(*case):.3f} of the exact rate")
     for degrees, (wavelength, rate, limit) in WIRES.items():
         ratio = wire(degrees, 2 * np.pi / wavelength) / rate
-        below, above = (wire(degrees, share * limit) for share in (0.97, 1.03))
+        below, above = (wire(degrees, share * limit, tol=1e-4) for share in (0.97, 1.03))
         print(f"Wire at {degrees}°: {ratio:.3f}; 3% off its limit, {below:+.3f} and {above:+.3f}")
     for beta in (0, 0.2):
         print(f"β = {beta}: stripe off by {stripe(beta):.4f}; groove {groove(beta):.4f} as deep")

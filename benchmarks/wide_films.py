@@ -4,8 +4,11 @@ import resource
 import sys
 from collections import Counter
 from functools import partial
+from importlib import import_module
+from pathlib import Path
 
 import numpy as np
+import shapely
 from timing import best_of, side_by_side
 
 import skfem_dewetting as sd
@@ -44,6 +47,27 @@ def widest() -> None:
     )
 
 
+def quarter() -> None:
+    """The whole of side 128 against a quarter of it between two walls."""
+    walls = sd.Box((0, np.inf), (0, np.inf))
+    films = {
+        "A quarter": sd.shapes.patch(shapely.box(-64, -64, 64, 64), walls=walls),
+        "The whole": square(128),
+    }
+    timed = side_by_side(2, {name: partial(run, film) for name, film in films.items()})
+    for name, (seconds, result) in timed.items():
+        report(name, seconds, result, timed["A quarter"][0])
+
+
+def continuous() -> None:
+    """The example's film with random holes, at two sizes."""
+    sys.path.append(str(Path(__file__).parent.parent / "examples"))
+    holed_film = import_module("continuous_film").holed_film
+    timed = side_by_side(1, {side: partial(run, holed_film(side)) for side in (100, 200)})
+    for side, (seconds, result) in timed.items():
+        report(f"A continuous film of side {side}", seconds, result, timed[100][0])
+
+
 def convergence() -> None:
     """The first hole and the particles of side 128, as `tol` falls."""
     for tol in (1e-3, 3e-4, 1e-4):
@@ -70,6 +94,6 @@ def crowd() -> None:
 
 if __name__ == "__main__":
     run(sd.shapes.cuboid(8, 1, 0.5))  # so that nothing compiles later
-    for part in (squares, crowd, convergence, widest):
+    for part in (squares, crowd, quarter, continuous, convergence, widest):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -68,6 +68,21 @@ def test_a_wide_square_opens_four_holes_and_ends_as_nine_particles(wide):
 
 
 @pytest.mark.xdist_group("wide")
+def test_a_quarter_of_it_between_walls_does_the_same(wide):
+    corner = sd.Box((0, np.inf), (0, np.inf))
+    result = run(sd.shapes.patch(shapely.box(-64, -64, 64, 64), walls=corner), at_angle(130))
+    assert kinds(result) == ["hole"] + ["pinch_off"] * 4
+    whole = np.array([event.t for event in wide.events])
+    means = [whole[:4].mean(), *[whole[4:8].mean()] * 2, *[whole[8:].mean()] * 2]
+    assert [event.t for event in result.events] == pytest.approx(means, rel=0.03)
+    middle, *outer = sorted(island.volume for island in result.final.islands) * np.array(
+        [4, 2, 2, 1]
+    )
+    assert middle == pytest.approx(845, rel=0.07)
+    assert outer == pytest.approx([1270, 1270, 2610], rel=0.03)
+
+
+@pytest.mark.xdist_group("wide")
 def test_a_summit_far_from_the_opening_holes_knows_nothing_of_them(wide):
     """In 100 units of time diffusion reaches some 3 thicknesses, and the corners are 35 away."""
     states = [state for state in wide.states if state.t < 1340]

@@ -170,8 +170,9 @@ class SurfaceReading:
         z[no_data(z)] = np.nan  # before a change of unit hides the codes
         self.raw = heights.HeightMap(z * upwards, tuple(along * np.array(self.raw.steps)))
         level = self._given("substrate", lambda name, value: upwards * finite(name, value))
-        film = heights.levelled(*self.raw, level, f" {self.unit}".rstrip(), self.notes)
-        return heights.sheets_of(film, bool(self._given("walls", true_or_false)), self.notes)
+        walls = bool(self._given("walls", true_or_false))
+        film = heights.levelled(*self.raw, level, f" {self.unit}".rstrip(), walls, self.notes)
+        return heights.sheets_of(film, walls, self.notes)
 
     def _map(self) -> Map:
         if self.path.suffix.lower() == ".npy":

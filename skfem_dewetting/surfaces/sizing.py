@@ -22,11 +22,13 @@ SHORTEST, _LONGEST = 0.6, 12.0
 # Since it grows sharper, its edges are f/κ long, down to the second number times f ℓ.
 _SADDLE, _NECK = 0.06, 0.3
 _SMALLEST = 0.08  # times ℓ: the least that stands for it, since the end of any contact is quick
+_ROUNDING = 1e-9  # so that it does not make a plane concave
 _LEVEL = 0.8  # the least upward part of the normal in a valley
 # Round a foot and round a hole, ℓ is this share of the contact line's length. A hole is a saddle,
 # whose two curvatures nearly cancel. Further off, ℓ is the last share of the distance.
 _FOOT, _HOLE, _AWAY = 0.2, 0.1, 0.5
 _ACROSS = 2.0  # times the width of a box; longer edges would make needles
+_NARROW = 0.8  # a box under 4 ℓ wide has too few edges across it for their errors to average out
 _WAVE = 0.7  # times f over the wavenumber of a ripple, whose rate then is right to 1%
 _FINEST = 0.04  # times f and the width of a continuous film; a finer relief is noise
 _GROWTH = 0.2  # the most by which the wanted length grows along a unit of distance
@@ -42,8 +44,8 @@ def wanted_sizes(shape: Shape, f: float) -> Array:
     """The wanted length of the edges at each node."""
     points, mesh, thickness = shape.points, shape.mesh, shape.thickness
     normals, force = normals_and_tension(points, mesh)
-    is_concave = np.sum(normals * force * mesh.free, axis=0) > 0
     normals /= np.linalg.norm(normals, axis=0)
+    is_concave = np.sum(normals * force * mesh.free, axis=0) > _ROUNDING * thickness
     lengths, sums = np.empty(len(mesh.edges)), np.zeros((3, mesh.nodes))
     _add_turns(points, normals, mesh.edges, lengths, sums)
     # The root mean square over all directions is steadier than the greatest, and 0.6 to 1 times it.
@@ -57,7 +59,8 @@ def wanted_sizes(shape: Shape, f: float) -> Array:
     sizes = thickness * np.where(is_neck, np.minimum(sizes, np.maximum(root**2, _NECK)), sizes)
     sizes = f * np.minimum(sizes, _near_small_lines(shape))
     if walls := mesh.walls:
-        sizes = np.minimum(sizes, _ACROSS * min(np.ptp(walls.x), np.ptp(walls.y)))
+        width = min(np.ptp(walls.x), np.ptp(walls.y))
+        sizes = np.minimum(sizes * (_NARROW if width < 4 * thickness else 1), _ACROSS * width)
     if relief := shape.relief:
         bend = np.maximum(kappa * 2 * relief.run**2 / relief.height, _LONGEST**-4)
         finest = _FINEST * math.sqrt(shape.measures.covered)

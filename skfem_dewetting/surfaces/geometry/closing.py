@@ -21,12 +21,12 @@ def closed(points: Array, mesh: Mesh) -> tuple[Array, np.ndarray]:
             fixed = np.append(fixed, a.bit | b.bit | SUBSTRATE)
 
     # Each face is bounded by the surface, backwards, and by the box's edges inside the film.
-    following = {p: dict(mesh.boundary[mesh.planes == p.bit, ::-1].tolist()) for p in planes}
+    following = {p: {b: a for a, b in mesh.boundary[mesh.planes == p.bit].tolist()} for p in planes}
     for a, b in pairs:
         nodes = np.flatnonzero(fixed & (a.bit | b.bit) == a.bit | b.bit)
-        spans = nodes[np.argsort(np.cross(a.inward, b.inward) @ points[:, nodes])].reshape(-1, 2)
-        following[a] |= dict(spans.tolist())
-        following[b] |= dict(spans[:, ::-1].tolist())
+        along = nodes[np.argsort(np.cross(a.inward, b.inward) @ points[:, nodes])].tolist()
+        for start, end in zip(along[::2], along[1::2], strict=True):
+            following[a][start], following[b][end] = end, start
     faces = [np.empty((0, 3), np.int64)]
     for plane in planes:
         if loops := cycles(following[plane]):

@@ -29,6 +29,8 @@ from .validation import MAX_NODES, ROUNDING
 
 _FEWEST_POINTS = 3  # of an island; fewer are a spike
 _SHORTEST = 0.05  # of an edge; the film ends no nearer to a point, so that no triangle is flat
+_PLATEAU = 3  # a floor has so many times the points of an equal range of heights above it
+_SPANNED = 0.1  # of the map: the least deviation of the bare points, in any direction, for a tilt
 
 
 class HeightMap(NamedTuple):
@@ -60,14 +62,19 @@ def checked_map(z: Any) -> Array:
 
 
 def levelled(
-    heights: Array, steps: tuple[float, float], level: float | None, unit: str, notes: list[str]
+    heights: Array,
+    steps: tuple[float, float],
+    level: float | None,
+    unit: str,
+    has_walls: bool,
+    notes: list[str],
 ) -> HeightMap:
     """Bridge the gaps of a map, and take off a `level`, or else its own substrate and noise."""
     heights = _bridged(heights, notes)
     if level is None:
-        return HeightMap(_above_substrate(heights, unit, notes), steps)
+        return HeightMap(_above_substrate(heights, unit, has_walls, notes), steps)
     with suppress(ValueError):
-        whole = _above_substrate(heights, unit, []).clip(0).sum()
+        whole = _above_substrate(heights, unit, has_walls, []).clip(0).sum()
         notes += doubts_of_level((heights - level).clip(0).sum(), whole, "volume")
     return HeightMap(heights - level, steps)
 
@@ -153,17 +160,20 @@ def _bridged(heights: Array, notes: list[str]) -> Array:
     return heights
 
 
-def _above_substrate(heights: Array, unit: str, notes: list[str]) -> Array:
+def _above_substrate(heights: Array, unit: str, has_walls: bool, notes: list[str]) -> Array:
     lowest, rounding = heights.min(), ROUNDING * np.ptp(heights)
     is_lowest = heights <= lowest + rounding
     is_framed = is_lowest[[0, -1]].all() and is_lowest[:, [0, -1]].all()
     is_flat = is_framed or is_lowest.mean() > NOTABLE
-    if is_flat and abs(lowest) <= rounding:
+    has_floor = has_walls and (is_lowest[1:, 1:] & is_lowest[:-1, 1:] & is_lowest[1:, :-1]).any()
+    if (is_flat or has_floor) and abs(lowest) <= rounding:
         return heights
     places, noise = np.indices(heights.shape, float), jitter(heights)
     substrate: Substrate | None = None
     for least_noise in () if is_framed else dict.fromkeys((noise, 0.0)):
         substrate = substrate or find_substrate(places, heights, least_noise)
+    if has_walls and not is_framed:
+        substrate = _floor(places.reshape(2, -1), heights.ravel(), substrate, noise)
     if substrate:
         above = heights - substrate.under(places.reshape(2, -1)).reshape(heights.shape)
         notes.append(
@@ -181,13 +191,34 @@ def _above_substrate(heights: Array, unit: str, notes: list[str]) -> Array:
     return heights - lowest
 
 
+def _floor(
+    places: Array, heights: Array, found: Substrate | None, noise: float
+) -> Substrate | None:
+    """The substrate under a map that may be nearly all film, as `found` or else level.
+
+    The troughs of a continuous film are not flat, and a few holes in a row do not fix a tilt.
+    """
+    noise = max(noise, ROUNDING * np.ptp(heights))
+    lowest = np.median(heights[heights < heights.min() + 3 * BARE * noise])
+    level = Substrate(np.array([lowest, 0, 0]), noise)
+    for guess in filter(None, (found, level)):
+        above = (heights - guess.under(places)) / (BARE * guess.noise)
+        if (is_bare := above < 1).sum() > _PLATEAU * np.sum(
+            ~is_bare & (above < 3)
+        ) + _FEWEST_POINTS**2:
+            spread = np.cov(places[:, is_bare] / np.ptp(places, axis=1, keepdims=True))
+            if guess is level or np.linalg.eigvalsh(spread)[0] > _SPANNED**2:
+                return guess
+    return None
+
+
 def _without_noise(heights: Array, noise: float) -> Array:
     """Levelled heights, with 0 for all that is not part of an island."""
     from scipy import ndimage
 
     clear, high = regions(heights, BARE * noise, ISLAND * noise), heights > ISLAND * noise
     # A foot goes on into the noise as far as it takes to rise out of it. More would be a whisker.
-    foot = np.sum(clear & ~high) / np.sum(clear & ~ndimage.binary_erosion(clear))
+    foot = np.sum(clear & ~high) / max(np.sum(clear & ~ndimage.binary_erosion(clear)), 1)
     inside = regions(heights, JOINED * noise, ISLAND * noise)
     inside &= ndimage.distance_transform_edt(~clear) <= foot
     inside = regions(np.where(inside, heights, 0), 0, ISLAND * noise)

@@ -81,8 +81,13 @@ class Surface:
             In order along x.
         """
         level, notes = None if substrate is None else finite("substrate", substrate), list[str]()
-        film = heights.levelled(heights.checked_map(z), heights.steps_of(spacing), level, "", notes)
-        sheets = heights.sheets_of(film, true_or_false("walls", walls), notes)
+        z, steps, walls = (
+            heights.checked_map(z),
+            heights.steps_of(spacing),
+            true_or_false("walls", walls),
+        )
+        film = heights.levelled(z, steps, level, "", walls, notes)
+        sheets = heights.sheets_of(film, walls, notes)
         islands = [Surface(points, mesh.triangles.T, mesh.walls) for points, mesh in sheets]
         if notes:
             warnings.warn("; ".join(notes), stacklevel=2)
