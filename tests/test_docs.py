@@ -80,7 +80,7 @@ def test_the_reference_has_every_public_name_with_its_true_arguments():
 
 
 # The long examples run here on smaller films.
-SMALLER = {"square": (64, (10, 100))}
+SMALLER = {"square": (64, (10, 100)), "continuous_film": (45, (10, 50)), "fingers": (20, (10, 50))}
 
 
 @each("script", sorted(set(ROOT.glob("examples/*.py")) - {ROOT / "examples/above.py"}))
