@@ -18,6 +18,7 @@ from .geometry.validation import MAX_NODES
 from .shape import Shape
 
 _INTERVAL = 4  # steps between looks at the mesh
+_BEHIND = 1.2  # the growth of a mesh in one look that shows it to lag
 _LONGEST = 1.4  # times the wanted length; a longer edge is split
 # A new mesh costs as much as three solves. So edits wait until an edge is this many times too long,
 # or this share of them is too short, or the worst triangle has this quality.
@@ -40,7 +41,7 @@ _TINY = 0.3  # a crowd of edges so much too short, as at a wound, is collapsed i
 # If the energy would rise, less is done: only tiny edges go, then only needles, and at last edges
 # are only split, which changes nothing.
 _EFFORTS = _FULL, _Effort(_TINY, 0.3), _Effort(0.0, 0.2), None
-# While a first mesh has edges this many times too long, only what keeps the polyhedron is done.
+# While a mesh has edges this many times too long, only what keeps the polyhedron is done.
 _COARSE, _EXACT = 2.0, _FULL._replace(slack=1e-7)
 
 
@@ -90,9 +91,11 @@ class Mesher:
         """
         if not self._remesh or island.steps < island.resolution.next_look + _INTERVAL * is_shown:
             return island
-        island = island._replace(resolution=Resolution(island.steps + _INTERVAL))
         shape = cast(Shape, island.shape)
         fresh, earlier = self._improved(shape, island.earlier, ceiling)
+        # An edge is only halved in a round, so a mesh that had to grow much is looked at again.
+        wait = 1 if fresh.mesh.nodes > _BEHIND * shape.mesh.nodes else _INTERVAL
+        island = island._replace(resolution=Resolution(island.steps + wait))
         if fresh is shape:
             return island
         for points, before in zip(earlier, island.earlier, strict=True):
@@ -103,7 +106,7 @@ class Mesher:
         self, shape: Shape, earlier: Sequence[Array], ceiling: float
     ) -> tuple[Shape, Sequence[Array]]:
         sizes = self.sizes(shape)
-        for effort in _EFFORTS if _is_off(shape, sizes) else ():
+        for effort in _efforts(shape, sizes):
             fresh, carried, edits = self._edited(shape, sizes, earlier, effort)
             is_cheap = fresh.energy <= (ceiling if effort else math.inf)
             if not edits or (is_cheap and not (fresh.degeneracy() or fresh.is_tangled)):
@@ -142,7 +145,11 @@ def _stretches(shape: Shape, sizes: Array) -> Array:
     return 2 * edge_lengths(shape.points, shape.mesh) / (a + b)
 
 
-def _is_off(shape: Shape, sizes: Array) -> bool:
+def _efforts(shape: Shape, sizes: Array) -> Sequence[_Effort | None]:
+    """What to try in turn; nothing if the mesh is good enough."""
     stretches = _stretches(shape, sizes)
-    short = float(np.mean(stretches < _FULL.shortest))
-    return stretches.max() > _OVERDUE or short > _MANY or shape.measures.quality < _POOR
+    if np.mean(stretches > _COARSE) > _MANY:  # as a user's own may be, under fixed steps
+        return _EXACT, None
+    is_crowded = np.mean(stretches < _FULL.shortest) > _MANY
+    is_off = is_crowded or stretches.max() > _OVERDUE or shape.measures.quality < _POOR
+    return _EFFORTS if is_off else ()

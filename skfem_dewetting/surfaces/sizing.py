@@ -1,7 +1,7 @@
 """How long the edges of a surface should be.
 
 For the island's thickness ℓ and the curvature κ, the wanted length is h = f ℓ/∜(κℓ), which gives
-the least error for its nodes, and f ℓ/√(κℓ) where κℓ > 1. The fineness f goes as √tol, so the error
+the least error for its nodes, and f/κ where κℓ > 1. The fineness f goes as √tol, so the error
 in space goes as tol. Where an event is coming, in a valley or at a small contact line, a smaller
 length stands for ℓ. A continuous film also gets the mesh that its relief would need if it were
 steep.
@@ -17,13 +17,13 @@ from .shape import Shape
 
 _FINENESS, _COARSEST = 15.0, 0.5  # f: times √tol, and at most
 # Times f ℓ. A sharp edge would ask for no length at all, and a plane for any.
-SHORTEST, _LONGEST = 0.6, 12.0
+SHORTEST, _LONGEST = 0.7, 12.0
 # Unlike noise, a neck is convex all round, but this share of its squared curvature is concave.
-# Since it grows sharper, its edges are f/κ long, down to the second number times f ℓ.
+# Since it grows sharper, its edges may be as short as the second number times f ℓ.
 _SADDLE, _NECK = 0.06, 0.3
 _SMALLEST = 0.08  # times ℓ: the least that stands for it, since the end of any contact is quick
 _ROUNDING = 1e-9  # so that it does not make a plane concave
-_LEVEL = 0.8  # the least upward part of the normal in a valley
+_LEVEL, _TOP = 0.8, 0.97  # the least upward part of the normal in a valley, and on a hump beside it
 # Round a foot and round a hole, ℓ is this share of the contact line's length. A hole is a saddle,
 # whose two curvatures nearly cancel. Further off, ℓ is the last share of the distance.
 _FOOT, _HOLE, _AWAY = 0.2, 0.1, 0.5
@@ -31,8 +31,7 @@ _ACROSS = 2.0  # times the width of a box; longer edges would make needles
 _NARROW = 0.8  # a box under 4 ℓ wide has too few edges across it for their errors to average out
 _WAVE = 0.7  # times f over the wavenumber of a ripple, whose rate then is right to 1%
 _FINEST = 0.04  # times f and the width of a continuous film; a finer relief is noise
-_GROWTH = 0.2  # the most by which the wanted length grows along a unit of distance
-_STEEP = 1.5  # times f ℓ; up to this length it may grow twice as fast
+_GROWTH = 0.2  # the most that the wanted length grows in a unit of distance; twice that up to f ℓ
 
 
 def fineness(tol: float) -> float:
@@ -50,13 +49,13 @@ def wanted_sizes(shape: Shape, f: float) -> Array:
     _add_turns(points, normals, mesh.edges, lengths, sums)
     # The root mean square over all directions is steadier than the greatest, and 0.6 to 1 times it.
     kappa = np.sqrt(sums[0] / sums[1]) / 0.7
-    is_valley = (normals[2] > _LEVEL) & is_concave & ~mesh.on_rim
+    is_valley = (normals[2] > np.where(is_concave, _LEVEL, _TOP)) & ~mesh.on_rim
     local = np.where(is_valley, 3 * points[2] / thickness, 1).clip(_SMALLEST, 1)
-    root = np.maximum(kappa * local * thickness, _LONGEST**-4) ** -0.5
-    sizes = np.maximum(local * np.minimum(root, np.sqrt(root)), SHORTEST)
     is_neck = sums[2] > _SADDLE * sums[0]
     is_neck[mesh.edges[is_concave[mesh.edges[:, 0]] | is_concave[mesh.edges[:, 1]]]] = False
-    sizes = thickness * np.where(is_neck, np.minimum(sizes, np.maximum(root**2, _NECK)), sizes)
+    radius = 1 / np.maximum(kappa * local * thickness, _LONGEST**-4)
+    sizes = local * np.minimum(radius, np.sqrt(np.sqrt(radius)))
+    sizes = thickness * np.maximum(sizes, np.where(is_neck, _NECK, SHORTEST))
     sizes = f * np.minimum(sizes, _near_small_lines(shape))
     if walls := mesh.walls:
         width = min(np.ptp(walls.x), np.ptp(walls.y))
@@ -65,7 +64,7 @@ def wanted_sizes(shape: Shape, f: float) -> Array:
         bend = np.maximum(kappa * 2 * relief.run**2 / relief.height, _LONGEST**-4)
         finest = _FINEST * math.sqrt(shape.measures.covered)
         sizes = np.minimum(sizes, f * np.maximum(_WAVE * relief.run * bend**-0.25, finest))
-    _grade(sizes, mesh.edges, _GROWTH * lengths, _STEEP * f * thickness)
+    _grade(sizes, mesh.edges, _GROWTH * lengths, f * thickness)
     return sizes
 
 
