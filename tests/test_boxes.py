@@ -205,6 +205,13 @@ def test_a_map_of_a_film_with_holes_stands_on_their_floor(noise):
     assert (film.volume, len(film.contact_lines)) == (pytest.approx(z.sum(), rel=0.03), 2)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_flat_film_with_a_bump_is_taken_at_its_word():
+    z = np.pad(np.full((5, 5), 1.2), 20, constant_values=1)
+    (film,) = sd.Surface.from_heights(z, 1, substrate=0, walls=True)
+    assert film.volume == pytest.approx(44**2 + 5, abs=0.1)
+
+
 def test_a_large_map_is_averaged_and_keeps_its_box():
     z = 2 + np.cos(np.arange(700) / 50) * np.ones((400, 1))
     with pytest.warns(UserWarning, match="averaged"):

@@ -15,7 +15,7 @@ def run(film, material, **options):
     result = sd.simulate(film, material, **{"save_at": [], "max_steps": 1500} | options)
     assert_area_kept_and_energy_falls(result)
     for island in result.final.islands:
-        assert sd.Surface(island.points, island.triangles) == island
+        assert sd.Surface(island.points, island.triangles, island.walls) == island
     return result
 
 

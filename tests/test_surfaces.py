@@ -159,9 +159,11 @@ def test_the_solver_runs_without_the_compiler():
     assert energy == pytest.approx(sd.simulate(BOX, at_angle(90), dt=0.01, t_end=0.01).final.energy)
 
 
-@pytest.mark.parametrize("film", [cap(90, 3000), sd.shapes.cuboid(60, 1, 1, size=0.25)])
-def test_the_ordering_is_as_good_as_a_minimum_degree_one(film):
-    """SuperLU's ordering is the reference, by the entries of its factor."""
+@pytest.mark.parametrize(
+    ("film", "ratio"), [(cap(90, 3000), 1.05), (sd.shapes.cuboid(60, 1, 1, size=0.25), 1.35)]
+)
+def test_the_ordering_is_about_as_good_as_minimum_degree(film, ratio):
+    """SuperLU's ordering is the reference, by the entries of its factor. A band suits it best."""
     from scipy import sparse
     from scipy.sparse.linalg import splu
 
@@ -170,4 +172,4 @@ def test_the_ordering_is_as_good_as_a_minimum_degree_one(film):
     matrix, order = (graph + graph.T + 20 * sparse.eye(mesh.nodes)).tocsc(), mesh.plan.pattern.order
     assert sorted(order) == list(range(mesh.nodes))
     ours, theirs = splu(matrix[order][:, order], "NATURAL"), splu(matrix, "MMD_AT_PLUS_A")
-    assert ours.L.nnz < 1.25 * theirs.L.nnz
+    assert ours.L.nnz < ratio * theirs.L.nnz

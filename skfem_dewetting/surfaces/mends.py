@@ -16,7 +16,8 @@ from .geometry.mesh import Mesh
 from .zones import Zones
 
 _GROWTHS = (1, 1.5, 2, 2.6, 3.4, 4.5, 6)  # of a zone, tried in turn
-_SLIVER = 0.02  # of the cube on the mean height; a smaller piece is dropped
+# Of the cube on the mean height: a smaller piece is dropped, on the substrate and off it.
+_SLIVER, _DROPLET = 0.02, 0.2
 _WORST = 0.02  # the least quality of a new triangle
 
 
@@ -78,11 +79,12 @@ def _healed(
     points: Array, triangles: np.ndarray, before: Mesh, thickness: float
 ) -> Iterator[tuple[Sheet, np.ndarray]]:
     """Drop slivers and voids, and smooth around the new nodes, until all is sound."""
-    least, old, walls = _SLIVER * (thickness / 3) ** 3, before.nodes, before.walls
+    cube, old, walls = (thickness / 3) ** 3, before.nodes, before.walls
     kept = [
         used[piece.mesh.triangles]
         for piece, used in pieces(points, triangles)
-        if used.max() < old or measure(*piece).volume > least
+        if used.max() < old
+        or measure(*piece).volume > cube * (_DROPLET if piece.points[2].min() > 0 else _SLIVER)
     ]
     if not kept or (mesh := Mesh(np.vstack(kept), walls, points)).uses.max() > 2:
         return
@@ -131,8 +133,8 @@ def kind_of(sheet: Sheet, mend: Mend) -> str | None:
 
 def restored(sheet: Sheet, wound: Array, volume: float) -> Sheet:
     """A sheet with the given volume, which is made good beside some points."""
-    points, mesh = sheet
-    spacing = measure(*sheet).shortest
+    (points, mesh), area = sheet, measure(*sheet).area
+    spacing = volume / area  # the mean height; less would take it from the very wound
     return Sheet(
         restored_beside(points, wound, spacing, lambda p: measure(p, mesh).volume, volume), mesh
     )

@@ -73,6 +73,8 @@ def levelled(
     heights = _bridged(heights, notes)
     if level is None:
         return HeightMap(_above_substrate(heights, unit, has_walls, notes), steps)
+    if has_walls and heights.min() > level:  # a continuous film has no substrate to compare with
+        return HeightMap(heights - level, steps)
     with suppress(ValueError):
         whole = _above_substrate(heights, unit, has_walls, []).clip(0).sum()
         notes += doubts_of_level((heights - level).clip(0).sum(), whole, "volume")
