@@ -12,7 +12,7 @@ from ..._numeric import kernel, uncounted
 from .ordering import dissection
 
 WIDEST = 16  # nodes in a panel; its strips then fit the fastest cache
-_PADDING, _SLACK = 0.15, 8  # wide panels are faster, so this share and so many blocks may be zeros
+_PADDING, _SLACK = 0.15, 4  # wide panels are faster, so this share and so many blocks may be zeros
 
 
 class Pattern(NamedTuple):

@@ -48,13 +48,15 @@ def factorise(
     system: System,
     factors: Factors,
     task: tuple[int, int, int, int],
+    sources: tuple[int, int],
     strip_of: np.ndarray,
     scaled: Array,
 ) -> None:
     """Do the panels from `task[0]` up to `task[1]`.
 
     With a number of parts `task[3]`, only gather into part `task[2]` of the rows; or else, if that
-    is past the last, only finish. The last two arguments are from `scratch`.
+    is past the last, only finish. Only the panels in the range `sources` are gathered from, and
+    the matrix itself if that starts at 0. The last two arguments are from `scratch`.
     """
     start, stop, part, parts = task
     for panel in range(start, stop):
@@ -67,7 +69,7 @@ def factorise(
             strip_of[pattern.rows[base + r]] = pattern.values_from[panel] + 16 * width * r
         low, high = (height * part // parts, height * (part + 1) // parts) if parts else (0, height)
         gathers, finishes = part < parts or not parts, part == parts
-        if gathers and low < high:
+        if gathers and low < high and not sources[0]:
             _assemble(pattern, system, factors, panel, low, high)
         updates = pattern.updates_from[panel + 1] - pattern.updates_from[panel]
         # Its own columns update a panel as those of the earlier ones do, one node after another.
@@ -76,6 +78,8 @@ def factorise(
         ):
             if k < updates:
                 source, a, b = _row_of(pattern.updates, pattern.updates_from[panel] + k)
+                if not sources[0] <= source < sources[1]:
+                    continue
                 depth = pattern.first[source + 1] - pattern.first[source]
                 bounds = pattern.rows[base + low], pattern.rows[base + high - 1]
             else:

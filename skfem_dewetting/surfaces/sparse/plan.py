@@ -4,19 +4,19 @@ import heapq
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from itertools import pairwise
+from functools import cache, partial
+from itertools import groupby, pairwise
 from typing import Any
 
 import numba
 import numpy as np
 
 from ..._numeric import Array
-from .analysis import analyse, work_by_panel
+from .analysis import WIDEST, analyse, work_by_panel
 from .factor import Factors, System, factorise, scratch, substitute
 
 _WORK_PER_THREAD = 3e7  # floating-point operations; less is done before a thread would wake
-_WORK_PER_SHARED_PANEL = 5e6
+_WORK_PER_SHARED_PANEL = 1.5e7
 _EVEN_ENOUGH = 1.03  # a division within this factor of the best that is left is kept
 _WORK_PER_NODE = 3e4  # what a node costs beside its arithmetic
 
@@ -43,14 +43,23 @@ class Plan:
         pattern, threads = self.pattern, self._threads
         factors = Factors(storage, storage[pattern.values_from[-1] :], np.empty_like(system.load))
 
-        def do(task: tuple[int, int, int, int]) -> None:
-            factorise(pattern, system, factors, task, *scratch(pattern))
+        def do(task: tuple[int, int, int, int], sources: tuple[int, int]) -> None:
+            factorise(pattern, system, factors, task, sources, *scratch(pattern))
 
-        _share(do, [(*subtree, 0, 0) for subtree in self._subtrees], threads)
-        for panel in self._top:
-            parts = threads if self._work[panel] > _WORK_PER_SHARED_PANEL else 0
-            _share(do, [(panel, panel + 1, part, parts) for part in range(parts)], threads)
-            do((panel, panel + 1, parts, parts))
+        count = self._work.size
+        _share(partial(do, sources=(0, count)), [(*s, 0, 0) for s in self._subtrees], threads)
+        for _, run in groupby(enumerate(self._top), lambda pair: pair[1] - pair[0]):
+            # The panels of a separator gather from all before it at once, and then from each other.
+            panels = [panel for _, panel in run]
+            earlier, own = (0, panels[0]), (panels[0], count)
+            _share(partial(do, sources=earlier), [(k, k + 1, 0, 1) for k in panels], threads)
+            for k in panels:
+                height = pattern.rows_from[k + 1] - pattern.rows_from[k]
+                work = 128 * WIDEST**2 * (k - panels[0]) * height
+                parts = threads if work > _WORK_PER_SHARED_PANEL else 0
+                shares = [(k, k + 1, part, parts) for part in range(parts)]
+                _share(partial(do, sources=own), shares, threads)
+                do((k, k + 1, parts, parts), own)
         for panel in reversed(self._top):
             substitute(pattern, factors, panel, panel + 1)
         _share(lambda subtree: substitute(pattern, factors, *subtree), self._subtrees, threads)
