@@ -26,6 +26,10 @@ _REACH = 3.0
 # A node counts by the volume that it sweeps over a square of this many thicknesses. Else the edge
 # of a foil, where errors heal, would set the step. They do not heal in a hole that is closing.
 _PATCH = 0.5
+_STEEP, _WIDER = (
+    0.9,
+    5.0,
+)  # where the normal's upward part is less, the square's area is so much more
 
 
 class Shape:
@@ -162,7 +166,9 @@ def _swept(before: Array, after: Array, triangles: np.ndarray, patch: float) -> 
     for i in range(3):
         for node in range(count):
             middle[i, node] = (before[i, node] + after[i, node]) / 2
-    sums = np.zeros(3 * count)  # the volume, the area and the shared volume, all times six
+    sums = np.zeros(
+        4 * count
+    )  # the volume, the area, the shared volume and the shadow, all times six
     areas = np.empty(triangles.shape[0])
     for k in range(triangles.shape[0]):
         a = triangles[k, 0]
@@ -172,18 +178,20 @@ def _swept(before: Array, after: Array, triangles: np.ndarray, patch: float) -> 
         areas[k] = math.sqrt(normal[0] ** 2 + normal[1] ** 2 + normal[2] ** 2)
         for corner in range(3):
             node = triangles[k, corner]
-            sums[3 * node + 1] += areas[k]
+            sums[4 * node + 1] += areas[k]
+            sums[4 * node + 3] += normal[2]
             for i in range(3):
-                sums[3 * node] += normal[i] * (after[i, node] - before[i, node])
+                sums[4 * node] += normal[i] * (after[i, node] - before[i, node])
     total = furthest = 0.0
     for node in range(count):
-        furthest = greater(furthest, abs(sums[3 * node]) / greater(sums[3 * node + 1], 6 * patch))
-        sums[3 * node] /= 3 * sums[3 * node + 1]
+        least = 6 * patch * (_WIDER if sums[4 * node + 3] < _STEEP * sums[4 * node + 1] else 1.0)
+        furthest = greater(furthest, abs(sums[4 * node]) / greater(sums[4 * node + 1], least))
+        sums[4 * node] /= 3 * sums[4 * node + 1]
     for k in range(triangles.shape[0]):
-        a, b, c = 3 * triangles[k, 0], 3 * triangles[k, 1], 3 * triangles[k, 2]
+        a, b, c = 4 * triangles[k, 0], 4 * triangles[k, 1], 4 * triangles[k, 2]
         share = areas[k] * (sums[a] + sums[b] + sums[c])
         for corner in range(3):
-            sums[3 * triangles[k, corner] + 2] += share
+            sums[4 * triangles[k, corner] + 2] += share
     for node in range(count):
-        total += abs(sums[3 * node + 2])
+        total += abs(sums[4 * node + 2])
     return total / 6, furthest
