@@ -6,30 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
-from .._numeric import Array, greater, kernel
+from .._numeric import Array
 from ..physics.material import Material, crystal_table
 from ..stepping.model import Extent
 from .fem.tension import surface_energy
 from .geometry import measures
 from .geometry.crossing import closed_lines, crossings, encloses, sunken_nodes, throats, within
 from .geometry.editing import joined
-from .geometry.measures import cross, difference
 from .geometry.mesh import Mesh
 from .geometry.surface import Surface, trusted_surface
+from .motion import REACH, least_area, swept
 from .relief import Relief, relief_of
 
 _COLLAPSED = 1e-6  # the quality of a triangle that has lost its normal
 _ROUNDING = 1e-14  # of the areas that add up to the energy
-# The motion of any one node counts too, as a share of so many thicknesses. Else the flat middle
-# of a wide film would hide what happens at its edges.
-_REACH = 3.0
-# A node counts by the volume that it sweeps over a square of this many thicknesses. Else the edge
-# of a foil, where errors heal, would set the step. They do not heal in a hole that is closing.
-_PATCH = 0.5
-_STEEP, _WIDER = (
-    0.9,
-    5.0,
-)  # where the normal's upward part is less, the square's area is so much more
 
 
 class Shape:
@@ -65,11 +55,8 @@ class Shape:
 
     @cached_property
     def extent(self) -> Extent:
-        (west, south), (east, north) = (
-            self.points[:2].min(1).tolist(),
-            self.points[:2].max(1).tolist(),
-        )
-        return west, east, south, north
+        x, y, _ = self.points
+        return float(x.min()), float(x.max()), float(y.min()), float(y.max())
 
     def degeneracy(self) -> str | None:
         if not (math.isfinite(self.energy) and self.volume > 0):
@@ -108,20 +95,13 @@ class Shape:
         return encloses(large.points, near, small.points[:, small.points[2].argmax()])
 
     def motion(self, before: Array, after: Array) -> float:
-        swept, furthest = _swept(before, after, self.mesh.triangles, self._patch)
-        motion = max(swept / self.volume, furthest / (_REACH * self.thickness))
+        total, furthest = swept(before, after, self.mesh.triangles, self._least_area)
+        motion = max(total / self.volume, furthest / (REACH * self.thickness))
         return motion / self.relief.share if self.relief else motion
 
     @cached_property
-    def _patch(self) -> float:
-        """The least area by which a node's swept volume is divided."""
-        points, mesh = self.points, self.mesh
-        rings = measures.rings(points, mesh) if len(mesh.lines) > 1 else ()
-        if holes := [ring.nodes for ring in rings if ring.area < 0]:
-            curvature = measures.curvature(points, mesh)
-            if any(curvature[loop].mean() < 0 for loop in holes):
-                return 0.0
-        return (_PATCH * self.thickness) ** 2
+    def _least_area(self) -> float:
+        return least_area(self.points, self.mesh, self.thickness)
 
     def doubt(self) -> float:
         """None: the normal forces are the exact gradient of the energy, on any mesh."""
@@ -152,46 +132,3 @@ class Shape:
     @cached_property
     def _contact_angles(self) -> Array:
         return measures.contact_angles(self.points, self.mesh)
-
-
-@kernel
-def _swept(before: Array, after: Array, triangles: np.ndarray, patch: float) -> tuple[float, float]:
-    """The volume that the normal motion sweeps, and the most for one node over its area or more.
-
-    For the whole, each node's volume is shared with its neighbours. What cancels there is the mesh
-    evening out, and no motion of the surface.
-    """
-    count = before.shape[1]
-    middle = np.empty_like(before)
-    for i in range(3):
-        for node in range(count):
-            middle[i, node] = (before[i, node] + after[i, node]) / 2
-    sums = np.zeros(
-        4 * count
-    )  # the volume, the area, the shared volume and the shadow, all times six
-    areas = np.empty(triangles.shape[0])
-    for k in range(triangles.shape[0]):
-        a = triangles[k, 0]
-        normal = cross(
-            difference(middle, a, triangles[k, 1]), difference(middle, a, triangles[k, 2])
-        )
-        areas[k] = math.sqrt(normal[0] ** 2 + normal[1] ** 2 + normal[2] ** 2)
-        for corner in range(3):
-            node = triangles[k, corner]
-            sums[4 * node + 1] += areas[k]
-            sums[4 * node + 3] += normal[2]
-            for i in range(3):
-                sums[4 * node] += normal[i] * (after[i, node] - before[i, node])
-    total = furthest = 0.0
-    for node in range(count):
-        least = 6 * patch * (_WIDER if sums[4 * node + 3] < _STEEP * sums[4 * node + 1] else 1.0)
-        furthest = greater(furthest, abs(sums[4 * node]) / greater(sums[4 * node + 1], least))
-        sums[4 * node] /= 3 * sums[4 * node + 1]
-    for k in range(triangles.shape[0]):
-        a, b, c = 4 * triangles[k, 0], 4 * triangles[k, 1], 4 * triangles[k, 2]
-        share = areas[k] * (sums[a] + sums[b] + sums[c])
-        for corner in range(3):
-            sums[4 * triangles[k, corner] + 2] += share
-    for node in range(count):
-        total += abs(sums[4 * node + 2])
-    return total / 6, furthest

@@ -1,0 +1,71 @@
+"""How far apart two nearby surfaces on one mesh are, as the step controller counts it."""
+
+import math
+
+import numpy as np
+
+from .._numeric import Array, greater, kernel
+from .geometry.measures import cross, curvature, difference, dot, rings
+from .geometry.mesh import Mesh
+
+# The motion of any one node counts too, as a share of so many thicknesses. Else the flat middle
+# of a wide film would hide what happens at its edges.
+REACH = 3.0
+# A node counts by the volume that it sweeps over a square of this many thicknesses. Else the edge
+# of a foil, where errors heal, would set the step.
+_PATCH = 0.5
+# They heal soonest on a rim. Where the normal's upward part is under the first number, the
+# square's area is the second times as large.
+_STEEP, _WIDER = 0.9, 5.0
+
+
+def least_area(points: Array, mesh: Mesh, thickness: float) -> float:
+    """That square's area. It is none while a hole is closing, since errors there do not heal."""
+    lines = rings(points, mesh) if len(mesh.lines) > 1 else ()
+    if holes := [ring.nodes for ring in lines if ring.area < 0]:
+        values = curvature(points, mesh)
+        if any(values[nodes].mean() < 0 for nodes in holes):
+            return 0.0
+    return (_PATCH * thickness) ** 2
+
+
+@kernel
+def swept(before: Array, after: Array, triangles: np.ndarray, least: float) -> tuple[float, float]:
+    """The volume that the normal motion sweeps, and the most for one node over its area or `least`.
+
+    For the whole, each node's volume is shared with its neighbours. What cancels there is the mesh
+    evening out, and no motion of the surface.
+    """
+    count = before.shape[1]
+    middle, sizes = np.empty_like(before), np.empty(triangles.shape[0])
+    for i in range(3):
+        for node in range(count):
+            middle[i, node] = (before[i, node] + after[i, node]) / 2
+    # For each node, times six
+    volume, area, shadow, shared = (
+        np.zeros(count),
+        np.zeros(count),
+        np.zeros(count),
+        np.zeros(count),
+    )
+    for k in range(triangles.shape[0]):
+        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
+        normal = cross(difference(middle, a, b), difference(middle, a, c))
+        sizes[k] = math.sqrt(dot(normal, normal))
+        for node in (a, b, c):
+            area[node] += sizes[k]
+            shadow[node] += normal[2]
+            for i in range(3):
+                volume[node] += normal[i] * (after[i, node] - before[i, node])
+    total = furthest = 0.0
+    for node in range(count):
+        patch = 6 * least * (_WIDER if shadow[node] < _STEEP * area[node] else 1.0)
+        furthest = greater(furthest, abs(volume[node]) / greater(area[node], patch))
+        volume[node] /= 3 * area[node]
+    for k in range(triangles.shape[0]):
+        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
+        for node in (a, b, c):
+            shared[node] += sizes[k] * (volume[a] + volume[b] + volume[c])
+    for node in range(count):
+        total += abs(shared[node])
+    return total / 6, furthest
