@@ -1,4 +1,4 @@
-"""The straight edge of a wide film retracts, and its rim grows fingers from a little noise."""
+"""The straight edge of a wide film retracts, and its rim grows fingers from seeded noise."""
 
 from pathlib import Path
 
@@ -9,9 +9,9 @@ from above import draw_from_above
 import skfem_dewetting as sd
 
 
-def main(length: float = 120, times: tuple[float, ...] = (100, 500, 900, 1300, 1700)) -> None:
+def main(length: float = 120, times: tuple[float, ...] = (20, 150, 300, 500, 750)) -> None:
     y = np.arange(0, length + 1, 4)
-    edge = np.column_stack([np.random.default_rng(0).normal(0, 0.5, y.size), y])
+    edge = np.column_stack([np.random.default_rng(0).normal(0, 1.5, y.size), y])
     walls = sd.Box(x=(-np.inf, 200), y=(0, length))
     film = sd.shapes.patch([*edge, (200, length), (200, 0)], walls=walls)
     material = sd.Material(young_angle=np.radians(130))
