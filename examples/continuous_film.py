@@ -1,4 +1,4 @@
-"""A film that covers the wafer dewets from 20 random holes. It takes a minute or two."""
+"""A film that covers the wafer dewets from 20 random holes. It takes about five minutes."""
 
 from pathlib import Path
 
