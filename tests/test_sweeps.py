@@ -255,7 +255,7 @@ def test_a_script_with_no_main_guard_gets_one_worker_for_each_core_it_may_use(tm
 
 def test_surfaces_that_differ_only_in_their_triangles_are_different_cases():
     base = [(0, 0, 0), (3, 0, 0), (3, 3, 0), (0, 3, 0)]
-    top = [(1, 1, 1), (2, 1, 1.3), (2, 2, 1), (1, 2, 1.3)]
+    top = [(1, 1, 1), (2, 1, 1.3), (2, 2, 1), (1, 2, 1.8)]  # so that the roofs differ in area
     sides = [(k, (k + 1) % 4, k + 4) for k in range(4)]
     sides += [((k + 1) % 4, (k + 1) % 4 + 4, k + 4) for k in range(4)]
     roofs = {"valley": [(4, 5, 6), (4, 6, 7)], "ridge": [(4, 5, 7), (5, 6, 7)]}
