@@ -84,7 +84,7 @@ def test_a_hole_opens_or_closes_on_a_wall_and_in_a_corner(walls, outer, inner, d
     section = sd.shapes.ring(inner, outer, 1) if inner else sd.shapes.disc(outer, 1)
     exact = sd.simulate(section, at_angle(degrees), tol=1e-6).events[0].t
     film = sd.shapes.patch(circle(outer) - circle(inner), walls=walls)
-    (event,) = run(film, at_angle(degrees), t_end=1.1 * exact).events
+    (event,) = run(film, at_angle(degrees), t_end=1.1 * exact, tol=1.5e-4).events
     assert (event.kind, event.t) == (kind, pytest.approx(exact, rel=0.03))
 
 

@@ -18,6 +18,8 @@ from .surgery import Surgery
 class CurveModel:
     """The `stepping.model.Model` of curves."""
 
+    remeshes_roughly = False
+
     def __init__(
         self, material: Material, backend: Backend, mesher: Mesher, ends: Ends = FREE
     ) -> None:

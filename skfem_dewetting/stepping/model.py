@@ -121,6 +121,8 @@ class Solve(Protocol):
 class Model(Protocol):
     """The physics and the mesh of one run."""
 
+    remeshes_roughly: bool  # whether a new mesh needs a step before it is fit to be shown
+
     @property
     def solve(self) -> Solve:
         """The linear solve."""

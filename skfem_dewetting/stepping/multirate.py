@@ -70,7 +70,7 @@ class AdaptiveMarch:
     def _step(self, islands: list[Island], spans: Array, k: int, until: float, most: int) -> None:
         """Let island `k` take `most` steps, or fewer to a contact, to rest or to `until`.
 
-        A new mesh is a little rough, so it takes one more step before it is shown.
+        If a new mesh is rough, it takes one more step before it is shown.
         """
         scheme, island = self.scheme, islands[k]
         spans[:, k] = island.shape.extent  # no other island is behind this one
@@ -86,7 +86,8 @@ class AdaptiveMarch:
                 break
             solved, is_shown = island.shape, island.t == until
             island = scheme.settled(island, before, is_shown)
-            if island.resting or is_shown or (count >= most and island.shape is solved):
+            is_rough = scheme.model.remeshes_roughly and island.shape is not solved
+            if island.resting or is_shown or (count >= most and not is_rough):
                 break
         islands[k] = island
 

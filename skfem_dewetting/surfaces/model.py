@@ -18,6 +18,8 @@ from .surgery import Surgery
 class SurfaceModel:
     """The `stepping.model.Model` of surfaces."""
 
+    remeshes_roughly = True
+
     def __init__(self, material: Material, backend: str, mesher: Mesher) -> None:
         self.solve, self.tended = Solver(material, backend), mesher.tended
         self._material, self._rate = material, relaxation_rate(material)
