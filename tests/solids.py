@@ -2,11 +2,19 @@
 
 import numpy as np
 import shapely
-from helpers import at_angle
+from helpers import assert_area_kept_and_energy_falls, at_angle
 
 import skfem_dewetting as sd
 
 FREE_LINE = at_angle(90, mobility=1e6)
+
+
+def run(film, material, **options):
+    result = sd.simulate(film, material, **{"save_at": [], "max_steps": 1500} | options)
+    assert_area_kept_and_energy_falls(result)
+    for island in result.final.islands:
+        assert sd.Surface(island.points, island.triangles, island.walls) == island
+    return result
 
 
 def cap(degrees=90, nodes=200, volume=2 * np.pi / 3):

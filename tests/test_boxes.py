@@ -7,13 +7,13 @@ import box_accuracy as checks
 import numpy as np
 import pytest
 import shapely
-from helpers import ROOT, assert_area_kept_and_energy_falls, assert_same_run, at_angle
+from helpers import ROOT, assert_same_run, at_angle
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 from random_boxes import random_film
 from scipy.spatial.transform import Rotation
-from solids import FREE_LINE, circle
+from solids import FREE_LINE, circle, run
 
 import skfem_dewetting as sd
 from skfem_dewetting.cli import main
@@ -26,14 +26,6 @@ INF = np.inf
 HALF, QUARTER = sd.Box(x=(0, INF)), sd.Box((0, INF), (0, INF))
 CELL = sd.Box((0, 6), (0, 4))
 ALL = shapely.box(-99, -99, 99, 99)
-
-
-def run(film, material, **options):
-    result = sd.simulate(film, material, **{"save_at": [], "max_steps": 1500} | options)
-    assert_area_kept_and_energy_falls(result)
-    for island in result.final.islands:
-        assert sd.Surface(island.points, island.triangles, island.walls) == island
-    return result
 
 
 @pytest.mark.parametrize("case", [(1, 0), (1, 1), (0.1, 0.2), (3, 1, 10, 1e-3)])

@@ -4,19 +4,11 @@ import numpy as np
 import pytest
 import shapely
 from helpers import PAPER, assert_area_kept_and_energy_falls, at_angle
-from solids import FREE_LINE, cap, centred, circle, mapped
+from solids import FREE_LINE, cap, centred, circle, mapped, run
 
 import skfem_dewetting as sd
 
 ROD, BOX = sd.shapes.cuboid(8, 1, 0.5), sd.shapes.cuboid(2, 1.5, 1)
-
-
-def run(film, material, **options):
-    result = sd.simulate(film, material, **{"save_at": [], "max_steps": 1500} | options)
-    assert_area_kept_and_energy_falls(result)
-    for island in result.final.islands:
-        assert sd.Surface(island.points, island.triangles, island.walls) == island
-    return result
 
 
 def kinds(result):

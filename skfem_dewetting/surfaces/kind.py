@@ -69,10 +69,8 @@ def doubts(film: Sequence[Surface], recipe: Recipe) -> list[str]:
             "between −2/9 and 1/3"
         )
     if (table := crystal_table(recipe.material)) is not None:
-        axes = {wall.axis for wall in planes_of(film[0].walls)[1:]}
-        if tilted := " and ".join(
-            "xy"[k] for k in sorted(axes) if not sphere.is_mirrored(table, k)
-        ):
+        skew = (k for k in _walled_axes(film) if not sphere.is_mirrored(table, k))
+        if tilted := " and ".join("xy"[k] for k in skew):
             found.append(
                 f"the walls across {tilted} are no mirror planes of the crystal, so they act as "
                 "twin boundaries with no energy; turn the crystal, or keep the walls far off"
@@ -97,7 +95,7 @@ def radius(island: Surface) -> float:
 
 
 def least_energy(film: Sequence[Surface], material: Material) -> float:
-    copies = 2 ** len({wall.axis for wall in planes_of(film[0].walls)[1:]})  # as in a corner
+    copies = 2 ** len(_walled_axes(film))  # as in a corner
     return equilibrium.least_energy(material, copies * sum(s.volume for s in film)) / copies
 
 
@@ -113,6 +111,10 @@ def start(film: Sequence[Surface], recipe: Recipe) -> Film:
     if recipe.chooses_mesh:
         return first_film(shapes, recipe.material, _mesher(recipe))
     return Film.of(0.0, (Island(shape, shape.volume, Resolution()) for shape in shapes))
+
+
+def _walled_axes(film: Sequence[Surface]) -> list[int]:
+    return sorted({wall.axis for wall in planes_of(film[0].walls)[1:]})
 
 
 def _mesher(recipe: Recipe) -> Mesher:
