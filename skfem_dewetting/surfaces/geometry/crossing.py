@@ -20,6 +20,7 @@ _ALIKE = 1.5
 # Each whole number with its bits spread to every third place, to order points along Morton's curve
 _SPREAD = (np.arange(2**13)[:, None] >> np.arange(13) & 1) @ 8 ** np.arange(13)
 _ASTRIDE = 2  # marks a short edge between opposed normals; one that has dwindled adds 1
+_GIRDLE = 3  # the fewest edges that reach round a neck
 _BUMP = 24  # nodes
 OPPOSED = -0.2  # the cosine between normals that face each other, or away
 
@@ -48,7 +49,10 @@ def throats(points: Array, mesh: Mesh, thickness: float) -> np.ndarray:
     normals = normals_and_weights(points, mesh.triangles, mesh.sides, len(mesh.edges))[0]
     kinds = _narrow_edges(points, normals, mesh.edges, thickness)
     if (astride := np.flatnonzero(kinds == _ASTRIDE)).size:  # as on the crest of a fin, too
-        kinds[astride] = _are_girdles(mesh, astride)
+        kinds[astride] = _ASTRIDE * _are_girdles(mesh, astride)
+    if (dwindled := np.flatnonzero(kinds == 1)).size:  # as one or two do on a crystal's edge, too
+        row = components(mesh.nodes, mesh.edges[dwindled])[1][mesh.edges[dwindled, 0]]
+        kinds[dwindled] = np.bincount(row)[row] >= _GIRDLE
     return mesh.edges[kinds > 0]
 
 
