@@ -270,7 +270,7 @@ def _finish(job: Callable[[], Result], folder: Path) -> int:
         save = partial(figure.savefig, format="png", dpi=150)
         files["Picture"] = write_at_or_beside(folder / PICTURE, save)
     if pictures["animation"]:
-        save = partial(write_gif, states=result.states)
+        save = partial(write_gif, states=result.states, material=result.material)
         files["Animation"] = write_at_or_beside(folder / ANIMATION, save)
     _report(result, seconds)
     for label, path in files.items():

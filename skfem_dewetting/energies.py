@@ -2,8 +2,10 @@
 
 from .physics import crystals as _surfaces
 from .physics import energies as _curves
+from .physics import facets as _facets
 from .physics.crystals import *  # noqa: F403
 from .physics.energies import *  # noqa: F403
+from .physics.facets import *  # noqa: F403
 
-__all__ = [*_curves.__all__, *_surfaces.__all__]
+__all__ = [*_curves.__all__, *_surfaces.__all__, *_facets.__all__]
 __doc__ = f"{_curves.__doc__}\n{_surfaces.__doc__}"

@@ -4,7 +4,7 @@ from typing import Any
 
 from ._checks import positive, segment_count, true_or_false, whole
 from .curves import equilibrium as curves
-from .physics.material import Material, crystal_table, table_of
+from .physics.material import Material, crystal_of, table_of
 from .run.kinds import Islands, islands_of, kind_of
 from .surfaces import equilibrium as surfaces
 from .surfaces.kind import check_material
@@ -29,7 +29,8 @@ def equilibrium_shape(
         Two names for the ``volume`` of the result. Give one.
     n : int
         The number of segments, or about that of the nodes of a surface. Corners, where
-        orientations are missing, are nodes.
+        orientations are missing, are nodes. For `energies.Facets` a surface is the exact
+        polyhedron, with as few nodes as that takes.
     axisymmetric : bool
         Give the round island as a curve, from the axis outwards.
     dimension : {2, 3}, optional
@@ -47,7 +48,7 @@ def equilibrium_shape(
     size = positive("area", area) if volume is None else positive("volume", volume)
     n, axisymmetric = segment_count(n), true_or_false("axisymmetric", axisymmetric)
     if dimension is None:
-        dimension = 2 if axisymmetric or crystal_table(material) is None else 3
+        dimension = 2 if axisymmetric or not crystal_of(material) else 3
     if whole("dimension", dimension, 2, 3) == 2:
         table_of(material)  # which refuses an energy for 3D
         return curves.island_at_rest(material, size, n, axisymmetric)

@@ -130,7 +130,7 @@ class Result:
         if path.suffix.lower() != ".gif":
             raise ValueError(f"an animation is a GIF, so its name must end in .gif, not {path}")
         with new_file(path, overwrite) as temporary:
-            write_gif(temporary, self.states or [self.final])
+            write_gif(temporary, self.states or [self.final], self.material)
         return path
 
     def __reduce__(self) -> tuple[type[Result], tuple[Settings, Recording, Checkpoint]]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from facets import centred
 from helpers import assert_area_kept_and_energy_falls, ellipse
 from hypothesis import given
 from hypothesis import strategies as st
@@ -23,14 +24,8 @@ def crystal(energy, sigma=-0.5):
     return sd.Material(sigma=sigma, surface_energy=energy)
 
 
-def centroid(surface):
-    corners = surface.points[:, surface.triangles]
-    volumes = np.linalg.det(corners.T)
-    return corners.sum(axis=1) @ volumes / (4 * volumes.sum()) * [1, 1, 0]
-
-
 def distance(a, b):
-    return sd.manifold_distance(mapped(a, shift=centroid(b) - centroid(a)), b) / b.volume
+    return sd.manifold_distance(centred(a), centred(b)) / b.volume
 
 
 @given(st.tuples(*[st.integers(-9, 9)] * 3).filter(any))
@@ -51,7 +46,7 @@ def test_an_ellipsoidal_island_at_rest_is_a_sheared_cap(sigma):
     exact = mapped(cap(np.degrees(np.arccos(sigma)), 6000, 2 / np.linalg.det(SHEAR)), SHEAR)
     found = sd.equilibrium_shape(crystal(OVAL, sigma), volume=2, n=6000)
     assert distance(found, exact) < 5e-4
-    assert centroid(found) == pytest.approx([0, 0, 0], abs=1e-12)
+    assert centred(found).points == pytest.approx(found.points, abs=1e-12)
 
 
 @pytest.mark.parametrize("energy", [Cubic(0.25), Cubic(-0.15, TURN), OVAL])
@@ -141,7 +136,6 @@ def test_strong_anisotropy_is_pointed_out(beta, is_strong, recwarn):
     [
         (lambda: sd.simulate(ellipse(), crystal(OVAL)), "for a curve give"),
         (lambda: sd.equilibrium_shape(crystal(OVAL), 1, axisymmetric=True), "for a curve give"),
-        (lambda: sd.plot_wulff(OVAL), "for a curve give"),
         (lambda: sd.simulate(BOX, crystal(sd.energies.KFold(4, 0.01))), "energies.Cubic"),
         (lambda: crystal(lambda n: 1 + 0.1 * n[0] ** 4 + 0.1 * n[2] ** 4), "OfNormal"),
         (lambda: sd.Material(sigma=0, surface_energy=OVAL, diffusivity=np.cos), "give a number"),

@@ -70,7 +70,7 @@ def test_links_and_make_targets_exist(page):
 
 
 def test_the_reference_has_every_public_name_with_its_true_arguments():
-    text = "".join(text_of(ROOT / f"docs/{page}.md") for page in ("api", "anisotropy", "surfaces"))
+    text = "".join(text_of(ROOT / f"docs/{page}.md") for page in ("api", "anisotropy", "crystals"))
     modules = (sd, sd.shapes, sd.energies, sd.forms)
     public = {name: getattr(module, name) for module in modules for name in module.__all__}
     del public["__version__"], public["shapes"]
@@ -80,7 +80,12 @@ def test_the_reference_has_every_public_name_with_its_true_arguments():
 
 
 # The long examples run here on smaller films.
-SMALLER = {"square": (64, (10, 100)), "continuous_film": (45, (10, 50)), "fingers": (20, (10, 50))}
+SMALLER = {
+    "nickel": (6, (0.1, 1)),
+    "square": (64, (10, 100)),
+    "continuous_film": (45, (10, 50)),
+    "fingers": (20, (10, 50)),
+}
 
 
 @each("script", sorted(set(ROOT.glob("examples/*.py")) - {ROOT / "examples/above.py"}))

@@ -3,7 +3,9 @@
 import math
 from typing import Any
 
+from ..physics.crystals import CrystalEnergy
 from ..physics.energies import SurfaceEnergy
+from ..physics.facets import checked_pairs
 from ..physics.material import Material
 from ..storage.materials import ENERGY_KINDS
 from .schema import Section, angle_keys
@@ -32,6 +34,27 @@ def energy_from(section: Section, other_keys: tuple[str, ...] = ()) -> Any:
     return section.build(make, **arguments)
 
 
+def _surface_energy(section: Section) -> Any:
+    """An energy; for a crystal, its convex hull or its section if the table asks for that."""
+    energy = energy_from(section, ("convex_hull", *angle_keys("section")))
+    hull, angle = section.present(convex_hull=bool).get("convex_hull"), section.angle("section")
+    if (hull or angle) and not isinstance(energy, CrystalEnergy):
+        raise ValueError(f"{section.name}: convex_hull and section are for energies in 3D")
+    energy = energy.convex_hull() if hull else energy
+    return energy.section(angle["section"]) if angle else energy
+
+
+def _diffusivity(section: Section) -> Any:
+    """Values on facets, or a multiple of a function that could be an energy."""
+    scale = section.present(scale=float).get("scale", 1.0)
+    if "facets" in section:
+        section.allow(["facets", "scale"])
+        pairs = section.build(checked_pairs, name="facets", given=section.get("facets", dict, list))
+        return {indices: scale * value for indices, value in pairs}
+    shape: SurfaceEnergy | CrystalEnergy = energy_from(section, ("scale", "facets"))
+    return lambda orientation: scale * shape(orientation)
+
+
 def material_from(section: Section) -> Material:
     """Build the material that a case describes."""
     section.allow(
@@ -58,11 +81,7 @@ def material_from(section: Section) -> Material:
             f"not {section.data['young_angle_deg']}"
         )
     if isinstance(arguments.get("diffusivity"), dict):
-        law = section.section("diffusivity")
-        shape, scale = energy_from(law, ("scale",)), law.present(scale=float).get("scale", 1.0)
-        if not isinstance(shape, SurfaceEnergy):
-            raise ValueError(f"{law.path('kind')} must be a function of θ; in 3D give a number")
-        arguments["diffusivity"] = lambda theta: scale * shape(theta)
+        arguments["diffusivity"] = _diffusivity(section.section("diffusivity"))
     if "surface_energy" in section:
-        arguments["surface_energy"] = energy_from(section.section("surface_energy"))
+        arguments["surface_energy"] = _surface_energy(section.section("surface_energy"))
     return section.build(Material, **arguments)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,13 @@ from numpy.typing import ArrayLike
 
 from .._checks import finite
 from .._numeric import Array
-from .energies import checked_metric, checked_numbers, store
+from .directions import all_round, named
+from .energies import SurfaceEnergy, checked_metric, checked_numbers, store
+from .polyhedra import SMOOTHING, Polyhedron, Rounded, checked_smoothing
 
 __all__ = ["CrystalEnergy", "Cubic", "Ellipsoidal", "OfNormal"]
 _TYPED = 1e-3  # a rotation that is off by less than this was only written with few digits
+_HULL = 24  # planes along a face of the cube, in the polyhedron that stands for a Wulff shape
 
 
 class CrystalEnergy(ABC):
@@ -22,6 +25,71 @@ class CrystalEnergy(ABC):
     @abstractmethod
     def __call__(self, normal: Any) -> Array:
         """Return γ for unit normals shaped (3, …)."""
+
+    def section(self, angle: float = 0.0) -> SurfaceEnergy:
+        """The γ(θ) of a stripe along y, for curves.
+
+        Parameters
+        ----------
+        angle : float
+            Turns the stripe anticlockwise on the substrate, in radians.
+
+        Returns
+        -------
+        SurfaceEnergy
+            A material with it also takes a diffusivity of the crystal's normal, or on its facets.
+        """
+        return Section(self, finite("angle", angle))
+
+    def convex_hull(self, smoothing: float = SMOOTHING) -> "CrystalEnergy":
+        """The convex γ with the same Wulff shape, for which the model is well-posed.
+
+        Parameters
+        ----------
+        smoothing : float
+            The radius of the shape's edges, as for `Facets`.
+
+        Returns
+        -------
+        CrystalEnergy
+            It is this γ, but lower at the normals that are missing from that shape.
+        """
+        normals = all_round(_HULL)
+        values = positive_values(self, normals)
+        least = values.min()
+        shown = np.unique(Polyhedron.within(normals, values).meeting)
+        hull = Rounded.through(
+            normals[:, shown], values[shown] / least, checked_smoothing(smoothing)
+        )
+        return Convex(hull, least)
+
+
+@dataclass(frozen=True, eq=False)
+class Convex(CrystalEnergy):
+    """What `convex_hull` gives."""
+
+    rounded: Rounded = field(repr=False)
+    scale: float
+
+    def __call__(self, normal: Any) -> Array:
+        return self.scale * self.rounded.gamma(normal)
+
+
+@dataclass(frozen=True)
+class Section(SurfaceEnergy):
+    """What `section` gives."""
+
+    crystal: CrystalEnergy
+    angle: float
+
+    def __call__(self, theta: Any) -> Array:
+        return self.along(self.crystal, theta)
+
+    def along(self, function: Callable[[Any], ArrayLike], theta: Any) -> Array:
+        """A function of the normal, at the stripe's tangent angles."""
+        across = -np.sin(theta)
+        normal = across * np.cos(self.angle), across * np.sin(self.angle), np.cos(theta)
+        return evaluate(function, normal)
 
 
 @dataclass(frozen=True)
@@ -103,6 +171,16 @@ def evaluate(function: Callable[[Any], ArrayLike], normal: Any) -> Array:
     if values.size != normal.size // 3:
         raise ValueError("γ must give one number for a normal (n[0], n[1], n[2])")
     return values.reshape(normal.shape[1:])
+
+
+def positive_values(function: Callable[[Any], ArrayLike], normals: Array, name: str = "γ") -> Array:
+    """A user's function on normals shaped (3, M), if all its values are positive and finite."""
+    with np.errstate(all="ignore"):
+        values = evaluate(function, normals)
+    for k in np.flatnonzero(~(np.isfinite(values) & (values > 0)))[:1]:
+        where = named(normals[:, k])
+        raise ValueError(f"{name} must be positive and finite, but is {values[k]:.4g} at {where}")
+    return values
 
 
 def _rotation(given: Any) -> tuple[tuple[float, ...], ...]:

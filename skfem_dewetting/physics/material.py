@@ -1,23 +1,37 @@
 """The constants of a film on its substrate."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
+
+import numpy as np
 
 from .._checks import finite, positive
 from .._numeric import Array
 from . import sphere
-from .crystals import CrystalEnergy
+from .crystals import CrystalEnergy, Section
+from .diffusivity import OnFacets, SampledDiffusivity, takes_angles, takes_normals
+from .directions import all_round
 from .energies import Function, Isotropic, SurfaceEnergy
+from .facets import Facets, rounded_of
 from .sampling import is_strongly_anisotropic, tabulate
 from .wulff import wulff_corners, wulff_polygon
 
 _ISOTROPIC = Isotropic()
-_STIFFNESS_ERROR = 2e-3  # of a crystal's table
+_SHARP = 8.0  # times γ: the stiffness of a facet, which Cubic does not reach
 _NOT_FOR_CURVES = (
-    "is a function of the normal in 3D; for a curve give one of θ, such as energies.KFold"
+    "is a function of the normal in 3D; for a curve give its section(), or one of θ such as "
+    "energies.KFold"
+)
+ANGLES_IN_3D = (
+    "a diffusivity that depends on θ is for curves; in 3D give a number, or a function of the "
+    "normal such as lambda n: 1 + n[2] ** 2"
+)
+_NORMALS_IN_2D = (
+    "a diffusivity that depends on the normal needs a surface, or a crystal's section() as the "
+    "energy; else give it as a function of θ, with the normal (−sin θ, 0, cos θ)"
 )
 
 
@@ -37,8 +51,9 @@ class Material:
         Give this or `young_angle`.
     mobility : float
         The speed of a contact point per unit of unbalanced tension: length / time.
-    diffusivity : float or callable
-        Mullins' coefficient, length⁴ / time. It may be a function of the tangent angle θ.
+    diffusivity : float, callable or mapping
+        Mullins' coefficient, length⁴ / time. It may be a function of the tangent angle θ for
+        curves, or of the normal for surfaces. With `energies.Facets` it may be ``{(h, k, l): D}``.
     surface_energy : SurfaceEnergy, CrystalEnergy or callable
         One of `energies`: γ(θ) for curves, or γ(n) for surfaces. A plain function is one of θ.
     willmore_length : float
@@ -57,6 +72,7 @@ class Material:
     surface_energy: Any
     willmore_length: float = 0.0
     _table: Array = field(init=False, repr=False, compare=False)
+    _by_normal: SampledDiffusivity | None = field(init=False, repr=False, compare=False)
 
     def __init__(
         self,
@@ -64,7 +80,7 @@ class Material:
         young_angle: float | None = None,
         sigma: float | None = None,
         mobility: float = 100.0,
-        diffusivity: float | Callable[[Any], Any] = 1.0,
+        diffusivity: float | Callable[[Any], Any] | Mapping[Any, float] = 1.0,
         surface_energy: SurfaceEnergy | CrystalEnergy | Callable[[Any], Any] = _ISOTROPIC,
         willmore_length: float = 0.0,
     ) -> None:
@@ -75,16 +91,13 @@ class Material:
         }
         if willmore_length < 0:
             raise ValueError(f"willmore_length must not be negative, but is {willmore_length}")
-        if not callable(diffusivity):
-            diffusivity = positive("diffusivity", diffusivity)
-        energy: SurfaceEnergy | CrystalEnergy
-        if not isinstance(surface_energy, CrystalEnergy):
-            table = tabulate(energy := as_energy(surface_energy), diffusivity)
-        elif callable(diffusivity):
-            raise ValueError("a diffusivity that depends on θ is for curves; give a number in 3D")
-        else:
-            table = sphere.tabulate(energy := surface_energy)
-        vars(self).update(values, diffusivity=diffusivity, surface_energy=energy, _table=table)
+        is_crystal = isinstance(surface_energy, CrystalEnergy)
+        energy = surface_energy if is_crystal else as_energy(surface_energy)
+        law = _diffusivity(diffusivity, energy)
+        by_normal = SampledDiffusivity.of(law) if callable(law) and takes_normals(law) else None
+        table = _table(energy, law, by_normal is not None)
+        values |= {"diffusivity": law, "surface_energy": energy}
+        vars(self).update(values, _table=table, _by_normal=by_normal)
         self._check_island_can_stand()
 
     @property
@@ -105,26 +118,32 @@ class Material:
         return wulff_polygon(self.surface_energy)
 
     @cached_property
-    def _all_round(self) -> Array:
-        return sphere.look_up(self._table, sphere.all_round(self._table.shape[1] - 3))
+    def _rate(self) -> float:
+        if not crystal_of(self) and (len(self._table) > 1 or not self._by_normal):
+            return float(self._table[:, 0].mean() * self._table[:, 6].mean())
+        normals, crystal = all_round(64), crystal_of(self)
+        gamma = crystal(normals)[0] if crystal else self._table[:, 0]
+        diffusivity = self._by_normal(normals).mean() if self._by_normal else self.diffusivity
+        return float(gamma.mean() * diffusivity)
 
     @cached_property
-    def _rate(self) -> float:
-        if crystal_table(self) is not None:
-            return float(self._all_round[0].mean() * self.diffusivity)
-        return float(self._table[:, 0].mean() * self._table[:, 6].mean())
+    def _sharp(self) -> bool:
+        if not (crystal := crystal_of(self)):
+            return False
+        gamma, *_, stiffness = crystal(all_round(128))
+        return bool(stiffness.max() > _SHARP * gamma.mean())
 
     @cached_property
     def _strong(self) -> bool:
-        if crystal_table(self) is not None:
-            return bool(self._all_round[4].min() < -_STIFFNESS_ERROR * self._all_round[0].max())
-        return is_strongly_anisotropic(self._table)
+        if not crystal_of(self):
+            return is_strongly_anisotropic(self._table)
+        return not (isinstance(self.surface_energy, Facets) or sphere.is_convex(self._table))
 
     def _check_island_can_stand(self) -> None:
         lowest, highest = -1.0, 1.0
         if not isinstance(self.surface_energy, Isotropic):
-            table = crystal_table(self)
-            heights = self._wulff[0][1] if table is None else wulff_corners(table)[2]
+            crystal = crystal_of(self)
+            heights = wulff_corners(crystal)[2] if crystal else self._wulff[0][1]
             # The polygon is drawn around the Wulff shape, so it is a little too large.
             lowest, highest = heights.min() * (1 - 1e-6), heights.max() * (1 - 1e-6)
         if not lowest < self.sigma < highest:
@@ -137,19 +156,29 @@ class Material:
 
 def table_of(material: Material) -> Array:
     """The material's dependence on orientation, as `physics.table` describes it."""
-    if material._table.ndim > 2:
+    if crystal_of(material):
         raise ValueError(f"the surface energy {_NOT_FOR_CURVES}")
+    if material._by_normal and len(material._table) == 1:
+        raise ValueError(_NORMALS_IN_2D)
     return material._table
 
 
-def crystal_table(material: Material) -> Array | None:
-    """The table that `physics.sphere` describes, if the energy is one of the normal."""
-    return material._table if material._table.ndim > 2 else None
+def crystal_of(material: Material) -> sphere.Crystal | None:
+    """γ with its derivatives, if the energy is one of the normal."""
+    if isinstance(material.surface_energy, Facets):
+        return rounded_of(material.surface_energy).look_up
+    return partial(sphere.look_up, material._table) if material._table.ndim > 2 else None
 
 
-def samples_of(material: Material) -> Array:
-    """The table of either kind, to be stored."""
-    return material._table
+def diffusivity_of(material: Material) -> SampledDiffusivity | None:
+    """D(n), if the diffusivity is a function that takes normals."""
+    return material._by_normal
+
+
+def samples_of(material: Material) -> dict[str, Array]:
+    """The tables, to be stored."""
+    by_normal = material._by_normal
+    return {"table": material._table} | ({"diffusivity": by_normal.table} if by_normal else {})
 
 
 def relaxation_rate(material: Material) -> float:
@@ -160,6 +189,11 @@ def relaxation_rate(material: Material) -> float:
 def is_strong(material: Material) -> bool:
     """Whether the stiffness γ + γ″ is negative anywhere."""
     return material._strong
+
+
+def is_sharp(material: Material) -> bool:
+    """Whether it is a crystal with nearly flat facets."""
+    return material._sharp
 
 
 def wulff_of(material: Material) -> tuple[Array, Array]:
@@ -181,11 +215,36 @@ def as_energy(surface_energy: Any) -> SurfaceEnergy:
     return Function(surface_energy)
 
 
-def restored_material(table: Array, **constants: Any) -> Material:
-    """A material with the very table that a stored run used, so that the run goes on exactly."""
+def restored_material(
+    table: Array, by_normal: SampledDiffusivity | None, **constants: Any
+) -> Material:
+    """A material with the very tables that a stored run used, so that the run goes on exactly."""
     material = object.__new__(Material)
-    vars(material).update(constants, _table=table)
+    vars(material).update(constants, _table=table, _by_normal=by_normal)
     return material
+
+
+def _diffusivity(given: Any, energy: Any) -> float | Callable[[Any], Any]:
+    if not isinstance(given, Mapping):
+        return given if callable(given) else positive("diffusivity", given)
+    if not isinstance(crystal := energy.crystal if isinstance(energy, Section) else energy, Facets):
+        raise ValueError("a diffusivity on facets needs energies.Facets as the surface_energy")
+    return OnFacets(given, crystal)
+
+
+def _table(energy: Any, diffusivity: Any, of_normals: bool) -> Array:
+    """For curves, of γ and D; for a crystal, of γ alone. Facets are exact with none."""
+    if isinstance(energy, CrystalEnergy):
+        if callable(diffusivity) and not of_normals:
+            raise ValueError(ANGLES_IN_3D)
+        return np.empty(0) if isinstance(energy, Facets) else sphere.tabulate(energy)
+    if not of_normals or takes_angles(diffusivity):  # a constant takes both
+        return tabulate(energy, diffusivity)
+    if isinstance(energy, Section):
+        return tabulate(energy, partial(energy.along, diffusivity))
+    if not isinstance(energy, Isotropic):
+        raise ValueError(_NORMALS_IN_2D)
+    return tabulate(energy, 1.0)
 
 
 def _sigma(young_angle: float | None, sigma: float | None) -> float:

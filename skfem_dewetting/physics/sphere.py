@@ -5,29 +5,22 @@ and the other two are uw and vw. The table holds the B-spline coefficients of g 
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .._numeric import Array, inlined, kernel, lesser
-from .crystals import CrystalEnergy, evaluate
+from .._numeric import Array, inlined, kernel
+from .crystals import CrystalEnergy, positive_values
+from .directions import all_round, face_of, named, on_cube
 
+#: Gives the rows of `look_up` for points shaped (3, M).
+Crystal = Callable[[Array], Array]
 _CELLS = (64, 128, 256)  # along a face; the fewest that meet the first error below are used
 _EXACT, _ROUGH = 1e-7, 1e-4  # relative errors of γ; past the second, it cannot be followed
 _MARGIN = 24  # cells sampled beyond a face, in which the effect of the spline's end dies out
-
-
-def directions(grid: Array) -> Array:
-    """The points of a square grid on each face of the cube, shaped (3, 6, m, m)."""
-    u, v = np.meshgrid(grid, grid, indexing="ij")
-    faces = [np.roll([sign + 0 * u, u, v], axis, axis=0) for axis in range(3) for sign in (1, -1)]
-    return np.stack(faces, axis=1)
-
-
-def all_round(count: int) -> Array:
-    """Unit normals in all directions, `count` along each face of the cube, shaped (3, M)."""
-    points = np.unique(directions(np.linspace(-1, 1, count + 1)).reshape(3, -1), axis=1)
-    return np.ascontiguousarray(points / np.linalg.norm(points, axis=0))
+_LINES = (1, 0), (0, 1), (1, 1), (1, -1), (2, 1), (2, -1), (1, 2), (1, -2)
+_SOFT = 1e-4  # times γ: a stiffness this far below zero may be the error of a user's function
 
 
 def tabulate(energy: CrystalEnergy) -> Array:
@@ -35,55 +28,58 @@ def tabulate(energy: CrystalEnergy) -> Array:
     from scipy.ndimage import spline_filter
 
     for cells in _CELLS:
-        points = directions(np.arange(-_MARGIN, cells + _MARGIN + 1) * 2 / cells - 1)
+        points = on_cube(np.arange(-_MARGIN, cells + _MARGIN + 1) * 2 / cells - 1)
         inner = slice(_MARGIN - 1, 1 - _MARGIN)
         table = np.array([spline_filter(g)[inner, inner] for g in _sampled(energy, points)])
-        midway = directions((np.arange(cells) + 0.5) * 2 / cells - 1).reshape(3, -1)
+        midway = on_cube((np.arange(cells) + 0.5) * 2 / cells - 1).reshape(3, -1)
         errors = np.abs(look_up(table, midway.copy())[0] / _sampled(energy, midway) - 1)
         if errors.max() < _EXACT:
             break
     if errors.max() > _ROUGH:
-        where = _named(midway[:, errors.argmax()])
+        where = named(midway[:, errors.argmax()])
         raise ValueError(f"γ has a cusp or a jump near {where}; smooth it, as in √(ε² + nᵢ²)")
     return table
 
 
 def _sampled(energy: CrystalEnergy, points: Array) -> Array:
     lengths = np.linalg.norm(points, axis=0)
-    with np.errstate(all="ignore"):
-        values = evaluate(energy, (points / lengths).reshape(3, -1))
-    for k in np.flatnonzero(~(np.isfinite(values) & (values > 0)))[:1]:
-        where = _named(points.reshape(3, -1)[:, k])
-        raise ValueError(f"γ must be positive and finite, but is {values[k]:.4g} at {where}")
+    values = positive_values(energy, (points / lengths).reshape(3, -1))
     return lengths * values.reshape(lengths.shape)
 
 
-def _named(point: Array) -> str:
-    return f"n = ({', '.join(f'{x:.3g}' for x in point / np.linalg.norm(point))})"
+def is_convex(table: Array) -> bool:
+    """Whether the samples of γ bend upwards along every line through a few of them.
+
+    Between the samples of a sharp γ the spline rings, so its own stiffness would mislead.
+    """
+    g = (table[:, :-2] + 4 * table[:, 1:-1] + table[:, 2:]) / 6
+    g = (g[:, :, :-2] + 4 * g[:, :, 1:-1] + g[:, :, 2:]) / 6
+    size = g.shape[1]
+    for i, j in _LINES:
+        h, j = g[:, :, :: 1 if j >= 0 else -1], abs(j)
+        a, b, c = (h[:, k * i : size - (2 - k) * i, k * j : size - (2 - k) * j] for k in range(3))
+        if ((a - 2 * b + c) / b).min() < -_SOFT * (i * i + j * j) * (2 / size) ** 2:
+            return False
+    return True
 
 
 @kernel
 def look_up(table: Array, points: Array) -> Array:
-    """What `at` gives, for each column of `points`."""
+    """γ, the three components of ξ = ∇γ, and the least and the greatest stiffness γ + γ″."""
     values = np.empty((6, points.shape[1]))
     for k in range(points.shape[1]):
-        found = at(table, (points[0, k], points[1, k], points[2, k]))
+        found = _at(table, (points[0, k], points[1, k], points[2, k]))
         for i in range(6):
             values[i, k] = found[i]
     return values
 
 
 @inlined
-def at(table: Array, p: tuple[float, float, float]) -> tuple[float, ...]:
-    """γ(p), the three components of ξ = ∇γ, and the least and the greatest stiffness γ + γ″."""
-    x, y, z = abs(p[0]), abs(p[1]), abs(p[2])
-    axis = 0 if x >= y and x >= z else 1 if y >= z else 2
-    w, cells = abs(p[axis]), table.shape[1] - 3
-    u, v = p[(axis + 1) % 3] / w, p[(axis + 2) % 3] / w
-    if not (abs(u) <= 1 and abs(v) <= 1):
+def _at(table: Array, p: tuple[float, float, float]) -> tuple[float, ...]:
+    face, i, j, u, v = face_of(p, table.shape[1] - 3)
+    if face < 0:
         return math.nan, math.nan, math.nan, math.nan, math.nan, math.nan
-    face, per_unit = 2 * axis + (p[axis] < 0), cells / 2
-    i, j = lesser(int((u + 1) * per_unit), cells - 1), lesser(int((v + 1) * per_unit), cells - 1)
+    axis, per_unit = face // 2, (table.shape[1] - 3) / 2
     a, a1, a2 = _splines((u + 1) * per_unit - i)
     b, b1, b2 = _splines((v + 1) * per_unit - j)
     g = gu = gv = guu = guv = gvv = 0.0
@@ -100,7 +96,7 @@ def at(table: Array, p: tuple[float, float, float]) -> tuple[float, ...]:
     spread = math.sqrt(abs(mean * mean - (guu * gvv - guv * guv) * square))
     scale = per_unit * per_unit * math.sqrt(square)
     x, y, z = xi[(3 - axis) % 3], xi[(4 - axis) % 3], xi[(5 - axis) % 3]
-    return w * g, x, y, z, scale * (mean - spread), scale * (mean + spread)
+    return abs(p[axis]) * g, x, y, z, scale * (mean - spread), scale * (mean + spread)
 
 
 @inlined
@@ -128,8 +124,8 @@ class SampledCrystal(CrystalEnergy):
         return f"SampledCrystal({self.table.size} directions)"
 
 
-def is_mirrored(table: Array, axis: int) -> bool:
-    """Whether γ is the same for a normal and for its image in the plane across an axis."""
-    normals = all_round(table.shape[1] - 3)
+def is_mirrored(function: Callable[[Array], Array], axis: int) -> bool:
+    """Whether a function is the same for a normal and for its image in the plane across an axis."""
+    normals = all_round(32)
     images = normals * np.where(np.arange(3) == axis, -1.0, 1.0)[:, None]
-    return bool(np.allclose(look_up(table, normals)[0], look_up(table, images)[0], rtol=1e-4))
+    return bool(np.allclose(function(normals), function(images), rtol=1e-3, atol=0))

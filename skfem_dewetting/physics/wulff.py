@@ -3,8 +3,10 @@
 import numpy as np
 
 from .._numeric import Array
-from . import sphere
+from .directions import all_round
 from .energies import SurfaceEnergy, evaluate
+from .polyhedra import Polyhedron
+from .sphere import Crystal
 
 ALL_ROUND = np.linspace(np.pi, -np.pi, 8192, endpoint=False)
 
@@ -30,10 +32,7 @@ def wulff_polygon(energy: SurfaceEnergy, theta: Array = ALL_ROUND) -> tuple[Arra
     return np.array([along * cos - gamma * sin, along * sin + gamma * cos]), theta
 
 
-def wulff_corners(table: Array) -> Array:
+def wulff_corners(crystal: Crystal) -> Array:
     """The corners, shaped (3, M), of a polyhedron drawn closely around a crystal's Wulff shape."""
-    from scipy.spatial import ConvexHull
-
-    normals = sphere.all_round(32)
-    planes = ConvexHull((normals / sphere.look_up(table, normals)[0]).T).equations.T
-    return -planes[:3] / planes[3]
+    normals = all_round(32)
+    return Polyhedron.within(normals, crystal(normals)[0]).corners

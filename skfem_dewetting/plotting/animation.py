@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..physics.material import Material, is_sharp
 from ..run.state import State
 from ..surfaces.geometry.surface import Surface
 from .figures import BLUE, PALE, new_figure, tidy, time_label
@@ -17,7 +18,7 @@ _MOST_FRAMES = 200
 _WIDTH = 8.0  # inches
 
 
-def write_gif(path: Path, states: Sequence[State]) -> None:
+def write_gif(path: Path, states: Sequence[State], material: Material) -> None:
     """Draw the states one after another, at true aspect."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
@@ -25,7 +26,8 @@ def write_gif(path: Path, states: Sequence[State]) -> None:
     picks = np.unique(np.linspace(0, len(states) - 1, _MOST_FRAMES).round().astype(int))
     states = [states[k] for k in picks]
     is_solid = isinstance(states[0].islands[0], Surface)
-    figure, draw = (_stage if is_solid else _section)([state.islands for state in states])
+    films = [state.islands for state in states]
+    figure, draw = _stage(films, is_sharp(material)) if is_solid else _section(films)
     canvas, (axes,) = FigureCanvasAgg(figure), figure.axes
     title = axes.set_title("t = 0", loc="left")
     canvas.draw()
@@ -59,8 +61,8 @@ def _section(films: list[Any]) -> tuple[Any, Callable[..., Any]]:
     return figure, partial(draw_islands, facecolor=PALE, edgecolor=BLUE)
 
 
-def _stage(films: list[Any]) -> tuple[Any, Callable[..., Any]]:
+def _stage(films: list[Any], faceted: bool) -> tuple[Any, Callable[..., Any]]:
     stage = Stage(films)
     figure = new_figure((_WIDTH, min(5.0, 0.4 + _WIDTH * stage.aspect)), managed=False)
     stage.set_up(figure.subplots())
-    return figure, draw_surfaces
+    return figure, partial(draw_surfaces, faceted=faceted)

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 _TURN, _TILT = np.radians(25), np.radians(32)
 _RIGHT = np.array([np.cos(_TURN), np.sin(_TURN), 0])
 _NEAR = np.array([np.sin(_TURN) * np.cos(_TILT), -np.cos(_TURN) * np.cos(_TILT), np.sin(_TILT)])
-_VIEW = np.array([_RIGHT, np.cross(_NEAR, _RIGHT), _NEAR])
-_LIGHT = np.array([-0.42, 0.62, 0.66])  # in the frame of the view
+VIEW = np.array([_RIGHT, np.cross(_NEAR, _RIGHT), _NEAR])
+LIGHT = np.array([-0.42, 0.62, 0.66])  # in the frame of the view
 _DARK, _BRIGHT = np.array([0.07, 0.2, 0.4]), np.array([0.8, 0.89, 0.98])
 
 
@@ -35,8 +35,8 @@ class Stage:
         if walls:  # the substrate ends there
             limits = np.where(np.isfinite([walls.x, walls.y]), [walls.x, walls.y], limits)
         (west, east), (south, north) = limits
-        self._floor = _VIEW[:2] @ [[west, east, east, west], [south, south, north, north], [0] * 4]
-        seen = np.hstack([self._floor, _VIEW[:2] @ points])
+        self._floor = VIEW[:2] @ [[west, east, east, west], [south, south, north, north], [0] * 4]
+        seen = np.hstack([self._floor, VIEW[:2] @ points])
         self._low, self._high = seen.min(axis=1), seen.max(axis=1) + margin / 3
         #: Its height over its width, as drawn.
         self.aspect = float(np.divide(*(self._high - self._low)[::-1]))
@@ -49,8 +49,8 @@ class Stage:
         axes.set_axis_off()
 
 
-def draw_surfaces(axes: Axes, islands: Sequence[Surface]) -> Any:
-    """Draw the triangles that face the viewer, from the lowest up.
+def draw_surfaces(axes: Axes, islands: Sequence[Surface], faceted: bool = False) -> Any:
+    """Draw the triangles that face the viewer, from the lowest up; each one flat, if `faceted`.
 
     Along any line of sight the higher point is the nearer one.
     """
@@ -60,12 +60,12 @@ def draw_surfaces(axes: Axes, islands: Sequence[Surface]) -> Any:
 
     sheets = [(island.points, mesh_of(island)) for island in islands]
     nodes, mesh = joined([*sheets, *(cut for sheet in sheets for cut in _sections(*sheet))])
-    points, triangles = _VIEW @ nodes, mesh.triangles.T
+    points, triangles = VIEW @ nodes, mesh.triangles.T
     a, b, c = points[:, triangles].swapaxes(0, 1)
     normals = np.cross(b - a, c - a, axis=0)
     front = np.flatnonzero(normals[2] > 0)
     front = front[np.argsort(nodes[2, triangles[:, front]].sum(axis=0))]
-    light = _light(triangles, normals)[:, front].T.ravel()
+    light = _light(triangles, normals, faceted)[:, front].T.ravel()
     x, y = points[:2, triangles[:, front].T.ravel()]
     drawn = TriMesh(
         Triangulation(x, y, np.arange(x.size).reshape(-1, 3)),
@@ -86,10 +86,10 @@ def _sections(points: Array, mesh: Mesh) -> list[tuple[Array, Mesh]]:
     return [(corners, Mesh(np.arange(corners.shape[1]).reshape(-1, 3)))]
 
 
-def _light(triangles: np.ndarray, normals: Array) -> Array:
+def _light(triangles: np.ndarray, normals: Array, faceted: bool) -> Array:
     """At each corner: smooth across a gentle bend, and flat beside a sharp edge."""
     at_nodes = np.array([np.bincount(triangles.ravel(), np.tile(row, 3)) for row in normals])
     smooth = (at_nodes / np.linalg.norm(at_nodes, axis=0))[:, triangles]
     flat = (normals / np.linalg.norm(normals, axis=0))[:, None]
     is_sharp = np.isin(triangles, triangles[np.sum(smooth * flat, axis=0) < 0.75])
-    return np.tensordot(_LIGHT, np.where(is_sharp, flat, smooth), 1)
+    return np.tensordot(LIGHT, np.where(is_sharp | faceted, flat, smooth), 1)

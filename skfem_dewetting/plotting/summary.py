@@ -10,7 +10,7 @@ import numpy as np
 from .._numeric import Array
 from ..curves.equilibrium import equilibria_of
 from ..curves.geometry.curve import Curve
-from ..physics.material import Material, crystal_table
+from ..physics.material import Material, crystal_of, is_sharp
 from ..run.state import State
 from ..stepping.film import Event
 from ..surfaces.geometry.surface import Surface
@@ -41,8 +41,8 @@ def draw_summary(
         shown = [*shown[: 5 if is_solid else None], final]
     angles: tuple[float, ...]
     if is_solid:
-        bottom = _draw_solids(figure, shown)
-        angles = (material.young_angle,) if crystal_table(material) is None else ()
+        bottom = _draw_solids(figure, shown, is_sharp(material))
+        angles = (material.young_angle,) if not crystal_of(material) else ()
     else:
         at_rest = equilibria_of(final.islands, material, 1024)
         bottom = _draw_curves(figure, initial, shown, at_rest)
@@ -58,13 +58,13 @@ def _halves(figure: Figure, height: float) -> tuple[Any, Any]:
     return figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
 
 
-def _draw_solids(figure: Figure, shown: list[State]) -> Any:
+def _draw_solids(figure: Figure, shown: list[State], faceted: bool) -> Any:
     stage, columns = Stage(state.islands for state in shown), min(len(shown), 3)
     rows = -(-len(shown) // columns)
     top, bottom = _halves(figure, rows * (min(SIZE[0] / columns * stage.aspect, 2.6) + 0.35))
     for k, state in enumerate(shown, start=1):
         stage.set_up(axes := top.add_subplot(rows, columns, k))
-        draw_surfaces(axes, state.islands)
+        draw_surfaces(axes, state.islands, faceted)
         axes.set_title(time_label(state.t), fontsize="medium")
     return bottom
 

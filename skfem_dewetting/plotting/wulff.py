@@ -7,29 +7,37 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..physics.crystals import CrystalEnergy
 from ..physics.energies import SurfaceEnergy, evaluate
 from ..physics.material import Material, as_energy
 from ..physics.sampling import tabulate
 from ..physics.wulff import wulff_polygon
+from .crystals import crystal_figure
 from .figures import BLUE, GREY, ORANGE, PALE, new_figure, tidy
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plot_wulff(subject: Material | SurfaceEnergy | Callable[[Any], Any]) -> Figure:
+def plot_wulff(subject: Material | SurfaceEnergy | CrystalEnergy | Callable[[Any], Any]) -> Figure:
     """Draw γ(θ) with its stiffness γ + γ″, and the polar plot of γ around its Wulff shape.
+
+    For a crystal, draw that shape in 3D, coloured by the family of each facet or else by γ.
 
     Parameters
     ----------
-    subject : Material, SurfaceEnergy or callable
+    subject : Material, SurfaceEnergy, CrystalEnergy or callable
         For a material, the substrate and the island that it cuts off are drawn too.
 
     Returns
     -------
     matplotlib.figure.Figure
     """
+    if isinstance(subject, CrystalEnergy):
+        return crystal_figure(subject, None)
     if isinstance(subject, Material):
+        if isinstance(subject.surface_energy, CrystalEnergy):
+            return crystal_figure(subject.surface_energy, subject.sigma)
         energy = as_energy(subject.surface_energy)
     else:
         energy = as_energy(subject)

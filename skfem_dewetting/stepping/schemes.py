@@ -27,10 +27,19 @@ def predictor_corrector(solve: Solve, points: Array, dt: float) -> Array:
 
 
 def bdf_chain(
-    solve: Solve, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
+    solve: Solve,
+    levels: Sequence[Array],
+    gaps: tuple[float, ...],
+    dt: float,
+    order: int,
+    guess: Array | None = None,
 ) -> list[Array]:
-    """The BDFk-ZJB steps for k = 1 to `order`, each frozen on the one before."""
-    chain, memory = [zjb(solve, levels[0], dt)], padded(levels, gaps)
+    """The BDFk-ZJB steps for k = 1 to `order`, each frozen on the one before.
+
+    The first is frozen on the newest level, unless there is a `guess` at its result.
+    """
+    first = solve(levels[0] if guess is None else guess, levels[0], dt)
+    chain, memory = [first], padded(levels, gaps)
     for k in range(2, order + 1):
         start = np.empty_like(levels[0])
         chain.append(solve(chain[-1], start, combine(*memory, dt, k, start, True)))

@@ -34,7 +34,7 @@ from .files import atomic, sync_folder, write_at_or_beside, write_text
 from .ownership import check_free, locked
 from .series import RECORD, Damaged, Frame, Frames, History
 
-FORMAT, FORMAT_VERSION = "skfem-dewetting run", 3
+FORMAT, FORMAT_VERSION = "skfem-dewetting run", 4
 MANIFEST, INPUTS, CHECKPOINT = "run.json", "inputs.npz", "checkpoint.npz"
 SERIES, HISTORY, EVENTS = "run.pvd", "history.csv", "events.csv"
 PICTURE, ANIMATION = "summary.png", "animation.gif"

@@ -31,7 +31,7 @@ def encode_settings(settings: Settings) -> Record:
         "output": {"save_at": settings.save_at},
     }
     data["run"]["backend"] = settings.backend if isinstance(settings.backend, str) else OWN_BACKEND
-    return data, packed.arrays() | {"table": samples_of(settings.material)}
+    return data, packed.arrays() | samples_of(settings.material)
 
 
 def decode_settings(data: dict[str, Any], arrays: Mapping[str, Array]) -> Settings:
@@ -39,7 +39,7 @@ def decode_settings(data: dict[str, Any], arrays: Mapping[str, Array]) -> Settin
     save_at = data["output"]["save_at"]
     return Settings(
         film=film_from(data["film"], Packed(arrays)),
-        material=stored_material(data["material"], arrays["table"]),
+        material=stored_material(data["material"], arrays),
         save_at=None if save_at is None else tuple(save_at),
         **data["run"],
     )

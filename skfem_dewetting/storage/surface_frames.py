@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from ..physics.facets import Facets, families_of
 from ..physics.material import Material
 from ..surfaces.fem.tension import Tension
 from ..surfaces.geometry import surface
 from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.editing import joined
-from ..surfaces.geometry.measures import curvature, potential
+from ..surfaces.geometry.measures import curvature, facet_normals, potential
 from ..surfaces.geometry.surface import Surface, trusted_surface
 
 
@@ -24,6 +25,10 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
     normals = tension.normals
     number = np.repeat(np.arange(len(islands), dtype=np.int32), counts)
     cells = {"triangle": mesh.triangles} | ({"line": mesh.rim} if mesh.rim.size else {})
+    cell_data = {"island": [number[block[:, 0]] for block in cells.values()]}
+    if isinstance(crystal := material.surface_energy, Facets):
+        families = families_of(crystal, facet_normals(points, mesh.triangles))
+        cell_data["facet"] = [families, np.full(len(mesh.rim), -1, np.int32)][: len(cells)]
     return meshio.Mesh(
         points.T,
         [(name, block.astype(np.int32)) for name, block in cells.items()],
@@ -33,7 +38,7 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
             "normal": (normals / np.linalg.norm(normals, axis=0)).T,
             "island": number,
         },
-        cell_data={"island": [number[block[:, 0]] for block in cells.values()]},
+        cell_data=cell_data,
     )
 
 

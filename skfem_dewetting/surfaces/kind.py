@@ -8,7 +8,7 @@ import numpy as np
 from ..physics import sphere
 from ..physics.crystals import CrystalEnergy
 from ..physics.energies import Isotropic
-from ..physics.material import Material, crystal_table, is_strong
+from ..physics.material import ANGLES_IN_3D, Material, crystal_of, diffusivity_of, is_strong
 from ..stepping.film import Film
 from ..stepping.island import Island
 from ..stepping.model import Recipe
@@ -54,8 +54,8 @@ def check_material(material: Material) -> None:
             "an energy that depends on θ is for curves; give a surface one of its normal, such as "
             "energies.Cubic, or your own as energies.OfNormal(gamma)"
         )
-    if callable(material.diffusivity):
-        raise ValueError("a diffusivity that depends on θ is for curves; give a number in 3D")
+    if callable(material.diffusivity) and not diffusivity_of(material):
+        raise ValueError(ANGLES_IN_3D)
     if material.willmore_length:
         raise ValueError("the Willmore term is for curves; set willmore_length=0")
 
@@ -65,16 +65,15 @@ def doubts(film: Sequence[Surface], recipe: Recipe) -> list[str]:
     if is_strong(recipe.material):
         found.append(
             "the anisotropy is strong (γ + γ″ < 0 for some normals), so the model is ill-posed, "
-            "and its pattern of facets depends on the mesh; weaken it, for Cubic to a beta "
-            "between −2/9 and 1/3"
+            "and its pattern of facets depends on the mesh; use the energy's convex_hull(), which "
+            "has the same equilibrium, or weaken it, for Cubic to a beta between −2/9 and 1/3"
         )
-    if (table := crystal_table(recipe.material)) is not None:
-        skew = (k for k in _walled_axes(film) if not sphere.is_mirrored(table, k))
-        if tilted := " and ".join("xy"[k] for k in skew):
-            found.append(
-                f"the walls across {tilted} are no mirror planes of the crystal, so they act as "
-                "twin boundaries with no energy; turn the crystal, or keep the walls far off"
-            )
+    skew = (k for k in _walled_axes(film) if not _is_mirrored(recipe.material, k))
+    if tilted := " and ".join("xy"[k] for k in skew):
+        found.append(
+            f"the walls across {tilted} are no mirror planes of the crystal, so they act as "
+            "twin boundaries with no energy; turn the crystal, or keep the walls far off"
+        )
     for shape in () if recipe.chooses_mesh else _shapes(film, recipe.material):
         if shape.measures.longest > shape.thickness * 1.5:
             found.append(
@@ -115,6 +114,13 @@ def start(film: Sequence[Surface], recipe: Recipe) -> Film:
 
 def _walled_axes(film: Sequence[Surface]) -> list[int]:
     return sorted({wall.axis for wall in planes_of(film[0].walls)[1:]})
+
+
+def _is_mirrored(material: Material, axis: int) -> bool:
+    crystal, diffusivity = crystal_of(material), diffusivity_of(material)
+    if crystal and not sphere.is_mirrored(lambda normals: crystal(normals)[0], axis):
+        return False
+    return not diffusivity or sphere.is_mirrored(diffusivity, axis)
 
 
 def _mesher(recipe: Recipe) -> Mesher:

@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from .._numeric import Array
-from ..physics.material import Material
+from ..physics.material import Material, is_sharp
 from ..stepping.island import Island
 from ..stepping.model import StepFailure
 from . import sizing
@@ -41,6 +41,14 @@ _TINY = 0.3  # a crowd of edges so much too short, as at a wound, is collapsed i
 # If the energy would rise, less is done: only tiny edges go, then only needles, and at last edges
 # are only split, which changes nothing.
 _EFFORTS = _FULL, _Effort(_TINY, 0.3), _Effort(0.0, 0.2), None
+# On facets the cost of an edit is linear in how far it moves them, so that is lessened instead.
+_ON_FACETS = (
+    _FULL,
+    _Effort(0.5, 0.5, 0.02),
+    _Effort(_TINY, 0.3, 5e-3),
+    _Effort(_TINY, 0.3, 1e-3),
+    None,
+)
 # While a mesh has edges this many times too long, only what keeps the polyhedron is done.
 _COARSE, _EXACT = 2.0, _FULL._replace(slack=1e-7)
 
@@ -57,6 +65,7 @@ class Mesher:
     def __init__(self, material: Material, remesh: bool, tol: float) -> None:
         self._material, self._remesh = material, remesh
         self._fineness = sizing.fineness(tol)
+        self._efforts = _ON_FACETS if is_sharp(material) else _EFFORTS
 
     def sizes(self, shape: Shape) -> Array:
         """The wanted length of the edges at each node. On the user's mesh none is to be crowded."""
@@ -106,7 +115,7 @@ class Mesher:
         self, shape: Shape, earlier: Sequence[Array], ceiling: float
     ) -> tuple[Shape, Sequence[Array]]:
         sizes = self.sizes(shape)
-        for effort in _efforts(shape, sizes):
+        for effort in _due(shape, sizes, self._efforts):
             fresh, carried, edits = self._edited(shape, sizes, earlier, effort)
             is_cheap = fresh.energy <= (ceiling if effort else math.inf)
             if not edits or (is_cheap and not (fresh.degeneracy() or fresh.is_tangled)):
@@ -145,11 +154,11 @@ def _stretches(shape: Shape, sizes: Array) -> Array:
     return 2 * edge_lengths(shape.points, shape.mesh) / (a + b)
 
 
-def _efforts(shape: Shape, sizes: Array) -> Sequence[_Effort | None]:
+def _due(shape: Shape, sizes: Array, efforts: Sequence[_Effort | None]) -> Sequence[_Effort | None]:
     """What to try in turn; nothing if the mesh is good enough."""
     stretches = _stretches(shape, sizes)
     if np.mean(stretches > _COARSE) > _MANY:  # as a user's own may be, under fixed steps
         return _EXACT, None
     is_crowded = np.mean(stretches < _FULL.shortest) > _MANY
     is_off = is_crowded or stretches.max() > _OVERDUE or shape.measures.quality < _POOR
-    return _EFFORTS if is_off else ()
+    return efforts if is_off else ()

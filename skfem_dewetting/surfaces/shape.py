@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from .._numeric import Array
-from ..physics.material import Material, crystal_table
+from ..physics.material import Material, crystal_of
 from ..stepping.model import Extent
 from .fem.tension import surface_energy
 from .geometry import measures
@@ -34,8 +34,8 @@ class Shape:
             measures.stretch_to(self.points, mesh, volume)
         self.measures = measures.measure(self.points, mesh)
         self.area, self.volume = self.measures.area, self.measures.volume
-        table = crystal_table(material)
-        own = self.area if table is None else surface_energy(self.points, mesh, table)
+        crystal = crystal_of(material)
+        own = surface_energy(self.points, mesh, crystal) if crystal else self.area
         self.energy = own - material.sigma * self.measures.covered
         if mesh.walls:
             self.energy += measures.groove(self.points, mesh)[0]

@@ -37,7 +37,7 @@ def name_of(settings: Settings) -> str:
     # The None keeps the names that existing folders have.
     digest = hashlib.sha256(json.dumps([data, None]).encode() + arrays["points"].tobytes())
     if "triangles" in arrays:
-        digest.update(arrays["triangles"].tobytes())
+        digest.update(arrays["triangles"].tobytes() + bytes(arrays.get("diffusivity", b"")))
     if "sampled" in json.dumps(data["material"]):
         digest.update(arrays["table"].tobytes())
     return f"case_{digest.hexdigest()[:12]}"

@@ -10,7 +10,7 @@ from skfem import condense, solve
 
 from ..._numeric import Array
 from ...curves.fem.forms import normal_coupling, stiffness
-from ...physics.material import crystal_table
+from ...physics.material import crystal_of, diffusivity_of
 from ..geometry.box import SUBSTRATE, in_one_plane, planes_of
 from ..geometry.mapping import boundary_basis, surface_basis
 from .forms import line_drag, line_wetting
@@ -56,16 +56,19 @@ def assemble(problem: Problem) -> tuple[Any, Array]:
         planes == SUBSTRATE, material.sigma, -np.sin(walls.groove_angle if walls else 0)
     )
 
-    laplace = stiffness.assemble(basis, weight=1.0)
     coupling = bmat([[normal_coupling.assemble(basis, normal=n[:, None]) for n in normal]])
-    if (table := crystal_table(material)) is None:
-        tension = block_diag([laplace] * 3)
+    if not crystal_of(material):
+        tension = block_diag([stiffness.assemble(basis, weight=1.0)] * 3)
     else:
-        g = weights_of(table, np.ascontiguousarray(normal))[..., None]
+        g = weights_of(material, np.ascontiguousarray(normal)).T[..., None]
         tension = bmat([[stiffness.assemble(basis, weight=entry) for entry in row] for row in g])
     drag = [[line_drag.assemble(lines, nu_i=i, nu_j=j, mobility=mobility) for j in nu] for i in nu]
     forces = tension + bmat(drag) / step
-    blocks = [[forces, -coupling.T], [-coupling, -step * problem.diffusivity * laplace]]
+    law = diffusivity_of(material)
+    spreading = stiffness.assemble(
+        basis, weight=law(normal)[:, None] if law else material.diffusivity
+    )
+    blocks = [[forces, -coupling.T], [-coupling, -step * spreading]]
     start = problem.start - problem.start[:, :1]  # a shift changes nothing but the rounding
     load = np.vstack([-(tension @ start.ravel()).reshape(3, -1), basis.zeros()])
     load[:3] += [line_wetting.assemble(lines, nu_i=i, sigma=sigma) for i in nu]

@@ -1,10 +1,13 @@
 """The fast backend: compiled assembly, and the block factorisation of `surfaces.sparse`."""
 
 import math
+from typing import cast
 
 import numpy as np
 
 from ..._numeric import Array, kernel
+from ...physics.material import diffusivity_of
+from ..geometry.measures import facet_normals, half_cotangents
 from ..sparse.factor import System
 from .problem import Problem
 from .tension import Tension
@@ -37,11 +40,27 @@ def system_of(problem: Problem) -> System:
     force = tension.pull(problem.start)
     if problem.held is not None:
         force -= problem.held
-    spread = step * problem.diffusivity
-    constants = spread, 1 / (material.mobility * step), material.sigma
-    arrays = frozen, normals, force, weights, blocks, mesh.free, mesh.edges, mesh.rim
-    diagonal, load = _nodal(*arrays, *constants)
-    return System(diagonal, weights, np.array([-1.0, -1.0, -1.0, spread]), blocks, load)
+    if law := diffusivity_of(material):
+        spread = step * law(facet_normals(frozen, mesh.triangles))
+        conductances = _conductances(frozen, mesh.triangles, mesh.sides, weights.size, spread)
+    else:
+        conductances = weights * (step * cast(float, material.diffusivity))
+    arrays = frozen, normals, force, weights, conductances, blocks, mesh.free, mesh.edges, mesh.rim
+    diagonal, load = _nodal(*arrays, 1 / (material.mobility * step), material.sigma)
+    return System(diagonal, weights, conductances, blocks, load)
+
+
+@kernel
+def _conductances(
+    points: Array, triangles: np.ndarray, sides: np.ndarray, edges: int, spread: Array
+) -> Array:
+    """Minus the stiffness of each edge, with a weight for each triangle."""
+    total = np.zeros(edges)
+    for k in range(triangles.shape[0]):
+        halves = half_cotangents(points, triangles[k, 0], triangles[k, 1], triangles[k, 2])
+        for side in range(3):
+            total[sides[k, side]] += spread[k] * halves[side]
+    return total
 
 
 @kernel
@@ -50,28 +69,28 @@ def _nodal(
     normals: Array,
     force: Array,
     weights: Array,
+    conductances: Array,
     blocks: Array,
     free: Array,
     edges: np.ndarray,
     rim: np.ndarray,
-    spread: float,
     drag: float,
     sigma: float,
 ) -> tuple[Array, Array]:
     nodes = frozen.shape[1]
-    diagonal, load = np.zeros(16 * nodes), np.zeros(4 * nodes)
+    diagonal, load, stiffness = np.zeros(16 * nodes), np.zeros(4 * nodes), np.zeros(nodes)
     for k in range(edges.shape[0]):
         for end in range(2):
             at = 16 * edges[k, end]
-            diagonal[at + 15] += weights[k]
+            diagonal[at + 15] -= conductances[k]
+            stiffness[edges[k, end]] += 0.0 if blocks.size else weights[k]
             for i in range(3 if blocks.size else 0):
                 for j in range(3):
                     diagonal[at + 4 * i + j] += blocks[9 * k + 3 * i + j]
     for node in range(nodes):
-        block, stiffness = diagonal[16 * node :], diagonal[16 * node + 15]
-        block[15] = -spread * stiffness
+        block = diagonal[16 * node :]
         for i in range(3):
-            block[5 * i] += (0.0 if blocks.size else stiffness) + _CLAMP * (1 - free[i, node])
+            block[5 * i] += stiffness[node] + _CLAMP * (1 - free[i, node])
             load[4 * node + i] = force[i, node]
             block[4 * i + 3] = block[12 + i] = -normals[i, node]
     for k in range(rim.shape[0]):

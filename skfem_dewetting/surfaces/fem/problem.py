@@ -1,6 +1,6 @@
 """The one linear problem on a surface."""
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from ..._numeric import Array
 from ...physics.material import Material
@@ -16,8 +16,3 @@ class Problem(NamedTuple):
     step: float
     material: Material
     held: Array | None = None  # a force on each node that is taken off the load
-
-    @property
-    def diffusivity(self) -> float:
-        """D, which is constant."""
-        return cast(float, self.material.diffusivity)

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from ..._numeric import Array
-from ...physics.material import Material, relaxation_rate
-from ...stepping.schemes import bdf_chain
+from ...physics.material import Material, is_sharp, relaxation_rate
+from ...stepping.schemes import bdf_chain, interpolated
 from ..geometry.measures import outward
 from ..geometry.mesh import Mesh
 from ..shape import Shape
@@ -20,6 +20,12 @@ from .tension import Tension
 # The grip on the mesh is halved at a step of this share of the time in which a round island
 # relaxes. Near rest the solve is then the plain one, whose sliding lowers the energy.
 _LOOSENING = 0.03
+# The nodes of a sharp crystal must slide to stay on its edges. So there it is this share of the
+# time in which the mean height relaxes.
+_ON_EDGES = 0.01
+# Its chain of predictors converges slowly. So that starts this share of the way to where the last
+# step was heading (further lets the edges flutter), and its differences count twice.
+_AHEAD, _UNCONVERGED = 0.5, 2.0
 
 
 class Solver:
@@ -41,11 +47,14 @@ class Solver:
     def chain(
         self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
     ) -> tuple[list[Array], Sequence[float]]:
-        rounding_time = (shape.volume / 2) ** (4 / 3) / relaxation_rate(self._material)
+        grip, guess, weight = _LOOSENING * (shape.volume / 2) ** (4 / 3), None, 1.0
+        if is_sharp(self._material):
+            grip, weight = _ON_EDGES * (shape.thickness / 3) ** 4, _UNCONVERGED
+            guess = interpolated(levels, gaps, _AHEAD * dt, min(len(levels), 2))
         held = _sliding_force(levels[0], shape.mesh, self._material)
-        held /= 1 + dt / (_LOOSENING * rounding_time)
-        members = bdf_chain(self.on(shape, held), levels, gaps, dt, order)
-        return members, [shape.motion(a, b) for a, b in pairwise(members)]
+        held /= 1 + dt * relaxation_rate(self._material) / grip
+        members = bdf_chain(self.on(shape, held), levels, gaps, dt, order, guess)
+        return members, [weight * shape.motion(a, b) for a, b in pairwise(members)]
 
     def _solved(
         self, shape: Shape, held: Array | None, frozen: Array, start: Array, step: float

@@ -8,16 +8,27 @@ Whatever k is, G ∇X on the frozen surface is the exact variation of the energy
 positive, and no softer along n than the crystal is, so that a solve does not overshoot a ripple.
 """
 
-import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..._numeric import Array, greater, inlined, kernel
-from ...physics.material import Material, crystal_table
-from ...physics.sphere import at
-from ..geometry.measures import Vector, cross, difference, dot, groove, normals_and_weights, tension
+from ..._numeric import Array, greater, kernel
+from ...physics.material import Material, crystal_of, is_sharp
+from ...physics.sphere import Crystal
+from ..geometry.measures import (
+    difference,
+    dot,
+    facet_normals,
+    groove,
+    half_cotangents,
+    normals_and_weights,
+    tension,
+)
 from ..geometry.mesh import Mesh
+
+# A sharp crystal is soft between its facets, but one step may turn a triangle onto a facet. So all
+# of it counts as at least this many times as stiff as γ.
+_NEAR_FACET = 4.0
 
 
 class Tension(NamedTuple):
@@ -32,11 +43,11 @@ class Tension(NamedTuple):
     @classmethod
     def on(cls, frozen: Array, mesh: Mesh, material: Material) -> "Tension":
         """For a geometry."""
-        arguments, table = (
-            (frozen, mesh.triangles, mesh.sides, len(mesh.edges)),
-            crystal_table(material),
-        )
-        blocks = np.empty(0) if table is None else _blocks(*arguments, table)
+        arguments, blocks = (frozen, mesh.triangles, mesh.sides, len(mesh.edges)), np.empty(0)
+        if crystal_of(material):
+            normals = facet_normals(frozen, mesh.triangles)
+            normals /= np.linalg.norm(normals, axis=0)
+            blocks = _blocks(*arguments, weights_of(material, normals))
         return cls(mesh, *normals_and_weights(*arguments), blocks, groove(frozen, mesh)[1])
 
     def pull(self, points: Array) -> Array:
@@ -46,58 +57,42 @@ class Tension(NamedTuple):
         return tension(points, self.mesh.edges, self.weights) + self.grooves
 
 
-def surface_energy(points: Array, mesh: Mesh, table: Array) -> float:
+def surface_energy(points: Array, mesh: Mesh, crystal: Crystal) -> float:
     """∫ γ(n) dA."""
-    return _energy(points, mesh.triangles, table)
+    return float(crystal(facet_normals(points, mesh.triangles))[0].sum() / 2)
+
+
+def weights_of(material: Material, normals: Array) -> Array:
+    """G for each unit normal, shaped (M, 3, 3)."""
+    crystal = cast(Crystal, crystal_of(material))
+    return _weights(normals, crystal(normals), _NEAR_FACET if is_sharp(material) else 1.0)
 
 
 @kernel
-def _energy(points: Array, triangles: np.ndarray, table: Array) -> float:
-    total = 0.0
-    for k in range(triangles.shape[0]):
-        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
-        total += at(table, cross(difference(points, a, b), difference(points, a, c)))[0]
-    return total / 2
-
-
-@inlined
-def _terms(table: Array, n: Vector) -> tuple[float, Vector, float]:
-    """γ, ξ and k."""
-    gamma, x, y, z, _, stiffest = at(table, n)
-    return gamma, (x, y, z), greater(stiffest, gamma) + (x * x + y * y + z * z) / gamma
-
-
-@kernel
-def weights_of(table: Array, normals: Array) -> Array:
-    """G for each unit normal, shaped (3, 3, M)."""
-    weights = np.empty((3, 3, normals.shape[1]))
+def _weights(normals: Array, values: Array, softest: float) -> Array:
+    weights = np.empty((normals.shape[1], 3, 3))
     for m in range(normals.shape[1]):
         n = normals[0, m], normals[1, m], normals[2, m]
-        gamma, xi, k = _terms(table, n)
+        gamma, xi = values[0, m], (values[1, m], values[2, m], values[3, m])
+        k = greater(values[5, m], softest * gamma) + dot(xi, xi) / gamma
         for i in range(3):
             for j in range(3):
-                weights[i, j, m] = gamma * (i == j) - n[i] * xi[j] - xi[i] * n[j] + k * n[i] * n[j]
+                mixed = n[i] * xi[j] + xi[i] * n[j]
+                weights[m, i, j] = gamma * (i == j) - mixed + k * (n[i] * n[j])
     return weights
 
 
 @kernel
 def _blocks(
-    points: Array, triangles: np.ndarray, sides: np.ndarray, edges: int, table: Array
+    points: Array, triangles: np.ndarray, sides: np.ndarray, edges: int, weights: Array
 ) -> Array:
     blocks = np.zeros(9 * edges)
     for m in range(triangles.shape[0]):
-        a, b, c = triangles[m, 0], triangles[m, 1], triangles[m, 2]
-        u, v, w = difference(points, a, b), difference(points, a, c), difference(points, b, c)
-        n = cross(u, v)
-        inverse = 1 / math.sqrt(dot(n, n))
-        n = n[0] * inverse, n[1] * inverse, n[2] * inverse
-        gamma, xi, k = _terms(table, n)
-        halves = dot(u, v) * inverse / 2, -dot(u, w) * inverse / 2, dot(v, w) * inverse / 2
-        for i in range(3):
-            for j in range(3):
-                g = gamma * (i == j) - (n[i] * xi[j] + xi[i] * n[j]) + k * (n[i] * n[j])
-                for side in range(3):
-                    blocks[9 * sides[m, side] + 3 * i + j] += halves[side] * g
+        halves = half_cotangents(points, triangles[m, 0], triangles[m, 1], triangles[m, 2])
+        for side in range(3):
+            for i in range(3):
+                for j in range(3):
+                    blocks[9 * sides[m, side] + 3 * i + j] += halves[side] * weights[m, i, j]
     return blocks
 
 

@@ -77,16 +77,34 @@ def normals_and_weights(
     normals, weights = np.zeros_like(points), np.zeros(edges)
     for k in range(triangles.shape[0]):
         a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
-        u, v, w = difference(points, a, b), difference(points, a, c), difference(points, b, c)
-        normal = cross(u, v)
-        half_cotangent = 0.5 / math.sqrt(dot(normal, normal))
-        weights[sides[k, 0]] += dot(u, v) * half_cotangent
-        weights[sides[k, 1]] -= dot(u, w) * half_cotangent
-        weights[sides[k, 2]] += dot(v, w) * half_cotangent
+        normal = cross(difference(points, a, b), difference(points, a, c))
+        halves = half_cotangents(points, a, b, c)
         for i in range(3):
+            weights[sides[k, i]] += halves[i]
             for corner in range(3):
                 normals[i, triangles[k, corner]] += normal[i] * (1 / 6)
     return normals, weights
+
+
+@inlined
+def half_cotangents(points: Array, a: int, b: int, c: int) -> Vector:
+    """Minus the stiffness that a triangle gives to each of its `Mesh.sides`."""
+    u, v, w = difference(points, a, b), difference(points, a, c), difference(points, b, c)
+    normal = cross(u, v)
+    half = 0.5 / math.sqrt(dot(normal, normal))
+    return dot(u, v) * half, -dot(u, w) * half, dot(v, w) * half
+
+
+@kernel
+def facet_normals(points: Array, triangles: np.ndarray) -> Array:
+    """The normal of each triangle, as long as twice its area."""
+    normals = np.empty((3, triangles.shape[0]))
+    for k in range(triangles.shape[0]):
+        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
+        normal = cross(difference(points, a, b), difference(points, a, c))
+        for i in range(3):
+            normals[i, k] = normal[i]
+    return normals
 
 
 @kernel

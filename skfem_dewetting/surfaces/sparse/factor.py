@@ -18,11 +18,11 @@ from .tiles import add_products
 
 
 class System(NamedTuple):
-    """A matrix whose block on an edge is its weight times one diagonal, and a right-hand side."""
+    """A matrix by nodes and by edges, and a right-hand side."""
 
     diagonal: Array  # a block of 16 for each node
-    weights: Array
-    scales: Array  # that diagonal
+    weights: Array  # for each edge: minus the first three entries of its diagonal block
+    conductances: Array  # and the fourth
     blocks: (
         Array  # if any: for each edge, minus the symmetric 3×3 corner that its block has instead
     )
@@ -114,8 +114,8 @@ def _assemble(
     for entry in range(pattern.entries_from[panel], pattern.entries_from[panel + 1]):
         edge, at = pattern.entries[entry, 0], pattern.entries[entry, 1]
         if begin <= at < end:
-            for k in range(4):
-                values[at + 5 * k] = system.weights[edge] * system.scales[k]
+            values[at] = values[at + 5] = values[at + 10] = -system.weights[edge]
+            values[at + 15] = system.conductances[edge]
             for i in range(3 if system.blocks.size else 0):
                 for j in range(3):
                     values[at + 4 * i + j] = -system.blocks[9 * edge + 3 * i + j]

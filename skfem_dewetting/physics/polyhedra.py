@@ -1,0 +1,158 @@
+"""The Wulff polyhedron of some facets, and a smooth, convex γ whose Wulff shape is close to it.
+
+The polyhedron's own γ is the greatest v·n of its corners v, which has a cusp at each facet. Here
+
+    γ = (Σ ω (v·n)₊ᵖ)^(1/p) + r,
+
+where ω is the share of all normals that belongs to v, so that crowded corners count as one. The
+first term is a norm of linear functions, and so convex. The second gives the edges the radius r.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import finite
+from .._numeric import Array, greater, kernel
+from .directions import face_of, on_cube
+
+SMOOTHING = 0.02  # r by default, over the least γ
+_SHARPNESS = 6.0  # p times r: a facet then bulges by about a quarter of the radius of its edges
+_ROUNDS = 30  # of moving the planes until γ is the given one on each
+_NEGLIGIBLE = 20.0  # a term that is e to this power smaller than the greatest is left out
+_CELLS = 16  # along a face of the cube; each has a list of the corners that count in it
+_SAME = 9  # decimals in which two corners are one
+
+
+def checked_smoothing(smoothing: Any) -> float:
+    """r, if a curve's table can follow so sharp a γ and a facet is still one."""
+    if not 0.005 <= finite("smoothing", smoothing) <= 0.2:
+        raise ValueError(f"smoothing must be from 0.005 to 0.2, not {smoothing}")
+    return float(smoothing)
+
+
+class Polyhedron(NamedTuple):
+    """The points p with p·n ≤ d for some planes."""
+
+    corners: Array  # shaped (3, V)
+    shares: Array  # of all normals, for each corner
+    meeting: np.ndarray  # three planes for each corner, shaped (V, 3); where more meet, it repeats
+
+    @classmethod
+    def within(cls, normals: Array, distances: Array) -> "Polyhedron":
+        """For unit normals shaped (3, M), which must enclose something, and positive distances."""
+        from scipy.spatial import ConvexHull
+
+        hull = ConvexHull((normals / distances).T)
+        a, b, c = normals.T[hull.simplices.T]
+        spans = np.abs(np.sum(a * np.cross(b, c), axis=1))
+        angles = 2 * np.arctan2(spans, 1 + np.sum(a * b + b * c + c * a, axis=1))
+        corners = -hull.equations.T[:3] / hull.equations.T[3]
+        return cls(corners, angles / (4 * np.pi), hull.simplices)
+
+    def face(self, plane: int, normal: Array) -> Array:
+        """The corners on a plane, anticlockwise from outside. Fewer than three make no face."""
+        corners = self.corners[:, (self.meeting == plane).any(axis=1)]
+        corners = corners[:, np.unique(corners.round(_SAME), axis=1, return_index=True)[1]]
+        if corners.shape[1] < 3:
+            return corners
+        spokes = corners - corners.mean(axis=1, keepdims=True)
+        first = spokes[:, 0]
+        return corners[:, np.arctan2(np.cross(normal, first) @ spokes, first @ spokes).argsort()]
+
+
+class Rounded(NamedTuple):
+    """The smooth γ of a polyhedron."""
+
+    corners: Array  # a row for each that counts in a cell, times the p-th root of its share
+    starts: np.ndarray  # of each cell's rows
+    power: int
+    radius: float
+
+    @classmethod
+    def through(cls, normals: Array, energies: Array, radius: float) -> "Rounded":
+        """The γ with these values at these normals, which must all be faces of their polyhedron."""
+        distances, power = energies - radius, round(_SHARPNESS / radius)
+        for _ in range(_ROUNDS):
+            corners, shares, _ = Polyhedron.within(normals, distances)
+            _, first, same = np.unique(corners.round(_SAME), True, True, axis=1)
+            shrunk = corners[:, first] * np.bincount(same.ravel(), shares) ** (1 / power)
+            rounded = cls(*_by_cell(shrunk.T, math.exp(-_NEGLIGIBLE / power)), power, radius)
+            distances = distances + energies - rounded.gamma(normals)
+        return rounded
+
+    def look_up(self, points: Array) -> Array:
+        """The rows that `sphere.look_up` gives."""
+        return _look_up(*self, np.ascontiguousarray(points))
+
+    def gamma(self, normal: Any) -> Array:
+        """γ alone, for normals shaped (3, …)."""
+        points = np.asarray(normal, float)
+        return self.look_up(points.reshape(3, -1))[0].reshape(points.shape[1:])
+
+
+def _by_cell(corners: Array, least: float) -> tuple[Array, np.ndarray]:
+    """For each cell, the corners that reach the share `least` of its middle's furthest one."""
+    grid = np.linspace(-1, 1, 2 * _CELLS + 1)
+    furthest = corners[(on_cube(grid[1::2]).transpose(1, 2, 3, 0) @ corners.T).argmax(axis=-1)]
+    nodes = on_cube(grid[::2]).transpose(1, 2, 3, 0)
+    reaches, counts = nodes @ corners.T, np.zeros((*furthest.shape[:3], len(corners)), bool)
+    for i, j in np.ndindex(2, 2):  # reaches are linear, so a cell's own corners decide
+        at = np.s_[:, i : i + _CELLS, j : j + _CELLS]
+        counts |= reaches[at] > least * np.sum(nodes[at] * furthest, axis=-1, keepdims=True)
+    cells, members = np.nonzero(counts.reshape(-1, len(corners)))
+    return corners[members], np.searchsorted(cells, np.arange(6 * _CELLS**2 + 1))
+
+
+@kernel
+def _look_up(corners: Array, starts: np.ndarray, power: int, radius: float, points: Array) -> Array:
+    values = np.full((6, points.shape[1]), np.nan)
+    reach, term, square = np.empty((3, (starts[1:] - starts[:-1]).max()))
+    for k in range(points.shape[1]):
+        x, y, z = points[0, k], points[1, k], points[2, k]
+        face, i, j, _, _ = face_of((x, y, z), _CELLS)
+        if face < 0:
+            continue
+        cell = (face * _CELLS + i) * _CELLS + j
+        own, most = corners[starts[cell] : starts[cell + 1]], 0.0
+        for v in range(len(own)):
+            reach[v] = own[v, 0] * x + own[v, 1] * y + own[v, 2] * z
+            most = greater(most, reach[v])
+        inverse, left, least = 1 / most, power - 2, 1 - 2 * _NEGLIGIBLE / power
+        for v in range(len(own)):
+            reach[v] *= inverse
+            term[v], square[v] = 1.0, reach[v] if reach[v] > greater(least, 0.0) else 0.0
+        while left:  # the power p − 2 by squaring, for all corners at once
+            for v in range(len(own) * (left & 1)):
+                term[v] *= square[v]
+            for v in range(len(own)):
+                square[v] *= square[v]
+            left >>= 1
+        total = gx = gy = gz = xx = xy = xz = yy = yz = zz = 0.0
+        for v in range(len(own)):
+            a, b, c, t = own[v, 0], own[v, 1], own[v, 2], reach[v]
+            ta, tb, tc = term[v] * a, term[v] * b, term[v] * c
+            total, gx, gy, gz = total + term[v] * t * t, gx + ta * t, gy + tb * t, gz + tc * t
+            xx, xy, xz, yy, yz, zz = (
+                xx + ta * a, xy + ta * b, xz + ta * c, yy + tb * b, yz + tb * c, zz + tc * c
+            )  # fmt: skip
+        # The Hessian is the covariance of the corners, and has no part along the normal.
+        mean, length, root = 1 / total, math.sqrt(x * x + y * y + z * z), total ** (1 / power)
+        gx, gy, gz = gx * mean, gy * mean, gz * mean
+        xx, yy, zz = xx * mean - gx * gx, yy * mean - gy * gy, zz * mean - gz * gz
+        xy, xz, yz = xy * mean - gx * gy, xz * mean - gx * gz, yz * mean - gy * gz
+        trace, squares = (
+            xx + yy + zz,
+            xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz),
+        )
+        spread, scale = (
+            math.sqrt(abs(2 * squares - trace * trace)),
+            (power - 1) * root * length / most,
+        )
+        values[0, k], round_ = most * root + radius * length, radius / length
+        values[1, k], values[2, k] = root * gx + round_ * x, root * gy + round_ * y
+        values[3, k] = root * gz + round_ * z
+        values[4, k] = scale * (trace - spread) / 2 + radius
+        values[5, k] = scale * (trace + spread) / 2 + radius
+    return values
