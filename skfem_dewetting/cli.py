@@ -23,7 +23,7 @@ from .cases.films import FILE_KEYS, SHAPES
 from .plotting.animation import write_gif
 from .plotting.reading import reading_figure, surfaces_figure
 from .readers.profiles import reading_of
-from .readers.reading import Reading
+from .readers.scans.reading import Reading
 from .readers.surfaces import SurfaceReading
 from .readers.text import NoProfile
 from .result import Result, SimulationError, summary_figure

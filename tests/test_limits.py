@@ -13,7 +13,7 @@ import pytest
 from helpers import PAPER, ellipse
 
 import skfem_dewetting as sd
-from skfem_dewetting.readers import packing
+from skfem_dewetting.readers.meshes import packing
 
 MATERIAL = "material.sigma = 0\n"
 FLOWER = 'film.shape = "flower"\n' + MATERIAL

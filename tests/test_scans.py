@@ -14,7 +14,8 @@ from PIL import Image
 
 import skfem_dewetting as sd
 from skfem_dewetting.cli import main
-from skfem_dewetting.readers import bulk, workbooks
+from skfem_dewetting.readers.scans import workbooks
+from skfem_dewetting.readers.tables import bulk
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 with_fixtures = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])

@@ -8,8 +8,8 @@ from typing import Any
 
 from .._checks import finite, one_of, positive, segment_count, true_or_false, whole
 from ..curves.geometry.curve import Curve
-from .reading import Options, Reading, checked_separator, given_in, summary_of
-from .tables import Layout
+from .scans.reading import Options, Reading, checked_separator, given_in, summary_of
+from .scans.traces import Layout
 from .units import required_unit
 
 

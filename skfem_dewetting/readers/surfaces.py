@@ -16,9 +16,11 @@ from ..surfaces.geometry import heights
 from ..surfaces.geometry.editing import Sheet
 from ..surfaces.geometry.solids import check_apart
 from ..surfaces.geometry.surface import Surface, as_surfaces
-from . import meshes, solids
-from .maps import Map, read_map
-from .reading import checked_separator, given_in, summary_of
+from .arrays import read_array
+from .maps.matrices import Map, read_map
+from .meshes import files as meshes
+from .meshes import solids
+from .scans.reading import checked_separator, given_in, summary_of
 from .text import check_file, read_text
 from .units import common_scale, known_unit, required_unit
 
@@ -176,7 +178,7 @@ class SurfaceReading:
 
     def _map(self) -> Map:
         if self.path.suffix.lower() == ".npy":
-            return Map(meshes.read_array(self.path))
+            return Map(read_array(self.path))
         return read_map(
             read_text(self.path, self._given("encoding")),
             self._given("separator", checked_separator),

@@ -17,7 +17,7 @@ from .._numeric import Array
 from ..curves.geometry.measures import Measures
 from ..curves.shape import shapes_of
 from ..physics.material import Material
-from ..readers.grid import split
+from ..readers.tables.grid import split
 from ..readers.text import read_text
 from ..run import history
 from ..run.checkpoint import Checkpoint

@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._levelling import Substrate
-from .._numeric import Array
-from ..curves.geometry.curve import Curve, as_islands
-from ..curves.geometry.validation import check_apart
-from . import meshes, repairs
+from ..._levelling import Substrate
+from ..._numeric import Array
+from ...curves.geometry.curve import Curve, as_islands
+from ...curves.geometry.validation import check_apart
+from ..meshes import files as meshes
+from ..text import NoProfile, check_file, read_text
+from ..units import common_scale, known_unit
+from . import meshed, repairs
 from .chains import Chain, Trace, chosen
 from .outlines import hangs_down, islands_of
-from .tables import Layout, read_table
-from .text import NoProfile, check_file, read_text
-from .units import common_scale, known_unit
+from .traces import Layout, read_table
 from .workbooks import is_zipped, read_workbook
 
 _MOST_NOTES = 12
@@ -62,11 +63,11 @@ class Reading:
     def _traces(self) -> list[Trace]:
         path, options = self.path, self.options
         if path.suffix.lower() == ".npy":
-            return [Trace("", [meshes.read_points(path, options.layout.spacing)])]
+            return [Trace("", [meshed.read_points(path, options.layout.spacing)])]
         if is_zipped(path):
             return read_workbook(path, options.layout)
         if meshes.is_mesh_file(path):
-            return [Trace("", meshes.read_chains(path, options.substrate or 0.0, options.y_down))]
+            return [Trace("", meshed.read_chains(path, options.substrate or 0.0, options.y_down))]
         return read_table(read_text(path, options.encoding), options.layout)
 
     def _read(self, trace: Trace) -> None:

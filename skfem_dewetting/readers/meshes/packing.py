@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from .text import MAX_UNPACKED
+from ..text import MAX_UNPACKED
 
 _PIECE = 1 << 24  # bytes unpacked at a time
 

@@ -1,45 +1,24 @@
 """Chains of points from a mesh file, or from a NumPy file."""
 
-import io
 import math
-from contextlib import redirect_stderr, redirect_stdout
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._checks import check_segments
-from .._numeric import Array
-from ..curves.geometry.validation import height_rounding
-from . import gmsh
+from ..._checks import check_segments
+from ..._numeric import Array
+from ...curves.geometry.validation import height_rounding
+from ..arrays import read_array
+from ..meshes import gmsh
+from ..meshes.files import read_mesh
+from ..text import HEIGHT_MAP, NoProfile
 from .chains import Chain
-from .packing import check_unpacked_size
-from .text import HEIGHT_MAP, NoProfile
 
-_TABLE_SUFFIXES = {".dat"}  # meshio would take it for Tecplot's
 _COUNT_FROM_ONE = {".mesh", ".meshb", ".inp", ".obj", ".nas", ".bdf", ".fem", ".vol", ".mdpa"}
 _PLANE = 1e-9  # a mesh this thin for its size is flat
 _CORNERS = {"triangle": 3, "quad": 4, "vtk_lagrange_triangle": 3}
-
-
-def is_mesh_file(path: Path) -> bool:
-    """Whether the file's name is that of a format that meshio reads."""
-    suffix = path.suffix.lower()
-    if suffix in {"", ".csv", ".tsv", ".txt", *_TABLE_SUFFIXES}:
-        return False
-    import meshio
-
-    return suffix in meshio.extension_to_filetypes
-
-
-def read_array(path: Path) -> Array:
-    """The array in a ``.npy`` file."""
-    try:
-        # Mapping checks the claimed shape against the file's size before any memory is taken.
-        return np.array(np.lib.format.open_memmap(path, "r"))
-    except (ValueError, OSError, EOFError, SyntaxError) as error:
-        raise ValueError(f"it is not a plain NumPy array ({error})") from None
 
 
 def read_points(path: Path, spacing: float | None) -> Chain:
@@ -134,30 +113,6 @@ def _merged(
         used[first],
         cells[(cells[:, 0] != cells[:, 1]) & ((counts == 1) | (not boundary))],
     )
-
-
-def read_mesh(path: Path) -> Any:
-    """A mesh, as meshio reads it."""
-    import meshio
-
-    if path.suffix.lower() == ".vtu":
-        check_unpacked_size(path)
-    direct = {".msh": meshio.gmsh.read, ".vtu": meshio.vtu.read, ".vtk": meshio.vtk.read}
-    try:
-        if reader := direct.get(path.suffix.lower()):
-            return reader(path)
-        # Any STL file in text makes meshio overflow, as it tries it for a binary one.
-        with (
-            redirect_stdout(io.StringIO()),
-            redirect_stderr(io.StringIO()),
-            np.errstate(all="ignore"),
-        ):
-            return meshio.read(path)
-    except (Exception, SystemExit) as error:  # meshio lets all kinds through, and may exit
-        how = gmsh.remedy(path, error)
-        raise ValueError(
-            f"it is not a {path.suffix} mesh that meshio reads ({error!r:.100}){how}"
-        ) from None
 
 
 def _in_plane(points: Array) -> Array:

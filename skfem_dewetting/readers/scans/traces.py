@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric import Array
-from .._text import listed
+from ..._numeric import Array
+from ..._text import listed
+from ..tables.grid import SPACES, Grid, Row, find_grid, split
+from ..tables.headings import labels_of, units_of
+from ..tables.numerals import is_gap, is_number
+from ..tables.spacing import stated_spacing
+from ..tables.values import MixedMarks, lines_of, values_of
+from ..units import Label
 from .blocks import stacked_blocks
 from .chains import Chain, Trace, is_scan
 from .columns import Flags, Pair, find_flags, find_heights, find_pairs
-from .grid import SPACES, Grid, Row, find_grid, split
-from .headings import labels_of, units_of
-from .numerals import is_gap, is_number
-from .spacing import stated_spacing
-from .units import Label
-from .values import MixedMarks, lines_of, values_of
 
 _UNSAMPLED = 2.5  # in a curve's usual steps; a longer one, in a shared column of x, is a gap
 

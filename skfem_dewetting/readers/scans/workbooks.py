@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from ..text import MAX_BYTES
 from .chains import Trace
-from .tables import Layout, read_table
-from .text import MAX_BYTES
+from .traces import Layout, read_table
 
 
 def is_zipped(path: Path) -> bool:

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import suggestion
-from .._numeric import Array
+from ..._checks import suggestion
+from ..._numeric import Array
+from ..tables.grid import Grid
+from ..tables.headings import X_WORDS, Y_WORDS, titles_of, words_in, xyz_columns
+from ..tables.values import values_of
+from ..text import HEIGHT_MAP, NoProfile
+from ..units import Label, parse_label
 from .chains import is_scan
-from .grid import Grid
-from .headings import X_WORDS, Y_WORDS, titles_of, words_in, xyz_columns
-from .text import HEIGHT_MAP, NoProfile
-from .units import Label, parse_label
-from .values import values_of
 
 _INDEX_WORDS = {"index", "idx", "i", "id", "no", "nr", "n", "point", "row", "unnamed"}
 _GOOD_WORDS, _BAD_WORDS = {"valid", "validity", "good", "ok"}, {"invalid", "bad"}

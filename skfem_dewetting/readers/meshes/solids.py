@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .._numeric import Array
-from ..surfaces.geometry.editing import Sheet, divided, pieces
-from ..surfaces.geometry.mesh import Mesh, components
-from ..surfaces.geometry.validation import MAX_NODES, ROUNDING, flat_triangles
+from ..._numeric import Array
+from ...surfaces.geometry.editing import Sheet, divided, pieces
+from ...surfaces.geometry.mesh import Mesh, components
+from ...surfaces.geometry.validation import MAX_NODES, ROUNDING, flat_triangles
 
 # The corners of each face, in meshio's order. A cell of higher order lists its corners first.
 _FACES: dict[str, tuple[tuple[int, ...], ...]] = {

@@ -4,11 +4,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._levelling import NOTABLE, Substrate, doubts_of_level, find_substrate, jitter, without_noise
-from ..curves.geometry import polyline
-from ..curves.geometry.curve import Curve
-from ..curves.geometry.ends import Wall
-from ..curves.geometry.validation import height_rounding
+from ..._levelling import NOTABLE, Substrate, doubts_of_level, find_substrate, jitter, without_noise
+from ...curves.geometry import polyline
+from ...curves.geometry.curve import Curve
+from ...curves.geometry.ends import Wall
+from ...curves.geometry.validation import height_rounding
 from .chains import Chain, is_scan
 
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import suggestion
-from .._numeric import Array
-from .._text import listed
+from ..._checks import suggestion
+from ..._numeric import Array
+from ..._text import listed
 
 
 class Chain(NamedTuple):

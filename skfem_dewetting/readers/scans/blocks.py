@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._numeric import Array
+from ..._numeric import Array
+from ..tables.grid import FEWEST_POINTS
 from .chains import Chain
-from .grid import FEWEST_POINTS
 
 # A step against the direction of x may start a new curve if it is longer than so many usual ones,
 # and than this share of all x.

@@ -2,8 +2,8 @@
 
 import re
 
+from ..units import known_unit
 from .grid import Grid
-from .units import known_unit
 
 NUMBER = r"[+-]?(?:\d+[.]?\d*|[.]\d+)(?:[eE][+-]?\d+)?"
 _STEP = re.compile(

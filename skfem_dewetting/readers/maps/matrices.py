@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric import Array
-from .grid import SPACES, Grid, find_grid, split
-from .headings import labels_of, xyz_columns
-from .numerals import is_number
-from .spacing import NUMBER, stated_spacing
-from .units import factor, known_unit
-from .values import MixedMarks, lines_of, values_of
+from ..._numeric import Array
+from ..tables.grid import SPACES, Grid, find_grid, split
+from ..tables.headings import labels_of, xyz_columns
+from ..tables.numerals import is_number
+from ..tables.spacing import NUMBER, stated_spacing
+from ..tables.values import MixedMarks, lines_of, values_of
+from ..units import factor, known_unit
 
 _UNIT = r"[^\W\d_]+"
 _SIZE = re.compile(

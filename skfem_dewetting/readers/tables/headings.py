@@ -3,10 +3,10 @@
 import re
 from itertools import zip_longest
 
-from .._text import listed
+from ..._text import listed
+from ..units import Label, known_unit, parse_label, units_in
 from .grid import SPACES, Grid, split
 from .numerals import is_number
-from .units import Label, known_unit, parse_label, units_in
 
 X_WORDS = {"x", "distance", "dist", "position", "pos", "lateral", "length", "offset"}
 Y_WORDS = {"y", "z", "h", "height", "thickness", "elevation", "topography"}

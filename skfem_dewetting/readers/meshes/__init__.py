@@ -1,0 +1,1 @@
+"""Mesh files, and the solids in them."""

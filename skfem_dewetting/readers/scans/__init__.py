@@ -1,0 +1,1 @@
+"""Line scans and outlines: from points to curves."""

@@ -1,0 +1,1 @@
+"""Text tables: from lines to numbers, with their headings."""
