@@ -9,7 +9,7 @@ import numpy as np
 
 from .._numeric import Array
 from ..curves.geometry.ends import outline
-from ..surfaces.geometry.heights import HeightMap
+from ..surfaces.geometry.maps.heights import HeightMap
 from ..surfaces.geometry.surface import Surface, mesh_of
 from .figures import BLUE, GREY, ORANGE, PALE, new_figure, tidy
 from .films import bounds, draw_islands, draw_walls

@@ -12,8 +12,9 @@ import numpy as np
 from .._checks import finite, one_of, true_or_false, whole
 from .._levelling import no_data
 from .._numeric import Array
-from ..surfaces.geometry import heights
 from ..surfaces.geometry.editing import Sheet
+from ..surfaces.geometry.maps import heights
+from ..surfaces.geometry.maps.islands import sheets_of
 from ..surfaces.geometry.solids import check_apart
 from ..surfaces.geometry.surface import Surface, as_surfaces
 from .arrays import read_array
@@ -174,7 +175,7 @@ class SurfaceReading:
         level = self._given("substrate", lambda name, value: upwards * finite(name, value))
         walls = bool(self._given("walls", true_or_false))
         film = heights.levelled(*self.raw, level, f" {self.unit}".rstrip(), walls, self.notes)
-        return heights.sheets_of(film, walls, self.notes)
+        return sheets_of(film, walls, self.notes)
 
     def _map(self) -> Map:
         if self.path.suffix.lower() == ".npy":

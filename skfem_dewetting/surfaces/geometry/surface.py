@@ -14,9 +14,11 @@ from skfem import Basis, FacetBasis, MeshTri
 
 from ..._checks import finite, true_or_false
 from ..._numeric import Array
-from . import heights, measures
+from . import measures
 from .box import Box, checked_walls
 from .mapping import boundary_basis, surface_basis
+from .maps import heights
+from .maps.islands import sheets_of
 from .mesh import Mesh
 from .validation import island_mesh
 
@@ -87,7 +89,7 @@ class Surface:
             true_or_false("walls", walls),
         )
         film = heights.levelled(z, steps, level, "", walls, notes)
-        sheets = heights.sheets_of(film, walls, notes)
+        sheets = sheets_of(film, walls, notes)
         islands = [Surface(points, mesh.triangles.T, mesh.walls) for points, mesh in sheets]
         if notes:
             warnings.warn("; ".join(notes), stacklevel=2)

@@ -1,4 +1,4 @@
-"""From a map of heights to the triangles of its islands, by the rules that line scans follow."""
+"""Levelling a map of heights, by the rules that line scans follow."""
 
 import math
 from contextlib import suppress
@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._checks import positive
-from ..._levelling import (
+from ...._checks import positive
+from ...._levelling import (
     BARE,
     ISLAND,
     JOINED,
@@ -20,15 +20,10 @@ from ..._levelling import (
     regions,
     widest_gap,
 )
-from ..._numeric import Array
-from .box import Box
-from .editing import Sheet, divided, pieces
-from .mending import leaving
-from .mesh import Mesh
-from .validation import MAX_NODES, ROUNDING
+from ...._numeric import Array
+from ..validation import ROUNDING
 
-_FEWEST_POINTS = 3  # of an island; fewer are a spike
-_SHORTEST = 0.05  # of an edge; the film ends no nearer to a point, so that no triangle is flat
+FEWEST_POINTS = 3  # of an island; fewer are a spike
 _PLATEAU = 3  # a floor has so many times the points of an equal range of heights above it
 _SPANNED = 0.1  # of the map: the least deviation of the bare points, in any direction, for a tilt
 
@@ -79,66 +74,6 @@ def levelled(
         whole = _above_substrate(heights, unit, has_walls, []).clip(0).sum()
         notes += doubts_of_level((heights - level).clip(0).sum(), whole, "volume")
     return HeightMap(heights - level, steps)
-
-
-def sheets_of(film: HeightMap, has_walls: bool, notes: list[str]) -> list[Sheet]:
-    """The islands of a `levelled` map: all if its edges are walls, and else those wholly inside."""
-    from scipy import ndimage
-
-    walls = None
-    if has_walls:
-        x, y = (np.array(film.heights.shape[::-1]) - 1) * film.steps
-        film, walls = _within_limit(film, notes), Box((0, x), (0, y))
-    z = np.where(np.abs(film.heights) <= 2 * ROUNDING * film.heights.max(), 0, film.heights)
-    labels, count = ndimage.label(z > 0, np.ones((3, 3)))
-    sizes = np.bincount(labels.ravel())
-    is_cut = (not has_walls) & np.isin(
-        np.arange(count + 1), np.r_[labels[[0, -1]].ravel(), labels[:, [0, -1]].ravel()]
-    )
-    is_kept, is_cut = ~is_cut & (sizes >= _FEWEST_POINTS), is_cut[1:]
-    is_kept[0] = False
-    if not is_kept.any():
-        raise ValueError(
-            "all of the film runs off the edge of the height map; check substrate=, or make "
-            "its edges mirrors with walls=True"
-            if is_cut.any()
-            else "no film stands above the substrate in the height map; check substrate="
-        )
-    if is_cut.any():
-        notes.append(f"left out {is_cut.sum()} of {count} islands, which the map's edge cuts")
-    if specks := count - is_kept.sum() - is_cut.sum():
-        notes.append(f"left out {specks} of {count} islands, which have only one point or two")
-    sheets, boxes = [], ndimage.find_objects(labels)
-    is_between = ndimage.maximum_filter(labels, 3) > ndimage.minimum_filter(
-        np.where(z > 0, labels, count), 3
-    )
-    if has_walls:  # an island meets its image there
-        is_between[[0, -1]] = is_between[:, [0, -1]] = True
-    z[is_between & (z == 0)] = -np.finfo(float).tiny  # so that no two islands share a node
-    for k in np.flatnonzero(is_kept):
-        box = tuple(slice(max(side.start - 1, 0), side.stop + 1) for side in boxes[k - 1])
-        own = np.where(labels[box] == k, z[box], z[box].clip(max=0))
-        if (factor := math.ceil(math.sqrt(1.2 * sizes[k] / MAX_NODES))) > 1:
-            notes.append(f"averaged a large island over {factor} × {factor} points")
-        own, first = _averaged(own, factor)
-        for points, mesh in _island(own):
-            origin = np.array([[box[1].start], [box[0].start]]) + first
-            points[:2] = (points[:2] * factor + origin) * np.array(film.steps)[:, None]
-            sheets.append(Sheet(points, Mesh(mesh.triangles, walls)))
-    return sheets
-
-
-def _within_limit(film: HeightMap, notes: list[str]) -> HeightMap:
-    """The map on few enough points for one island to cover it, with its edges where they were."""
-    from scipy import ndimage
-
-    if (factor := math.ceil(math.sqrt(1.25 * film.heights.size / MAX_NODES))) == 1:
-        return film
-    notes.append(f"averaged the map over {factor} × {factor} points")
-    means = ndimage.uniform_filter(film.heights, factor | 1, mode="mirror")
-    fewer = ndimage.zoom(means, 1 / factor, order=1, mode="nearest")
-    dy, dx = (np.array(means.shape) - 1) / (np.array(fewer.shape) - 1) * film.steps[::-1]
-    return HeightMap(fewer, (dx, dy))
 
 
 def _bridged(heights: Array, notes: list[str]) -> Array:
@@ -207,7 +142,7 @@ def _floor(
         above = (heights - guess.under(places)) / (BARE * guess.noise)
         if (is_bare := above < 1).sum() > _PLATEAU * np.sum(
             ~is_bare & (above < 3)
-        ) + _FEWEST_POINTS**2:
+        ) + FEWEST_POINTS**2:
             spread = np.cov(places[:, is_bare] / np.ptp(places, axis=1, keepdims=True))
             if guess is level or np.linalg.eigvalsh(spread)[0] > _SPANNED**2:
                 return guess
@@ -231,38 +166,3 @@ def _without_noise(heights: Array, noise: float) -> Array:
     is_true = ((lift > 0) | (np.bincount(labels.ravel()) > (2 + 2 * foot) ** 2))[labels]
     is_true[[0, -1]] = is_true[:, [0, -1]] = True
     return np.where(inside, heights, np.where(is_true, 0, JOINED * noise))
-
-
-def _averaged(z: Array, factor: int) -> tuple[Array, float]:
-    """The means of square blocks, in a bare frame, and the place of the first."""
-    if factor == 1:
-        return z, 0.0
-    z = np.pad(z.clip(0), [(factor, factor + -size % factor) for size in z.shape])
-    return z.reshape(-1, factor, z.shape[1] // factor, factor).mean(axis=(1, 3)), -(factor + 1) / 2
-
-
-def _island(z: Array) -> list[Sheet]:
-    """The triangles over the points above 0, in units of the steps."""
-    node = np.arange(z.size).reshape(z.shape)
-    cells = np.array([node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]]).reshape(4, -1)
-    points: Array = np.vstack([np.indices(z.shape)[::-1].reshape(2, -1), z.ravel()])
-    is_film = points[2] > 0
-    cells = cells[:, is_film[cells].any(axis=0)]
-    # Taking the diagonals in turns leaves no direction favoured, and the volume as it was.
-    cells = np.where(points[:2, cells[0]].sum(axis=0) % 2, np.roll(cells, 1, axis=0), cells)
-    triangles = np.hstack([cells[[0, 1, 2]], cells[[0, 2, 3]]]).T
-    mesh = Mesh(triangles[is_film[triangles].any(axis=1)])
-
-    # A bare point is a node of the contact line, unless it is too low or has film on two sides.
-    counts = np.bincount(mesh.boundary.ravel(), minlength=z.size)
-    chords = mesh.edges[~is_film[mesh.edges].any(axis=1) & (mesh.uses == 2)]
-    is_lost = ~is_film & ((counts != 2) | (points[2] < 0))
-    is_lost[chords] = True
-    edges = leaving(mesh, is_lost)
-    lost, kept = (edges := edges[is_film[edges[:, 1]]]).T
-    depths = points[2, lost] / (points[2, lost] - points[2, kept])
-    shares = depths.clip(_SHORTEST, 1 - _SHORTEST)
-    points, triangles = divided(points, mesh.triangles, edges, shares)
-    points[2, z.size :] = 0.0
-    triangles = triangles[~np.isin(triangles, np.flatnonzero(is_lost)).any(axis=1)]
-    return [sheet for sheet, _ in pieces(points, triangles)]

@@ -1,0 +1,1 @@
+"""From height maps and masks to islands."""
