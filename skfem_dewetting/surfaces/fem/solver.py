@@ -25,7 +25,7 @@ _LOOSENING = 0.03
 _ON_EDGES = 0.01
 # Its chain of predictors converges slowly. So that starts this share of the way to where the last
 # step was heading (further lets the edges flutter), and its differences count twice.
-_AHEAD, _UNCONVERGED = 0.5, 2.0
+_AHEAD, _UNCONVERGED = 0.7, 2.0
 
 
 class Solver:
