@@ -22,7 +22,7 @@ from .cases.case import Case, template
 from .cases.films import FILE_KEYS, SHAPES
 from .plotting.animation import write_gif
 from .plotting.reading import reading_figure, surfaces_figure
-from .readers.profiles import reading_of
+from .readers.arguments import Arguments
 from .readers.scans.reading import Reading
 from .readers.surfaces import SurfaceReading
 from .readers.text import NoProfile
@@ -110,7 +110,7 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--overwrite", action="store_true", help="replace the picture if it exists")
     flags = sub.add_argument_group("the arguments of read_film and read_surface")
     for name, kind in (solids.FILE_KEYS | FILE_KEYS).items():
-        parse = _name_or_number if isinstance(kind, tuple) else kind
+        parse = str if name == "flatten" else _name_or_number if isinstance(kind, tuple) else kind
         how: Any = {"action": "store_const", "const": True} if kind is bool else {"type": parse}
         flags.add_argument(f"--{name.replace('_', '-')}", **how)
 
@@ -166,7 +166,8 @@ def _show(options: argparse.Namespace) -> int:
     """Draw the points of a file, and the substrate and the islands found in them."""
     flags = {name: getattr(options, name) for name in solids.FILE_KEYS | FILE_KEYS}
     given = {name: value for name, value in flags.items() if value is not None}
-    reading: Reading | SurfaceReading = reading_of(options.file, **given)
+    arguments = Arguments.of(given)
+    reading: Reading | SurfaceReading = Reading(options.file, arguments)
     try:
         if options.file.suffix.lower() == ".toml":
             reading.film = Case.read(options.file).settings().film
@@ -179,7 +180,7 @@ def _show(options: argparse.Namespace) -> int:
                     raise ValueError(
                         f"--{name.replace('_', '-')} is for curves; leave it out in 3D"
                     )
-                (reading := SurfaceReading(options.file, given)).complete()
+                (reading := SurfaceReading(options.file, arguments)).complete()
     finally:  # after an error, the points are what shows the remedy
         if reading.raw or reading.film:
             _draw_reading(reading, options.output, options.overwrite)

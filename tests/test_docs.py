@@ -7,10 +7,11 @@ import shlex
 import subprocess
 from pathlib import Path
 
+import gdstk
 import meshio
 import numpy as np
 import pytest
-from gwyfile.objects import GwyContainer, GwyDataField
+from gwyfile.objects import GwyContainer, GwyDataField, GwySIUnit
 from helpers import ROOT
 
 import skfem_dewetting as sd
@@ -32,14 +33,17 @@ def save_users_files():
     y, x = np.indices((32, 48))
     heights = 8e-9 * (1 - ((x - 24) ** 2 + (y - 16) ** 2) / 100).clip(0)
     image = GwyDataField(heights, xreal=96e-9, yreal=64e-9)
+    image.si_unit_xy, image.si_unit_z = GwySIUnit(unitstr="m"), GwySIUnit(unitstr="m")
     GwyContainer({"/0/data": image, "/0/data/title": "Height"}).tofile("sample.gwy")
-    np.savetxt("sample.txt", heights, header="Width: 96 nm\nHeight: 64 nm\nValue units: m")
+    layout = gdstk.Library()
+    layout.new_cell("pad").add(gdstk.rectangle((0, 0), (2, 1), layer=1))
+    layout.write_gds("pattern.gds")
     bar = sd.shapes.cuboid(0.4, 0.2, 0.05)
     meshio.write_points_cells("pattern.stl", bar.points.T, {"triangle": bar.triangles.T})
 
 
 @each("page", [page for page in PAGES if BLOCK.search(text_of(page))])
-@pytest.mark.filterwarnings("ignore:scan.csv", "ignore:sample.txt", "ignore:pattern.stl")
+@pytest.mark.filterwarnings("ignore:scan.csv", "ignore:sample", "ignore:pattern")
 def test_a_page_runs_from_top_to_bottom(page):
     namespace = {"__name__": "__main__"}
     if "sample.gwy" in text_of(page):

@@ -43,6 +43,7 @@ FILE_KEYS: dict[str, Any] = {
     "y_down": bool,
     "walls": bool,
     "curve": (str, int),
+    "channel": (str, int),
     "spacing": float,
     **dict.fromkeys(("unit", "x_unit", "y_unit", "separator", "decimal", "encoding"), str),
 }

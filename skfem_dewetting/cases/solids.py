@@ -25,6 +25,11 @@ FILE_KEYS: dict[str, Any] = {
     "spacing": (float, list),
     "skip_lines": int,
     "walls": bool,
+    "height": float,
+    "layer": (str, int, list),
+    "cell": str,
+    "channel": (str, int),
+    "flatten": (bool, str, list),
     **dict.fromkeys(("unit", "x_unit", "z_unit", "up", "separator", "decimal", "encoding"), str),
 }
 
@@ -33,7 +38,9 @@ def is_meant(section: Section) -> bool:
     """Whether the keys of a ``[film]`` table show that it is in 3D. Else only its file can."""
     data = section.data
     has_pair = any(isinstance(data.get(key), list | tuple) for key in ("spacing", "shift"))
-    is_read = "file" in data and (has_pair or "z_unit" in data or "up" in data)
+    is_read = "file" in data and (
+        has_pair or not {"z_unit", "up", "height", "flatten"}.isdisjoint(data)
+    )
     return is_read or data.get("shape") in tuple(SHAPES)
 
 

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 _MOST_LABELS = 20
 
+_MOST_PIXELS = 1500  # along a side of a map; a picture shows no more
+
 
 def reading_figure(
     raw: Sequence[Array], substrates: Sequence[Array], film: Sequence[Any], unit: str
@@ -69,8 +71,11 @@ def surfaces_figure(raw: HeightMap | None, film: Sequence[Surface], unit: str) -
     panels = figure.subplots(1, count, squeeze=False)[0]
     if raw:
         (rows, columns), (dx, dy) = raw.heights.shape, raw.steps
+        every = 1 + max(rows, columns) // _MOST_PIXELS
         extent = -dx / 2, (columns - 0.5) * dx, -dy / 2, (rows - 0.5) * dy
-        image = panels[0].imshow(raw.heights, origin="lower", extent=extent, cmap="Greys_r")
+        image = panels[0].imshow(
+            raw.heights[::every, ::every], origin="lower", extent=extent, cmap="Greys_r"
+        )
         figure.colorbar(image, label=f"height{suffix}", shrink=0.8)
         for island in film:
             edges = island.points[:2, mesh_of(island).rim].transpose(1, 2, 0)

@@ -1,16 +1,13 @@
 """Reading a film from a user's file."""
 
 import warnings
-from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
-from .._checks import finite, one_of, positive, segment_count, true_or_false, whole
 from ..curves.geometry.curve import Curve
-from .scans.reading import Options, Reading, checked_separator, given_in, summary_of
-from .scans.traces import Layout
-from .units import required_unit
+from .arguments import Arguments
+from .scans.reading import Reading
+from .text import summary_of
 
 
 def read_film(
@@ -31,16 +28,17 @@ def read_film(
     curve: str | int | None = None,
     spacing: float | None = None,
     walls: bool = False,
+    channel: str | int | None = None,
 ) -> tuple[Curve, ...]:
-    """Read islands from a table, a workbook, a mesh or a ``.npy`` file of up to 100 MB.
+    """Read islands from a table, a workbook, a line scan, a mesh or an array of up to 100 MB.
 
     One warning says all that was converted, chosen or left out.
 
     Parameters
     ----------
     path : path
-        A mesh if meshio knows its suffix, an array if that is ``.npy``, and else a table or an
-        Excel workbook.
+        Its suffix and its first bytes tell the format. An instrument's own file needs the extra
+        ``[formats]``.
     x, y : str or int, optional
         A table's columns of position and height, by name or by number from 0.
     substrate : float, optional
@@ -66,9 +64,12 @@ def read_film(
     curve : str or int, optional
         Which of several curves to read, by name or by number from 0.
     spacing : float, optional
-        The step along x of a list of heights, in `x_unit`, or else in the unit of the heights.
+        The step along x of a list of heights, in `x_unit`. Else it is in the unit of the heights,
+        or in `unit` if only that is plausible.
     walls : bool
         Keep a film that runs off the scan, and end it there at a `Wall`.
+    channel : str or int, optional
+        Which of an instrument's channels, by name or by number from 0; by default the height.
 
     Returns
     -------
@@ -80,34 +81,9 @@ def read_film(
     ValueError
         If the file is bad or ambiguous. The message names the line and the remedy.
     """
-    reading = reading_of(**locals())
+    given = locals()
+    reading = Reading(Path(given.pop("path")), Arguments.of(given))
     reading.complete()
     if reading.notes:
         warnings.warn(summary_of(reading.path, reading.notes), stacklevel=2)
     return reading.film
-
-
-def reading_of(path: str | PathLike[str], **arguments: Any) -> Reading:
-    """Check some of the arguments of `read_film`, and get ready to read."""
-    given = partial(given_in, arguments)
-    layout = Layout(
-        given("x"),
-        given("y"),
-        given("curve", lambda name, key: key if isinstance(key, str) else whole(name, key, 0)),
-        given("spacing", positive),
-        given("separator", checked_separator),
-        given("decimal", partial(one_of, known=(".", ","))),
-        given("skip_lines", partial(whole, least=0)) or 0,
-    )
-    options = Options(
-        layout,
-        given("substrate", finite),
-        given("n", lambda _, n: segment_count(n)),
-        given("unit", required_unit),
-        given("x_unit", required_unit),
-        given("y_unit", required_unit),
-        given("encoding"),
-        given("y_down", true_or_false) or False,
-        given("walls", true_or_false) or False,
-    )
-    return Reading(Path(path), options)

@@ -2,31 +2,38 @@
 
 import warnings
 from dataclasses import dataclass, field
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._checks import finite, one_of, true_or_false, whole
 from .._levelling import no_data
 from .._numeric import Array
+from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.editing import Sheet
-from ..surfaces.geometry.maps import heights
-from ..surfaces.geometry.maps.islands import sheets_of
+from ..surfaces.geometry.maps.heights import HeightMap, Levelling, checked_map
+from ..surfaces.geometry.maps.reading import islands_in
+from ..surfaces.geometry.slabs import slabs_on
 from ..surfaces.geometry.solids import check_apart
-from ..surfaces.geometry.surface import Surface, as_surfaces
+from ..surfaces.geometry.surface import Surface, surfaces_of
+from .arguments import Arguments
 from .arrays import read_array
+from .formats import Kind, kind_of
+from .instruments import read_channel
+from .layouts.dxf import read_dxf
+from .layouts.gds import read_gds
+from .maps.images import is_instruments, read_image
 from .maps.matrices import Map, read_map
-from .meshes import files as meshes
-from .meshes import solids
-from .scans.reading import checked_separator, given_in, summary_of
-from .text import check_file, read_text
-from .units import common_scale, known_unit, required_unit
+from .meshes.files import read_mesh
+from .meshes.placing import placed
+from .meshes.solids import triangles_of
+from .meshes.stl import check_bodies
+from .text import read_text, summary_of
+from .units import common_scale, known_unit, unit_of_spacing
 
 _LIKELY_ASPECTS = 1e-4, 3.0  # of an island's height to its width
-_UPRIGHT = {"x": [1, 2, 0], "y": [2, 0, 1], "z": [0, 1, 2]}  # turns, so that no film is mirrored
+_MAPS, _LAYOUTS = "height maps", "layouts"
 
 
 def read_surface(
@@ -37,37 +44,56 @@ def read_surface(
     unit: str | None = None,
     x_unit: str | None = None,
     z_unit: str | None = None,
-    up: str = "z",
+    up: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     skip_lines: int = 0,
     walls: bool = False,
+    height: float | None = None,
+    layer: str | int | tuple[int, int] | None = None,
+    cell: str | None = None,
+    channel: str | int | None = None,
+    flatten: Any = None,
 ) -> tuple[Surface, ...]:
-    """Read 3D islands from a mesh or a height map of up to 100 MB.
+    """Read 3D islands from a height map, a mask, a layout or a mesh of up to 100 MB.
 
     One warning says all that was converted, chosen or left out.
 
     Parameters
     ----------
     path : path
-        A mesh if meshio knows its suffix, a matrix of heights if that is ``.npy``, and else text.
+        Its suffix and its first bytes tell the format. Instruments' own files, layouts and some
+        meshes need the extra ``[formats]``.
     substrate : float, optional
         The height of the substrate, in the unit of the file's heights. What is above it becomes
         islands on z = 0. By default a mesh stands on its bottom, and a map is levelled.
     spacing : float or (float, float), optional
-        A map's steps along x and y, in `x_unit`, or else in the unit of the heights.
+        A map's steps along x and y, in `x_unit`. Else they are in the unit of the heights, or in
+        `unit` if only that is plausible.
     unit : {"m", "cm", "mm", "µm", "nm", "Å", "pm"}, optional
         The unit of the result; by default that of the file's heights.
     x_unit, z_unit : str, optional
         The units of the file, along the substrate and of the heights, in place of any that it
         states.
-    up : {"z", "y", "x"}
-        The axis of a mesh that points away from the substrate.
+    up : {"z", "y", "x"}, optional
+        The axis of a mesh that points away from the substrate; by default z.
     separator, decimal, encoding, skip_lines
         For a text file, as in `read_film`.
     walls : bool
-        Whether the edges of a map are walls. Else the islands that they cut are left out.
+        Whether the edges of the file's extent are walls. Else the islands that the edges of a
+        height map cut are left out.
+    height : float, optional
+        The thickness of a layout or a mask, in `z_unit`, or else in the unit of the result.
+    layer : str, int or (int, int), optional
+        Which of a layout's layers to read: a name, a number, or a number and a datatype.
+    cell : str, optional
+        Which of its cells; by default the only top cell.
+    channel : str or int, optional
+        Which of an instrument's channels, by name or by number from 0; by default the height.
+    flatten : bool, str or sequence of str, optional
+        Which of a scanner's faults to remove: "rows", "bow" and "scars", or all or none of them.
+        By default, those that are found.
 
     Returns
     -------
@@ -79,8 +105,8 @@ def read_surface(
     ValueError
         If the file is bad or ambiguous. The message names the place and the remedy.
     """
-    arguments = locals()
-    reading = SurfaceReading(Path(arguments.pop("path")), arguments)
+    given = locals()
+    reading = SurfaceReading(Path(given.pop("path")), Arguments.of(given))
     reading.complete()
     if reading.notes:
         warnings.warn(summary_of(reading.path, reading.notes), stacklevel=2)
@@ -92,98 +118,125 @@ class SurfaceReading:
     """What has been found in a file so far, so that it can be drawn even if a later step fails."""
 
     path: Path
-    arguments: dict[str, Any]  # of `read_surface`
+    given: Arguments
     unit: str = ""
-    raw: heights.HeightMap | None = None  # a map in that unit, as it was measured
+    raw: HeightMap | None = None  # a map in that unit, as it was measured
     film: tuple[Surface, ...] = ()
     notes: list[str] = field(default_factory=list)
 
     def complete(self) -> None:
         """Read the film."""
         try:
-            check_file(self.path)
-            sheets = self._from_mesh() if meshes.is_mesh_file(self.path) else self._from_map()
-            film = as_surfaces(
-                [Surface(points, mesh.triangles.T, mesh.walls) for points, mesh in sheets]
-            )
-            check_apart(film)
+            kind = kind_of(self.path)
+            read = {"mesh": self._from_mesh, "layout": self._from_layout}.get(kind)
+            sheets = read() if read else self._from_map(kind)
+            film = surfaces_of(sheets, are_of_map := not read and self.given.height is None)
+            if not are_of_map:
+                check_apart(film)
         except (ValueError, OSError) as error:
             raise ValueError(f"cannot read a surface from {self.path}: {error}") from None
         self.film = film
         aspect = np.median([s.points[2].max() / np.ptp(s.points[:2], axis=1).max() for s in film])
-        if self.raw and not (self.unit or _LIKELY_ASPECTS[0] < aspect < _LIKELY_ASPECTS[1]):
+        if kind != "mesh" and not _LIKELY_ASPECTS[0] < aspect < _LIKELY_ASPECTS[1]:
+            why = "" if self.unit else "no units are given, so all were taken to be the same, and "
             self.notes.append(
-                "no units are given, so the spacing and the heights were taken to be in one unit, "
-                f"and the film is {aspect:.3g} times as high as wide; if not, give "
-                "x_unit= and z_unit="
+                f"{why}the film is {aspect:.3g} times as high as wide; if not, give x_unit= and "
+                "z_unit="
             )
 
-    def _given(self, *how: Any) -> Any:
-        return given_in(self.arguments, *how)
-
     def _scale(self, x_unit: str, z_unit: str) -> Array:
-        """The factors along the substrate and upwards."""
-        z_unit, unit = (
-            self._given("z_unit", required_unit) or z_unit,
-            self._given("unit", required_unit),
-        )
-        is_free = self._given("spacing") is not None or self.raw is None
-        x_unit = self._given("x_unit", required_unit) or (
-            z_unit if is_free and not x_unit else x_unit
-        )
-        self.unit = unit or known_unit(z_unit) or ""
-        return common_scale(x_unit, z_unit, unit, "", self.notes, "z_unit")[:, 0]
+        """The factors along the substrate and upwards, for the units that the file states."""
+        given = self.given
+        x_unit, z_unit = given.x_unit or x_unit, given.z_unit or z_unit
+        self.unit = given.unit or known_unit(z_unit) or ""
+        return common_scale(x_unit, z_unit, given.unit, "", self.notes, "z_unit")[:, 0]
+
+    def _thickness(self, x_unit: str) -> tuple[float, float]:
+        """For a layout or a mask: the factor along the substrate, and the height."""
+        given = self.given
+        if given.height is None:
+            raise ValueError("it has outlines and no heights; give the film's thickness as height=")
+        z_unit = given.z_unit or given.unit or given.x_unit or x_unit
+        along, upwards = self._scale(x_unit or z_unit, z_unit)
+        if x_unit and not given.z_unit:
+            self.notes.append(f"took the height to be {given.height:.6g} {z_unit}")
+        return along, upwards * given.height
 
     def _from_mesh(self) -> list[Sheet]:
-        if self._given("spacing") is not None:
-            raise ValueError("spacing= is for height maps; leave it out for a mesh")
-        if self._given("walls", true_or_false):
-            raise ValueError("walls= is for height maps; give a mesh's to Surface, as a Box")
-        along, upwards = self._scale("", self._given("x_unit", required_unit) or "")
-        points, triangles = solids.triangles_of(meshes.read_mesh(self.path), self.notes)
-        points = points[_UPRIGHT[self._given("up", partial(one_of, known=tuple(_UPRIGHT))) or "z"]]
-        if (level := self._given("substrate", finite)) is None:
-            if level := solids.substrate_of(points, triangles):
-                self.notes.append(f"took the lowest height, {level:.6g}, for the substrate")
-            elif points[2, triangles].min() < -1e-6 * points[2, triangles].max():
-                self.notes.append("left out what is below the height 0")
-        sheets = solids.above(points, triangles, level)
-        for nodes, mesh in sheets:
-            if not (nodes[2, mesh.edges] == 0).all(axis=1).any():
-                where = ", ".join(f"{x:.6g}" for x in nodes[:, nodes[2].argmin()])
-                raise ValueError(
-                    f"the body whose lowest point is ({where}) has no base on the substrate; cut "
-                    "it with substrate=, or name the axis that points upwards with up="
-                )
+        given = self.given
+        given.refuse("a mesh", spacing=_MAPS, flatten=_MAPS, channel=_MAPS, layer=_LAYOUTS)
+        given.refuse("a mesh", height="layouts and masks", cell=_LAYOUTS)
+        if self.path.suffix.lower() == ".stl":
+            check_bodies(self.path, given.up, given.substrate)
+        mesh = read_mesh(self.path)
+        stated = mesh.info if isinstance(mesh.info, str) else ""
+        own = given.x_unit or given.z_unit or known_unit(stated) or stated
+        along, upwards = self._scale(own, own)
+        sheets = placed(*triangles_of(mesh, self.notes), given.up, given.substrate, self.notes)
+        for nodes, _ in sheets:
             nodes *= [[along], [along], [upwards]]
+        if given.walls:
+            x, y, _ = np.hstack([nodes for nodes, _ in sheets])
+            for _, own_mesh in sheets:
+                own_mesh.walls = Box((x.min(), x.max()), (y.min(), y.max()))
         return sheets
 
-    def _from_map(self) -> list[Sheet]:
-        if self._given("up") not in (None, "z"):
+    def _from_layout(self) -> list[Sheet]:
+        import shapely
+
+        given = self.given
+        given.refuse("a layout", spacing=_MAPS, flatten=_MAPS, channel=_MAPS, substrate=_MAPS)
+        if self.path.suffix.lower() == ".dxf":
+            given.refuse("a DXF file", cell="GDSII and OASIS")
+            covered, unit = read_dxf(self.path, given.layer, self.notes)
+        else:
+            covered, unit = read_gds(self.path, given.cell, given.layer, self.notes)
+        along, height = self._thickness(unit)
+        covered = shapely.transform(covered, lambda xy: along * xy)
+        walls = Box(covered.bounds[::2], covered.bounds[1::2]) if given.walls else None
+        return slabs_on(covered, height, walls, self.notes)
+
+    def _from_map(self, kind: Kind) -> list[Sheet]:
+        given = self.given
+        if given.up not in (None, "z"):
             raise ValueError("up= is for meshes; leave it out for a height map")
-        found, steps = self._map(), self._given("spacing", lambda _, s: heights.steps_of(s))
-        z = heights.checked_map(found.heights)
-        if not (known := steps or found.steps):
+        given.refuse("a height map", layer=_LAYOUTS, cell=_LAYOUTS)
+        found = self._map(kind)
+        z = checked_map(found.heights, given.height is not None)
+        if not (steps := given.spacing or found.steps):
             raise ValueError(
                 "the height map states no distance between its points; give it as spacing=, in "
                 "the unit of the heights or else in x_unit="
             )
-        self.raw = heights.HeightMap(z, known)
-        along, upwards = self._scale("" if steps else found.x_unit, found.z_unit)
-        z[no_data(z)] = np.nan  # before a change of unit hides the codes
-        self.raw = heights.HeightMap(z * upwards, tuple(along * np.array(self.raw.steps)))
-        level = self._given("substrate", lambda name, value: upwards * finite(name, value))
-        walls = bool(self._given("walls", true_or_false))
-        film = heights.levelled(*self.raw, level, f" {self.unit}".rstrip(), walls, self.notes)
-        return sheets_of(film, walls, self.notes)
+        self.raw, height = HeightMap(z, steps), None
+        x_unit, z_unit = "" if given.spacing else found.x_unit, given.z_unit or found.z_unit
+        if given.height is not None:
+            (along, height), upwards = self._thickness(x_unit), 1.0
+        else:
+            z[no_data(z)] = np.nan  # before a change of unit hides the codes
+            if given.spacing and not given.x_unit:
+                width = steps[0] * z.shape[1]
+                x_unit = unit_of_spacing(width, z, z_unit, given.unit, self.notes)
+            along, upwards = self._scale(x_unit, z_unit)
+        z *= upwards
+        self.raw = HeightMap(z, (along * steps[0], along * steps[1]))
+        level = None if given.substrate is None else upwards * given.substrate
+        how = Levelling(level, given.flatten, given.walls, f" {self.unit}".rstrip())
+        return islands_in(self.raw, height, how, self.notes)
 
-    def _map(self) -> Map:
-        if self.path.suffix.lower() == ".npy":
-            return Map(read_array(self.path))
-        return read_map(
-            read_text(self.path, self._given("encoding")),
-            self._given("separator", checked_separator),
-            self._given("decimal", partial(one_of, known=(".", ","))),
-            self._given("skip_lines", partial(whole, least=0)) or 0,
-            self.notes,
-        )
+    def _map(self, kind: Kind) -> Map:
+        path, given = self.path, self.given
+        if kind == "instrument" or (kind == "image" and is_instruments(path)):
+            heights, axes, unit = read_channel(path, given.channel, self.notes)
+            if heights.ndim < 2 or min(heights.shape) < 2:
+                raise ValueError("it is a line scan; use read_film")
+            return Map(heights, (axes[0][1], axes[1][1]) if axes else None, unit, unit)
+        given.refuse("this one", channel="instruments' own files")
+        if kind == "array":
+            return Map(read_array(path))
+        if kind == "image":
+            return Map(read_image(path, given.height is not None, given.walls, self.notes))
+        if kind == "zip":
+            raise ValueError("it is a workbook or an archive; save its matrix as CSV, or unpack it")
+        text = read_text(path, given.encoding)
+        return read_map(text, given.separator, given.decimal, given.skip_lines, self.notes)

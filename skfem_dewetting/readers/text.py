@@ -14,18 +14,11 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 HEIGHT_MAP = "it is a height map, not a line scan; use read_surface, or save a profile across it"
-_IMAGE = "an image or a height map; save a profile from it, or its matrix of heights, as text"
-_SCAN = "an instrument's height map; export a profile or the matrix as text, as Gwyddion does"
-_BINARY = "it is a binary file, not text; export the profile as CSV or plain text"
-_KINDS = {
-    (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8"): _IMAGE,
-    (b"GWYP", b"GWYO", b"Gwyddion Simple Field", b"\\*File list", b":NANONIS", b"DSCOMP"): _SCAN,
-    (b"\xd0\xcf\x11\xe0",): "a workbook in Excel's old format; save it as .xlsx or CSV",
-    (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf"): "an archive; unpack it first",
-    (b"\x89HDF", b"MATLAB 5.0"): "an HDF5 or MATLAB file; save the profile as text or .npy",
-    (b"%PDF",): "a PDF document; digitise its plot, and save the points as text",
-    (b"\x93NUMPY",): "a NumPy array; let its name end in .npy",
-}
+_BINARY = (
+    "it is a binary file of no known format, not text; open it in Gwyddion or in the program that "
+    "made it, and save it as text, as .gwy or as STL"
+)
+_MOST_NOTES = 12
 
 
 class NoProfile(ValueError):
@@ -45,15 +38,19 @@ def check_file(path: Path, limit: int = MAX_BYTES, remedy: str = "thin the data 
         raise ValueError("it is empty")
 
 
+def summary_of(path: Path, notes: list[str]) -> str:
+    """All the notes on a file in one line."""
+    rest = len(notes) - _MOST_NOTES
+    more = f"; and {rest} more such notes" * (rest > 0)
+    return f"{path.name}: {'; '.join(notes[:_MOST_NOTES])}{more}"
+
+
 def read_text(path: Path, encoding: str | None = None) -> str:
     """Decode by the byte-order mark; else as UTF-16, UTF-8 or Windows' Western code page.
 
     Digits are the same in all legacy code pages, so a wrong guess can only garble a label.
     """
     data = path.read_bytes()
-    for starts, kind in _KINDS.items():
-        if data.startswith(starts):
-            raise ValueError(f"it is {kind}")
     found = encoding or _marked_encoding(data)
     try:
         text = data.decode(found or "utf-8")

@@ -8,6 +8,7 @@ import numpy as np
 
 #: The power of ten of each unit, in metres.
 POWERS = {"m": 0, "cm": -2, "mm": -3, "µm": -6, "nm": -9, "Å": -10, "pm": -12}
+_FLATTEST, _STEEPEST = 1e-6, 30.0  # of any scan: its relief over its width
 _PREFIXES = {"": "m", "centi": "cm", "milli": "mm", "micro": "µm", "nano": "nm", "pico": "pm"}
 _SPELLINGS = {
     **{unit.casefold(): unit for unit in POWERS},
@@ -67,6 +68,24 @@ def units_in(line: str) -> list[str]:
 def factor(unit: str, into: str) -> float:
     """What turns a length in one known unit into another."""
     return 10.0 ** (POWERS[unit] - POWERS[into])
+
+
+def unit_of_spacing(
+    width: float, heights: np.ndarray, own: str, wanted: str | None, notes: list[str]
+) -> str:
+    """The unit of a scan's `width`: that of its heights, or the wanted one if only that fits."""
+    relief = np.fmax.reduce(heights, None, initial=-np.inf) - np.fmin.reduce(
+        heights, None, initial=np.inf
+    )
+    if not (unit := known_unit(own)) or not relief > 0 or _FLATTEST < relief / width < _STEEPEST:
+        return own
+    if wanted and _FLATTEST < relief * factor(unit, wanted) / width < _STEEPEST:
+        notes.append(f"took the spacing to be in {wanted}, since in {unit} it is not plausible")
+        return wanted
+    raise ValueError(
+        f"with the spacing in {unit}, as the heights are, the scan is {width:.3g} {unit} wide and "
+        f"{relief:.3g} {unit} high; give the unit of the spacing as x_unit="
+    )
 
 
 def common_scale(

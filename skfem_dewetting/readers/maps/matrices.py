@@ -1,7 +1,8 @@
 """A height map in a text file: a matrix, with or without its axes, or rows of x, y and z."""
 
 import re
-from typing import NamedTuple
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,14 @@ _SIZE = re.compile(
     rf"(?:[(\[]({_UNIT})[)\]]\W*?)?(\d+,\d+|{NUMBER})[\s,;]*({_UNIT})?"
 )
 _Z_UNIT = re.compile(rf"(?i)\b(?:value|data|height|z)s?(?:[ _-]?units?\W+| in |\s*[(\[])({_UNIT})")
+_X_UNIT = re.compile(rf"(?i)\b(?:lateral|xy)[ _-]?units?\W+({_UNIT})")
+# Gwyddion translates its labels, but keeps their order: the sides or their unit, then the values'.
+_LABEL = r"[^:：\n]+[:：][ \t]*"
+_GWYDDION = re.compile(
+    rf"(?m)^(?:{_LABEL}(?P<x>\d\S* {_UNIT})\n{_LABEL}(?P<y>\d\S* {_UNIT})|{_LABEL}(?P<xy>{_UNIT}))"
+    rf"\n{_LABEL}(?P<z>{_UNIT})\s*\Z"
+)
+_TOP, _TOP_LINES = 10_000, 3  # characters, and then lines, that show the form of a matrix
 _EVEN = 0.02  # of a step; coordinates are printed with few digits
 _NO_MAP = (
     "it is no height map: neither a matrix, nor x, y and z on a grid; for a line scan, use "
@@ -39,28 +48,58 @@ def read_map(
     text: str, separator: str | None, decimal: str | None, skip_lines: int, notes: list[str]
 ) -> Map:
     """The map in a text."""
-    try:
-        grid = find_grid(text, separator, skip_lines, False)
-        table = _table(grid, decimal)
-    except MixedMarks:
-        grid = find_grid(text, separator, skip_lines, False, in_bulk=False)
-        table = _table(grid, decimal)
+    how = separator, decimal, skip_lines
+    grid, table = _plain_matrix(text, *how) or _any_table(text, *how)
     lines = [line[:1000] for _, line in (*grid.hidden, *grid.preamble)[-200:]]
     stated = [
         match[1] for line in lines for match in _Z_UNIT.finditer(line) if not _SIZE.match(line)
     ]
     z_unit = next(filter(known_unit, stated), "")
-    labels = labels_of(grid)[0]
+    labels, header = labels_of(grid)[0], "\n".join(lines)
+    x_unit = next(filter(known_unit, _X_UNIT.findall(header)), "")
+    if match := _GWYDDION.search(header):
+        z_unit = z_unit or known_unit(match["z"]) or ""
+        x_unit = x_unit or known_unit(match["xy"] or "") or ""
+        if match["x"]:
+            lines += [f"Width: {match['x']}", f"Height: {match['y']}"]
     if columns := xyz_columns(grid, labels):
         rows = table[:, [k - grid.numeric[0] for k in columns]]
         found = _from_rows(rows, [labels[k].unit for k in columns], grid)
-        return found._replace(z_unit=found.z_unit or z_unit)
+        return found._replace(x_unit=found.x_unit or x_unit, z_unit=found.z_unit or z_unit)
     if table.shape[1] <= 3:
         raise ValueError(_NO_MAP)
     _check_margins(grid, table.shape[1])
     heights, steps = _without_axes(table, grid, notes)
     sizes = _stated_steps(grid, lines, heights.shape, notes)
-    return Map(heights, *(sizes if sizes[0] else (steps, "")), z_unit)
+    return Map(heights, *(sizes if sizes[0] else (steps, x_unit)), z_unit)
+
+
+def _any_table(
+    text: str, separator: str | None, decimal: str | None, skip_lines: int
+) -> tuple[Grid, Array]:
+    try:
+        return (grid := find_grid(text, separator, skip_lines, False)), _table(grid, decimal)
+    except MixedMarks:
+        grid = find_grid(text, separator, skip_lines, False, in_bulk=False)
+        return grid, _table(grid, decimal)
+
+
+def _plain_matrix(text: str, *how: Any) -> tuple[Grid, Array] | None:
+    """A large matrix in one go, if NumPy reads all of it, and reads its top as we do."""
+    end = _TOP
+    for _ in range(_TOP_LINES):
+        end = text.find("\n", end + 1) if end > 0 else end
+    if not 0 < 2 * end < len(text):
+        return None
+    with suppress(ValueError):
+        grid, top = _any_table(text[:end], *how)
+        if top.shape[1] > 3 and not grid.remarks:
+            lines = text.split("\n")[grid.rows[0].line - 1 :]
+            delimiter = None if grid.separator == SPACES else grid.separator
+            table = np.loadtxt(lines, delimiter=delimiter, comments=None)
+            if np.isfinite(table).all() and np.array_equal(table[: len(top)], top):
+                return grid, table
+    return None
 
 
 def _table(grid: Grid, decimal: str | None) -> Array:

@@ -1,30 +1,32 @@
-"""Opening a mesh file."""
+"""Opening a mesh file: with meshio, or with trimesh where that knows more of a format."""
 
 import io
-from contextlib import redirect_stderr, redirect_stdout
+import zipfile
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..formats import library
+from ..text import MAX_UNPACKED
 from . import gmsh
+from .obj import read_obj
 from .packing import check_unpacked_size
-
-_TABLE_SUFFIXES = {".dat"}  # meshio would take it for Tecplot's
-
-
-def is_mesh_file(path: Path) -> bool:
-    """Whether the file's name is that of a format that meshio reads."""
-    suffix = path.suffix.lower()
-    if suffix in {"", ".csv", ".tsv", ".txt", *_TABLE_SUFFIXES}:
-        return False
-    import meshio
-
-    return suffix in meshio.extension_to_filetypes
 
 
 def read_mesh(path: Path) -> Any:
-    """A mesh, as meshio reads it."""
+    """A meshio mesh. Its ``info`` is the unit, if the file states one."""
+    suffix = path.suffix.lower()
+    if suffix == ".ply":  # meshio needs no extra, but fails on faces with colours
+        with suppress(ValueError):
+            return _by_meshio(path)
+    return {".obj": read_obj, ".ply": _by_trimesh, ".3mf": _by_trimesh}.get(suffix, _by_meshio)(
+        path
+    )
+
+
+def _by_meshio(path: Path) -> Any:
     import meshio
 
     if path.suffix.lower() == ".vtu":
@@ -45,3 +47,27 @@ def read_mesh(path: Path) -> Any:
         raise ValueError(
             f"it is not a {path.suffix} mesh that meshio reads ({error!r:.100}){how}"
         ) from None
+
+
+def _by_trimesh(path: Path) -> Any:
+    import meshio
+
+    trimesh = library("trimesh")
+    if zipfile.is_zipfile(path):
+        for name in ("lxml", "networkx"):  # which trimesh needs for 3MF
+            library(name)
+        with zipfile.ZipFile(path) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
+                limit = f"{MAX_UNPACKED / 1e6:.0f} MB"
+                raise ValueError(f"it unpacks past the limit of {limit}; save a coarser mesh")
+    try:
+        scene = trimesh.load_scene(path, process=False, skip_materials=True)
+        bodies = [body for body in scene.dump() if hasattr(body, "faces")]
+        starts = np.cumsum([0, *(len(body.vertices) for body in bodies)])
+        faces = np.vstack([body.faces + k for body, k in zip(bodies, starts, strict=False)])
+        points = np.vstack([body.vertices for body in bodies])
+    except Exception as error:  # as above
+        raise ValueError(
+            f"it is not a {path.suffix} mesh that can be read ({error!r:.100}); save it as STL"
+        ) from None
+    return meshio.Mesh(points, {"triangle": faces}, info=scene.units)

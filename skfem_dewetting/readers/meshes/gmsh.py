@@ -25,9 +25,10 @@ def node_tags(path: Path, count: int) -> np.ndarray:
 def remedy(path: Path, error: BaseException) -> str:
     """The option to change, so that Gmsh writes a file that meshio reads."""
     with path.open("rb") as file:
-        if b"$MeshFormat" not in file.read(1000):
-            return ""
-        is_parametric = "parametric" in str(error) or b"$ParametricNodes" in file.read(1 << 20)
+        start = file.read(1 << 20)
+    if b"$MeshFormat" not in start[:1000]:
+        return ""
+    is_parametric = "parametric" in str(error) or b"$ParametricNodes" in start
     if is_parametric:
         return "; it has parametric nodes, so save it from Gmsh with Mesh.SaveParametric = 0"
     if "gmsh:physical" in str(error):

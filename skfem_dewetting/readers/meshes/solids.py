@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..._numeric import Array
-from ...surfaces.geometry.editing import Sheet, divided, pieces
 from ...surfaces.geometry.mesh import Mesh, components
-from ...surfaces.geometry.validation import MAX_NODES, ROUNDING, flat_triangles
+from ...surfaces.geometry.validation import MAX_NODES, flat_triangles
 
 # The corners of each face, in meshio's order. A cell of higher order lists its corners first.
 _FACES: dict[str, tuple[tuple[int, ...], ...]] = {
@@ -23,7 +22,6 @@ _FACES: dict[str, tuple[tuple[int, ...], ...]] = {
 _CORNERS = {"triangle": 3, "quad": 4, "polygon": None}
 _SAME = 2e-7  # of the largest coordinate, as in single precision; nodes this close are one
 _SAME_AT_MOST = 1e-4  # of the least side of the mesh, however far that is from the origin
-_NEAR = 1e-3  # of an edge; a cut this near a node goes through it
 _FLAT = 1e-6  # single precision leaves so much of a triangle that has no area
 _ROUNDS = 100
 
@@ -56,32 +54,6 @@ def triangles_of(mesh: Any, notes: list[str]) -> tuple[Array, np.ndarray]:
     if not cells.size or not np.ptp(points[:, cells.ravel()], axis=1).all():
         raise ValueError("the mesh is flat; for the section of a film, use read_film")
     return points, _without_flat(points, cells)
-
-
-def substrate_of(points: Array, triangles: np.ndarray) -> float:
-    """0 if faces lie there with film above, as in a model of the substrate too; else the bottom."""
-    z = points[2, triangles]
-    at_zero = np.abs(z) <= ROUNDING * np.ptp(z)
-    is_ground = at_zero.all(axis=1).any() or at_zero.flat[z.argmin()]
-    return 0.0 if is_ground and z.max() > ROUNDING * np.ptp(z) else float(z.min())
-
-
-def above(points: Array, triangles: np.ndarray, level: float) -> list[Sheet]:
-    """The connected parts of what is higher than `level`, standing on z = 0."""
-    points, edges = points - np.array([[0], [0], [level]]), Mesh(triangles).edges
-    z = points[2]
-    z[np.abs(z) <= ROUNDING * np.abs(z[triangles]).max()] = 0
-    for is_final in (False, True):
-        edges = edges[np.sign(z[edges]).prod(axis=1) < 0]
-        shares = z[edges[:, 0]] / (z[edges[:, 0]] - z[edges[:, 1]])
-        if not is_final:
-            z[edges[np.c_[shares < _NEAR, shares > 1 - _NEAR]]] = 0
-    points, triangles = divided(points, triangles, edges, shares)
-    points[2, z.size :] = 0.0
-    triangles = triangles[points[2, triangles].max(axis=1) > 0]
-    if not triangles.size:
-        raise ValueError("no film stands above the substrate; check substrate= and up=")
-    return [sheet for sheet, _ in pieces(points, triangles)]
 
 
 def _merged(points: Array) -> np.ndarray:

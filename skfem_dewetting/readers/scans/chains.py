@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import suggestion
 from ..._numeric import Array
 from ..._text import listed
+from ..choices import picked
 
 
 class Chain(NamedTuple):
@@ -48,25 +48,8 @@ def is_scan(x: Array) -> bool:
 
 def chosen(traces: list[Trace], curve: str | int | None) -> Trace:
     """The only trace, or the one with a name or a number."""
-    names = [trace.name for trace in traces]
-    shown = [f"{k} ({name})" if name else str(k) for k, name in enumerate(names[:12])]
-    choice = ", ".join(shown) + ", …" * (len(names) > 12)
-    if isinstance(curve, str):
-        found = [k for k, name in enumerate(names) if name.casefold() == curve.strip().casefold()]
-        if len(found) != 1:
-            close = (
-                suggestion(curve, names) if all(names) and not found else f"choose from {choice}"
-            )
-            raise ValueError(f"{len(found) or 'no'} curves are named {curve!r}; {close}")
-        curve = found[0]
-    if curve is None and len(traces) > 1:
-        raise ValueError(
-            f"it holds {len(traces)} curves: {choice}; choose one by name or number with curve="
-        )
-    if (curve := curve or 0) >= len(traces):
-        raise ValueError(f"there is no curve {curve}; counted from 0, it holds {choice}")
-    trace = traces[curve]
+    notes: list[str] = []
+    trace = traces[picked([trace.name for trace in traces], curve, "curve", notes)]
     if trace.fault:
         raise ValueError(trace.fault)
-    said = f"read curve {curve}{f' ({trace.name})' * bool(trace.name)} of {len(traces)}"
-    return trace._replace(notes=(f"{said}, counted from 0",) * (len(traces) > 1) + trace.notes)
+    return trace._replace(notes=(*notes, *trace.notes))

@@ -1,42 +1,27 @@
 """The steps from a user's file to a film, with what each of them found."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._levelling import Substrate
+from ..._levelling import Substrate, no_data
 from ..._numeric import Array
 from ...curves.geometry.curve import Curve, as_islands
 from ...curves.geometry.validation import check_apart
-from ..meshes import files as meshes
-from ..text import NoProfile, check_file, read_text
-from ..units import common_scale, known_unit
+from ..arguments import Arguments
+from ..formats import kind_of
+from ..instruments import read_channel
+from ..text import HEIGHT_MAP, NoProfile, read_text
+from ..units import common_scale, known_unit, unit_of_spacing
 from . import meshed, repairs
 from .chains import Chain, Trace, chosen
 from .outlines import hangs_down, islands_of
 from .traces import Layout, read_table
-from .workbooks import is_zipped, read_workbook
+from .workbooks import read_workbook
 
-_MOST_NOTES = 12
 _LIKELY_ASPECTS = 1e-5, 3.0  # of an island's height to its width
 _Y_DOWN = "if y grows downwards, as in an image, give y_down=True"
-
-
-class Options(NamedTuple):
-    """The checked arguments of `read_film`."""
-
-    layout: Layout
-    substrate: float | None
-    n: int | None
-    unit: str | None
-    x_unit: str | None
-    y_unit: str | None
-    encoding: str | None
-    y_down: bool
-    walls: bool
 
 
 @dataclass
@@ -44,7 +29,7 @@ class Reading:
     """What has been found in a file so far, so that it can be drawn even if a later step fails."""
 
     path: Path
-    options: Options
+    options: Arguments
     unit: str = ""
     raw: list[Array] = field(default_factory=list)  # in that unit, with y upwards
     substrates: list[Substrate] = field(default_factory=list)  # under each of those
@@ -54,27 +39,54 @@ class Reading:
     def complete(self) -> None:
         """Read the film."""
         try:
-            check_file(self.path)
-            self._read(chosen(self._traces(), self.options.layout.curve))
+            self._read(chosen(self._traces(), self.options.curve))
         except (ValueError, OSError) as error:
             kind = NoProfile if isinstance(error, NoProfile) else ValueError
             raise kind(f"cannot read a film from {self.path}: {error}") from None
 
     def _traces(self) -> list[Trace]:
         path, options = self.path, self.options
-        if path.suffix.lower() == ".npy":
-            return [Trace("", [meshed.read_points(path, options.layout.spacing)])]
-        if is_zipped(path):
-            return read_workbook(path, options.layout)
-        if meshes.is_mesh_file(path):
+        kind, spacing = kind_of(path), options.spacing and options.spacing[0]
+        if options.spacing and options.spacing[1] != spacing:
+            raise ValueError("spacing must be one number for a line scan")
+        if kind == "layout":
+            raise NoProfile("it is a layout; use read_surface, with height=")
+        if kind == "image":
+            raise NoProfile("it is an image or a height map; use read_surface")
+        if kind == "instrument":
+            return [self._measured(spacing)]
+        options.refuse("this one", channel="instruments' own files")
+        if kind == "array":
+            return [Trace("", [meshed.read_points(path, spacing)])]
+        if kind == "mesh":
             return [Trace("", meshed.read_chains(path, options.substrate or 0.0, options.y_down))]
-        return read_table(read_text(path, options.encoding), options.layout)
+        how = options.separator, options.decimal, options.skip_lines
+        layout = Layout(options.x, options.y, options.curve, spacing, *how)
+        if kind == "zip":
+            return read_workbook(path, layout)
+        return read_table(read_text(path, options.encoding), layout)
+
+    def _measured(self, spacing: float | None) -> Trace:
+        heights, axes, unit = read_channel(self.path, self.options.channel, self.notes)
+        if heights.size != heights.shape[-1]:
+            raise NoProfile(HEIGHT_MAP)
+        if not (spacing or axes):
+            raise ValueError("it holds heights alone; give the step between them as spacing=")
+        numbers = np.arange(heights.size)
+        x = axes[0] if axes and not spacing else numbers * (spacing or 0)
+        return Trace("", [Chain(np.array([x, heights.ravel()]), numbers, "point")], (unit, unit))
 
     def _read(self, trace: Trace) -> None:
         options, notes = self.options, self.notes
         notes += trace.notes
         y_unit = options.y_unit or trace.units[1]
-        x_unit = options.x_unit or (y_unit if options.layout.spacing else trace.units[0])
+        x_unit = options.x_unit or trace.units[0]
+        if options.spacing and not options.x_unit:
+            x, y = np.hstack([chain.points for chain in trace.chains])
+            heights = y[~no_data(y)]
+            x_unit = unit_of_spacing(
+                np.nanmax(x) - np.nanmin(x), heights, y_unit, options.unit, notes
+            )
         scale = common_scale(x_unit, y_unit, options.unit, trace.where, notes, "y_unit")
         scale[1] *= -1 if options.y_down else 1
         self.unit = options.unit or known_unit(y_unit) or ""
@@ -114,23 +126,3 @@ class Reading:
         if chain.numbers.size and hangs_down(chain):
             return "try it without y_down" if self.options.y_down else _Y_DOWN
         return otherwise
-
-
-def summary_of(path: Path, notes: list[str]) -> str:
-    """All the notes on a file in one line."""
-    rest = len(notes) - _MOST_NOTES
-    more = f"; and {rest} more such notes" * (rest > 0)
-    return f"{path.name}: {'; '.join(notes[:_MOST_NOTES])}{more}"
-
-
-def given_in(arguments: dict[str, Any], name: str, check: Callable[..., Any] | None = None) -> Any:
-    """An argument after its check, or None if it was left out."""
-    value = arguments.get(name)
-    return value if value is None or check is None else check(name, value)
-
-
-def checked_separator(name: str, separator: Any) -> str:
-    """One character."""
-    if not isinstance(separator, str) or len(separator) != 1:
-        raise ValueError(f"{name} must be one character, not {separator!r}")
-    return separator

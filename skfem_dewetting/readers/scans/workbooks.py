@@ -11,12 +11,6 @@ from .chains import Trace
 from .traces import Layout, read_table
 
 
-def is_zipped(path: Path) -> bool:
-    """Whether a file is a ZIP archive, as a workbook is."""
-    with path.open("rb") as file:
-        return file.read(4) == b"PK\x03\x04"
-
-
 def read_workbook(path: Path, layout: Layout) -> list[Trace]:
     """The curves of all sheets. Those without a table of numbers are passed over."""
     found, errors = {}, []

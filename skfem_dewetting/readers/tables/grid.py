@@ -185,7 +185,7 @@ def _layout(
     patterns: Counter[tuple[int, ...]] = Counter()
     counts: Counter[int] = Counter()
     for cells in (split(line, best) for line in sample):
-        if len(numbers := _numeric(cells)) > 1:
+        if len(numbers := set(_numeric(cells))) > 1:
             pattern = tuple(k for k, cell in enumerate(cells) if k in numbers or is_gap(cell))
             patterns[pattern] += 1
             counts.update(numbers)
@@ -201,7 +201,8 @@ def _layout(
 
 def _short_columns(rows: list[Row], numeric: tuple[int, ...]) -> tuple[int, ...]:
     """The other columns with numbers from the top on, or in too many rows to be a slip."""
-    counts = Counter(k for row in rows for k in _numeric(row.cells) if k not in numeric)
+    usual = set(numeric)
+    counts = Counter(k for row in rows for k in _numeric(row.cells) if k not in usual)
     top = _numeric(rows[0].cells)
     enough = (k for k, count in counts.items() if count >= FEWEST_POINTS)
     return tuple(sorted(k for k in enough if k in top or 10 * counts[k] >= len(rows)))

@@ -9,6 +9,8 @@ from ..._numeric import Array
 from .box import Box
 from .mesh import Mesh, components
 
+ROUNDING = 1e-6  # of the height, as in single precision; a node this low is on the substrate
+
 
 class Sheet(NamedTuple):
     """Nodes and triangles that need not be one island, or a sound one."""
@@ -69,6 +71,27 @@ def divided(
         middle = count + found[rows, k]
         triangles = np.vstack([np.c_[apex, a, middle], np.c_[apex, middle, b]])
     return points, np.vstack(done)
+
+
+def above(
+    points: Array, triangles: np.ndarray, level: float, near: float, walls: Box | None = None
+) -> list[Sheet]:
+    """The connected parts of what is higher than `level`, standing on z = 0.
+
+    A cut within the share `near` of an edge from a node goes through that node.
+    """
+    points, edges = points - np.array([[0], [0], [level]]), Mesh(triangles).edges
+    z = points[2]
+    z[np.abs(z) <= ROUNDING * np.abs(z[triangles]).max()] = 0
+    for is_final in (False, True):
+        edges = edges[np.sign(z[edges]).prod(axis=1) < 0]
+        shares = z[edges[:, 0]] / (z[edges[:, 0]] - z[edges[:, 1]])
+        if not is_final:
+            z[edges[np.c_[shares < near, shares > 1 - near]]] = 0
+    points, triangles = divided(points, triangles, edges, shares)
+    points[2, z.size :] = 0.0
+    triangles = triangles[points[2, triangles].max(axis=1) > 0]
+    return [sheet for sheet, _ in pieces(points, triangles, walls)] if triangles.size else []
 
 
 def disc_on(points: Array, loop: np.ndarray) -> np.ndarray:

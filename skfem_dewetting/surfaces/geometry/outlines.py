@@ -33,22 +33,30 @@ def polygon_of(outline: Any) -> Any:
             f"outline must be one polygon, not a {outline.geom_type} of {len(parts)} parts; make "
             "a patch of each polygon"
         )
-    if not parts[0].is_valid:
-        reason = shapely.is_valid_reason(parts[0])
-        raise ValueError(f"the outline is no polygon ({reason}); give its corners in order")
+    if not parts[0].is_valid:  # a cut line to a hole has no area, and a true crossing loses some
+        reason, area = shapely.is_valid_reason(parts[0]), parts[0].area
+        parts = shapely.get_parts(shapely.make_valid(parts[0], method="structure"))
+        if len(parts) != 1 or not 0 < area * (1 - _NEAR) < parts[0].area < area * (1 + _NEAR):
+            raise ValueError(f"the outline is no polygon ({reason}); give its corners in order")
     polygon = shapely.simplify(parts[0], _NEAR * parts[0].length)
     if not polygon.boundary.is_simple:
         raise ValueError("a hole touches the outline or another hole; part them or join them")
     return polygon
 
 
+def clipped(covered: Any, walls: Box) -> Any:
+    """What of a Shapely geometry lies between some walls."""
+    import shapely
+
+    corners = np.reshape(covered.bounds, (2, 2)) + covered.length * np.array([[-1], [1]])
+    return covered & shapely.box(*np.clip(corners, *np.transpose([walls.x, walls.y])).ravel())
+
+
 def inside(polygon: Any, walls: Box) -> Any:
     """The one part of a polygon that lies between some walls."""
     import shapely
 
-    low, high = np.reshape(polygon.buffer(polygon.length).bounds, (2, 2))
-    low, high = np.clip([low, high], *np.transpose([walls.x, walls.y]))
-    parts = shapely.get_parts(shapely.intersection(polygon, shapely.box(*low, *high)))
+    parts = shapely.get_parts(clipped(polygon, walls))
     if len(parts := [part for part in parts if part.area]) != 1:
         raise ValueError(
             f"the walls leave {len(parts)} parts of the outline; give one that lies between them, "

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._checks import positive
 from .box import Box, checked_walls
-from .mesh import Mesh
 from .outlines import inside, polygon_of, triangulated
+from .slabs import slab
 from .surface import Surface
 from .validation import MAX_NODES
 
@@ -57,7 +57,8 @@ def patch(
     Parameters
     ----------
     outline : shapely.Polygon or array_like, shape (K, 2) or (2, K)
-        What it covers: a polygon, which may have holes, or the corners of one in order.
+        What it covers: a polygon, which may have holes, or the corners of one in order. A hole
+        may be drawn with a cut line, as in GDSII.
     height : float
         Its thickness.
     size : float, optional
@@ -77,14 +78,5 @@ def patch(
     if polygon.area / size**2 + polygon.length / size * layers > MAX_NODES:
         raise ValueError(f"the patch is past the limit of {MAX_NODES:,} nodes; use a larger size")
 
-    plan, top = triangulated(polygon, size)
-    count, (a, b) = plan.shape[1], Mesh(top).boundary.T
-    points = [np.vstack([plan, np.full(count, height)])]
-    triangles, upper = [top], np.arange(count)
-    for layer in range(layers):
-        lower = np.zeros(count, int)
-        lower[a] = count + layer * a.size + np.arange(a.size)
-        points.append(np.vstack([plan[:, a], np.full(a.size, height * (1 - (layer + 1) / layers))]))
-        triangles += [np.c_[upper[b], upper[a], lower[a]], np.c_[upper[b], lower[a], lower[b]]]
-        upper = lower
-    return Surface(np.hstack(points), np.vstack(triangles).T, walls)
+    points, triangles = slab(*triangulated(polygon, size), height, layers)
+    return Surface(points, triangles.T, walls)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,13 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from skfem import Basis, FacetBasis, MeshTri
 
-from ..._checks import finite, true_or_false
+from ..._checks import finite, positive, true_or_false
 from ..._numeric import Array
 from . import measures
 from .box import Box, checked_walls
+from .editing import Sheet
 from .mapping import boundary_basis, surface_basis
-from .maps import heights
-from .maps.islands import sheets_of
+from .maps.flattening import checked_faults
+from .maps.heights import HeightMap, Levelling, checked_map, steps_of
+from .maps.reading import islands_in
 from .mesh import Mesh
 from .validation import island_mesh
 
@@ -60,6 +62,8 @@ class Surface:
         *,
         substrate: float | None = None,
         walls: bool = False,
+        height: float | None = None,
+        flatten: Any = None,
     ) -> tuple[Surface, ...]:
         """The islands of a height map, such as an AFM image.
 
@@ -76,6 +80,10 @@ class Surface:
             levelled by a plane through its bare parts. A map with none needs it.
         walls : bool
             Whether the edges of the map are walls. Else the islands that they cut are left out.
+        height : float, optional
+            Makes `z` a mask of two values. The film is this thick where it has the higher one.
+        flatten : bool, str or sequence of str, optional
+            As in `read_surface`.
 
         Returns
         -------
@@ -83,17 +91,14 @@ class Surface:
             In order along x.
         """
         level, notes = None if substrate is None else finite("substrate", substrate), list[str]()
-        z, steps, walls = (
-            heights.checked_map(z),
-            heights.steps_of(spacing),
-            true_or_false("walls", walls),
-        )
-        film = heights.levelled(z, steps, level, "", walls, notes)
-        sheets = sheets_of(film, walls, notes)
-        islands = [Surface(points, mesh.triangles.T, mesh.walls) for points, mesh in sheets]
+        height = None if height is None else positive("height", height)
+        found = HeightMap(checked_map(z, height is not None), steps_of(spacing))
+        how = Levelling(level, checked_faults(flatten), true_or_false("walls", walls))
+        sheets = islands_in(found, height, how, notes)
+        islands = surfaces_of(sheets, height is None)
         if notes:
             warnings.warn("; ".join(notes), stacklevel=2)
-        return as_surfaces(islands)
+        return islands
 
     @property
     def triangles(self) -> np.ndarray:
@@ -177,6 +182,16 @@ def trusted_surface(points: Array, triangles: np.ndarray, walls: Box | None = No
     surface = object.__new__(Surface)
     _hold(surface, points, Mesh(triangles, walls, points))
     return surface
+
+
+def surfaces_of(sheets: Sequence[Sheet], are_of_map: bool) -> tuple[Surface, ...]:
+    """A film from sheets. Those of a map with no walls are sound, so one is checked for all."""
+    return as_surfaces(
+        trusted_surface(points, mesh.triangles)
+        if k and are_of_map and not mesh.walls
+        else Surface(points, mesh.triangles.T, mesh.walls)
+        for k, (points, mesh) in enumerate(sheets)
+    )
 
 
 def mesh_of(surface: Surface) -> Mesh:

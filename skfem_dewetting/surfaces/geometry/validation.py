@@ -7,12 +7,11 @@ from ..._checks import FARTHEST
 from ..._numeric import Array
 from .box import Box, in_one_plane, planes_of
 from .crossing import crossings
-from .editing import compacted
+from .editing import ROUNDING, compacted
 from .measures import measure
 from .mesh import Mesh, components
 
 MAX_NODES = 300_000  # their factors take about 2 GB
-ROUNDING = 1e-6  # of the height, as in single precision; a node this low is on the substrate
 _FLAT = 1e-12
 
 

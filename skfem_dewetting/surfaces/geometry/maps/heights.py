@@ -1,6 +1,7 @@
 """Levelling a map of heights, by the rules that line scans follow."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -21,9 +22,13 @@ from ...._levelling import (
     widest_gap,
 )
 from ...._numeric import Array
-from ..validation import ROUNDING
+from ..editing import ROUNDING
+from .flattening import flattened
 
+MOST_POINTS = 25_000_000  # reading them takes about 2 GB
 FEWEST_POINTS = 3  # of an island; fewer are a spike
+_SOME_ROWS = 200  # enough to tell the noise by
+_WIDE_FOOT = 6  # points; up to this a dilation is faster than the distances, and needs less memory
 _PLATEAU = 3  # a floor has so many times the points of an equal range of heights above it
 _SPANNED = 0.1  # of the map: the least deviation of the bare points, in any direction, for a tilt
 
@@ -35,6 +40,24 @@ class HeightMap(NamedTuple):
     steps: tuple[float, float]
 
 
+class Levelling(NamedTuple):
+    """What a user has said of a map."""
+
+    level: float | None  # of the substrate
+    faults: frozenset[str] | None  # to be removed
+    has_walls: bool
+    unit: str = ""  # for messages, after a space
+
+
+def check_points(shape: Sequence[int]) -> None:
+    """Refuse a map that is too large."""
+    if math.prod(map(int, shape)) > MOST_POINTS:
+        raise ValueError(
+            f"its {' × '.join(map(str, shape))} points are past the limit of {MOST_POINTS:,}; crop "
+            "it, or take every second row and column"
+        )
+
+
 def steps_of(spacing: Any) -> tuple[float, float]:
     """The steps along x and y, from one number or two."""
     is_pair = isinstance(spacing, list | tuple | np.ndarray) and np.shape(spacing) == (2,)
@@ -42,13 +65,16 @@ def steps_of(spacing: Any) -> tuple[float, float]:
     return positive("spacing", along_x), positive("spacing", along_y)
 
 
-def checked_map(z: Any) -> Array:
+def checked_map(z: Any, is_mask: bool) -> Array:
     """A copy as floats, with NaN for any masked values."""
     try:
         heights = np.ma.asarray(z)
     except (TypeError, ValueError):
         heights = np.ma.asarray([])
-    if heights.dtype.kind not in "iuf" or heights.ndim != 2 or min(heights.shape) < 3:
+    check_points(heights.shape)
+    if heights.dtype.kind == "b" and not is_mask:
+        raise ValueError("it is a mask of True and False; give the film's thickness as height=")
+    if heights.dtype.kind not in "biuf" or heights.ndim != 2 or min(heights.shape) < 3:
         raise ValueError(
             f"a height map is a matrix of real numbers, 3 × 3 or more, not {heights.dtype} "
             f"{heights.shape}"
@@ -56,22 +82,20 @@ def checked_map(z: Any) -> Array:
     return np.ma.filled(heights.astype(float), np.nan)
 
 
-def levelled(
-    heights: Array,
-    steps: tuple[float, float],
-    level: float | None,
-    unit: str,
-    has_walls: bool,
-    notes: list[str],
-) -> HeightMap:
-    """Bridge the gaps of a map, and take off a `level`, or else its own substrate and noise."""
-    heights = _bridged(heights, notes)
+def levelled(found: HeightMap, how: Levelling, notes: list[str]) -> HeightMap:
+    """Mend a map, and take off a given level, or else its own substrate and noise."""
+    (heights, steps), (level, faults, has_walls, _) = found, how
+    heights, plain = _bridged(heights, notes), None
+    if faults or not _floor_is_exact(heights, has_walls):
+        heights, done, plain = flattened(heights, faults, level is not None, has_walls)
+        hint = " (flatten=False keeps the map as it is)" * (faults is None)
+        notes += [", ".join(done) + hint] * bool(done)
     if level is None:
-        return HeightMap(_above_substrate(heights, unit, has_walls, notes), steps)
+        return HeightMap(_above_substrate(heights, plain, how, notes), steps)
     if has_walls and heights.min() > level:  # a continuous film has no substrate to compare with
         return HeightMap(heights - level, steps)
     with suppress(ValueError):
-        whole = _above_substrate(heights, unit, has_walls, []).clip(0).sum()
+        whole = _above_substrate(heights, plain, how, []).clip(0).sum()
         notes += doubts_of_level((heights - level).clip(0).sum(), whole, "volume")
     return HeightMap(heights - level, steps)
 
@@ -97,22 +121,36 @@ def _bridged(heights: Array, notes: list[str]) -> Array:
     return heights
 
 
-def _above_substrate(heights: Array, unit: str, has_walls: bool, notes: list[str]) -> Array:
-    lowest, rounding = heights.min(), ROUNDING * np.ptp(heights)
-    is_lowest = heights <= lowest + rounding
-    is_framed = is_lowest[[0, -1]].all() and is_lowest[:, [0, -1]].all()
-    is_flat = is_framed or is_lowest.mean() > NOTABLE
+def _floor_is_exact(heights: Array, has_walls: bool) -> bool:
+    """Whether its lowest height is a floor with no noise, as in a map that was made or cleaned."""
+    is_lowest = heights <= heights.min() + ROUNDING * np.ptp(heights)
     has_floor = has_walls and (is_lowest[1:, 1:] & is_lowest[:-1, 1:] & is_lowest[1:, :-1]).any()
-    if (is_flat or has_floor) and abs(lowest) <= rounding:
+    return bool(_is_framed(is_lowest) or is_lowest.mean() > NOTABLE or has_floor)
+
+
+def _is_framed(is_lowest: np.ndarray) -> bool:
+    return bool(is_lowest[[0, -1]].all() and is_lowest[:, [0, -1]].all())
+
+
+def _above_substrate(
+    heights: Array, substrate: Substrate | None, how: Levelling, notes: list[str]
+) -> Array:
+    """The heights over a substrate, which is sought unless the flattening has found it."""
+    lowest, rounding, unit = heights.min(), ROUNDING * np.ptp(heights), how.unit
+    if abs(lowest) <= rounding and _floor_is_exact(heights, how.has_walls):
         return heights
-    places, noise = np.indices(heights.shape, float), jitter(heights)
-    substrate: Substrate | None = None
-    for least_noise in () if is_framed else dict.fromkeys((noise, 0.0)):
-        substrate = substrate or find_substrate(places, heights, least_noise)
-    if has_walls and not is_framed:
-        substrate = _floor(places.reshape(2, -1), heights.ravel(), substrate, noise)
+    is_framed = _is_framed(is_lowest := heights <= lowest + rounding)
+    is_flat = is_framed or is_lowest.mean() > NOTABLE
+    noise = jitter(heights[:: 1 + len(heights) // _SOME_ROWS])
+    if not (is_framed or (substrate and not how.has_walls)):
+        places, substrate = np.indices(heights.shape, float), None
+        for least_noise in dict.fromkeys((noise, 0.0)):
+            substrate = substrate or find_substrate(places, heights, least_noise)
+        if how.has_walls:
+            substrate = _floor(places.reshape(2, -1), heights.ravel(), substrate, noise)
     if substrate:
-        above = heights - substrate.under(places.reshape(2, -1)).reshape(heights.shape)
+        (rows, columns), (level, down, along) = heights.shape, substrate.coefficients
+        above = heights - (level + down * np.arange(rows))[:, None] - along * np.arange(columns)
         notes.append(
             "levelled the map by a plane through its bare parts, with a noise of "
             f"{substrate.noise:.2g}{unit}"
@@ -157,7 +195,11 @@ def _without_noise(heights: Array, noise: float) -> Array:
     # A foot goes on into the noise as far as it takes to rise out of it. More would be a whisker.
     foot = np.sum(clear & ~high) / max(np.sum(clear & ~ndimage.binary_erosion(clear)), 1)
     inside = regions(heights, JOINED * noise, ISLAND * noise)
-    inside &= ndimage.distance_transform_edt(~clear) <= foot
+    if foot > _WIDE_FOOT:
+        inside &= ndimage.distance_transform_edt(~clear) <= foot
+    else:
+        disc = np.hypot(*np.ogrid[-int(foot) : int(foot) + 1, -int(foot) : int(foot) + 1]) <= foot
+        inside &= ndimage.binary_dilation(clear, disc, mask=inside)
     inside = regions(np.where(inside, heights, 0), 0, ISLAND * noise)
     # Likewise a hole must be wider than a foot, or have high film round it.
     labels, count = ndimage.label(~inside)

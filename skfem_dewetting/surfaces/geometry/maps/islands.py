@@ -6,23 +6,21 @@ import numpy as np
 
 from ...._numeric import Array
 from ..box import Box
-from ..editing import Sheet, divided, pieces
+from ..editing import ROUNDING, Sheet, divided, pieces
 from ..mending import leaving
 from ..mesh import Mesh
-from ..validation import MAX_NODES, ROUNDING
+from ..validation import MAX_NODES
 from .heights import FEWEST_POINTS, HeightMap
 
 _SHORTEST = 0.05  # of an edge; the film ends no nearer to a point, so that no triangle is flat
 
 
-def sheets_of(film: HeightMap, has_walls: bool, notes: list[str]) -> list[Sheet]:
+def sheets_of(film: HeightMap, walls: Box | None, notes: list[str]) -> list[Sheet]:
     """The islands of a `levelled` map: all if its edges are walls, and else those wholly inside."""
     from scipy import ndimage
 
-    walls = None
-    if has_walls:
-        x, y = (np.array(film.heights.shape[::-1]) - 1) * film.steps
-        film, walls = _within_limit(film, notes), Box((0, x), (0, y))
+    if has_walls := walls is not None:
+        film = _within_limit(film, notes)
     z = np.where(np.abs(film.heights) <= 2 * ROUNDING * film.heights.max(), 0, film.heights)
     labels, count = ndimage.label(z > 0, np.ones((3, 3)))
     sizes = np.bincount(labels.ravel())
@@ -42,23 +40,18 @@ def sheets_of(film: HeightMap, has_walls: bool, notes: list[str]) -> list[Sheet]
         notes.append(f"left out {is_cut.sum()} of {count} islands, which the map's edge cuts")
     if specks := count - is_kept.sum() - is_cut.sum():
         notes.append(f"left out {specks} of {count} islands, which have only one point or two")
-    sheets, boxes = [], ndimage.find_objects(labels)
-    is_between = ndimage.maximum_filter(labels, 3) > ndimage.minimum_filter(
-        np.where(z > 0, labels, count), 3
-    )
+    highest = ndimage.maximum_filter(labels, 3)
+    is_between = highest > ndimage.minimum_filter(np.where(z > 0, labels, count), 3)
     if has_walls:  # an island meets its image there
         is_between[[0, -1]] = is_between[:, [0, -1]] = True
     z[is_between & (z == 0)] = -np.finfo(float).tiny  # so that no two islands share a node
-    for k in np.flatnonzero(is_kept):
-        box = tuple(slice(max(side.start - 1, 0), side.stop + 1) for side in boxes[k - 1])
-        own = np.where(labels[box] == k, z[box], z[box].clip(max=0))
-        if (factor := math.ceil(math.sqrt(1.2 * sizes[k] / MAX_NODES))) > 1:
-            notes.append(f"averaged a large island over {factor} × {factor} points")
-        own, first = _averaged(own, factor)
-        for points, mesh in _island(own):
-            origin = np.array([[box[1].start], [box[0].start]]) + first
-            points[:2] = (points[:2] * factor + origin) * np.array(film.steps)[:, None]
-            sheets.append(Sheet(points, Mesh(mesh.triangles, walls)))
+    factors = np.ceil(np.sqrt(1.2 * sizes / MAX_NODES)).astype(int)
+    steps, is_small = np.array(film.steps)[:, None], is_kept & (factors == 1)
+    sheets = _islands(z, is_small[labels], 0.0, steps, walls)
+    for k in np.flatnonzero(is_kept & ~is_small):
+        notes.append(f"averaged a large island over {factors[k]} × {factors[k]} points")
+        own, first = _averaged(np.where(labels == k, z, 0), factors[k])
+        sheets += _islands(own, own > 0, first * steps, factors[k] * steps, walls)
     return sheets
 
 
@@ -77,26 +70,31 @@ def _within_limit(film: HeightMap, notes: list[str]) -> HeightMap:
 
 def _averaged(z: Array, factor: int) -> tuple[Array, float]:
     """The means of square blocks, in a bare frame, and the place of the first."""
-    if factor == 1:
-        return z, 0.0
     z = np.pad(z.clip(0), [(factor, factor + -size % factor) for size in z.shape])
     return z.reshape(-1, factor, z.shape[1] // factor, factor).mean(axis=(1, 3)), -(factor + 1) / 2
 
 
-def _island(z: Array) -> list[Sheet]:
-    """The triangles over the points above 0, in units of the steps."""
-    node = np.arange(z.size).reshape(z.shape)
-    cells = np.array([node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]]).reshape(4, -1)
-    points: Array = np.vstack([np.indices(z.shape)[::-1].reshape(2, -1), z.ravel()])
-    is_film = points[2] > 0
-    cells = cells[:, is_film[cells].any(axis=0)]
+def _islands(
+    z: Array, is_wanted: np.ndarray, origin: Array | float, steps: Array, walls: Box | None
+) -> list[Sheet]:
+    """The triangles over some of the points above 0."""
+    width, touches = z.shape[1], is_wanted[:-1] | is_wanted[1:]
+    rows, columns = np.nonzero(touches[:, :-1] | touches[:, 1:])
+    if not rows.size:
+        return []
+    cells = rows * width + columns + np.array([[0], [1], [width + 1], [width]])
     # Taking the diagonals in turns leaves no direction favoured, and the volume as it was.
-    cells = np.where(points[:2, cells[0]].sum(axis=0) % 2, np.roll(cells, 1, axis=0), cells)
+    cells = np.where((rows + columns) % 2, np.roll(cells, 1, axis=0), cells)
+    is_used = np.zeros(z.size, bool)
+    is_used[cells] = True
+    used, cells = np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[cells]
+    points = np.vstack([origin + steps * np.divmod(used, width)[::-1], z.ravel()[used]])
+    is_film = points[2] > 0
     triangles = np.hstack([cells[[0, 1, 2]], cells[[0, 2, 3]]]).T
     mesh = Mesh(triangles[is_film[triangles].any(axis=1)])
 
     # A bare point is a node of the contact line, unless it is too low or has film on two sides.
-    counts = np.bincount(mesh.boundary.ravel(), minlength=z.size)
+    counts = np.bincount(mesh.boundary.ravel(), minlength=used.size)
     chords = mesh.edges[~is_film[mesh.edges].any(axis=1) & (mesh.uses == 2)]
     is_lost = ~is_film & ((counts != 2) | (points[2] < 0))
     is_lost[chords] = True
@@ -105,6 +103,6 @@ def _island(z: Array) -> list[Sheet]:
     depths = points[2, lost] / (points[2, lost] - points[2, kept])
     shares = depths.clip(_SHORTEST, 1 - _SHORTEST)
     points, triangles = divided(points, mesh.triangles, edges, shares)
-    points[2, z.size :] = 0.0
+    points[2, used.size :] = 0.0
     triangles = triangles[~np.isin(triangles, np.flatnonzero(is_lost)).any(axis=1)]
-    return [sheet for sheet, _ in pieces(points, triangles)]
+    return [sheet for sheet, _ in pieces(points, triangles, walls)]

@@ -1,0 +1,65 @@
+"""Microscopes' and profilometers' own files, as SurfaceTopography reads them."""
+
+import re
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._numeric import Array
+from ..surfaces.geometry.maps.heights import check_points
+from .choices import picked
+from .formats import library
+from .units import known_unit
+
+_HEIGHT = re.compile(r"(?i)height|topo|z.?(sensor|axis)|^z\b")
+
+
+class Channel(NamedTuple):
+    """A line scan, or a map in rows along x with y upwards."""
+
+    heights: Array
+    axes: tuple[Array, ...] | None  # x, and for a map y; none if the file does not say
+    unit: str
+
+
+def read_channel(path: Path, wanted: str | int | None, notes: list[str]) -> Channel:
+    """The channel with a name or a number, or else the first that is called a height."""
+    formats = library("SurfaceTopography.IO")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        channels = _tried(lambda: formats.open_topography(str(path)).channels)
+        channels = [channel for channel in channels if _is_length(channel)]
+        if not channels:
+            raise ValueError("none of its channels holds heights; choose another file")
+        names = [channel.name or "" for channel in channels]
+        if wanted is None:
+            wanted = next((k for k, name in enumerate(names) if _HEIGHT.search(name)), 0)
+        channel = channels[picked(names, wanted, "channel", notes)]
+        check_points(channel.nb_grid_pts)
+        sizes = {} if channel.physical_sizes else {"physical_sizes": channel.nb_grid_pts}
+        found = _tried(lambda: channel.topography(**sizes))
+        heights: Array = np.ma.filled(np.ma.asarray(_tried(found.heights), float), np.nan)
+    unit = found.unit or ""
+    if heights.ndim == 1:
+        return Channel(heights, None if sizes else (np.asarray(found.positions(), float),), unit)
+    axes = (step * np.arange(n) for step, n in zip(found.pixel_size, heights.shape, strict=True))
+    return Channel(heights.T[::-1], None if sizes else tuple(axes), unit)
+
+
+def _is_length(channel: Any) -> bool:
+    return channel.unit is None or (
+        isinstance(channel.unit, str) and bool(known_unit(channel.unit))
+    )
+
+
+def _tried(read: Any) -> Any:
+    try:
+        return read()
+    except Exception as error:  # its readers let all kinds through
+        why = "" if type(error).__name__ == "CannotDetectFileFormat" else f" ({error!s:.150})"
+        raise ValueError(
+            f"it is no height map or line scan that SurfaceTopography reads{why}; open it in "
+            "Gwyddion, and save it as .gwy"
+        ) from None

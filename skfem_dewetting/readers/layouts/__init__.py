@@ -1,0 +1,1 @@
+"""Lithography's layouts: the outlines on one layer."""
