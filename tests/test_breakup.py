@@ -151,11 +151,19 @@ def test_a_surface_that_traps_a_void_closes_it(outline):
     assert_sound(result)
 
 
-def test_a_piece_cut_loose_is_an_error():
+def test_a_piece_cut_loose_is_set_down():
     half = np.array([(2, 0), (2, 1), (0.05, 1), (0.05, 3), (1, 3), (1, 4)])
     film = sd.Curve([*half, *half[::-1] * [-1, 1]]).resampled(600)
-    with pytest.raises(sd.SimulationError, match="no free particles"):
-        sd.simulate(film, at_angle(90))
+    result = sd.simulate(film, at_angle(90))
+    assert (kinds(result), result.events[0].x) == (["lift_off"], pytest.approx(0, abs=0.1))
+    assert_sound(result)
+    assert result.final.energy == pytest.approx(np.sqrt(2 * np.pi * film.area), rel=1e-3)
+
+
+def test_a_pillar_whose_foot_closes_is_set_down():
+    result = sd.simulate(sd.shapes.rectangle(0.3, 5), at_angle(175))
+    assert set(kinds(result)) == {"lift_off"}
+    assert_sound(result)
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -7,6 +7,9 @@ from helpers import PAPER, assert_area_kept_and_energy_falls, at_angle
 from solids import FREE_LINE, cap, centred, circle, mapped, run
 
 import skfem_dewetting as sd
+from skfem_dewetting.stepping.adaptive import AdaptiveScheme
+from skfem_dewetting.stepping.model import StepFailure
+from skfem_dewetting.surfaces import starting
 
 ROD, BOX = sd.shapes.cuboid(8, 1, 0.5), sd.shapes.cuboid(2, 1.5, 1)
 
@@ -162,10 +165,36 @@ def test_events_are_the_same_in_metres():
     assert (scaled.t, scaled.y) == pytest.approx((plain.t, 5e-8), rel=0.02, abs=0)
 
 
-def test_a_pillar_that_would_lift_off_ends_the_run_with_the_result_so_far():
-    with pytest.raises(sd.SimulationError, match=r"leav|left the substrate") as caught:
-        sd.simulate(sd.shapes.cuboid(1, 1, 5), at_angle(160), tol=1e-3, max_steps=1000)
-    assert caught.value.result.final.t > 0
+@pytest.mark.parametrize("walls", [None, sd.Box((0, 9), (0, 9))])
+def test_a_pillar_that_lifts_off_is_set_down(walls):
+    pillar = sd.shapes.patch(shapely.box(-0.5, -0.5, 0.5, 0.5), 5, walls=walls)
+    result = run(pillar, at_angle(160), tol=1e-3)
+    assert {event.kind for event in result.events} == {"lift_off"}
+    height = np.ptp(cap(160, 2000, 5).points[2])
+    assert result.final.surface.points[2].max() == pytest.approx(height, rel=0.02)
+
+
+@pytest.mark.parametrize("fails_in", ["_meshed", "step"])
+def test_one_bad_island_does_not_cost_the_rest(fails_in, monkeypatch, tmp_path):
+    owner = {"_meshed": starting, "step": AdaptiveScheme}[fails_in]
+    sound = getattr(owner, fails_in)
+
+    def failing(*arguments):
+        shape = arguments[0] if fails_in == "_meshed" else arguments[1].shape
+        if shape.extent[0] > 5:
+            raise StepFailure("it is stuck")
+        return sound(*arguments)
+
+    monkeypatch.setattr(owner, fails_in, failing)
+    box, options = sd.shapes.cuboid(2, 2, 1), {"tol": 3e-3, "save_at": []}
+    with pytest.warns(UserWarning, match="island at x = 9.* stays as it was .*it is stuck"):
+        sd.simulate([box, mapped(box, 0.3, (9, 0, 0))], FREE_LINE, output=tmp_path, **options)
+    result = sd.load(tmp_path)
+    assert [event.kind for event in result.events] == ["stall"]
+    heights = [island.points[2].max() for island in result.final.islands]
+    assert heights == pytest.approx([(6 / np.pi) ** (1 / 3), 0.3], rel=0.03)
+    with pytest.raises((ValueError, sd.SimulationError), match="it is stuck"):
+        sd.simulate([box, mapped(box, 1, (9, 0, 0))], FREE_LINE, **options)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -155,10 +155,20 @@ def test_a_hole_grows_and_sheds_its_rim():
     assert (ring.left, ring.right, rest.right) == (None, None, Wall())
 
 
-def test_a_neck_that_closes_on_the_axis_is_an_error():
+def test_an_island_that_would_climb_its_wall_is_an_error():
+    film = sd.Curve([[0, 4, 4], [1, 1, 0]], left=Wall(-0.3))
+    with pytest.raises(sd.SimulationError, match="climbs its wall"):
+        sd.simulate(film, at_angle(168), max_steps=2000)
+
+
+def test_a_neck_that_closes_on_the_axis_lets_its_top_fall():
     mushroom = [[0, 3, 3, 0.3, 0.3, 3, 3], [6, 6, 4, 4, 1, 1, 0]]
-    with pytest.raises(sd.SimulationError, match="no free particles"):
-        sd.simulate(sd.Curve(mushroom, left=Wall(), axisymmetric=True), at_angle(90))
+    film = sd.Curve(mushroom, left=Wall(), axisymmetric=True)
+    result = sd.simulate(film, at_angle(90))
+    assert [event.kind for event in result.events] == ["lift_off"]
+    assert_area_kept_and_energy_falls(result)
+    radius = (1.5 * film.volume / np.pi) ** (1 / 3)
+    assert result.final.curve.points[1, 0] == pytest.approx(radius, rel=1e-3)
 
 
 @pytest.mark.parametrize("degrees", [60, 120])

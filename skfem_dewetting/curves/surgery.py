@@ -11,6 +11,7 @@ from ..physics.table import look_up
 from ..stepping.contacts import first_touching
 from ..stepping.film import Event
 from ..stepping.island import Island
+from ..stepping.landing import check_stays_down, grown, landing_depth
 from ..stepping.model import StepFailure
 from ..stepping.restoring import restored_beside
 from .geometry import polyline, topology
@@ -25,9 +26,6 @@ _SLIVER_SIDE, _SLIVER_BOUNDS = 1 / 4, (1e-4, 1e-2)
 _NOISE_SIDE = 2  # in segments; a smaller loop is an artefact of a rough mesh, and no event
 _WIDEST_CRACK = 1 / 4  # of the thickness; a wider one is never filled, however coarse the mesh
 _MIRROR = np.array([[-1.0], [1.0]])
-_NO_FREE_PARTICLES = (
-    "the model has no free particles, so end the run earlier or widen the island's foot"
-)
 
 
 class Surgery:
@@ -41,12 +39,6 @@ class Surgery:
         """Return the islands that are left of one that may touch itself or the substrate."""
         if not island.shape.contact():
             return [island]
-        measures = cast(Shape, island.shape).measures
-        if measures.x_left >= measures.x_right:
-            raise StepFailure(
-                f"the contact points have crossed at x = {measures.x_left:.6g}, so the island "
-                f"would lift off the substrate; {_NO_FREE_PARTICLES}"
-            )
         return self._repair(island.shape.points, [island])
 
     def merge(self, islands: list[Island]) -> list[Island]:
@@ -78,32 +70,57 @@ class Surgery:
         sliver = min(max((_SLIVER_SIDE * spacing) ** 2, least), most)
         unresolved = max(sliver, (_NOISE_SIDE * spacing) ** 2)
 
-        points, loops = topology.close_loops(points, self._opening(resolution))
         walls = [shapes[0].ends.left, shapes[-1].ends.right]
-        points, mirrored = self._joined_to_walls(points, walls, self._opening(resolution))
-        for loop in (*loops, *mirrored):
-            if -loop.area > unresolved:
-                raise StepFailure(
-                    f"a neck has closed at x = {loop.x:.6g} and cut loose a piece of film that "
-                    f"does not touch the substrate; {_NO_FREE_PARTICLES}"
-                )
-        pieces, voids = topology.split(points, sliver)
-        if not pieces:
-            raise StepFailure("an island has sunk into the substrate; use more segments")
+        if points[0, 0] >= points[0, -1]:  # its foot has dwindled away
+            pieces, loose = list[Array](), [points]
+            loops = voids = list[topology.Hollow]()
+        else:
+            points, loops = topology.close_loops(points, self._opening(resolution))
+            points, mirrored = self._joined_to_walls(points, walls, self._opening(resolution))
+            loose = [loop.outline for loop in (*loops, *mirrored) if -loop.area > unresolved]
+            pieces, voids = topology.split(points, sliver)
         for hollow in (*loops, *voids):
             if hollow.area > unresolved:
                 self._record("merge", hollow.x)
         pieces.sort(key=lambda piece: piece[0, 0])
-        for side, (wall, piece) in enumerate(zip(walls, (pieces[0], pieces[-1]), strict=True)):
+        for side, (wall, piece) in enumerate(zip(walls, pieces[:1] + pieces[-1:], strict=False)):
             if wall and piece[1, -side] == 0:
                 self._leave_wall(wall, side, points, piece[0, -side], spacing)
         for left, right in pairwise(pieces):
             self._record("pinch_off", (left[0, -1] + right[0, 0]) / 2)
+        for outline in loose:
+            pieces = self._with_landed(pieces, outline, sliver)
+        if not pieces:
+            raise StepFailure("an island has sunk into the substrate; use more segments")
 
         volume, ceiling = sum(s.volume for s in shapes), sum(s.energy_ceiling for s in shapes)
         pieces = self._restored(pieces, shapes, volume, spacing)
         shapes = self._meshed(pieces, resolution, ceiling)
+        for wall in filter(None, walls if loose else ()):
+            rise = sum(shape.energy for shape in shapes) - ceiling
+            check_stays_down(wall.groove_angle, rise, self.events[-1].x)
         return [Island(s, s.volume, resolution, born=self.t, t=self.t) for s in shapes]
+
+    def _with_landed(self, pieces: list[Array], outline: Array, sliver: float) -> list[Array]:
+        """The pieces in order, with a loose one set down among them."""
+        ends, (x, y) = self.ends, outline
+        self._record("lift_off", x[y.argmin()])
+
+        def volume_of(points: Array) -> float:
+            return polyline.volume(points, ends.axisymmetric)
+
+        depth = landing_depth(min(np.ptp(x), np.ptp(y)) / 2, self.material.sigma)
+        for landed in topology.set_down(outline, depth, sliver):
+            met = [
+                piece
+                for piece in pieces
+                if topology.in_contact(*sorted((piece, landed), key=lambda p: p[0, 0]))
+            ]
+            pieces = [piece for piece in pieces if not any(piece is other for other in met)]
+            largest = max([landed, *met], key=volume_of)
+            held = [wall for wall in (ends.west, ends.east) if wall in largest[0, [0, -1]]]
+            pieces.append(grown(largest, [held], volume_of, sum(map(volume_of, [landed, *met]))))
+        return sorted(pieces, key=lambda piece: piece[0, 0])
 
     def _joined_to_walls(
         self, points: Array, walls: list[Wall | None], opening: float
@@ -116,6 +133,7 @@ class Surgery:
                     flipped, node = points[:, ::-1] * _MIRROR, points.shape[1] - 1 - node
                     flipped, hollow = topology.join_mirror(flipped, -x, node, opening)
                     points = flipped[:, ::-1] * _MIRROR
+                    hollow = hollow._replace(outline=hollow.outline[:, ::-1] * _MIRROR)
                 else:
                     points, hollow = topology.join_mirror(points, x, node, opening)
                 hollows.append(hollow._replace(x=x))

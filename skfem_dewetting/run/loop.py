@@ -92,6 +92,8 @@ class Loop:
                 upcoming += 1
             if stops[upcoming] <= after.t + slack and after.t != end:
                 after = after._replace(t=stops[upcoming])
+            for note in after.notes:
+                warnings.warn(note, stacklevel=4)
             self.film = film = after
             self.steps += 1
             yield asides, film

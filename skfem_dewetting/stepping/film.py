@@ -16,9 +16,11 @@ class Event:
     ----------
     t : float
         When it happened.
-    kind : {"pinch_off", "merge", "hole"}
+    kind : {"pinch_off", "merge", "hole", "lift_off", "stall"}
         A neck parted, or an island left its mirror image. Or two surfaces met, of two islands
-        or of one, or a curve's overhang came down. Or the film opened without parting.
+        or of one, or a curve's overhang came down. Or the film opened without parting. Or a piece
+        left the substrate, and was set down again. Or a small island could not go on, and stays
+        as it was.
     x, y : float
         Where on the substrate it happened; y is 0 for curves.
     """
@@ -38,7 +40,9 @@ class Film(NamedTuple):
     events: tuple[Event, ...] = ()  # those that happened at t
     repaired: bool = False  # whether any surface was cut at t, with or without an event
     adaptive_until: float = 0.0  # set while a fixed-step scheme is carried through an event
-    notes: tuple[str, ...] = ()  # at the start: what the first mesh changed of the user's film
+    notes: tuple[
+        str, ...
+    ] = ()  # for the user: what the first mesh changed, or why an island stalled
 
     @classmethod
     def of(cls, t: float, islands: Iterable[Island]) -> "Film":

@@ -139,4 +139,4 @@ class FixedMarch:
 def _restarted(film: Film) -> Film:
     """The film as the other kind of scheme takes it over, keeping the volumes it has now."""
     islands = (i.restarted()._replace(volume=i.shape.volume) for i in film.islands)
-    return Film.of(film.t, islands)._replace(events=film.events)
+    return Film.of(film.t, islands)._replace(events=film.events, notes=film.notes)

@@ -40,6 +40,7 @@ class Island(NamedTuple):
     anchor: Anchor | None = None
     resting: bool = False
     last_apart: float | None = None  # if it touches something at `t`: when it did not yet
+    stalled: bool = False  # it rests only because it could not go on
 
     def restarted(self) -> "Island":
         """The same island with no memory of earlier steps."""
@@ -61,6 +62,7 @@ class Island(NamedTuple):
             self.anchor,
             False,
             None,
+            False,
         )
         return tuple.__new__(Island, fields)  # at half the cost of Island(*fields)
 

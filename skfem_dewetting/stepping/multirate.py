@@ -15,7 +15,9 @@ from .adaptive import AdaptiveScheme, collapse
 from .contacts import cut_back, overlapping, spans_of, widen
 from .film import Film
 from .island import Island
+from .model import StepFailure
 from .schemes import HIGHEST_ORDER
+from .stalling import stalled
 
 # Reading off the film costs a third of a step for each island. So for each this many islands that
 # move, all take one more step in a turn, as far as their polynomials reach back.
@@ -30,9 +32,18 @@ class AdaptiveMarch:
         self.scheme = scheme
         # The spans that go with the last film's islands, which saves going through all of them.
         self._spanned: tuple[tuple[Island, ...], Array] | None = None
+        self._busy: list[int] = []  # the islands that are being stepped or repaired
 
     def advance(self, film: Film, until: float) -> Film:
         """Go on for about one turn of each moving island, to a contact, or to the time `until`."""
+        try:
+            return self._advanced(film, until)
+        except StepFailure as failure:
+            held = stalled(film, self._busy, failure)
+        after = self.advance(held, until)
+        return after._replace(events=held.events + after.events, notes=held.notes + after.notes)
+
+    def _advanced(self, film: Film, until: float) -> Film:
         islands = list(film.islands)
         queue = [
             _place(island, k, film.t) for k, island in enumerate(islands) if not island.resting
@@ -72,7 +83,7 @@ class AdaptiveMarch:
 
         If a new mesh is rough, it takes one more step before it is shown.
         """
-        scheme, island = self.scheme, islands[k]
+        scheme, island, self._busy = self.scheme, islands[k], [k]
         spans[:, k] = island.shape.extent  # no other island is behind this one
         for count in range(1, _LONGEST_TURN + 1):
             before = island.shape
@@ -100,6 +111,7 @@ class AdaptiveMarch:
             self._spanned = tuple(islands), spans
             return Film(t, tuple(shapes), self._spanned[0])
 
+        self._busy = due
         involved = [*due, *(other for k in due for other in overlapping(spans, k))]
         near = slice(min(involved), max(involved) + 1)
         views = [i._replace(shape=s) for i, s in zip(islands[near], shapes[near], strict=True)]

@@ -61,6 +61,7 @@ def encode_checkpoint(checkpoint: Checkpoint, codec: Codec) -> Record:
         return record | {
             **{name: getattr(island, name) for name in _PLAIN_FIELDS},
             "resolution": island.resolution._asdict(),
+            "stalled": island.stalled,
             "gaps": island.gaps,
             "control": island.control._asdict(),
             "anchor": anchor and {"step": anchor.step, "due": anchor.due},
@@ -91,6 +92,7 @@ def decode_checkpoint(
             shape,
             resolution=codec.resolution(**item["resolution"]),
             earlier=tuple(nodes() for _ in item["gaps"]),
+            stalled=item.get("stalled", False),
             gaps=tuple(item["gaps"]),
             control=Control(**item["control"]),
             anchor=item["anchor"] and Anchor(nodes(), **item["anchor"]),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numeric import Array
+from ..stepping.landing import grown
 from ..stepping.restoring import restored_beside
 from .geometry import mending
 from .geometry.box import SUBSTRATE, planes_of
@@ -129,6 +130,18 @@ def kind_of(sheet: Sheet, mend: Mend) -> str | None:
     holes = (ring.nodes for ring in rings(*sheet) if ring.area < 0)
     is_shut = any(not np.isin(nodes, mend.kept).any() for nodes in holes)
     return "merge" if is_shut or is_filled else "pinch_off"
+
+
+def absorbed(sheets: list[Sheet]) -> Sheet:
+    """The largest of some islands, with the volume of all."""
+    (points, mesh), *others = sorted(sheets, key=lambda sheet: -measure(*sheet).volume)
+    if not others:
+        return Sheet(points, mesh)
+    volume = sum(measure(*sheet).volume for sheet in sheets)
+    touched = [wall for wall in planes_of(mesh.walls) if (mesh.fixed & wall.bit).any()]
+    held = [[wall.level for wall in touched if wall.axis == axis] for axis in (0, 1)]
+    points = grown(points, held, lambda nodes: measure(nodes, mesh).volume, volume)
+    return restored(Sheet(points, mesh), np.hstack([other.points for other in others]), volume)
 
 
 def restored(sheet: Sheet, wound: Array, volume: float) -> Sheet:

@@ -9,6 +9,7 @@ from ..physics.material import Material
 from ..stepping.film import Event, Film
 from ..stepping.island import Island
 from ..stepping.model import StepFailure
+from ..stepping.stalling import stalled
 from .geometry.editing import Sheet, smoothed
 from .geometry.validation import flat_triangles
 from .mends import restored
@@ -26,13 +27,14 @@ _PASSES, _SETTLED = 100, 0.02  # at most, and until no node moves by this share 
 
 def first_film(shapes: Sequence[Shape], material: Material, mesher: Mesher) -> Film:
     """The film at t = 0. It shows the user's islands where it can, and steps from their meshes."""
-    shown, meshed, events, places = [], [], list[Event](), list[Array]()
+    shown, meshed, events, places = [], list[Island](), list[Event](), list[Array]()
+    failures = dict[int, StepFailure]()
     for given in shapes:
         surgery = Surgery(0.0, material, mesher)
         try:
             pieces = _meshed(given, material, mesher, surgery)
         except StepFailure as failure:
-            raise ValueError(f"the film cannot be meshed: {failure}") from None
+            failures[len(meshed)], pieces = failure, [given]
         # A coarser mesh may have more energy, and the run must not begin with a rise.
         shown += (
             [given] if len(pieces) == 1 and pieces[0].energy <= given.energy_ceiling else pieces
@@ -41,7 +43,14 @@ def first_film(shapes: Sequence[Shape], material: Material, mesher: Mesher) -> F
         events += surgery.events
         places += surgery.places or _left_behind(given, pieces[0], mesher)
     notes = [_note(places)] if places else []
-    return Film(0.0, tuple(shown), tuple(meshed), tuple(events), notes=tuple(notes))
+    film = Film(0.0, tuple(shown), tuple(meshed))
+    for k, cause in failures.items():
+        try:
+            film = stalled(film, [k], cause)
+        except StepFailure:
+            raise ValueError(f"the film cannot be meshed: {cause}") from None
+        events, notes = [*events, *film.events], [*notes, *film.notes]
+    return film._replace(events=tuple(events), notes=tuple(notes))
 
 
 def _meshed(given: Shape, material: Material, mesher: Mesher, surgery: Surgery) -> list[Shape]:

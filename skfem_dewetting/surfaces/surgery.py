@@ -15,11 +15,12 @@ from ..physics.material import Material, relaxation_rate
 from ..stepping.contacts import first_touching
 from ..stepping.film import Event
 from ..stepping.island import Control, Island
+from ..stepping.landing import check_stays_down, landing_depth
 from ..stepping.model import StepFailure
 from .geometry.crossing import crossings, slits_and_fins
 from .geometry.editing import Sheet, joined, pieces
 from .geometry.validation import stands
-from .mends import contacts, kind_of, mends, restored
+from .mends import absorbed, contacts, kind_of, mends, restored
 from .remeshing import Mesher, Resolution
 from .shape import Shape
 
@@ -68,8 +69,7 @@ class Surgery:
         sheet, large = joined([(s.points, s.mesh) for s in shapes]), shapes[0]
         if len(shapes) > 1 and _swallows(*shapes):
             self._record("merge", shapes[1].points)
-            volume = large.volume + shapes[1].volume
-            sheet = restored(Sheet(large.points, large.mesh), shapes[1].points, volume)
+            sheet = absorbed([Sheet(shape.points, shape.mesh) for shape in shapes])
         sheet = self._without_contacts(sheet, large.thickness)
         born = self._born(sheet, sum(shape.energy_ceiling for shape in shapes))
         start = Control(_FIRST_STEP * self._mesher.least_size(large.thickness) ** 4 / self._rate)
@@ -99,24 +99,39 @@ class Surgery:
         if best is None:
             return None
         self.places.append(sheet.points[:, best.zone].mean(axis=1))
-        if kind := kind_of(sheet, best):
+        parts = pieces(best.sheet.points, best.sheet.mesh.triangles, sheet.mesh.walls)
+        if all(stands(*part) for part, _ in parts) and (kind := kind_of(sheet, best)):
             self._record(kind, sheet.points[:, best.zone])
         return best.sheet
 
     def _record(self, kind: str, points: Array) -> None:
         self.events.append(Event(self._t, kind, *points[:2].mean(axis=1).tolist()))
 
+    def _pieces(self, sheet: Sheet) -> list[Shape]:
+        parts = pieces(sheet.points, sheet.mesh.triangles, sheet.mesh.walls)
+        return [Shape(*piece, self._material) for piece, _ in parts]
+
+    def _with_landed(self, shapes: list[Shape], loose: Shape) -> list[Shape]:
+        """The shapes, with a loose one set down among them."""
+        points, count = loose.points.copy(), len(self.events)
+        points[2] -= points[2].min() + landing_depth(loose.thickness, self._material.sigma)
+        sheet = self._without_contacts(Sheet(points, loose.mesh), loose.thickness)
+        del self.events[count:]  # to the topology, its new foot is a merging
+        self._record("lift_off", points[:, points[2] < 0])
+        if walls := loose.mesh.walls:
+            rise = Shape(*sheet, self._material).energy - loose.energy
+            check_stays_down(walls.groove_angle, rise, self.events[-1].x)
+        for landed in self._pieces(sheet):
+            met = [landed, *(s for s in shapes if stands(s.points, s.mesh) and s.touches(landed))]
+            whole = absorbed([Sheet(shape.points, shape.mesh) for shape in met])
+            shapes = [*(s for s in shapes if s not in met), Shape(*whole, self._material)]
+        return shapes
+
     def _born(self, sheet: Sheet, ceiling: float) -> list[Shape]:
         """The pieces, on better meshes unless those cost too much energy."""
-        parts = pieces(sheet.points, sheet.mesh.triangles, sheet.mesh.walls)
-        cut = [Shape(*piece, self._material) for piece, _ in parts]
-        for shape in cut:
-            if not stands(shape.points, shape.mesh):
-                x, y, _ = shape.points.mean(axis=1)
-                raise StepFailure(
-                    f"the piece of film at x = {x:.6g}, y = {y:.6g} has left the substrate; the "
-                    "model has no free particles, so end the run earlier"
-                )
+        cut = self._pieces(sheet)
+        for loose in [shape for shape in cut if not stands(shape.points, shape.mesh)]:
+            cut = self._with_landed([shape for shape in cut if shape is not loose], loose)
         spare = max(ceiling - sum(shape.energy for shape in cut), 0) / sum(s.area for s in cut)
         fresh = [self._mesher.after_cut(s, s.energy_ceiling + spare * s.area) for s in cut]
         return cut if first_touching(fresh) else fresh
@@ -139,6 +154,6 @@ def _swallows(large: Shape, small: Shape) -> bool:
 
 def _failure(place: Array) -> StepFailure:
     return StepFailure(
-        f"the contact at x = {place[0]:.6g}, y = {place[1]:.6g} could not be mended: an island is "
-        "leaving the substrate, or the mesh is too coarse there; use a smaller tol"
+        f"the contact at x = {place[0]:.6g}, y = {place[1]:.6g} could not be mended, since the "
+        "mesh is too coarse there; use a smaller tol"
     )

@@ -87,7 +87,7 @@ def failure(error: BaseException) -> Outcome:
 def _outcome(final: State, events: Sequence[Event], folder: Path | None) -> Outcome:
     return NO_OUTCOME | {
         "particles": len(final.islands),
-        "first_pinch_off": next((e.t for e in events if e.kind != "merge"), None),
+        "first_pinch_off": next((e.t for e in events if e.kind in ("pinch_off", "hole")), None),
         "final_energy": final.energy,
         "status": "ok",
         "folder": folder.name if folder else "",

@@ -10,13 +10,14 @@ from .crossing import outermost_crossing
 
 
 class Hollow(NamedTuple):
-    """A region that a cut left out: where it was, and its area.
+    """A region that a cut left out: where it was, its area, and the part of the curve round it.
 
     The area is positive for a void and negative for a piece of film.
     """
 
     x: float
     area: float
+    outline: Array
 
 
 def split(points: Array, sliver: float) -> tuple[list[Array], list[Hollow]]:
@@ -31,7 +32,7 @@ def split(points: Array, sliver: float) -> tuple[list[Array], list[Hollow]]:
     least = min(sliver, max(areas, default=0))
     islands = [piece for piece, area in zip(pieces, areas, strict=True) if area >= least > 0]
     voids = [
-        Hollow(float(piece[0, [0, -1]].mean()), -area)
+        Hollow(float(piece[0, [0, -1]].mean()), -area, piece)
         for piece, area in zip(pieces, areas, strict=True)
         if area < 0
     ]
@@ -45,7 +46,7 @@ def close_loops(points: Array, opening: float) -> tuple[Array, list[Hollow]]:
         i, j = crossing
         meeting = _intersection(points, i, j)[:, None]
         loop = np.hstack([meeting, points[:, i + 1 : j + 1], meeting])
-        hollows.append(Hollow(float(meeting[0, 0]), -polyline.area(loop)))
+        hollows.append(Hollow(float(meeting[0, 0]), -polyline.area(loop), loop))
         left, right = _open_crack(
             np.hstack([meeting, points[:, i::-1]]),
             np.hstack([meeting, points[:, j + 1 :]]),
@@ -61,7 +62,8 @@ def join_mirror(points: Array, wall: float, node: int, opening: float) -> tuple[
     """Start a curve at a wall on its left, which it has met at a node, as if it met its image."""
     x, y = points[0] - wall, points[1]
     # The part that is cut off encloses a void if it rises to the wall, and film if it falls to it.
-    hollow = Hollow(wall, float((x[1 : node + 1] + x[:node]) @ np.diff(y[: node + 1]) / 2))
+    area = float((x[1 : node + 1] + x[:node]) @ np.diff(y[: node + 1]) / 2)
+    hollow = Hollow(wall, area, points[:, : node + 1])
     rest = points[:, node:]
     lip = min(max(opening / 2, 2 * x[node]), x[node:].max() / 2)
     beyond = max(int(np.argmax(x[node:] >= lip)), 1)
@@ -69,6 +71,14 @@ def join_mirror(points: Array, wall: float, node: int, opening: float) -> tuple[
     corner = polyline.at(rest, np.array([beyond - 1 + np.clip(share, 0, 1)]))
     clear = beyond + (share > 1 / 2 and beyond + 1 < rest.shape[1])
     return np.hstack([[[wall], corner[1]], corner, rest[:, clear:]]), hollow
+
+
+def set_down(outline: Array, depth: float, sliver: float) -> list[Array]:
+    """What is above the substrate of a loose piece, once it is lowered to a depth below it."""
+    if np.array_equal(outline[:, 0], outline[:, -1]):
+        outline = np.roll(outline[:, 1:], -1 - outline[1, 1:].argmin(), axis=1)
+        outline = np.hstack([outline[:, -1:], outline])
+    return split(outline - [[0], [outline[1].min() + depth]], sliver)[0]
 
 
 def in_contact(left: Array, right: Array) -> bool:
