@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from .._numeric import Array
-from ..physics.material import Material, crystal_of
+from ..physics.material import Material, crystal_of, is_sharp
 from ..stepping.model import Extent
 from .fem.tension import surface_energy
 from .geometry import measures
@@ -29,7 +29,7 @@ class Shape:
         self, points: Array, mesh: Mesh, material: Material, volume: float | None = None
     ) -> None:
         """Measure a surface, after stretching it upwards in place to any `volume`."""
-        self.points, self.mesh = np.ascontiguousarray(points), mesh
+        self.points, self.mesh, self._material = np.ascontiguousarray(points), mesh, material
         if volume:
             measures.stretch_to(self.points, mesh, volume)
         self.measures = measures.measure(self.points, mesh)
@@ -73,7 +73,7 @@ class Shape:
             return "the surface went through itself, the substrate or a wall"
         if sunken_nodes(*arguments).size:
             return "the surface reached the substrate or a wall"
-        is_shut = closed_lines(*arguments) or throats(*arguments).size
+        is_shut = closed_lines(*arguments) or throats(*arguments, is_sharp(self._material)).size
         return "a neck or a hole became too narrow for the mesh" if is_shut else None
 
     @cached_property

@@ -41,16 +41,17 @@ def closed_lines(points: Array, mesh: Mesh, thickness: float) -> list[np.ndarray
     return [nodes for nodes in lines if np.ptp(points[:, nodes], axis=1).max() < _SHUT * thickness]
 
 
-def throats(points: Array, mesh: Mesh, thickness: float) -> np.ndarray:
+def throats(points: Array, mesh: Mesh, thickness: float, has_edges: bool = False) -> np.ndarray:
     """The edges round a neck or a hole that is as good as shut, though nothing has crossed.
 
     On a mesh that is tended, three edges reach round it. On one that is kept, they dwindle.
+    On a crystal that `has_edges`, so do single ones that are no part of a neck.
     """
     normals = normals_and_weights(points, mesh.triangles, mesh.sides, len(mesh.edges))[0]
     kinds = _narrow_edges(points, normals, mesh.edges, thickness)
     if (astride := np.flatnonzero(kinds == _ASTRIDE)).size:  # as on the crest of a fin, too
         kinds[astride] = _ASTRIDE * _are_girdles(mesh, astride)
-    if (dwindled := np.flatnonzero(kinds == 1)).size:  # as one or two do on a crystal's edge, too
+    if has_edges and (dwindled := np.flatnonzero(kinds == 1)).size:
         row = components(mesh.nodes, mesh.edges[dwindled])[1][mesh.edges[dwindled, 0]]
         kinds[dwindled] = np.bincount(row)[row] >= _GIRDLE
     return mesh.edges[kinds > 0]
