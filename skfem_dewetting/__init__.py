@@ -10,6 +10,7 @@ from .curves.fem.compiled import CompiledBackend
 from .curves.fem.problem import Backend, Problem
 from .curves.geometry.curve import Curve
 from .curves.geometry.ends import Wall
+from .fitting.fit import Fit, fit
 from .physics.material import Material
 from .plotting.wulff import plot_wulff
 from .readers.profiles import read_film
@@ -32,6 +33,7 @@ __all__ = [
     "Convergence",
     "Curve",
     "Event",
+    "Fit",
     "FormsBackend",
     "Material",
     "Problem",
@@ -46,6 +48,7 @@ __all__ = [
     "energies",
     "equilibrium_shape",
     "evolve",
+    "fit",
     "forms",
     "load",
     "manifold_distance",

@@ -46,6 +46,15 @@ def true_or_false(name: str, value: Any) -> bool:
     return bool(value)
 
 
+def checked_limits(name: str, given: Any) -> tuple[float, float] | None:
+    """Return a pair of finite numbers that rise, or None for none."""
+    if given is None:
+        return None
+    if np.shape(given) != (2,) or not finite(name, given[0]) < finite(name, given[1]):
+        raise ValueError(f"{name} must be a lower and a higher limit, not {given!r}")
+    return float(given[0]), float(given[1])
+
+
 def segment_count(n: Any, least: int = MIN_SEGMENTS) -> int:
     """Return `n` as an int, if a curve can have that many segments."""
     return whole("n, the number of segments,", n, least, MAX_SEGMENTS)

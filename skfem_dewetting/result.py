@@ -105,6 +105,8 @@ class Result:
     def plot(self) -> Figure:
         """Draw the shapes over time, and the energy, area, contact angles and mesh ratio.
 
+        For many particles, their view from above, coverage and sizes take the place of the angles.
+
         Returns
         -------
         matplotlib.figure.Figure

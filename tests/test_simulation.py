@@ -150,13 +150,18 @@ def test_a_pinned_contact_point_is_warned_of():
 
 
 @pytest.mark.parametrize("options", [{}, {"dt": 1e-3}])
-def test_crossed_contact_points_raise_with_the_result_so_far(options):
-    with pytest.raises(sd.SimulationError, match="contact points have crossed") as caught:
-        sd.simulate(sd.shapes.rectangle(1, 4, 128), PAPER, t_end=1, **options)
+def test_crossed_contact_points_are_a_lift_off(options):
+    result = sd.simulate(sd.shapes.rectangle(1, 4, 128), PAPER, t_end=1, **options)
+    assert {event.kind for event in result.events} == {"lift_off"}
+
+
+def test_a_run_that_fails_raises_with_the_result_so_far():
+    with pytest.raises(sd.SimulationError, match="climbs its wall") as caught:
+        sd.simulate(sd.Curve([[0, 4, 4], [1, 1, 0]], left=sd.Wall(-0.3)), at_angle(168))
     result = pickle.loads(pickle.dumps(caught.value)).result
     assert result.stop_reason == "failed"
     assert 0.1 < result.final.t == result.history["t"][-1] == result.states[-1].t
-    assert sd.Curve(result.final.curve.points) == result.final.curve
+    assert sd.Curve(result.final.curve.points, left=sd.Wall(-0.3)) == result.final.curve
 
 
 def test_a_step_that_tangles_the_curve_is_never_returned():

@@ -40,17 +40,18 @@ def test_each_row_is_the_run_of_its_parameters():
 
 
 def test_failures_are_rows_and_finished_cases_are_skipped(tmp_path):
-    grid = {"film.width": [10, -1, "=1+1", 0.2]}
+    grid = {"film.width": [10, -1, "=1+1", 1000]}
+    case = CASE | {"run": {"max_steps": 300}}
     with ThreadPoolExecutor(2) as threads:
-        first = sd.sweep(CASE, grid, output=tmp_path, executor=threads)
+        first = sd.sweep(case, grid, output=tmp_path, executor=threads)
     assert first["status"] == ["ok", "failed", "failed", "failed"]
-    assert "contact points have crossed" in first["message"][3]
+    assert "max_steps" in first["message"][3]
     with (tmp_path / "sweep.csv").open(encoding="utf-8") as file:
-        assert [row["film.width"] for row in csv.DictReader(file)] == ["10", "-1", "'=1+1", "0.2"]
+        assert [row["film.width"] for row in csv.DictReader(file)] == ["10", "-1", "'=1+1", "1000"]
 
     checkpoint = tmp_path / first["folder"][0] / "checkpoint.npz"
     written = checkpoint.stat().st_mtime_ns
-    second = sd.sweep(CASE, grid, output=tmp_path)
+    second = sd.sweep(case, grid, output=tmp_path)
     assert (second.rows, second.skipped, checkpoint.stat().st_mtime_ns) == (first.rows, 1, written)
     assert sd.load(checkpoint.parent).final.energy == first["final_energy"][0]
     assert (
@@ -159,12 +160,13 @@ def test_format_version_1_opens_and_an_edited_table_is_kept(tmp_path):
     stored = (folder / "sweep.csv").read_text()
     with pytest.warns(UserWarning, match=r"from skfem-dewetting 0\.1\.0"):
         assert sd.sweep(folder / "case.toml", output=folder).skipped == 2
-        assert (folder / "sweep.csv").read_text() == stored
+        table = (folder / "sweep.csv").read_text()
+        assert [line.rsplit(",", 3)[0] for line in table.splitlines()] == stored.splitlines()
         (folder / "sweep.csv").write_text("mine")
         with pytest.warns(UserWarning, match="was edited"):
             sd.sweep(folder / "case.toml", output=folder)
     assert (folder / "sweep.edited1.csv").read_text() == "mine"
-    assert (folder / "sweep.csv").read_text() == stored
+    assert (folder / "sweep.csv").read_text() == table
 
 
 LONG_CASES = """

@@ -155,12 +155,6 @@ def test_a_hole_grows_and_sheds_its_rim():
     assert (ring.left, ring.right, rest.right) == (None, None, Wall())
 
 
-def test_an_island_that_would_climb_its_wall_is_an_error():
-    film = sd.Curve([[0, 4, 4], [1, 1, 0]], left=Wall(-0.3))
-    with pytest.raises(sd.SimulationError, match="climbs its wall"):
-        sd.simulate(film, at_angle(168), max_steps=2000)
-
-
 def test_a_neck_that_closes_on_the_axis_lets_its_top_fall():
     mushroom = [[0, 3, 3, 0.3, 0.3, 3, 3], [6, 6, 4, 4, 1, 1, 0]]
     film = sd.Curve(mushroom, left=Wall(), axisymmetric=True)

@@ -17,11 +17,12 @@ from .fem.problem import Backend
 from .geometry.curve import Curve, as_islands, ends_of_film
 from .geometry.distance import distance
 from .geometry.validation import check_apart
+from .geometry.views import particle, top, walls
 from .model import CurveModel
 from .remeshing import Mesher
 from .shape import shapes_of
 
-__all__ = ["distance"]
+__all__ = ["distance", "particle", "top", "walls"]
 TOL = 1e-4
 _BACKENDS: dict[str, Callable[[], Backend]] = {"compiled": CompiledBackend, "forms": FormsBackend}
 islands = as_islands
@@ -49,6 +50,10 @@ def doubts(film: Sequence[Curve], recipe: Recipe) -> list[str]:
     if not recipe.chooses_mesh and (message := coarseness_warning(film)):
         found.append(message)
     return found
+
+
+def has_contacts(film: Sequence[Curve]) -> bool:
+    return any(not island.points[-1].all() for island in film)
 
 
 def thickness(island: Curve) -> float:

@@ -215,6 +215,18 @@ def as_energy(surface_energy: Any) -> SurfaceEnergy:
     return Function(surface_energy)
 
 
+def changed(material: Material, factor: float, young_angle: float | None) -> Material:
+    """The material that does the same some times as fast, with any other Young's angle."""
+    law = material.diffusivity
+    return Material(
+        sigma=material.sigma if young_angle is None else math.cos(young_angle),
+        mobility=factor * material.mobility,
+        diffusivity=(lambda way: factor * law(way)) if callable(law) else factor * law,
+        surface_energy=material.surface_energy,
+        willmore_length=material.willmore_length,
+    )
+
+
 def restored_material(
     table: Array, by_normal: SampledDiffusivity | None, **constants: Any
 ) -> Material:

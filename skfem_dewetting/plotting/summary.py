@@ -16,6 +16,7 @@ from ..stepping.film import Event
 from ..surfaces.geometry.surface import Surface
 from .figures import BLUE, GREY, ORANGE, PALE, tidy, time_label
 from .films import bounds, draw_islands, draw_walls, evenly_by_change
+from .particles import MANY, draw_particles
 from .solids import Stage, draw_surfaces
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ def draw_summary(
     events: Sequence[Event],
     material: Material,
 ) -> None:
-    """Draw the shapes above four plots of the history."""
+    """Draw the shapes above the history, and for many particles their statistics."""
     is_solid = isinstance(initial[0], Surface)
     shown = evenly_by_change(states, 6 if is_solid else 7)
     if not shown or shown[-1].t < final.t:
@@ -48,7 +49,14 @@ def draw_summary(
         bottom = _draw_curves(figure, initial, shown, at_rest)
         angles = (at_rest[0].contact_angles[0], at_rest[-1].contact_angles[1]) if at_rest else ()
     kept = "area" if final.volume == final.area else "volume"
-    _draw_history(bottom.subplots(2, 2, sharex=True).ravel(), history, events, kept, angles)
+    if len(final.islands) < MANY:
+        energy, drift, slopes, ratio = bottom.subplots(2, 2, sharex=True).ravel()
+        _draw_angles(slopes, history, angles)
+    else:
+        (energy, drift, ratio), of_particles = bottom.subplots(2, 3)
+        draw_particles(of_particles, initial, [*evenly_by_change(states, 60), final], final)
+        slopes = None
+    _draw_history((energy, drift, slopes, ratio), history, events, kept)
 
 
 def _halves(figure: Figure, height: float) -> tuple[Any, Any]:
@@ -123,34 +131,38 @@ def _draw_stacked(
     axes.spines["left"].set_visible(False)
 
 
-def _draw_history(
-    panels: Sequence[Axes],
-    history: Mapping[str, Array],
-    events: Sequence[Event],
-    kept: str,
-    exact: Sequence[float],
-) -> None:
-    energy, area, angles, ratio = panels
+def _rows_of(history: Mapping[str, Array]) -> slice:
+    """All, or all but t = 0 if time is to be drawn on a logarithmic scale."""
     t = history["t"]
-    logarithmic = t.size > 2 and t[-1] > 100 * t[1]
+    return slice(int(t.size > 2 and t[-1] > 100 * t[1]), None)
+
+
+def _draw_angles(axes: Axes, history: Mapping[str, Array], exact: Sequence[float]) -> None:
+    t, left, right = (history[n][_rows_of(history)] for n in ("t", "angle_left", "angle_right"))
+    axes.plot(t, np.degrees(left), color=BLUE, linewidth=1.3, label="left")
+    axes.plot(t, np.degrees(right), color="black", linestyle=":", linewidth=1.3, label="right")
+    for angle, name in zip(exact, ("equilibrium", None), strict=False):
+        axes.axhline(np.degrees(angle), color=ORANGE, linestyle="--", linewidth=1, label=name)
+    axes.legend(frameon=False, fontsize="small")
+    tidy(axes, "$t$", "contact angle (°)")
+
+
+def _draw_history(
+    panels: Sequence[Any], history: Mapping[str, Array], events: Sequence[Event], kept: str
+) -> None:
+    (energy, area, angles, ratio), rows = panels, _rows_of(history)
     drift = f"{kept} drift ${kept[0].upper()}/{kept[0].upper()}_0 - 1$"
-    rows = slice(1 if logarithmic else 0, None)
     for axes, values, label in (
         (energy, history["energy"] / history["energy"][0], "energy $W/W_0$"),
         (area, history["volume"] / history["volume"][0] - 1, drift),
-        (angles, np.degrees(history["angle_left"]), "contact angle (°)"),
         (ratio, history["mesh_ratio"], "mesh ratio"),
     ):
-        axes.plot(t[rows], values[rows], color=BLUE, linewidth=1.3, label="left")
+        axes.plot(history["t"][rows], values[rows], color=BLUE, linewidth=1.3)
+        tidy(axes, "$t$" if axes is ratio or not angles else "", label)
+    for axes in filter(None, panels):
         for when in sorted({event.t for event in events}):
             axes.axvline(when, color=GREY, linewidth=0.5, alpha=0.4, zorder=0)
-        axes.set_xscale("log" if logarithmic else "linear")
-        tidy(axes, "$t$" if axes in (angles, ratio) else "", label)
-    right = np.degrees(history["angle_right"])
-    angles.plot(t[rows], right[rows], color="black", linestyle=":", linewidth=1.3, label="right")
-    for angle, name in zip(exact, ("equilibrium", None), strict=False):
-        angles.axhline(np.degrees(angle), color=ORANGE, linestyle="--", linewidth=1, label=name)
-    angles.legend(frameon=False, fontsize="small")
+        axes.set_xscale("log" if rows.start else "linear")
     if np.abs(area.get_ylim()).max() < 1e-12:  # rounding is not worth magnifying
         area.set_ylim(-1e-12, 1e-12)
     area.ticklabel_format(axis="y", scilimits=(-2, 2), useMathText=True)

@@ -9,13 +9,14 @@ from .text import check_file
 
 Kind = Literal["array", "image", "instrument", "layout", "mesh", "zip", "text"]
 
+GSF = b"Gwyddion Simple Field 1.0\n"
 _TEXT = {"", ".csv", ".tsv", ".txt", ".dat", ".xyz", ".asc"}  # meshio takes .dat for Tecplot's
 _LAYOUTS = {".gds", ".gds2", ".gdsii", ".oas", ".oasis", ".dxf"}
 _INSTRUMENTS = re.compile(
     r"\.(gwy|spm|\d\d\d|ibw|nid|ezd|jpk|mdt|mi|sdf|bcrf?|opdx?|x3p|sur|tmd|vk[3467]|zmg|zon|os3d"
     r"|al3d|plux?|apx|frt|lext|p?oir|stp|top|mnt|qep|nms|datx|nc)"
 )
-_INSTRUMENT_STARTS = b"GWYP", b"\\*File list", b"[DataSet]"
+_INSTRUMENT_STARTS = b"GWYP", b"\\*File list", b"[DataSet]", GSF
 _IMAGE_STARTS = b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8"
 _TO_STL = "export it as STL from your CAD program, or mesh it with Gmsh"
 _TO_GDS = "save it as GDSII or DXF, as KLayout, LibreCAD and Inkscape can"
@@ -33,7 +34,7 @@ _UNREAD: dict[tuple[bytes | str, ...], str] = {
     ),
     (b"AC10", ".dwg"): f"an AutoCAD drawing; {_TO_GDS}",
     (".cif", ".gbr", ".svg", ".eps"): f"a drawing or a layout that cannot be read; {_TO_GDS}",
-    (b":NANONIS", b"GWYO", b"Gwyddion Simple Field", b"DSCOMP", ".sm4", ".wip", ".nhf", ".xqd"): (
+    (b":NANONIS", b"GWYO", b"DSCOMP", ".sm4", ".wip", ".nhf", ".xqd"): (
         f"an instrument's height map that cannot be read; {_TO_GWY}"
     ),
     (b"\xd0\xcf\x11\xe0",): "a workbook in Excel's old format; save it as .xlsx or CSV",

@@ -10,7 +10,7 @@ import numpy as np
 from .._numeric import Array
 from ..surfaces.geometry.maps.heights import check_points
 from .choices import picked
-from .formats import library
+from .formats import GSF, library
 from .units import known_unit
 
 _HEIGHT = re.compile(r"(?i)height|topo|z.?(sensor|axis)|^z\b")
@@ -26,6 +26,9 @@ class Channel(NamedTuple):
 
 def read_channel(path: Path, wanted: str | int | None, notes: list[str]) -> Channel:
     """The channel with a name or a number, or else the first that is called a height."""
+    with path.open("rb") as file:
+        if file.read(len(GSF)) == GSF:
+            return _simple_field(file.read())
     formats = library("SurfaceTopography.IO")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -46,6 +49,26 @@ def read_channel(path: Path, wanted: str | int | None, notes: list[str]) -> Chan
         return Channel(heights, None if sizes else (np.asarray(found.positions(), float),), unit)
     axes = (step * np.arange(n) for step, n in zip(found.pixel_size, heights.shape, strict=True))
     return Channel(heights.T[::-1], None if sizes else tuple(axes), unit)
+
+
+def _simple_field(data: bytes) -> Channel:
+    """Gwyddion's simplest format, which SurfaceTopography lacks. Its first row is its top."""
+    text = data[: data.find(b"\0")].decode(errors="replace")
+    fields = dict(re.findall(r"(?m)^\s*(\w+)\s*=\s*(.*?)\s*$", text))
+    try:
+        counts = int(fields["XRes"]), int(fields["YRes"])
+        sides = [float(fields.get(key, 1)) for key in ("XReal", "YReal")]
+        if not 0 < 4 * counts[0] * counts[1] < len(data) - len(text) or min(counts) < 1:
+            raise ValueError
+    except (KeyError, ValueError):
+        raise ValueError("it is no whole Gwyddion simple field; save it again") from None
+    if (unit := fields.get("XYUnits", "")) != fields.get("ZUnits", ""):
+        raise ValueError("its values are not in the unit of its sides, and so are no heights")
+    heights = np.frombuffer(data[-4 * counts[0] * counts[1] :], "<f4").reshape(counts[::-1])
+    axes = (
+        np.arange(n, dtype=np.float64) * (side / n) for side, n in zip(sides, counts, strict=True)
+    )
+    return Channel(heights[::-1].astype(float), tuple(axes), unit)
 
 
 def _is_length(channel: Any) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, Protocol
 
+from .._numeric import Array
 from ..curves import kind as curves
 from ..curves.geometry.curve import Curve
 from ..physics.material import Material
@@ -42,6 +43,18 @@ class Kind(Protocol):
 
     def start(self, film: Sequence[Any], recipe: Recipe) -> Film:
         """The film at t = 0. It shows the user's islands, and will step from the meshes on them."""
+
+    def particle(self, island: Any) -> tuple[float, ...]:
+        """An island's row of `State.particles`, and then the substrate that it hides."""
+
+    def walls(self, film: Sequence[Any]) -> Array:
+        """The places of the walls on either side, for each axis; infinite where there is none."""
+
+    def has_contacts(self, film: Sequence[Any]) -> bool:
+        """Whether it meets the substrate anywhere, unlike a continuous film."""
+
+    def top(self, film: Sequence[Any], axes: Sequence[Array]) -> Array:
+        """The greatest height on a grid with rising axes, and 0 where the substrate is bare."""
 
     def distance(self, a: Sequence[Any], b: Sequence[Any]) -> float:
         """The volume that exactly one of two films fills."""

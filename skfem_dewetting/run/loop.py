@@ -88,7 +88,7 @@ class Loop:
             )
             asides = []
             while stops[upcoming] < after.t - slack:
-                asides.append(self._aside(film, stops[upcoming]))
+                asides.append(self.film_at(film, stops[upcoming]))
                 upcoming += 1
             if stops[upcoming] <= after.t + slack and after.t != end:
                 after = after._replace(t=stops[upcoming])
@@ -98,7 +98,8 @@ class Loop:
             self.steps += 1
             yield asides, film
 
-    def _aside(self, film: Film, t: float) -> Film:
+    def film_at(self, film: Film, t: float) -> Film:
+        """Take any film of the run on to a time, by steps aside."""
         while film.t < t:
             film = self._march.advance(film, t)
         return film

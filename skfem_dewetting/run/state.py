@@ -4,8 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from .._checks import checked_limits
+from .._numeric import Array
 from .._text import aligned
 from ..stepping.film import Film
+from ..surfaces.geometry.maps.heights import steps_of
+from . import measuring
+from .kinds import kind_of
 
 _SHOWN = 5  # states at each end of a long list
 
@@ -57,6 +62,42 @@ class State:
     def surface(self) -> Any:
         """The only island: another name for `curve`."""
         return self.curve
+
+    @property
+    def particles(self) -> dict[str, Any]:
+        """Arrays by name, with one entry for each island, as ``pandas.DataFrame`` takes them.
+
+        ``"volume"``; ``"x"`` and ``"y"`` of the centroid; ``"height"``; ``"footprint"``, the area
+        on the substrate; ``"diameter"``, of the circle with the area seen from above; and
+        ``"at_wall"``. For a planar film those areas are widths, and a ring's x is its radius.
+        """
+        return measuring.particles(self.islands)
+
+    def heights(
+        self,
+        spacing: float | tuple[float, float],
+        *,
+        x: tuple[float, float] | None = None,
+        y: tuple[float, float] | None = None,
+    ) -> Array:
+        """The top surface on a grid, as a microscope sees it.
+
+        Parameters
+        ----------
+        spacing : float or (float, float)
+            The steps along x and y.
+        x, y : (float, float), optional
+            The first and the last place. By default the grid runs from a wall, or else from a
+            multiple of the spacing three steps or more clear of the film.
+
+        Returns
+        -------
+        ndarray
+            In rows along x, as `Surface.from_heights` takes it; for curves, one such row.
+        """
+        limits = [checked_limits(name, given) for name, given in (("x", x), ("y", y))]
+        axes = measuring.grid_over(self.islands, steps_of(spacing), limits)
+        return measuring.image(self.islands, axes, kind_of(self.islands).walls(self.islands))
 
     def __repr__(self) -> str:
         return (

@@ -71,6 +71,18 @@ class Export:
         return status.st_size, status.st_mtime_ns
 
 
+def replace_table(path: Path, ours: bytes | None, table: bytes | None) -> None:
+    """Write a table or remove it. A file that is neither that nor what we wrote last is kept."""
+    if path.exists() and path.read_bytes() not in (ours, table):
+        set_aside(path)
+    if table is None:
+        path.unlink(missing_ok=True)
+        return
+    with draft_of(path) as draft:
+        draft.write_bytes(table)
+        put_in_place(draft, path)
+
+
 def _begins(whole: Path, part: Path) -> bool:
     """Whether one file begins with all of another."""
     with whole.open("rb") as first, part.open("rb") as second:

@@ -26,17 +26,17 @@ from .._version import __version__
 from ..run.checkpoint import Checkpoint
 from ..run.history import COLUMNS
 from ..run.settings import Settings
-from ..run.state import State
+from ..run.state import State, state_of
 from . import paraview, records, version1
 from .codecs import codec_of
-from .exports import Export, csv_bytes
+from .exports import Export, csv_bytes, replace_table
 from .files import atomic, sync_folder, write_at_or_beside, write_text
 from .ownership import check_free, locked
 from .series import RECORD, Damaged, Frame, Frames, History
 
 FORMAT, FORMAT_VERSION = "skfem-dewetting run", 4
 MANIFEST, INPUTS, CHECKPOINT = "run.json", "inputs.npz", "checkpoint.npz"
-SERIES, HISTORY, EVENTS = "run.pvd", "history.csv", "events.csv"
+SERIES, HISTORY, EVENTS, PARTICLES = "run.pvd", "history.csv", "events.csv", "particles.csv"
 PICTURE, ANIMATION = "summary.png", "animation.gif"
 _COMMIT_SECONDS = 1.0
 _UNREADABLE = (EOFError, LookupError, TypeError, ValueError, FileNotFoundError, zipfile.BadZipFile)
@@ -58,6 +58,7 @@ class RunFolder:
         self._history_export = Export(self.path / HISTORY, COLUMNS)
         self._events_export = Export(self.path / EVENTS, self._codec.event_columns)
         self._commits = 0
+        self._exported: Checkpoint | None = None  # that of the table of particles
         self._opened = self._next_commit = time.monotonic()
 
     @classmethod
@@ -177,6 +178,7 @@ class RunFolder:
             EVENTS: lambda: self._events_export.update(
                 len(events), lambda start, stop: csv_bytes(events[start:stop])
             ),
+            PARTICLES: lambda: self._export_particles(checkpoint),
         }
         for name, update in updates.items():
             try:
@@ -189,9 +191,14 @@ class RunFolder:
                         stacklevel=2,
                     )
 
+    def _export_particles(self, checkpoint: Checkpoint) -> None:
+        """They are those of the last state, so a run that is going has none."""
+        replace_table(self.path / PARTICLES, _particles(self._exported), _particles(checkpoint))
+        self._exported = checkpoint
+
     def _clear(self) -> None:
         """Remove the files of an earlier run."""
-        pictures = (PICTURE, ANIMATION) if holds_run(self.path) else ()
+        pictures = (PICTURE, ANIMATION, PARTICLES) if holds_run(self.path) else ()
         # Without its manifest, what is left is no longer taken for a run.
         for path in (self.path / MANIFEST, *_checkpoints(self.path)):
             path.unlink(missing_ok=True)
@@ -207,7 +214,7 @@ class RunFolder:
             data = version1.upgraded_checkpoint(data, self.path)
         self.checkpoint = checkpoint = records.decode_checkpoint(data, arrays, self._codec)
         self.states.frames = [Frame(*frame) for frame in data["frames"]]
-        self._commits = data["commit"]
+        self._commits, self._exported = data["commit"], checkpoint
         if not is_old:
             self._history = History(self.path, **data["history"], waiting=arrays["history"])
             return
@@ -217,6 +224,15 @@ class RunFolder:
         if rows is None:
             rows = version1.recovered_history(path, checkpoint, self.states, material)
         self._history = History(self.path, waiting=rows)
+
+
+def _particles(checkpoint: Checkpoint | None) -> bytes | None:
+    if checkpoint is None or checkpoint.stop_reason == "unfinished":
+        return None
+    columns = state_of(checkpoint.film).particles
+    return csv_bytes(
+        [columns, *zip(*(values.tolist() for values in columns.values()), strict=True)]
+    )
 
 
 def holds_run(path: Path) -> bool:

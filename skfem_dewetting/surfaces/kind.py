@@ -17,12 +17,13 @@ from .geometry.box import planes_of
 from .geometry.solids import check_apart, distance
 from .geometry.surface import Surface, as_surfaces, mesh_of
 from .geometry.validation import MAX_NODES
+from .geometry.views import particle, top, walls
 from .model import SurfaceModel
 from .remeshing import Mesher, Resolution
 from .shape import Shape
 from .starting import first_film
 
-__all__ = ["distance"]
+__all__ = ["distance", "particle", "top", "walls"]
 TOL = 3e-4
 _FLAT = 1e-14  # of the thickness; a continuous film with no more relief than this is at rest
 islands = as_surfaces
@@ -85,6 +86,10 @@ def doubts(film: Sequence[Surface], recipe: Recipe) -> list[str]:
     return found
 
 
+def has_contacts(film: Sequence[Surface]) -> bool:
+    return any(not island.points[-1].all() for island in film)
+
+
 def thickness(island: Surface) -> float:
     return island.volume / island.area
 
@@ -104,8 +109,8 @@ def model(film: Sequence[Surface], recipe: Recipe) -> Any:
 
 def start(film: Sequence[Surface], recipe: Recipe) -> Film:
     shapes = _shapes(film, recipe.material)
-    level, walls = shapes[0], film[0].walls
-    if walls and not walls.groove_angle and np.ptp(level.points[2]) <= _FLAT * level.thickness:
+    level, box = shapes[0], film[0].walls
+    if box and not box.groove_angle and np.ptp(level.points[2]) <= _FLAT * level.thickness:
         return Film.of(0.0, [Island(level, level.volume, Resolution(), resting=True)])
     if recipe.chooses_mesh:
         return first_film(shapes, recipe.material, _mesher(recipe))

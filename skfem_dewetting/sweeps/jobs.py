@@ -11,6 +11,7 @@ from typing import Any
 from ..result import Result, SimulationError
 from ..run.checkpoint import FINISHED
 from ..run.loop import initial_film
+from ..run.measuring import coverage
 from ..run.recording import InMemory
 from ..run.settings import Settings
 from ..run.state import State, state_of
@@ -21,6 +22,7 @@ from ..storage.folder import RunFolder, holds_run
 from ..storage.series import Damaged
 
 Outcome = dict[str, Any]
+MEASURES = "coverage", "mean_diameter", "std_diameter"  # a parameter may have such a name instead
 NO_OUTCOME: Outcome = {
     "particles": None,
     "first_pinch_off": None,
@@ -28,6 +30,7 @@ NO_OUTCOME: Outcome = {
     "status": "failed",
     "message": "",
     "folder": "",
+    **dict.fromkeys(MEASURES),
 }
 
 
@@ -53,7 +56,7 @@ def finished(folder: Path) -> tuple[Outcome, str] | None:
     except ValueError:
         return None
     final, events = state_of(stored.checkpoint.film), stored.checkpoint.events
-    return _outcome(final, events, folder), stored.library_version
+    return _outcome(stored.settings, final, events, folder), stored.library_version
 
 
 def run_case(settings: Settings, folder: Path | None, overwrite: bool) -> Outcome:
@@ -62,7 +65,7 @@ def run_case(settings: Settings, folder: Path | None, overwrite: bool) -> Outcom
         result = _result(settings, folder, overwrite)
     except SimulationError as error:
         return failure(error) | {"folder": folder.name if folder else ""}
-    return _outcome(result.final, result.events, folder)
+    return _outcome(settings, result.final, result.events, folder)
 
 
 def _result(settings: Settings, folder: Path | None, overwrite: bool) -> Result:
@@ -84,11 +87,17 @@ def failure(error: BaseException) -> Outcome:
     return NO_OUTCOME | {"message": f"{type(error).__name__}: {error}"}
 
 
-def _outcome(final: State, events: Sequence[Event], folder: Path | None) -> Outcome:
+def _outcome(
+    settings: Settings, final: State, events: Sequence[Event], folder: Path | None
+) -> Outcome:
+    diameters = final.particles["diameter"]
     return NO_OUTCOME | {
         "particles": len(final.islands),
         "first_pinch_off": next((e.t for e in events if e.kind in ("pinch_off", "hole")), None),
         "final_energy": final.energy,
         "status": "ok",
+        "coverage": coverage(final.islands, settings.film),
+        "mean_diameter": float(diameters.mean()),
+        "std_diameter": float(diameters.std()),
         "folder": folder.name if folder else "",
     }

@@ -1,0 +1,128 @@
+"""The commands for measured films and their images."""
+
+import argparse
+import math
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._checks import positive
+from ..cases import solids
+from ..cases.case import Case
+from ..cases.films import FILE_KEYS
+from ..fitting.fit import figure_of, fit
+from ..plotting.reading import reading_figure, surfaces_figure
+from ..readers.arguments import Arguments
+from ..readers.profiles import read_film
+from ..readers.scans.reading import Reading
+from ..readers.surfaces import SurfaceReading, read_surface
+from ..readers.text import NoProfile
+from ..readers.units import factor, required_unit
+from ..result import load
+from ..run import measuring
+from ..storage.files import free_name, new_file
+from ..storage.images import write_image
+from ..surfaces.geometry.surface import Surface
+from .speaking import RUN_FAILED, say
+
+_SIDE = 512  # points of an image, by default
+
+
+def show_command(options: argparse.Namespace) -> int:
+    """Draw the points of a file, and the substrate and the islands found in them."""
+    given = _reading_flags(options)
+    arguments = Arguments.of(given)
+    reading: Reading | SurfaceReading = Reading(options.file, arguments)
+    try:
+        if options.file.suffix.lower() == ".toml":
+            reading.film = Case.read(options.file).settings().film
+        else:
+            with suppress(NoProfile):
+                if given.keys() <= FILE_KEYS.keys():
+                    reading.complete()
+            if not reading.film:
+                for name in given.keys() - solids.FILE_KEYS.keys():
+                    raise ValueError(
+                        f"--{name.replace('_', '-')} is for curves; leave it out in 3D"
+                    )
+                (reading := SurfaceReading(options.file, arguments)).complete()
+    finally:  # after an error, the points are what shows the remedy
+        if reading.raw or reading.film:
+            _draw_reading(reading, options.output, options.overwrite)
+    for note in reading.notes:
+        say(f"note: {note}")
+    for k, island in enumerate(reading.film):
+        print(f"Island {k}  {island}")
+    return 0
+
+
+def _draw_reading(reading: Any, path: Path | None, overwrite: bool) -> None:
+    if isinstance(reading, SurfaceReading) or isinstance(next(iter(reading.film), None), Surface):
+        figure = surfaces_figure(reading.raw or None, reading.film, reading.unit)
+    else:
+        substrates = [substrate.coefficients for substrate in reading.substrates]
+        figure = reading_figure(reading.raw, substrates, reading.film, reading.unit)
+    _save(figure, path, reading.path.stem, overwrite)
+
+
+def _save(figure: Any, path: Path | None, stem: str, overwrite: bool) -> None:
+    """To the user's path, or else under a name that is free."""
+    if path is None:
+        path = Path(f"{stem}.png")
+        path = free_name(path, "") if path.exists() and not overwrite else path
+    with new_file(path, overwrite) as temporary:
+        figure.savefig(temporary, format=path.suffix[1:] or "png", dpi=130)
+    print(f"Picture   {path}")
+
+
+def _reading_flags(options: argparse.Namespace) -> dict[str, Any]:
+    flags = {name: getattr(options, name) for name in solids.FILE_KEYS | FILE_KEYS}
+    return {name: value for name, value in flags.items() if value is not None}
+
+
+def image_command(options: argparse.Namespace) -> int:
+    """Write a saved state as a microscope would see it, for Gwyddion."""
+    result, unit, path = load(options.folder), required_unit("--unit", options.unit), options.output
+    state = result.final
+    if options.t is not None:
+        state = min([*result.states, state], key=lambda saved: abs(saved.t - options.t))
+        if not math.isclose(state.t, options.t, rel_tol=1e-3):
+            raise ValueError(
+                f"no state was saved at t = {options.t:g}; the nearest is at {state.t:.6g}"
+            )
+    film, suffix = state.islands, path.suffix.lower()
+    suffixes = (".gsf", ".txt") if isinstance(film[0], Surface) else (".txt",)
+    if suffix not in suffixes:
+        raise ValueError(f"the image of this run must end in {' or '.join(suffixes)}, not {path}")
+    spacing = positive(
+        "--spacing", options.spacing or np.ptp(measuring.field(film), axis=1).max() / _SIDE
+    )
+    axes = measuring.grid_over(film, (spacing, spacing), (None, None))
+    if min(map(len, axes)) < 3:
+        raise ValueError(f"a spacing of {spacing:g} leaves under three points; use a smaller one")
+    with new_file(path, options.overwrite) as temporary:
+        write_image(temporary, suffix, state.heights(spacing), axes, unit, factor(unit, "m"))
+    print(f"Wrote {path}: t = {state.t:.6g}, {' × '.join(str(x.size) for x in axes)} points")
+    return 0
+
+
+def fit_command(options: argparse.Namespace) -> int:
+    """Fit a case's diffusivity to a measured film."""
+    case = Case.read(options.case)
+    settings, given = case.settings(), _reading_flags(options)
+    if not (t := options.t or settings.t_end):
+        raise ValueError("give the time of the anneal, as --t or as the case's run.t_end")
+    is_solid = isinstance(settings.film[0], Surface)
+    for name in given.keys() - (solids.FILE_KEYS if is_solid else FILE_KEYS).keys():
+        raise ValueError(f"--{name.replace('_', '-')} is not for this kind of film; leave it out")
+    table = case.data["film"]
+    if isinstance(table, dict) and "unit" in table:  # so that both films are in one unit
+        given.setdefault("unit", table["unit"])
+    given.setdefault("walls", bool(np.isfinite(settings.kind.walls(settings.film)).any()))
+    after = (read_surface if is_solid else read_film)(options.file, **given)
+    found = fit(settings.film, after, settings.material, t=t, vary=options.vary, tol=settings.tol)
+    print(found)
+    _save(figure_of(found, False), options.output, f"{options.file.stem}_fit", options.overwrite)
+    return RUN_FAILED if found.doubts else 0

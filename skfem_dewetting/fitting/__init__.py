@@ -1,0 +1,1 @@
+"""Fitting a material to a film before and after an anneal."""

@@ -1,0 +1,166 @@
+"""The time at which one run looks most like the data, and how well the data tell that time."""
+
+import math
+from bisect import bisect_right
+from typing import NamedTuple
+
+import numpy as np
+
+from .._numeric import Array
+from ..run.loop import Loop, Stats
+from ..run.settings import Settings
+from ..run.state import state_of
+from ..stepping.film import Film
+from .scan import Scan, noise_of
+
+_PAST = (
+    2.0  # the run goes on to this many times the best time, and keeps its films from the inverse
+)
+_NUDGE = 0.06  # in the logarithm of the time, for the derivative
+_ROUNDS, _SETTLED = 12, 2e-3  # of refining; a step in that logarithm that is no longer worth taking
+_HUBER = 2.0  # times the typical residual; a larger one counts less than its square
+_MESH_ERROR = 10.0  # times tol and the relief: how far off the heights of a run may be
+
+
+class Match(NamedTuple):
+    """A run at its best time."""
+
+    t: float
+    shift: Array
+    model: Array
+    seen: np.ndarray
+    weights: Array
+    residual: Array
+    slopes: Array  # of the image: by the logarithm of the time, and by what else was fitted
+    limits: tuple[float, float]  # of the times that the data allow, if either is 0 or infinite
+
+    @property
+    def misfit(self) -> float:
+        """The root mean square residual."""
+        return math.sqrt(np.mean(self.residual[self.seen] ** 2))
+
+
+class Matcher:
+    """Runs a film once, as far as the data need."""
+
+    def __init__(self, settings: Settings, initial: Film, scan: Scan) -> None:
+        self._scan, self._loop = scan, Loop(settings, initial, Stats())
+        self._steps, self._films = iter(self._loop), [initial]
+        self._images: list[tuple[float, Array]] = []
+        self.error = _MESH_ERROR * settings.tol * scan.relief
+
+    def best(self, t: float | None) -> Match:
+        """At the best time, or at a given one."""
+        if t is not None:
+            return self._refined(t, self._scan.roughly(self._islands(t))[1], False)
+        match = self._refined(*self._searched(), True)
+        return match._replace(limits=self._limits(match))
+
+    def _searched(self) -> tuple[float, Array]:
+        """Step until the film has changed as much as the data have, and is past its best."""
+        film, scan = self._films[0], self._scan
+        change, shift, start = scan.roughly(state_of(film).islands)
+        least, best = change, (0.0, shift)
+        self._images.append((0.0, start))
+        for _, film in self._steps:
+            cost, shift, image = scan.roughly(state_of(film).islands)
+            self._films.append(film)
+            self._images.append((film.t, image))
+            if cost < least or not best[0]:
+                least, best = cost, (film.t, shift)
+                while self._films[2:] and self._films[2].t < film.t / _PAST**2:
+                    del self._films[1]
+            has_moved = np.mean((image - start) ** 2) > max(change / 2, 4 * self.error**2)
+            if has_moved and film.t > _PAST * best[0] and cost > 1.2 * least + self.error**2:
+                break
+        return best
+
+    def _islands(self, t: float) -> tuple:
+        while self._films[-1].t < t and (step := next(self._steps, None)):
+            self._films.append(step[1])
+        film = self._films[bisect_right([film.t for film in self._films], t) - 1]
+        return state_of(film if film.at_rest else self._loop.film_at(film, t)).islands
+
+    def _refined(self, t: float, shift: Array, is_free: bool) -> Match:
+        """Gauss and Newton's method, with the film between its steps taken as linear in time."""
+        scan, level, spread = self._scan, 0.0, math.inf
+        longest = _PAST * self._films[-1].t
+        for _ in range(_ROUNDS):
+            earlier, now, later = (self._islands(t * math.exp(k * _NUDGE)) for k in (-1, 0, 1))
+            moved = 0.0
+            for _ in range(_ROUNDS):
+                before, model, after = (scan.of(film, shift) for film in (earlier, now, later))
+                seen = scan.seen(model)
+                rows = [_lesser(model - before, after - model) / _NUDGE * is_free]
+                rows += [_slope(model, k, h) * scan.may_shift for k, h in enumerate(scan.steps)]
+                slopes = np.array([*rows, seen * scan.is_continuous])
+                model = model + moved * slopes[0] + level
+                residual = scan.heights - model
+                spread = _HUBER * 1.48 * np.median(np.abs(residual[seen])) + 1e-9 * scan.relief
+                weights = seen / np.maximum(np.abs(residual) / spread, 1)
+                step = covariance(slopes, weights) @ np.tensordot(
+                    slopes, weights * residual, model.ndim
+                )
+                step[1:-1] = step[1:-1].clip(-2 * scan.steps, 2 * scan.steps)
+                moved, shift, level = moved + step[0], shift + step[1:-1], level + step[-1]
+                is_still = abs(step[0]) < _SETTLED and (abs(step[1:-1]) < scan.steps / 50).all()
+                if is_still or abs(moved) > 1:
+                    break
+            t = min(t * math.exp(np.clip(moved, -0.5, 0.5)), longest)
+            if (
+                abs(moved) < _NUDGE
+                or not np.tensordot(slopes[0] ** 2, weights, model.ndim) > spread**2
+            ):
+                break
+        return Match(t, shift, model, seen, weights, residual, slopes, (t, t))
+
+    def _limits(self, match: Match) -> tuple[float, float]:
+        """The times between which the film looks as it does at its best, within the errors."""
+        best = self._scan.roughly(self._islands(match.t))[2]
+        share = match.seen.mean()
+        allowed = share * (4 * variance(match) / match.seen.sum() + self.error**2)
+        times = [t for t, _ in self._images]
+        is_like = [np.mean((image - best) ** 2) <= allowed for _, image in self._images]
+        unlike = [t for t, like in zip(times, is_like, strict=True) if not like]
+        low = max((t for t in unlike if t < match.t), default=0.0)
+        high = min((t for t in unlike if t > match.t), default=math.inf)
+        return low, high if self._films[-1].at_rest else min(high, times[-1])
+
+
+def covariance(slopes: Array, weights: Array) -> Array:
+    """Of the parameters, for residuals of unit variance; 0 for one that changes nothing."""
+    rows = slopes.reshape(len(slopes), -1)
+    normal = (rows * weights.ravel()) @ rows.T
+    sizes = np.sqrt(np.diag(normal))
+    scale = np.outer(*[np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 0)] * 2)
+    return np.linalg.pinv(normal * scale, 1e-6, hermitian=True) * scale
+
+
+def variance(match: Match) -> float:
+    """That of the residuals, times the number of neighbours that say the same as each."""
+    residual = match.residual * match.weights
+    square, alike = float(np.sum(residual**2)), 1.0
+    for axis in range(residual.ndim):
+        rows = np.moveaxis(residual, axis, -1).reshape(-1, n := residual.shape[axis])
+        sums = np.fft.irfft(np.sum(np.abs(np.fft.rfft(rows, 2 * n)) ** 2, axis=0))[1:n]
+        # Chance alone gives correlations of 1/√N, so the sum ends where they sink to that.
+        is_real = np.minimum.accumulate(sums) > 2 * square / math.sqrt(match.seen.sum())
+        alike *= 1 + 2 * sums[is_real].sum() / (square or 1)
+    return square / max(match.weights.sum() - len(match.slopes), 1) * alike
+
+
+def noise(match: Match) -> float:
+    """The data's scatter from point to point."""
+    return noise_of(match.residual, match.seen)
+
+
+def _lesser(a: Array, b: Array) -> Array:
+    """The mean of two differences, but no more than twice the lesser, which leaves out a jump."""
+    least = np.where(a * b > 0, 2 * np.minimum(np.abs(a), np.abs(b)), 0)
+    return ((a + b) / 2).clip(-least, least)
+
+
+def _slope(image: Array, axis: int, step: float) -> Array:
+    rows = np.moveaxis(image, -1 - axis, 0)
+    rises = np.diff(rows, axis=0, prepend=rows[:1], append=rows[-1:])
+    return np.moveaxis(_lesser(rises[:-1], rises[1:]), 0, -1 - axis) / step

@@ -1,0 +1,73 @@
+"""What an experimenter measures of a film: its particles, its coverage, and an image."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._numeric import Array
+from ..surfaces.geometry.maps.heights import MOST_POINTS
+from .kinds import kind_of
+
+PARTICLE_COLUMNS = ("volume", "x", "y", "height", "footprint", "diameter", "at_wall")
+_MARGIN = 3  # bare points round a film in its image
+
+
+def particles(film: Sequence[Any]) -> dict[str, Any]:
+    """`State.particles`."""
+    columns = zip(PARTICLE_COLUMNS, _rows(film).T, strict=False)
+    return {name: values.astype(bool if name == "at_wall" else float) for name, values in columns}
+
+
+def coverage(film: Sequence[Any], initial: Sequence[Any]) -> float:
+    """The share of the `field` of a run that a film hides."""
+    low, high = field(initial).T
+    is_round = getattr(initial[0], "axisymmetric", False)
+    area = math.pi * (high**2 - low**2) if is_round else high - low
+    return float(_rows(film)[:, -1].sum() / area.prod())
+
+
+def field(film: Sequence[Any]) -> Array:
+    """The limits along each axis: the film's walls, and where there is none, its own extent."""
+    points, walls = np.hstack([island.points[:-1] for island in film]), kind_of(film).walls(film)
+    return np.where(np.isfinite(walls), walls, np.c_[points.min(axis=1), points.max(axis=1)])
+
+
+def grid_over(film: Sequence[Any], steps: Sequence[float], limits: Sequence[Any]) -> list[Array]:
+    """The axes of an image: within any limits, and else from wall to wall or round the film."""
+    spans, walls = [], kind_of(film).walls(film)
+    for own, at_wall, step, given in zip(
+        field(film), np.isfinite(walls), steps, limits, strict=False
+    ):
+        low, high = np.where(at_wall, own, own + _MARGIN * step * np.array([-1, 1]))
+        if given is not None:
+            low, high = given
+        elif not at_wall[0]:  # so that a wall on the other side is on the grid
+            anchor = high if at_wall[1] else 0.0
+            low = anchor + step * math.floor((low - anchor) / step)
+        spans.append((low, high, step, math.floor((high - low) / step + 1e-6) + 1))
+    if math.prod(count for *_, count in spans) > MOST_POINTS:
+        raise ValueError(
+            f"the image is past the limit of {MOST_POINTS:,} points; widen the spacing"
+        )
+    return [np.minimum(low + step * np.arange(count), high) for low, high, step, count in spans]
+
+
+def image(film: Sequence[Any], axes: Sequence[Array], walls: Array) -> Array:
+    """The top of a film on any grid. Past a wall it is the film's mirror image."""
+    folded = [
+        np.unique(_folded(x, *pair), return_inverse=True)
+        for x, pair in zip(axes, walls, strict=True)
+    ]
+    heights = kind_of(film).top(film, [places for places, _ in folded])
+    return heights[np.ix_(*(order for _, order in folded[::-1]))]
+
+
+def _folded(x: Array, low: float, high: float) -> Array:
+    x = np.where(x < low, 2 * low - x, x)
+    return np.where(x > high, 2 * high - x, x).clip(low, high)
+
+
+def _rows(film: Sequence[Any]) -> Array:
+    return np.array(list(map(kind_of(film).particle, film)))

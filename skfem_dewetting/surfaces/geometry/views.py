@@ -1,0 +1,83 @@
+"""Surfaces as a microscope sees them: from above."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._numeric import Array, greater, kernel, lesser
+from .box import planes_of
+from .surface import Surface
+
+_ON_EDGE = 1e-9  # of a triangle: a point this far outside it is on it, so that none slips between
+
+
+def particle(surface: Surface) -> tuple[float, ...]:
+    """One island's row of `State.particles`, and then the substrate that it hides."""
+    points = np.array(surface.points)
+    volume, x, y, foot, seen = _integrals(points, np.array(surface.triangles.T, order="C"))
+    at_wall = any((points[w.axis] == w.level).any() for w in planes_of(surface.walls)[1:])
+    return volume, x, y, points[2].max(), foot, 2 * math.sqrt(seen / math.pi), at_wall, seen
+
+
+def walls(film: Sequence[Surface]) -> Array:
+    """The x and the y of the walls on either side, shaped (2, 2); infinite where there is none."""
+    box = film[0].walls
+    return np.array([box.x, box.y] if box else [(-np.inf, np.inf)] * 2)
+
+
+def top(film: Sequence[Surface], axes: Sequence[Array]) -> Array:
+    """The greatest height on a grid of rising x and y, in rows along x."""
+    x, y = axes
+    heights = np.zeros((y.size, x.size))
+    for island in film:
+        _raise_to(np.array(island.points), np.array(island.triangles.T, order="C"), x, y, heights)
+    return heights
+
+
+@kernel
+def _integrals(points: Array, triangles: np.ndarray) -> tuple[float, ...]:
+    """The volume, the x and y of its centroid, and the areas under it and seen from above."""
+    volume = x = y = foot = seen = 0.0
+    for k in range(triangles.shape[0]):
+        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
+        xa, xb, xc = (
+            points[0, a] - points[0, 0],
+            points[0, b] - points[0, 0],
+            points[0, c] - points[0, 0],
+        )
+        ya, yb, yc = (
+            points[1, a] - points[1, 0],
+            points[1, b] - points[1, 0],
+            points[1, c] - points[1, 0],
+        )
+        za, zb, zc = points[2, a], points[2, b], points[2, c]
+        shadow, z = ((xb - xa) * (yc - ya) - (xc - xa) * (yb - ya)) / 2, za + zb + zc
+        volume, foot, seen = volume + shadow * z / 3, foot + shadow, seen + greater(shadow, 0.0)
+        x += shadow * (xa * (za + z) + xb * (zb + z) + xc * (zc + z)) / 12
+        y += shadow * (ya * (za + z) + yb * (zb + z) + yc * (zc + z)) / 12
+    return volume, points[0, 0] + x / volume, points[1, 0] + y / volume, foot, seen
+
+
+@kernel
+def _raise_to(points: Array, triangles: np.ndarray, x: Array, y: Array, heights: Array) -> None:
+    for k in range(triangles.shape[0]):
+        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
+        xa, xb, xc = points[0, a], points[0, b], points[0, c]
+        ya, yb, yc = points[1, a], points[1, b], points[1, c]
+        shadow = (xb - xa) * (yc - ya) - (xc - xa) * (yb - ya)
+        if not shadow > 0:
+            continue
+        first = np.searchsorted(x, lesser(xa, lesser(xb, xc)))
+        east, north = greater(xa, greater(xb, xc)), greater(ya, greater(yb, yc))
+        j = np.searchsorted(y, lesser(ya, lesser(yb, yc)))
+        while j < y.size and y[j] <= north:
+            i = first
+            while i < x.size and x[i] <= east:
+                v = ((x[i] - xa) * (yc - ya) - (xc - xa) * (y[j] - ya)) / shadow
+                w = ((xb - xa) * (y[j] - ya) - (x[i] - xa) * (yb - ya)) / shadow
+                if lesser(lesser(v, w), 1 - v - w) >= -_ON_EDGE:
+                    z = (1 - v - w) * points[2, a] + v * points[2, b] + w * points[2, c]
+                    heights[j, i] = greater(heights[j, i], z)
+                i += 1
+            j += 1
