@@ -59,11 +59,10 @@ def _annealed(name: str) -> tuple[object, sd.State, float]:
     return film, sd.simulate(film, material, t_end=t, tol=tol, save_at=[]).final, t
 
 
-def retraction(
-    name: str, seed: int, vary: tuple[str, ...] = ("diffusivity", "young_angle")
-) -> sd.Fit:
-    """An edge or a patch at 115°, from a much finer run, as a noisy scan in a frame of its own."""
-    film, state, t = _annealed(name)
+@cache
+def _scanned(name: str, seed: int) -> object:
+    """As a noisy scan in a frame of its own."""
+    film, state, _ = _annealed(name)
     heights = state.heights(0.08)
     scan = noisy(heights, heights.max(), seed)
     if name == "edge":
@@ -75,6 +74,12 @@ def retraction(
     else:
         with warnings.catch_warnings(action="ignore"):  # of its levelling
             after = sd.Surface.from_heights(scan, 0.08)
+    return after
+
+
+def retraction(name: str, seed: int, vary: tuple = ("diffusivity", "young_angle")) -> sd.Fit:
+    """An edge or a patch at 115°, from a much finer run."""
+    (film, _, t), after = _annealed(name), _scanned(name, seed)
     guess = sd.Material(young_angle=np.radians(95 if len(vary) > 1 else 115))
     return sd.fit(film, after, guess, t=t, vary=vary)
 

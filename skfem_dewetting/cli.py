@@ -92,7 +92,7 @@ def _parser() -> argparse.ArgumentParser:
 
     sub = command(files.image_command)
     sub.add_argument("folder", type=Path, help="the folder of a run")
-    sub.add_argument("-o", "--output", type=Path, required=True, help="a .gsf or a .txt file")
+    sub.add_argument("-o", "--output", type=Path, required=True, help=".gsf, or .txt for curves")
     sub.add_argument("--unit", required=True, help="the run's unit of length, such as nm")
     sub.add_argument("--t", type=float, help="a time that was saved; by default the last")
     sub.add_argument("--spacing", type=float, help="between the points; by default for 512 across")

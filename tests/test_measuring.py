@@ -91,9 +91,9 @@ def test_an_image_runs_from_wall_to_wall_and_has_limits():
         film.heights(1, x=(3, 2))
 
 
-@pytest.mark.parametrize("name", ["a.gsf", "a.txt"])
 @pytest.mark.filterwarnings("ignore:a.")
-def test_the_command_writes_an_image_with_its_units(name, capsys):
+def test_the_command_writes_an_image_with_its_units(capsys):
+    name = "a.gsf"
     film = [cap(60, 300, 1000), mapped(cap(60, 300, 200), shift=(30, 9, 0))]
     sd.simulate(film, at_angle(60), t_end=2, save_at=[1, 2], tol=3e-3, output="run")
     assert main(["image", "run", "-o", name, "--unit", "nm", "--t", "1"]) == 0

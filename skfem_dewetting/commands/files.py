@@ -92,10 +92,9 @@ def image_command(options: argparse.Namespace) -> int:
             raise ValueError(
                 f"no state was saved at t = {options.t:g}; the nearest is at {state.t:.6g}"
             )
-    film, suffix = state.islands, path.suffix.lower()
-    suffixes = (".gsf", ".txt") if isinstance(film[0], Surface) else (".txt",)
-    if suffix not in suffixes:
-        raise ValueError(f"the image of this run must end in {' or '.join(suffixes)}, not {path}")
+    film = state.islands
+    if path.suffix.lower() != (suffix := ".gsf" if isinstance(film[0], Surface) else ".txt"):
+        raise ValueError(f"the image of this run must end in {suffix}, not {path}")
     spacing = positive(
         "--spacing", options.spacing or np.ptp(measuring.field(film), axis=1).max() / _SIDE
     )
@@ -103,7 +102,7 @@ def image_command(options: argparse.Namespace) -> int:
     if min(map(len, axes)) < 3:
         raise ValueError(f"a spacing of {spacing:g} leaves under three points; use a smaller one")
     with new_file(path, options.overwrite) as temporary:
-        write_image(temporary, suffix, state.heights(spacing), axes, unit, factor(unit, "m"))
+        write_image(temporary, state.heights(spacing), axes, unit, factor(unit, "m"))
     print(f"Wrote {path}: t = {state.t:.6g}, {' × '.join(str(x.size) for x in axes)} points")
     return 0
 

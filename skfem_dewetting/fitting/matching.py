@@ -16,6 +16,8 @@ from .scan import Scan, noise_of
 _PAST = (
     2.0  # the run goes on to this many times the best time, and keeps its films from the inverse
 )
+_LOOKS = 1.4  # the factor on the time from one rough look to the next
+_SIGNIFICANT = 3.0  # standard errors
 _NUDGE = 0.06  # in the logarithm of the time, for the derivative
 _ROUNDS, _SETTLED = 12, 2e-3  # of refining; a step in that logarithm that is no longer worth taking
 _HUBER = 2.0  # times the typical residual; a larger one counts less than its square
@@ -53,7 +55,7 @@ class Matcher:
         """At the best time, or at a given one."""
         if t is not None:
             return self._refined(t, self._scan.roughly(self._islands(t))[1], False)
-        match = self._refined(*self._searched(), True)
+        match = self._unshifted(self._refined(*self._searched(), True))
         return match._replace(limits=self._limits(match))
 
     def _searched(self) -> tuple[float, Array]:
@@ -63,8 +65,10 @@ class Matcher:
         least, best = change, (0.0, shift)
         self._images.append((0.0, start))
         for _, film in self._steps:
-            cost, shift, image = scan.roughly(state_of(film).islands)
             self._films.append(film)
+            if film.t < _LOOKS * self._images[-1][0] and not film.at_rest:
+                continue
+            cost, shift, image = scan.roughly(state_of(film).islands)
             self._images.append((film.t, image))
             if cost < least or not best[0]:
                 least, best = cost, (film.t, shift)
@@ -113,6 +117,23 @@ class Matcher:
             ):
                 break
         return Match(t, shift, model, seen, weights, residual, slopes, (t, t))
+
+    def _unshifted(self, match: Match) -> Match:
+        """Take back any shift from wall to wall that the data do not show, as it blurs the time."""
+        errors, moved = covariance(match.slopes, match.weights), match.shift - self._scan.offset
+        is_chance = moved**2 < _SIGNIFICANT**2 * np.diag(errors)[1:-1] * variance(match)
+        if not (is_chance := is_chance & self._scan.is_walled).any():
+            return match
+        rows, slopes = 1 + np.flatnonzero(is_chance), match.slopes.copy()
+        step = -errors[:, rows] @ np.linalg.pinv(errors[np.ix_(rows, rows)]) @ moved[is_chance]
+        change, slopes[rows] = np.tensordot(step, match.slopes, 1), 0
+        return match._replace(
+            t=match.t * math.exp(step[0]),
+            shift=match.shift + step[1:-1],
+            model=match.model + change,
+            residual=match.residual - change,
+            slopes=slopes,
+        )
 
     def _limits(self, match: Match) -> tuple[float, float]:
         """The times between which the film looks as it does at its best, within the errors."""

@@ -25,6 +25,7 @@ class Scan:
         #: What to add to the places of the data to get those of the model, before any fit.
         self.offset = _offset(before, after, self.walls, own)
         self.may_shift = not getattr(before[0], "axisymmetric", False)
+        self.is_walled = (np.isfinite(self.walls) & np.isfinite(own)).any(axis=1)
         self.is_continuous = not kind.has_contacts(after)
         wanted = measuring.field(before) - self.offset[:, None]
         self.axes = _grid(after, np.where(np.isfinite(own), own, wanted), np.isfinite(own))

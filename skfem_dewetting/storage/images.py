@@ -9,20 +9,15 @@ from .._numeric import Array
 
 
 def write_image(
-    path: Path, suffix: str, heights: Array, axes: Sequence[Array], unit: str, metres: float
+    path: Path, heights: Array, axes: Sequence[Array], unit: str, metres: float
 ) -> None:
-    """A map as Gwyddion's simple field or its text matrix, and a profile as two columns."""
+    """A map as Gwyddion's simple field, and a profile as two columns of text."""
     if heights.ndim == 1:
         header = f"x ({unit})\theight ({unit})"
         np.savetxt(path, np.c_[axes[0], heights], "%.9g", "\t", header=header, encoding="utf-8")
         return
     (west, _, *_), (*_, north) = axes
     width, depth = (x.size * (x[1] - x[0]) for x in axes)
-    if suffix != ".gsf":  # a matrix is read back with its first row at y = 0
-        sides = f"Width: {width:.9g} {unit}\nHeight: {depth:.9g} {unit}"
-        header = f"Channel: Height\n{sides}\nValue units: m"
-        np.savetxt(path, metres * heights, "%.7g", "\t", header=header, encoding="utf-8")
-        return
     fields = {
         "XRes": heights.shape[1],
         "YRes": heights.shape[0],
