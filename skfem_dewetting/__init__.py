@@ -21,6 +21,7 @@ from .run.state import State
 from .simulation import evolve, resume, simulate
 from .stepping.film import Event
 from .studies import Convergence, convergence
+from .substrates.substrate import Substrate
 from .surfaces.geometry.box import Box
 from .surfaces.geometry.surface import Surface
 from .sweeps.sweep import sweep
@@ -40,6 +41,7 @@ __all__ = [
     "Result",
     "SimulationError",
     "State",
+    "Substrate",
     "Surface",
     "SweepTable",
     "Wall",

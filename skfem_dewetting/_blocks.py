@@ -28,11 +28,6 @@ def scaled(a: Matrix, factor: Pair) -> Matrix:
     return tuple(times(row, factor) for row in a)
 
 
-def diagonal(a: Vector) -> Matrix:
-    """The matrix with a vector on its diagonal."""
-    return tuple(tuple(x if i == j else 0 for j in range(len(a))) for i, x in enumerate(a))
-
-
 def apply(a: Matrix, v: Vector) -> Vector:
     """A v."""
     return tuple(_dot(row, v) for row in a)

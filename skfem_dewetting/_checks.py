@@ -46,6 +46,13 @@ def true_or_false(name: str, value: Any) -> bool:
     return bool(value)
 
 
+def steps_of(spacing: Any) -> tuple[float, float]:
+    """The steps along x and y, from one number or two."""
+    is_pair = isinstance(spacing, list | tuple | np.ndarray) and np.shape(spacing) == (2,)
+    along_x, along_y = spacing if is_pair else (spacing, spacing)
+    return positive("spacing", along_x), positive("spacing", along_y)
+
+
 def checked_limits(name: str, given: Any) -> tuple[float, float] | None:
     """Return a pair of finite numbers that rise, or None for none."""
     if given is None:

@@ -63,6 +63,7 @@ def manifold_distance(a: Islands, b: Islands) -> float:
     ----------
     a, b : Curve, Surface, or a sequence of either
         Two films of one kind. They may overhang, and differ in their numbers of nodes and islands.
+        On a curved substrate, their heights above it are compared.
 
     Returns
     -------
@@ -70,4 +71,7 @@ def manifold_distance(a: Islands, b: Islands) -> float:
         The area of the symmetric difference; for axisymmetric films and surfaces, its volume.
     """
     kind = kind_of(first := islands_of(a, "a"))
-    return kind.distance(first, kind.islands(b, "b"))
+    second = kind.islands(b, "b")
+    if bool(first[0].substrate) != bool(second[0].substrate):
+        raise ValueError("only one of the films is on a Substrate; lay the other on it too")
+    return kind.distance(first, second)

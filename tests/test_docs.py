@@ -85,6 +85,7 @@ def test_the_reference_has_every_public_name_with_its_true_arguments():
 
 # The long examples run here on smaller films.
 SMALLER = {
+    "pits": (1, 3e-3),
     "nickel": (6, (0.1, 1)),
     "square": (64, (10, 100)),
     "continuous_film": (45, (10, 50)),

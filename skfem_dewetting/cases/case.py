@@ -16,6 +16,7 @@ from .files import read_tables
 from .films import islands_from
 from .materials import material_from
 from .schema import Section
+from .substrates import substrate_from
 
 _RUN_KEYS: dict[str, Any] = {
     "t_end": float,
@@ -69,7 +70,7 @@ class Case:
     def settings(self) -> Settings:
         """Build and check the run."""
         root = Section(self.data)
-        root.allow(["film", "material", "run", "output", "sweep"])
+        root.allow(["film", "substrate", "material", "run", "output", "sweep"])
         run = root.section("run")
         run.allow(_RUN_KEYS)
         options = run.present(**_RUN_KEYS)
@@ -89,6 +90,9 @@ class Case:
             check_segments(
                 segments := segments + sum(island.points.shape[1] - 1 for island in more)
             )
+        if "substrate" in root:
+            substrate = substrate_from(root.section("substrate"), self.folder)
+            islands = [island.on(substrate) for island in islands]
         return Settings.checked(islands, material, **options)
 
     def pictures(self) -> dict[str, bool]:

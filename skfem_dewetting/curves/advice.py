@@ -27,11 +27,18 @@ def check_supported(film: Sequence[Curve], material: Material, scheme: str, back
         "walls": any(curve.left or curve.right or curve.axisymmetric for curve in film),
         "axisymmetric": film[0].axisymmetric,
         "willmore": material.willmore_length > 0,
+        "substrate": film[0].substrate is not None,
     }
     if needs["axisymmetric"] and needs["willmore"]:
         raise ValueError("the Willmore term is for planar films only; set willmore_length=0")
-    if scheme in ("sp", "sp2") and (needs["axisymmetric"] or needs["willmore"]):
-        case = "with a Willmore term" if needs["willmore"] else "for axisymmetric films"
+    unproved = {
+        "willmore": "with a Willmore term",
+        "axisymmetric": "for axisymmetric films",
+        "substrate": "on a curved substrate",
+    }
+    for case in (
+        case for name, case in unproved.items() if needs[name] and scheme in ("sp", "sp2")
+    ):
         raise ValueError(
             f'the proof of the scheme {scheme!r} does not hold {case}; use "adaptive", which '
             "enforces the volume and the energy"

@@ -31,11 +31,13 @@ def equilibria_of(
 ) -> list[Curve]:
     """For each island that has one, the equilibrium in its place with `growth` times its volume.
 
-    A ring has none, and that of a film between two walls is not known.
+    A ring has none, and that of a film between two walls or on a curved substrate is not known.
     """
     placed, unit_island = [], cache(partial(_unit_island, material, n))
     for island in islands:
         ends, (west, east) = ends_of(island), island.contact_points
+        if ends.substrate:
+            continue
         if all(ends.walls) or (ends.axisymmetric and west) or (unit := unit_island(ends)) is None:
             continue
         points = unit * (growth * island.volume) ** (1 / (2 + ends.axisymmetric))

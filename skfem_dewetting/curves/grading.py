@@ -6,7 +6,7 @@ but the shallow valley behind a rim decides when a film breaks, and needs more n
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,7 +67,7 @@ def most_added(shape: Shape, tol: float, cap: float) -> int:
 
 def regraded(shape: Shape, resolution: Resolution, f: float, cap: float) -> Array | None:
     """Fractional node numbers for a better mesh, or None if the present one will do."""
-    sizes, h, worst, needed = _sizes(shape.points, *_rule(shape, f, cap), *resolution, math.inf)
+    sizes, h, worst, needed = _wanted(shape, *_rule(shape, f, cap), *resolution, math.inf)
     if worst < _TOO_LONG and h.size < _TOO_MANY * needed:
         return None
     return places(shape.points, 2 * h / (sizes[:-1] + sizes[1:]))
@@ -104,7 +104,7 @@ class Division(NamedTuple):
         """Plan the division that gives a polygon the fineness `f`."""
         rule = _rule(shape, f, cap)
         _, thickness, _, _, growth = rule
-        ends, h, _, _ = _sizes(shape.points, *rule, math.inf, thickness, thickness)
+        ends, h, _, _ = _wanted(shape, *rule, math.inf, thickness, thickness)
         peak = (ends[:-1] + ends[1:] + growth * h) / 2
         rising = np.log(peak / ends[:-1]) / growth
         total = rising + np.log(peak / ends[1:]) / growth
@@ -129,6 +129,16 @@ def _rule(shape: Shape, f: float, cap: float) -> tuple[float, float, float, floa
     thickness = shape.bulk / length
     growth = min(_GROWTH * f, _MOST_GROWTH)
     return f, thickness, _CORNER * f * thickness, min(length / FEWEST_SEGMENTS, cap), growth
+
+
+def _wanted(shape: Shape, *rule: Any) -> tuple[Array, Array, float, float]:
+    """`_sizes`. On a substrate, segments must follow both the surface and the film's thickness."""
+    level = _sizes(shape.points, *rule)
+    if not shape.ends.substrate:
+        return level
+    sizes, h, _, _ = _sizes(shape.true, *rule)
+    ratios = 2 * h / ((sizes := np.minimum(sizes, level[0]))[:-1] + sizes[1:])
+    return sizes, h, ratios.max(), ratios.sum()
 
 
 @kernel

@@ -9,12 +9,13 @@ from .._checks import check_segments
 from ..physics.material import Material, is_strong, table_of
 from ..stepping.film import Film
 from ..stepping.model import Recipe
+from ..substrates.substrate import Substrate
 from .advice import check_affordable, check_supported, coarseness_warning
 from .equilibrium import equilibrium_energy
 from .fem.assembled import FormsBackend
 from .fem.compiled import CompiledBackend
 from .fem.problem import Backend
-from .geometry.curve import Curve, as_islands, ends_of_film
+from .geometry.curve import Curve, as_islands, ends_of, ends_of_film, level_of, trusted_curve
 from .geometry.distance import distance
 from .geometry.validation import check_apart
 from .geometry.views import particle, top, walls
@@ -28,11 +29,15 @@ _BACKENDS: dict[str, Callable[[], Backend]] = {"compiled": CompiledBackend, "for
 islands = as_islands
 
 
+def laid_on(film: Sequence[Curve], substrate: Substrate) -> tuple[Curve, ...]:
+    return tuple(trusted_curve(level_of(c), ends_of(c)._replace(substrate=substrate)) for c in film)
+
+
 def check(film: Sequence[Curve], recipe: Recipe) -> None:
     table_of(recipe.material)  # which refuses an energy for 3D
     check_segments(sum(island.n for island in film))
     ends_of_film(film)  # for its checks
-    check_apart([island.points for island in film])
+    check_apart(list(map(level_of, film)))
     check_supported(film, recipe.material, recipe.scheme, recipe.backend)
     if recipe.chooses_mesh:
         check_affordable(film, recipe.material, recipe.tol)
@@ -53,7 +58,7 @@ def doubts(film: Sequence[Curve], recipe: Recipe) -> list[str]:
 
 
 def has_contacts(film: Sequence[Curve]) -> bool:
-    return any(not island.points[-1].all() for island in film)
+    return any(not level_of(island)[-1].all() for island in film)
 
 
 def thickness(island: Curve) -> float:

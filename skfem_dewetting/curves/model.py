@@ -23,7 +23,7 @@ class CurveModel:
     def __init__(
         self, material: Material, backend: Backend, mesher: Mesher, ends: Ends = FREE
     ) -> None:
-        self.solve, self._ends = Solver(material, backend, ends.axisymmetric), ends
+        self.solve, self._ends = Solver(material, backend, ends), ends
         self.tended = mesher.tended
         self._material, self._mesher, self._rate = material, mesher, relaxation_rate(material)
 

@@ -13,15 +13,17 @@ from ..stepping.model import Extent
 from .bending import bending_of
 from .geometry import polyline
 from .geometry.crossing import outermost_crossing
-from .geometry.curve import Curve, ends_of_film, trusted_curve
+from .geometry.curve import Curve, ends_of_film, level_of, trusted_curve
 from .geometry.ends import FREE, Ends
 from .geometry.measures import Measures, measure, swept_share
 from .geometry.resampling import end_angle
 from .geometry.revolution import neck, revolved_volume
 from .geometry.topology import in_contact
+from .shearing import lifted, lifted_end_angle, spline_of
 
 _COLLAPSED = 1e-13  # of the curve's length; a segment this short has lost its direction
 _ROUNDING = 2e-15  # of the lengths that add up to the energy
+_LIFTED = 30.0
 # Between two walls, the film under the surface's relief plays no part. So errors are judged by a
 # layer of so many times that relief, but of at least this share of the film.
 _LAYER, _THINNEST_LAYER = 10.0, 0.001
@@ -43,23 +45,31 @@ class Shape(NamedTuple):
     ) -> "Shape":
         """Measure a curve, after stretching it in place to the `volume` if there is one."""
         points = np.ascontiguousarray(points)  # any other layout would compile all kernels anew
-        table = table_of(material)
+        table, true = table_of(material), points
         if ends.axisymmetric:
             volume, measures = revolved_volume(points, volume or 0.0), measure(points)
             covered = math.pi * (measures.x_right + measures.x_left)
-            energy = _surface_energy(table if len(table) > 1 else None, points, True)
         else:
             measures, covered = measure(points, volume or 0.0), 1.0
             volume = measures.area
-            energy = measures.length if len(table) == 1 else _surface_energy(table, points, False)
-        energy -= material.sigma * covered * (measures.x_right - measures.x_left)
+        energy = -material.sigma * covered * (measures.x_right - measures.x_left)
+        if ends.substrate:
+            true, excess = lifted(ends.substrate, points)
+            energy -= material.sigma * excess
+        if len(table) > 1 or ends.axisymmetric or ends.substrate:
+            energy += _surface_energy(table if len(table) > 1 else None, true, ends.axisymmetric)
+        else:
+            energy += measures.length
         if material.willmore_length:
-            energy += material.willmore_length**2 * bending_of(points, ends.left, ends.right)[0]
+            energy += material.willmore_length**2 * bending_of(true, ends.left, ends.right)[0]
         bulk = measures.area
         if ends is not FREE:
             energy += _boundary_energy(points, ends)
             if ends.left and ends.right:
-                layer = _LAYER * float(np.ptp(points[1])) * measures.length
+                relief = float(np.ptp(points[1]))
+                if ends.substrate:
+                    relief = max(relief, float(np.ptp(true[1])))
+                layer = _LAYER * relief * measures.length
                 bulk = min(bulk, max(layer, _THINNEST_LAYER * bulk))
         return tuple.__new__(cls, (points, measures, energy, volume, bulk, ends))
 
@@ -67,9 +77,18 @@ class Shape(NamedTuple):
     def energy_ceiling(self) -> float:
         measures = self.measures
         lengths = measures.length + abs(measures.x_left)
+        if self.ends.substrate:  # whose height and length are looked up with rounding of their own
+            lengths *= _LIFTED
         if self.ends.axisymmetric:
             lengths *= 2 * math.pi * measures.east
         return self.energy + _ROUNDING * (lengths + abs(self.energy))
+
+    @property
+    def true(self) -> Array:
+        """The nodes in space. `points` has their heights above the substrate."""
+        return (
+            lifted(self.ends.substrate, self.points)[0][:2] if self.ends.substrate else self.points
+        )
 
     @property
     def area(self) -> float:
@@ -120,10 +139,15 @@ class Shape(NamedTuple):
         return swept_share(before, after, self.measures.length, self.bulk)
 
     def doubt(self) -> float:
-        return polyline.chord_gaps(self.points) / self.bulk
+        return polyline.chord_gaps(self.true) / self.bulk
 
     def public(self) -> Curve:
         return trusted_curve(self.points, self.ends)
+
+    def _end_angle(self, direction: int) -> float:
+        if substrate := self.ends.substrate:
+            return lifted_end_angle(*spline_of(substrate), self.points, direction)
+        return end_angle(self.points, direction)
 
     @staticmethod
     def summary(shapes: Sequence["Shape"]) -> tuple[float, ...]:
@@ -136,7 +160,7 @@ class Shape(NamedTuple):
             ratio = max(ratio, measures.longest / measures.shortest)
             segments += points.shape[1] - 1
         first, last = shapes[0], shapes[-1]
-        angles = end_angle(first.points, 1), end_angle(last.points, -1)
+        angles = first._end_angle(1), last._end_angle(-1)
         contacts = first.measures.x_left, last.measures.x_right, *angles
         return (energy, area, ratio, *contacts, len(shapes), segments, volume)
 
@@ -145,7 +169,8 @@ def shapes_of(film: Sequence[Curve], material: Material) -> tuple[Shape, ...]:
     """The shapes of a film's islands, on copies of their points."""
     ends = ends_of_film(film)
     return tuple(
-        Shape.of(np.array(c.points), material, None, ends.of_island(c.points)) for c in film
+        Shape.of(np.array(points), material, None, ends.of_island(points))
+        for points in map(level_of, film)
     )
 
 

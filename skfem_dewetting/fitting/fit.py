@@ -150,6 +150,8 @@ def fit(
     data = islands_of(getattr(after, "islands", after), "after")
     if kind_of(data) is not settings.kind:
         raise ValueError("before and after must both be curves, or both surfaces")
+    if bool(data[0].substrate) != bool(settings.film[0].substrate):
+        raise ValueError("only one of the films is on a Substrate; lay the other on it too")
     settings.warn()
     scan, fixed = Scan(settings.film, data), None if "diffusivity" in names else t
 

@@ -24,7 +24,8 @@ class Scan:
         self.walls, own = kind.walls(before), kind.walls(after)
         #: What to add to the places of the data to get those of the model, before any fit.
         self.offset = _offset(before, after, self.walls, own)
-        self.may_shift = not getattr(before[0], "axisymmetric", False)
+        self.may_shift = not (before[0].substrate or getattr(before[0], "axisymmetric", False))
+        self.offset *= self.may_shift
         self.is_walled = (np.isfinite(self.walls) & np.isfinite(own)).any(axis=1)
         self.is_continuous = not kind.has_contacts(after)
         wanted = measuring.field(before) - self.offset[:, None]
@@ -95,7 +96,7 @@ def _offset(before: Sequence[Any], after: Sequence[Any], walls: Array, own: Arra
                 for found in map(measuring.particles, (before, after))
             )
             offset[axis] = first - second
-    return 0 * offset if getattr(before[0], "axisymmetric", False) else offset
+    return offset
 
 
 def _grid(after: Sequence[Any], wanted: Array, at_wall: np.ndarray) -> list[Array]:

@@ -80,8 +80,8 @@ def _at(table: Array, p: tuple[float, float, float]) -> tuple[float, ...]:
     if face < 0:
         return math.nan, math.nan, math.nan, math.nan, math.nan, math.nan
     axis, per_unit = face // 2, (table.shape[1] - 3) / 2
-    a, a1, a2 = _splines((u + 1) * per_unit - i)
-    b, b1, b2 = _splines((v + 1) * per_unit - j)
+    a, a1, a2 = splines((u + 1) * per_unit - i)
+    b, b1, b2 = splines((v + 1) * per_unit - j)
     g = gu = gv = guu = guv = gvv = 0.0
     for r in range(4):
         value = slope = bend = 0.0
@@ -100,7 +100,7 @@ def _at(table: Array, p: tuple[float, float, float]) -> tuple[float, ...]:
 
 
 @inlined
-def _splines(t: float) -> tuple[tuple[float, ...], ...]:
+def splines(t: float) -> tuple[tuple[float, ...], ...]:
     """The four cubic B-splines on a cell, and their first and second derivatives."""
     s = 1 - t
     return (

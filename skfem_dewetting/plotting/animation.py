@@ -11,11 +11,12 @@ from ..physics.material import Material, is_sharp
 from ..run.state import State
 from ..surfaces.geometry.surface import Surface
 from .figures import BLUE, PALE, new_figure, tidy, time_label
-from .films import bounds, draw_islands, draw_walls
-from .solids import Stage, draw_surfaces
+from .films import bounds, draw_islands, draw_substrate, draw_walls
+from .solids import Stage
 
 _MOST_FRAMES = 200
 _WIDTH = 8.0  # inches
+_FLATTEST = 0.05  # a picture's height over its width
 
 
 def write_gif(path: Path, states: Sequence[State], material: Material) -> None:
@@ -51,11 +52,11 @@ def write_gif(path: Path, states: Sequence[State], material: Material) -> None:
 
 
 def _section(films: list[Any]) -> tuple[Any, Callable[..., Any]]:
-    west, east, top = bounds(films)
-    top = max(top, (east - west) / 20)
-    figure = new_figure((_WIDTH, min(5.0, 1.0 + _WIDTH * top / (east - west))), managed=False)
-    axes = figure.subplots()
-    axes.set(xlim=(west, east), ylim=(0, top), aspect="equal")
+    view = bounds(films)
+    height = _WIDTH * max(view.height / view.width, _FLATTEST)
+    figure = new_figure((_WIDTH, min(5.0, 1.0 + height)), managed=False)
+    draw_substrate(axes := figure.subplots(), view, films[0])
+    view.show(axes, _FLATTEST)
     tidy(axes, "$r$" if films[0][0].axisymmetric else "$x$", "$y$")
     draw_walls(axes, films[0])
     return figure, partial(draw_islands, facecolor=PALE, edgecolor=BLUE)
@@ -65,4 +66,4 @@ def _stage(films: list[Any], faceted: bool) -> tuple[Any, Callable[..., Any]]:
     stage = Stage(films)
     figure = new_figure((_WIDTH, min(5.0, 0.4 + _WIDTH * stage.aspect)), managed=False)
     stage.set_up(figure.subplots())
-    return figure, partial(draw_surfaces, faceted=faceted)
+    return figure, partial(stage.draw, faceted=faceted)

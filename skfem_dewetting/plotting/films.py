@@ -3,18 +3,42 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._numeric import Array
-from ..curves.geometry.curve import Curve, ends_of_film
+from ..curves.geometry.curve import Curve, ends_of_film, section
 from ..curves.geometry.ends import outline
 from ..run.state import State
 from .figures import GREY
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+class View(NamedTuple):
+    """The limits of a picture of curves."""
+
+    west: float
+    east: float
+    bottom: float
+    top: float
+
+    @property
+    def width(self) -> float:
+        """From west to east."""
+        return self.east - self.west
+
+    @property
+    def height(self) -> float:
+        """From bottom to top."""
+        return self.top - self.bottom
+
+    def show(self, axes: Axes, least: float = 0.0) -> None:
+        """Set the limits of some axes, at true aspect and at `least` a share as high as wide."""
+        top = max(self.top, self.bottom + least * self.width)
+        axes.set(xlim=self[:2], ylim=(self.bottom, top), aspect="equal")
 
 
 def draw_islands(axes: Axes, islands: Iterable[Curve], lift: float = 0.0, **style: Any) -> Any:
@@ -38,22 +62,35 @@ def draw_walls(axes: Axes, film: Sequence[Curve]) -> None:
         axes.axvline(x, color="#999999", linewidth=2.5, zorder=3, label=None if k else "wall")
 
 
+def draw_substrate(axes: Axes, view: View, film: Sequence[Curve], lift: float = 0.0) -> None:
+    """Fill a curved substrate, down to the bottom of a view."""
+    if substrate := film[0].substrate:
+        x = np.linspace(view.west, view.east, 1000)
+        top = substrate(np.abs(x) if film[0].axisymmetric else x)
+        axes.fill_between(x, view.bottom + lift, top + lift, fc="#e2e2e2", ec="#999999", zorder=0)
+
+
 def _sections(curve: Curve) -> list[Array]:
     if not curve.axisymmetric:
-        return [outline(curve.points)]
-    image = curve.points[:, ::-1] * [[-1], [1]]
-    if curve.points[0, 0] == 0:
-        return [outline(np.hstack([image, curve.points[:, 1:]]))]
-    return [outline(image), outline(curve.points)]
+        return [section(curve)]
+    mirror = np.array([[-1], [1]])
+    if curve.points[0, 0] == 0 and not curve.substrate:
+        return [outline(np.hstack([mirror * curve.points[:, ::-1], curve.points[:, 1:]]))]
+    return [mirror * section(curve), section(curve)]
 
 
-def bounds(films: Iterable[Sequence[Curve]]) -> tuple[float, float, float]:
-    """The west, east and top of a view that holds all the films, with a margin."""
-    sections = [points for film in films for curve in film for points in _sections(curve)]
-    boxes = np.array([(points[0].min(), *points.max(axis=1)) for points in sections])
-    west, east, top = boxes[:, 0].min(), boxes[:, 1].max(), boxes[:, 2].max()
+def bounds(films: Iterable[Sequence[Curve]]) -> View:
+    """A view that holds all the films, with a margin."""
+    curves = [curve for film in films for curve in film]
+    points = np.hstack([points for curve in curves for points in _sections(curve)])
+    (west, low), (east, top) = points.min(axis=1), points.max(axis=1)
     margin = 0.03 * (east - west)
-    return west - margin, east + margin, 1.08 * top
+    if substrate := curves[0].substrate:
+        x = np.linspace(west, east, 1000)
+        under = substrate(np.abs(x) if curves[0].axisymmetric else x)
+        low, top = min(low, under.min()), max(top, under.max())
+        low -= 0.08 * (top - low)
+    return View(west - margin, east + margin, low, top + 0.08 * (top - low))
 
 
 def evenly_by_change(states: Sequence[State], count: int) -> list[State]:

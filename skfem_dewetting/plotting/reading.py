@@ -12,14 +12,13 @@ from ..curves.geometry.ends import outline
 from ..surfaces.geometry.maps.heights import HeightMap
 from ..surfaces.geometry.surface import Surface, mesh_of
 from .figures import BLUE, GREY, ORANGE, PALE, new_figure, tidy
-from .films import bounds, draw_islands, draw_walls
-from .solids import Stage, draw_surfaces
+from .films import bounds, draw_islands, draw_substrate, draw_walls
+from .solids import Stage
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_LABELS = 20
-
 _MOST_PIXELS = 1500  # along a side of a map; a picture shows no more
 
 
@@ -50,13 +49,14 @@ def reading_figure(
         axes.set_title("As measured", loc="left")
         tidy(axes, f"$x${suffix}", f"height{suffix}")
     if film:
-        axes, (west, east, top) = panels[-1], bounds([film])
+        axes, view = panels[-1], bounds([film])
+        draw_substrate(axes, view, film)
         draw_islands(axes, film, facecolor=PALE, edgecolor=BLUE, linewidth=0.8)
         draw_walls(axes, film)
         for k, island in enumerate(film if 1 < len(film) <= _MOST_LABELS else ()):
             place = sum(island.contact_points) / 2, island.points[1].max()
             axes.annotate(str(k), place, (0, 3), textcoords="offset points", ha="center")
-        axes.set(xlim=(west, east), ylim=(0, max(1.2 * top, (east - west) / 12)), aspect="equal")
+        view._replace(top=view.bottom + 1.2 * view.height).show(axes, 1 / 12)
         axes.set_title("The film, to scale", loc="left")
         tidy(axes, f"$x${suffix}", f"$y${suffix}")
     return figure
@@ -83,8 +83,8 @@ def surfaces_figure(raw: HeightMap | None, film: Sequence[Surface], unit: str) -
         panels[0].set_title("As measured, with the contact lines", loc="left")
         tidy(panels[0], f"$x${suffix}", f"$y${suffix}")
     if film:
-        Stage([film]).set_up(panels[-1])
-        draw_surfaces(panels[-1], film)
+        (stage := Stage([film])).set_up(panels[-1])
+        stage.draw(panels[-1], film)
         sides = np.ptp(np.hstack([island.points for island in film]), axis=1)
         size = " × ".join(f"{side:.4g}" for side in sides)
         panels[-1].set_title(f"The film, to scale: {size} {unit}", loc="left")

@@ -8,10 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._numeric import Array
+from ..run import measuring
+from ..substrates.substrate import Substrate, lifted
+from ..surfaces.geometry.box import SUBSTRATE
 from ..surfaces.geometry.closing import closed
-from ..surfaces.geometry.editing import joined
+from ..surfaces.geometry.editing import Sheet, compacted, joined
 from ..surfaces.geometry.mesh import Mesh
-from ..surfaces.geometry.surface import Surface, mesh_of
+from ..surfaces.geometry.surface import Surface, level_of, mesh_of
+from ..surfaces.geometry.views import top
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,75 +25,107 @@ _RIGHT = np.array([np.cos(_TURN), np.sin(_TURN), 0])
 _NEAR = np.array([np.sin(_TURN) * np.cos(_TILT), -np.cos(_TURN) * np.cos(_TILT), np.sin(_TILT)])
 VIEW = np.array([_RIGHT, np.cross(_NEAR, _RIGHT), _NEAR])
 LIGHT = np.array([-0.42, 0.62, 0.66])  # in the frame of the view
-_DARK, _BRIGHT = np.array([0.07, 0.2, 0.4]), np.array([0.8, 0.89, 0.98])
+_SHADOW = -0.3  # the least light that is told apart
+_COLOURS = "#123366", "#cce3fa", "#cce3fa", "#555555", "#f6f6f6"  # film, and then substrate
+_TINY = np.finfo(float).tiny
+_RELIEF = 120  # points along a side of a curved substrate
 
 
 class Stage:
     """A patch of the substrate that holds some films, and the view of it."""
 
     def __init__(self, films: Iterable[Sequence[Surface]]) -> None:
-        islands = [island for film in films for island in film]
-        points, walls = np.hstack([island.points for island in islands]), islands[0].walls
-        margin = 0.06 * np.ptp(points[:2], axis=1).max()
-        limits = np.column_stack([points[:2].min(axis=1) - margin, points[:2].max(axis=1) + margin])
-        if walls:  # the substrate ends there
-            limits = np.where(np.isfinite([walls.x, walls.y]), [walls.x, walls.y], limits)
-        (west, east), (south, north) = limits
+        films = list(films)
+        (west, east), (south, north) = limits = measuring.stage(films)
         self._floor = VIEW[:2] @ [[west, east, east, west], [south, south, north, north], [0] * 4]
-        seen = np.hstack([self._floor, VIEW[:2] @ points])
-        self._low, self._high = seen.min(axis=1), seen.max(axis=1) + margin / 3
+        substrate = films[0][0].substrate
+        self._relief = _relief(substrate, limits) if substrate else None
+        seen = [VIEW[:2] @ island.points for film in films for island in film]
+        seen.append(VIEW[:2] @ self._relief.points if self._relief else self._floor)
+        self._low, self._high = np.hstack(seen).min(axis=1), np.hstack(seen).max(axis=1)
+        self._high += 0.02 * (self._high - self._low)[0]
         #: Its height over its width, as drawn.
         self.aspect = float(np.divide(*(self._high - self._low)[::-1]))
 
     def set_up(self, axes: Axes) -> None:
-        """Draw the substrate."""
-        axes.fill(*self._floor, facecolor="#ececec", edgecolor="#bbbbbb", linewidth=0.6)
+        """Set the view, and draw a flat substrate. A curved one may hide film, so `draw` has it."""
+        if not self._relief:
+            axes.fill(*self._floor, facecolor="#ececec", edgecolor="#bbbbbb", linewidth=0.6)
         x, y = zip(self._low, self._high, strict=True)
         axes.set(xlim=x, ylim=y, aspect="equal")
         axes.set_axis_off()
 
+    def draw(self, axes: Axes, islands: Sequence[Surface], faceted: bool = False) -> Any:
+        """Draw the triangles that face the viewer, from the lowest up; each flat, if `faceted`.
 
-def draw_surfaces(axes: Axes, islands: Sequence[Surface], faceted: bool = False) -> Any:
-    """Draw the triangles that face the viewer, from the lowest up; each one flat, if `faceted`.
+        Along any line of sight the higher point is the nearer one.
+        """
+        from matplotlib.collections import TriMesh
+        from matplotlib.colors import LinearSegmentedColormap, Normalize
+        from matplotlib.tri import Triangulation
 
-    Along any line of sight the higher point is the nearer one.
-    """
-    from matplotlib.collections import TriMesh
-    from matplotlib.colors import LinearSegmentedColormap, Normalize
-    from matplotlib.tri import Triangulation
+        sheets = [Sheet(island.points, mesh_of(island)) for island in islands]
+        sheets += [cut for island in islands for cut in _sections(island)]
+        of_film = sum(len(mesh.triangles) for _, mesh in sheets)
+        nodes, mesh = joined(sheets + self._bare(islands))
+        points, triangles = VIEW @ nodes, mesh.triangles.T
+        a, b, c = points[:, triangles].swapaxes(0, 1)
+        normals = np.cross(b - a, c - a, axis=0)
+        light = _light(triangles, normals, faceted).clip(_SHADOW, 1)
+        light[:, of_film:] += 2  # the colours of the substrate come after those of the film
+        heights = nodes[2, triangles]
+        heights[:, of_film:] = 2 * heights[:, of_film:].min(axis=0) - heights[:, of_film:]
+        front = np.flatnonzero(normals[2] > 0)
+        front = front[np.argsort(heights[:, front].sum(axis=0))]
+        x, y = points[:2, triangles[:, front].T.ravel()]
+        scale = Normalize(_SHADOW, 3)
+        stops = [(stop - _SHADOW) / (3 - _SHADOW) for stop in (_SHADOW, 1, 1.5, 2 + _SHADOW, 3)]
+        colours = zip(stops, _COLOURS, strict=True)
+        drawn = TriMesh(
+            Triangulation(x, y, np.arange(x.size).reshape(-1, 3)),
+            cmap=LinearSegmentedColormap.from_list("film", list(colours), 1024),
+            norm=scale,
+            zorder=2,
+        )
+        drawn.set_array(light[:, front].T.ravel().clip(max=2.99) - 0.01)
+        return axes.add_collection(drawn, autolim=False)
 
-    sheets = [(island.points, mesh_of(island)) for island in islands]
-    nodes, mesh = joined([*sheets, *(cut for sheet in sheets for cut in _sections(*sheet))])
-    points, triangles = VIEW @ nodes, mesh.triangles.T
-    a, b, c = points[:, triangles].swapaxes(0, 1)
-    normals = np.cross(b - a, c - a, axis=0)
-    front = np.flatnonzero(normals[2] > 0)
-    front = front[np.argsort(nodes[2, triangles[:, front]].sum(axis=0))]
-    light = _light(triangles, normals, faceted)[:, front].T.ravel()
-    x, y = points[:2, triangles[:, front].T.ravel()]
-    drawn = TriMesh(
-        Triangulation(x, y, np.arange(x.size).reshape(-1, 3)),
-        cmap=LinearSegmentedColormap.from_list("film", [_DARK, _BRIGHT]),
-        norm=Normalize(-0.3, 1),
-        zorder=2,
-    )
-    drawn.set_array(light)
-    return axes.add_collection(drawn, autolim=False)
+    def _bare(self, islands: Sequence[Surface]) -> list[Sheet]:
+        """The triangles of a curved substrate that the film does not cover."""
+        if not self._relief:
+            return []
+        points, mesh = self._relief
+        is_bare = top(islands, [points[0, :_RELIEF], points[1, ::_RELIEF]]).ravel() == 0
+        triangles = mesh.triangles[is_bare[mesh.triangles].any(axis=1)]
+        return [compacted(points, triangles)[0]] if triangles.size else []
 
 
-def _sections(points: Array, mesh: Mesh) -> list[tuple[Array, Mesh]]:
+def _relief(substrate: Substrate, limits: Array) -> Sheet:
+    x, y = np.meshgrid(*(np.linspace(low, high, _RELIEF) for low, high in limits))
+    node = np.arange(x.size).reshape(x.shape)
+    a, b, c, d = (n.ravel() for n in (node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]))
+    points = np.reshape([x, y, substrate(x, y)], (3, -1))
+    return Sheet(points, Mesh(np.hstack([[a, b, c], [a, c, d]]).T))
+
+
+def _sections(island: Surface) -> list[Sheet]:
     """The faces in which the walls cut an island, on nodes of their own so that they are flat."""
-    if len(mesh.rim) == len(mesh.boundary):
+    if len((mesh := mesh_of(island)).rim) == len(mesh.boundary):
         return []
-    points, faces = closed(points, mesh)
-    corners = points[:, faces[points[2, faces].any(axis=1)].ravel()]
-    return [(corners, Mesh(np.arange(corners.shape[1]).reshape(-1, 3)))]
+    points, faces = closed(level_of(island), mesh)
+    if island.substrate:  # upright strips under the cut, since the faces' base is not straight
+        a, b = level_of(island)[:, mesh.boundary[mesh.planes != SUBSTRATE]].T
+        corners = np.stack([b, a, a * [1, 1, 0], b, a * [1, 1, 0], b * [1, 1, 0]], axis=1)
+        corners = lifted(island.substrate, corners.reshape(-1, 3).T)
+    else:
+        corners = points[:, faces[points[2, faces].any(axis=1)].ravel()]
+    return [Sheet(corners, Mesh(np.arange(corners.shape[1]).reshape(-1, 3)))]
 
 
 def _light(triangles: np.ndarray, normals: Array, faceted: bool) -> Array:
     """At each corner: smooth across a gentle bend, and flat beside a sharp edge."""
     at_nodes = np.array([np.bincount(triangles.ravel(), np.tile(row, 3)) for row in normals])
-    smooth = (at_nodes / np.linalg.norm(at_nodes, axis=0))[:, triangles]
-    flat = (normals / np.linalg.norm(normals, axis=0))[:, None]
+    smooth = (at_nodes / np.linalg.norm(at_nodes, axis=0).clip(_TINY))[:, triangles]
+    flat = (normals / np.linalg.norm(normals, axis=0).clip(_TINY))[:, None]
     is_sharp = np.isin(triangles, triangles[np.sum(smooth * flat, axis=0) < 0.75])
     return np.tensordot(LIGHT, np.where(is_sharp | faceted, flat, smooth), 1)

@@ -15,9 +15,9 @@ from ..run.state import State
 from ..stepping.film import Event
 from ..surfaces.geometry.surface import Surface
 from .figures import BLUE, GREY, ORANGE, PALE, tidy, time_label
-from .films import bounds, draw_islands, draw_walls, evenly_by_change
+from .films import View, bounds, draw_islands, draw_substrate, draw_walls, evenly_by_change
 from .particles import MANY, draw_particles
-from .solids import Stage, draw_surfaces
+from .solids import Stage
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,7 +72,7 @@ def _draw_solids(figure: Figure, shown: list[State], faceted: bool) -> Any:
     top, bottom = _halves(figure, rows * (min(SIZE[0] / columns * stage.aspect, 2.6) + 0.35))
     for k, state in enumerate(shown, start=1):
         stage.set_up(axes := top.add_subplot(rows, columns, k))
-        draw_surfaces(axes, state.islands, faceted)
+        stage.draw(axes, state.islands, faceted)
         axes.set_title(time_label(state.t), fontsize="medium")
     return bottom
 
@@ -81,8 +81,8 @@ def _draw_curves(
     figure: Figure, initial: Sequence[Curve], shown: list[State], at_rest: list[Curve]
 ) -> Any:
     view = bounds([initial, *(state.islands for state in shown), at_rest])
-    slender = view[1] - view[0] > 8 * view[2]
-    height = SIZE[0] * view[2] / (view[1] - view[0]) * (len(shown) if slender else 1)
+    slender = view.width > 8 * view.height
+    height = SIZE[0] * view.height / view.width * (len(shown) if slender else 1)
     if slender:
         height = max(height, 0.3 * len(shown))
     height = min(height, 4.5 if slender else 3.2) + 0.7
@@ -94,9 +94,7 @@ def _draw_curves(
     return bottom
 
 
-def _draw_overlaid(
-    axes: Axes, states: list[State], at_rest: list[Curve], view: tuple[float, float, float]
-) -> None:
+def _draw_overlaid(axes: Axes, states: list[State], at_rest: list[Curve], view: View) -> None:
     from matplotlib import colormaps
 
     draw_islands(axes, states[-1].islands, facecolor=PALE, edgecolor="none", alpha=0.6)
@@ -107,25 +105,27 @@ def _draw_overlaid(
         axes.plot([], [], color=colour, label=time_label(state.t))
     draw_islands(axes, at_rest, facecolor="none", edgecolor=ORANGE, linestyle="--", linewidth=1.2)
     axes.plot([], [], "--", color=ORANGE, label="equilibrium" if at_rest else None)
-    axes.set(xlim=view[:2], ylim=(0, view[2]), aspect="equal")
+    draw_substrate(axes, view, states[0].islands)
+    view.show(axes)
     axes.legend(loc="center left", bbox_to_anchor=(1.01, 0.5), frameon=False, fontsize="small")
     tidy(axes, "$x$", "$y$")
 
 
-def _draw_stacked(
-    axes: Axes, states: list[State], at_rest: list[Curve], view: tuple[float, float, float]
-) -> None:
+def _draw_stacked(axes: Axes, states: list[State], at_rest: list[Curve], view: View) -> None:
     """A long film is too flat to overlay, so each time gets a row of its own."""
-    pitch = max(1.1 * view[2], (view[1] - view[0]) / 30)
-    floors = pitch * np.arange(len(states))[::-1]
+    pitch = max(1.1 * view.height, view.width / 30)
+    floors = pitch * np.arange(len(states))[::-1] - view.bottom
     for state, floor in zip(states, floors, strict=True):
         draw_islands(axes, state.islands, floor, facecolor=PALE, edgecolor=BLUE, linewidth=0.8)
-        axes.axhline(floor, color=GREY, linewidth=0.5)
+        draw_substrate(axes, view, state.islands, floor)
+        axes.axhline(floor + view.bottom, color=GREY, linewidth=0.5)
     draw_islands(axes, at_rest, facecolor="none", edgecolor=ORANGE, linestyle="--", linewidth=1)
     axes.plot([], [], "--", color=ORANGE, label="equilibrium" if at_rest else None)
     place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderpad": 0}
     axes.legend(frameon=False, fontsize="small", ncols=3, **place)
-    axes.set_yticks(floors, [time_label(state.t) for state in states], fontsize="small")
+    axes.set_yticks(
+        floors + view.bottom, [time_label(state.t) for state in states], fontsize="small"
+    )
     axes.set(xlim=view[:2], ylim=(0, pitch * len(states)), aspect="equal")
     tidy(axes, "$x$", "")
     axes.spines["left"].set_visible(False)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from .._checks import finite, one_of, positive, segment_count, true_or_false, whole
+from .._checks import finite, one_of, positive, segment_count, steps_of, true_or_false, whole
 from ..surfaces.geometry.maps.flattening import checked_faults
-from ..surfaces.geometry.maps.heights import steps_of
 from .units import required_unit
 
 

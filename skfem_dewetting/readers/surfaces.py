@@ -196,7 +196,18 @@ class SurfaceReading:
         walls = Box(covered.bounds[::2], covered.bounds[1::2]) if given.walls else None
         return slabs_on(covered, height, walls, self.notes)
 
+    def measured(self) -> HeightMap:
+        """Read a height map as it stands, with no levelling."""
+        return self._scaled_map(kind_of(self.path))[0]
+
     def _from_map(self, kind: Kind) -> list[Sheet]:
+        given, (raw, height, upwards) = self.given, self._scaled_map(kind)
+        level = None if given.substrate is None else upwards * given.substrate
+        how = Levelling(level, given.flatten, given.walls, f" {self.unit}".rstrip())
+        return islands_in(raw, height, how, self.notes)
+
+    def _scaled_map(self, kind: Kind) -> tuple[HeightMap, float | None, float]:
+        """The map in the unit of the result, any mask's height, and the factor on the heights."""
         given = self.given
         if given.up not in (None, "z"):
             raise ValueError("up= is for meshes; leave it out for a height map")
@@ -220,9 +231,7 @@ class SurfaceReading:
             along, upwards = self._scale(x_unit, z_unit)
         z *= upwards
         self.raw = HeightMap(z, (along * steps[0], along * steps[1]))
-        level = None if given.substrate is None else upwards * given.substrate
-        how = Levelling(level, given.flatten, given.walls, f" {self.unit}".rstrip())
-        return islands_in(self.raw, height, how, self.notes)
+        return self.raw, height, upwards
 
     def _map(self, kind: Kind) -> Map:
         path, given = self.path, self.given

@@ -9,6 +9,7 @@ from ..curves.geometry.curve import Curve
 from ..physics.material import Material
 from ..stepping.film import Film
 from ..stepping.model import Model, Recipe
+from ..substrates.substrate import Substrate
 from ..surfaces import kind as surfaces
 from ..surfaces.geometry.surface import Surface
 
@@ -22,6 +23,9 @@ class Kind(Protocol):
 
     def islands(self, film: Any, name: str = "film") -> tuple[Any, ...]:
         """One island or several, in order along x."""
+
+    def laid_on(self, film: Sequence[Any], substrate: Substrate) -> tuple[Any, ...]:
+        """The same islands, node for node, on another substrate."""
 
     def check(self, film: Sequence[Any], recipe: Recipe) -> None:
         """Refuse a run that cannot be made."""
@@ -54,7 +58,7 @@ class Kind(Protocol):
         """Whether it meets the substrate anywhere, unlike a continuous film."""
 
     def top(self, film: Sequence[Any], axes: Sequence[Array]) -> Array:
-        """The greatest height on a grid with rising axes, and 0 where the substrate is bare."""
+        """The greatest height above the substrate, on a grid with rising axes."""
 
     def distance(self, a: Sequence[Any], b: Sequence[Any]) -> float:
         """The volume that exactly one of two films fills."""

@@ -12,6 +12,7 @@ from ..stepping.film import Film, March
 from ..stepping.fixed import SAME_TIME, FixedMarch
 from ..stepping.model import StepFailure
 from ..stepping.multirate import AdaptiveMarch
+from ..substrates.substrate import ground_of, with_slack
 from .settings import Settings
 
 
@@ -45,6 +46,16 @@ def initial_film(settings: Settings) -> Film:
     return film
 
 
+def _check_on_ground(film: Film, known: list[float]) -> None:
+    for shape in film.shapes:
+        west, east, south, north = shape.extent
+        if west < known[0] or east > known[1] or south < known[2] or north > known[3]:
+            raise StepFailure(
+                f"the island at x = {(west + east) / 2:.6g} has run off the part of the substrate "
+                "that is known; give a larger map, or walls round the film"
+            )
+
+
 class Loop:
     """Steps a film to the end of its run."""
 
@@ -76,6 +87,9 @@ class Loop:
         end = math.inf if settings.t_end is None else settings.t_end
         stops = [*(t for t in settings.save_at or () if t < end), end]
         slack = SAME_TIME * (settings.dt or 0)
+        ground = ground_of(settings.film[0].substrate)
+        known = with_slack(ground.limits).ravel().tolist() if ground else []
+        known += [-math.inf, math.inf] * bool(ground)  # a curve's has no limits along y
         while film.t < end:
             upcoming = bisect_right(stops, film.t)
             at_rest = film.at_rest
@@ -86,6 +100,8 @@ class Loop:
             after = self._march.advance(
                 film, end if settings.dt and not at_rest else stops[upcoming]
             )
+            if known:
+                _check_on_ground(after, known)
             asides = []
             while stops[upcoming] < after.t - slack:
                 asides.append(self.film_at(film, stops[upcoming]))

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from .._numeric import Array
+from ..substrates.substrate import limits_of
 from ..surfaces.geometry.maps.heights import MOST_POINTS
 from .kinds import kind_of
 
 PARTICLE_COLUMNS = ("volume", "x", "y", "height", "footprint", "diameter", "at_wall")
+_APRON = 0.06  # of its width: the substrate that is drawn round a film
 _MARGIN = 3  # bare points round a film in its image
 
 
@@ -34,6 +36,16 @@ def field(film: Sequence[Any]) -> Array:
     return np.where(np.isfinite(walls), walls, np.c_[points.min(axis=1), points.max(axis=1)])
 
 
+def stage(films: Sequence[Sequence[Any]]) -> Array:
+    """The limits of the substrate to draw under some states of a film: with a margin, to walls."""
+    fields, first = np.hstack(list(map(field, films))), films[0]
+    limits = np.column_stack([fields.min(axis=1), fields.max(axis=1)])
+    limits += _APRON * np.ptp(limits, axis=1).max() * np.array([-1, 1])
+    walls = kind_of(first).walls(first)
+    known = limits_of(first[0].substrate)[: len(walls)] if first[0].substrate else walls
+    return limits.clip(walls[:, :1], walls[:, 1:]).clip(known[:, :1], known[:, 1:])
+
+
 def grid_over(film: Sequence[Any], steps: Sequence[float], limits: Sequence[Any]) -> list[Array]:
     """The axes of an image: within any limits, and else from wall to wall or round the film."""
     spans, walls = [], kind_of(film).walls(film)
@@ -55,7 +67,7 @@ def grid_over(film: Sequence[Any], steps: Sequence[float], limits: Sequence[Any]
 
 
 def image(film: Sequence[Any], axes: Sequence[Array], walls: Array) -> Array:
-    """The top of a film on any grid. Past a wall it is the film's mirror image."""
+    """The top of a film above its substrate, on any grid. Past a wall it is the mirror image."""
     folded = [
         np.unique(_folded(x, *pair), return_inverse=True)
         for x, pair in zip(axes, walls, strict=True)

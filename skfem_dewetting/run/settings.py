@@ -13,12 +13,15 @@ from .._checks import finite, one_of, positive, whole
 from ..physics.material import Material, relaxation_rate
 from ..stepping.fixed import SAME_TIME, SCHEMES
 from ..stepping.model import Recipe
+from ..substrates.sampling import sampled
+from . import measuring
 from .kinds import Islands, Kind, islands_of, kind_of
 
 BACKENDS = ("compiled", "forms")
 OWN_BACKEND = "own"  # stands for a user's object in a stored run
 SCHEME_NAMES = ("adaptive", *SCHEMES)
 MAX_STEPS = 10_000_000
+_ROOM = 20.0  # times its size: how far an island may spread or wander on a substrate
 _MOST_SAVED = 1_000_000
 
 
@@ -52,7 +55,7 @@ class Settings:
         max_steps: int = MAX_STEPS,
     ) -> Settings:
         """Check a user's arguments."""
-        islands = islands_of(film)
+        islands = _on_one_spline(islands_of(film))
         tol = kind_of(islands).TOL if tol is None else tol
         if not isinstance(material, Material):
             raise ValueError(f"material must be a Material, not {material!r}")
@@ -118,6 +121,23 @@ class Settings:
                 "diffusivity (length⁴ / time)",
                 stacklevel=3,
             )
+
+
+def _on_one_spline(film: tuple[Any, ...]) -> tuple[Any, ...]:
+    """The film on its substrate as that is sampled for a run, with room to move."""
+    substrate, kind = film[0].substrate, kind_of(film)
+    if any(island.substrate is not substrate for island in film):
+        raise ValueError("the islands must share one substrate; lay all of them on the same one")
+    if substrate is None:
+        return film
+    extent = measuring.field(film)
+    room = max(np.ptp(extent, axis=1).max() / 4, _ROOM * max(map(kind.radius, film)))
+    margins, thickness = (
+        np.where(np.isfinite(kind.walls(film)), 0, room),
+        max(map(kind.thickness, film)),
+    )
+    is_round = getattr(film[0], "axisymmetric", False)
+    return kind.laid_on(film, sampled(substrate, extent, margins, thickness, is_round))
 
 
 def _scheme_and_step(scheme: str | None, dt: float | None) -> tuple[str, float | None]:

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._checks import checked_limits
+import numpy as np
+
+from .._checks import checked_limits, steps_of
 from .._numeric import Array
 from .._text import aligned
 from ..stepping.film import Film
-from ..surfaces.geometry.maps.heights import steps_of
 from . import measuring
 from .kinds import kind_of
 
@@ -97,7 +98,9 @@ class State:
         """
         limits = [checked_limits(name, given) for name, given in (("x", x), ("y", y))]
         axes = measuring.grid_over(self.islands, steps_of(spacing), limits)
-        return measuring.image(self.islands, axes, kind_of(self.islands).walls(self.islands))
+        heights = measuring.image(self.islands, axes, kind_of(self.islands).walls(self.islands))
+        substrate = self.islands[0].substrate
+        return heights + substrate(*np.meshgrid(*axes)) if substrate else heights
 
     def __repr__(self) -> str:
         return (

@@ -30,6 +30,7 @@ _STRETCH = 0.05  # a step may be this much longer than planned, if it then meets
 # An island is at rest if it has moved by less than a share of the tolerance, within bounds: a
 # loose tolerance should not spoil the final shape, and rounding must not keep it awake.
 _REST, _REST_BOUNDS = 0.01, (1e-11, 1e-6)
+_SWAY = 2.0  # times the tolerance
 _LONG_STEP = 10.0  # in relaxation times; what still moves in such a step is the mesh, evening out
 
 
@@ -74,7 +75,10 @@ class AdaptiveScheme:
 
     def settled(self, island: Island, before: Shape, is_shown: bool) -> Island:
         """Put the island to rest or remesh it, if either is due after its step from `before`."""
-        island = watched(island, self.model, self._close, _LONG_STEP)
+        # Steps that cannot grow, and yet lead nowhere, are as near to rest as swaying allows.
+        is_swaying = self._solve.sways and island.control.dt <= island.gaps[0]
+        close = _SWAY * self.tol if is_swaying else self._close
+        island = watched(island, self.model, close, math.inf if is_swaying else _LONG_STEP)
         if island.resting:
             return island
         ceiling = before.energy_ceiling if self._solve.conservative else math.inf

@@ -99,6 +99,7 @@ class Solve(Protocol):
 
     conservative: bool  # whether the equations keep the volume and lower the energy
     proved: bool  # whether they do so on any mesh too, in the `preserving` step
+    sways: bool  # whether an island at rest overshoots its place in a long step, as in a hollow
     rings: bool  # whether stiff modes that flip from step to step would grow
     solves: int
     rejected: int

@@ -8,15 +8,20 @@ import numpy as np
 
 from .._numeric import Array
 from ..curves import grading
+from ..curves.geometry import curve as curves
 from ..curves.geometry.curve import Curve, ends_of_film, trusted_curve
 from ..curves.geometry.ends import FREE, Ends, Wall
 from ..curves.geometry.measures import Measures
 from ..curves.shape import Shape as CurveShape
 from ..physics.material import Material
+from ..substrates.ground import Ground
+from ..substrates.substrate import Substrate, ground_of, sampled_as
 from ..surfaces import remeshing
+from ..surfaces.geometry import surface as surfaces
 from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.surface import Surface, trusted_surface
+from ..surfaces.shape import Physics
 from ..surfaces.shape import Shape as SurfaceShape
 from . import curve_frames, surface_frames
 
@@ -57,17 +62,21 @@ class Curves:
         self._ends = ends
 
     def film_record(self, film: Sequence[Curve], packed: Packed) -> Record:
-        record: Record = {"segments": [packed.put("points", curve.points) - 1 for curve in film]}
-        if (ends := self._ends) is not FREE:  # a sweep's names follow from these keys
+        record: Record = {
+            "segments": [packed.put("points", curves.level_of(curve)) - 1 for curve in film]
+        }
+        if (
+            ends := self._ends._replace(substrate=None)
+        ) != FREE:  # a sweep's names follow from these keys
             left, right = (wall and wall.groove_angle for wall in (ends.left, ends.right))
             record |= {"left": left, "right": right, "axisymmetric": ends.axisymmetric}
         return record
 
     @staticmethod
-    def film_from(record: Record, packed: Packed) -> Iterator[Curve]:
+    def film_from(record: Record, packed: Packed, substrate: Substrate | None) -> Iterator[Curve]:
         angles = record.get("left"), record.get("right")
         left, right = (None if angle is None else Wall(angle) for angle in angles)
-        ends = Ends(left, right, record.get("axisymmetric", False))
+        ends = Ends(left, right, record.get("axisymmetric", False), substrate=substrate)
         for segments in record["segments"]:
             yield trusted_curve(
                 points := packed.take("points", segments + 1), ends.of_island(points)
@@ -101,12 +110,12 @@ class Surfaces:
     resolution = remeshing.Resolution
     event_columns = ("t", "kind", "x", "y")
 
-    def __init__(self, material: Material, walls: Box | None) -> None:
-        self._material, self._walls = material, walls
+    def __init__(self, physics: Physics, walls: Box | None) -> None:
+        self._physics, self._walls = physics, walls
 
     def film_record(self, film: Sequence[Surface], packed: Packed) -> Record:
         record: Record = {
-            "nodes": [packed.put("points", surface.points) for surface in film],
+            "nodes": [packed.put("points", surfaces.level_of(surface)) for surface in film],
             "triangles": [packed.put("triangles", surface.triangles) for surface in film],
         }
         if walls := self._walls:  # JSON has no infinity
@@ -115,7 +124,7 @@ class Surfaces:
         return record
 
     @staticmethod
-    def film_from(record: Record, packed: Packed) -> Iterator[Surface]:
+    def film_from(record: Record, packed: Packed, substrate: Substrate | None) -> Iterator[Surface]:
         walls = None
         if "walls" in record:
             ends = zip(record["walls"], [-math.inf, math.inf] * 2, strict=True)
@@ -123,7 +132,7 @@ class Surfaces:
             walls = Box(limits[:2], limits[2:], record["groove_angle"])
         for nodes, count in zip(record["nodes"], record["triangles"], strict=True):
             yield trusted_surface(
-                packed.take("points", nodes), packed.take("triangles", count).T, walls
+                packed.take("points", nodes), packed.take("triangles", count).T, walls, substrate
             )
 
     def shape_record(self, shape: Any, packed: Packed) -> Record:
@@ -135,13 +144,13 @@ class Surfaces:
     def shape_from(self, record: Record, packed: Packed) -> Any:
         points = packed.take("points", record["nodes"])
         mesh = Mesh(packed.take("triangles", record["triangles"]).T, self._walls, points)
-        return SurfaceShape(points, mesh, self._material)
+        return SurfaceShape(points, mesh, self._physics)
 
     def frame(self, islands: Sequence[Any], material: Material) -> Any:
         return surface_frames.mesh_of(islands, material)
 
     def islands_from(self, frame: Any) -> tuple[Any, ...]:
-        return surface_frames.islands_of(frame, self._walls)
+        return surface_frames.islands_of(frame, self._walls, self._physics.substrate)
 
 
 Codec = Curves | Surfaces
@@ -150,10 +159,20 @@ Codec = Curves | Surfaces
 def codec_of(film: Sequence[Any], material: Material) -> Codec:
     """The codec for a run of this film."""
     if isinstance(film[0], Surface):
-        return Surfaces(material, film[0].walls)
+        return Surfaces(Physics(material, film[0].substrate), film[0].walls)
     return Curves(ends_of_film(film))
 
 
-def film_from(record: Record, packed: Packed) -> tuple[Any, ...]:
-    """The inverse of either `film_record`."""
-    return tuple((Surfaces if "triangles" in record else Curves).film_from(record, packed))
+def substrate_arrays(film: Sequence[Any]) -> dict[str, Array]:
+    """The spline of a run's substrate, if that is not flat."""
+    ground = ground_of(film[0].substrate)
+    return {"substrate": ground.table, "substrate_frame": ground.frame} if ground else {}
+
+
+def film_from(record: Record, arrays: Mapping[str, Array]) -> tuple[Any, ...]:
+    """The inverse of either `film_record`, with `substrate_arrays`."""
+    substrate = None
+    if "substrate" in arrays:
+        substrate = sampled_as(Ground(arrays["substrate"], arrays["substrate_frame"]))
+    codec = Surfaces if "triangles" in record else Curves
+    return tuple(codec.film_from(record, Packed(arrays), substrate))

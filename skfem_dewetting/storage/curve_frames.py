@@ -8,8 +8,8 @@ import numpy as np
 from .._numeric import Array
 from ..curves.equilibrium import chemical_potential
 from ..curves.geometry import polyline
-from ..curves.geometry.curve import Curve, trusted_curve
-from ..curves.geometry.ends import Ends, outline
+from ..curves.geometry.curve import Curve, level_of, section, trusted_curve
+from ..curves.geometry.ends import Ends
 from ..curves.geometry.triangulation import triangulate
 from ..physics.material import Material
 
@@ -59,6 +59,8 @@ def _curve_part(curve: Curve, material: Material) -> _Part:
         "chemical_potential": chemical_potential(curve, material),
         "normal": _in_space(polyline.normals(curve.points)),
     }
+    if curve.substrate:
+        fields["thickness"] = level_of(curve)[1]
     return _Part(_in_space(curve.points), np.arange(curve.n)[:, None] + [0, 1], fields)
 
 
@@ -68,12 +70,12 @@ def _filled_part(curve: Curve, line: _Part) -> _Part:
     They have nodes of their own, on which the surface's fields are NaN. ParaView would otherwise
     spread those through the film.
     """
-    points = outline(curve.points)
+    points = section(curve)
     blank = {
         name: np.broadcast_to(np.nan, (points.shape[1], *f.shape[1:]))
         for name, f in line.fields.items()
     }
-    return _Part(_in_space(points), triangulate(points), blank)
+    return _Part(_in_space(points), triangulate(points, not curve.substrate), blank)
 
 
 def _revolved_part(curve: Curve, line: _Part) -> _Part:
@@ -102,5 +104,7 @@ def islands_of(mesh: Any, ends: Ends) -> tuple[Curve, ...]:
     """The inverse of `mesh_of`, bit for bit."""
     surface = slice(mesh.cells_dict["line"].max() + 1)
     starts = np.flatnonzero(np.diff(mesh.point_data["island"][surface])) + 1
-    parts = [part[:, :2].T.copy() for part in np.split(mesh.points[surface], starts)]
+    x, y, _ = mesh.points.T
+    level = np.array([x, mesh.point_data.get("thickness", y)])[:, surface]
+    parts = [part.copy() for part in np.split(level, starts, axis=1)]
     return tuple(trusted_curve(points, ends.of_island(points)) for points in parts)

@@ -32,11 +32,13 @@ from .codecs import codec_of
 from .exports import Export, csv_bytes, replace_table
 from .files import atomic, sync_folder, write_at_or_beside, write_text
 from .ownership import check_free, locked
-from .series import RECORD, Damaged, Frame, Frames, History
+from .series import FRAMES, RECORD, Damaged, Frame, Frames, History
+from .substrates import substrate_mesh
 
 FORMAT, FORMAT_VERSION = "skfem-dewetting run", 4
 MANIFEST, INPUTS, CHECKPOINT = "run.json", "inputs.npz", "checkpoint.npz"
 SERIES, HISTORY, EVENTS, PARTICLES = "run.pvd", "history.csv", "events.csv", "particles.csv"
+SUBSTRATE = f"{FRAMES}/substrate.vtu"
 PICTURE, ANIMATION = "summary.png", "animation.gif"
 _COMMIT_SECONDS = 1.0
 _UNREADABLE = (EOFError, LookupError, TypeError, ValueError, FileNotFoundError, zipfile.BadZipFile)
@@ -171,9 +173,8 @@ class RunFolder:
     def _export(self, checkpoint: Checkpoint) -> None:
         """Update the files that are for other programs. One that is held waits for next time."""
         events = list(map(attrgetter(*self._codec.event_columns), checkpoint.events))
-        frames = ((frame.t, frame.file) for frame in self.states.frames)
         updates: dict[str, Callable[[], None]] = {
-            SERIES: lambda: paraview.write_series(self.path / SERIES, frames),
+            SERIES: lambda: self._export_series(checkpoint),
             HISTORY: lambda: self._history_export.update(len(self._history), self._history.text),
             EVENTS: lambda: self._events_export.update(
                 len(events), lambda start, stop: csv_bytes(events[start:stop])
@@ -191,6 +192,18 @@ class RunFolder:
                         stacklevel=2,
                     )
 
+    def _export_series(self, checkpoint: Checkpoint) -> None:
+        """The substrate is drawn anew at the start and at the end, to lie under all of the film."""
+        path = self.path / SUBSTRATE
+        is_due = checkpoint.stop_reason != "unfinished" or not self._exported
+        if is_due and (
+            mesh := substrate_mesh(self.settings.film, state_of(checkpoint.film).islands)
+        ):
+            with atomic(path) as temporary:
+                paraview.write_frame(temporary, mesh)
+        frames = ((frame.t, frame.file) for frame in self.states.frames)
+        paraview.write_series(self.path / SERIES, frames, SUBSTRATE if path.exists() else None)
+
     def _export_particles(self, checkpoint: Checkpoint) -> None:
         """They are those of the last state, so a run that is going has none."""
         replace_table(self.path / PARTICLES, _particles(self._exported), _particles(checkpoint))
@@ -202,7 +215,7 @@ class RunFolder:
         # Without its manifest, what is left is no longer taken for a run.
         for path in (self.path / MANIFEST, *_checkpoints(self.path)):
             path.unlink(missing_ok=True)
-        for name in (SERIES, RECORD, HISTORY, EVENTS, *pictures):
+        for name in (SERIES, SUBSTRATE, RECORD, HISTORY, EVENTS, *pictures):
             with suppress(PermissionError):
                 (self.path / name).unlink(missing_ok=True)
         self._history_export.disposable = self._events_export.disposable = True

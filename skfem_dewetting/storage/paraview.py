@@ -25,11 +25,16 @@ def read_frame(path: Path) -> Any:
         raise ValueError(f"the frame {path} is missing or damaged ({error!r})") from None
 
 
-def write_series(path: Path, frames: Iterable[tuple[float, str]]) -> None:
-    """Write a ``.pvd`` from times and paths relative to it."""
+def write_series(path: Path, frames: Iterable[tuple[float, str]], substrate: str | None) -> None:
+    """Write a ``.pvd`` from times and paths relative to it, with any substrate as a second part."""
     root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
     collection = ElementTree.SubElement(root, "Collection")
     for t, name in frames:
-        ElementTree.SubElement(collection, "DataSet", timestep=repr(float(t)), part="0", file=name)
+        parts = {"film": name, "substrate": substrate} if substrate else {"": name}
+        for number, (label, file) in enumerate(parts.items()):
+            entry = {"timestep": repr(float(t)), "part": str(number), "file": file}
+            ElementTree.SubElement(
+                collection, "DataSet", entry | ({"name": label} if label else {})
+            )
     ElementTree.indent(root)
     write_text(path, f'<?xml version="1.0"?>\n{ElementTree.tostring(root, "unicode")}\n')

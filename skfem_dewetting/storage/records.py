@@ -13,7 +13,7 @@ from ..run.saving import Marks
 from ..run.settings import OWN_BACKEND, Settings
 from ..stepping.film import Event, Film
 from ..stepping.island import Anchor, Control, Island
-from .codecs import Codec, Packed, codec_of, film_from
+from .codecs import Codec, Packed, codec_of, film_from, substrate_arrays
 from .materials import describe_material, stored_material
 
 Record = tuple[dict[str, Any], dict[str, Array]]
@@ -31,14 +31,14 @@ def encode_settings(settings: Settings) -> Record:
         "output": {"save_at": settings.save_at},
     }
     data["run"]["backend"] = settings.backend if isinstance(settings.backend, str) else OWN_BACKEND
-    return data, packed.arrays() | samples_of(settings.material)
+    return data, packed.arrays() | samples_of(settings.material) | substrate_arrays(settings.film)
 
 
 def decode_settings(data: dict[str, Any], arrays: Mapping[str, Array]) -> Settings:
     """The inverse of `encode_settings`."""
     save_at = data["output"]["save_at"]
     return Settings(
-        film=film_from(data["film"], Packed(arrays)),
+        film=film_from(data["film"], arrays),
         material=stored_material(data["material"], arrays),
         save_at=None if save_at is None else tuple(save_at),
         **data["run"],

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..physics.facets import Facets, families_of
 from ..physics.material import Material
+from ..substrates.substrate import Substrate
 from ..surfaces.fem.tension import Tension
 from ..surfaces.geometry import surface
 from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.editing import joined
 from ..surfaces.geometry.measures import curvature, facet_normals, potential
-from ..surfaces.geometry.surface import Surface, trusted_surface
+from ..surfaces.geometry.surface import Surface, level_of, trusted_surface
 
 
 def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
@@ -20,7 +21,9 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
     import meshio
 
     counts = [island.points.shape[1] for island in islands]
-    points, mesh = joined([(island.points, surface.mesh_of(island)) for island in islands])
+    points, mesh = joined([(level_of(island), surface.mesh_of(island)) for island in islands])
+    thickness = {"thickness": points[2]} if islands[0].substrate else {}
+    points = np.ascontiguousarray(np.hstack([island.points for island in islands]))
     tension = Tension.on(points, mesh, material)
     normals = tension.normals
     number = np.repeat(np.arange(len(islands), dtype=np.int32), counts)
@@ -37,17 +40,20 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
             "chemical_potential": potential(normals, tension.pull(points), mesh),
             "normal": (normals / np.linalg.norm(normals, axis=0)).T,
             "island": number,
+            **thickness,
         },
         cell_data=cell_data,
     )
 
 
-def islands_of(mesh: Any, walls: Box | None) -> tuple[Surface, ...]:
+def islands_of(mesh: Any, walls: Box | None, substrate: Substrate | None) -> tuple[Surface, ...]:
     """The inverse of `mesh_of`, bit for bit."""
     number, triangles = mesh.point_data["island"], mesh.cells_dict["triangle"]
     starts = np.flatnonzero(np.diff(number, prepend=-1))
     blocks = np.split(triangles, np.flatnonzero(np.diff(number[triangles[:, 0]])) + 1)
-    parts = zip(np.split(mesh.points, starts[1:]), blocks, starts, strict=True)
+    level = np.c_[mesh.points[:, :2], mesh.point_data.get("thickness", mesh.points[:, 2])]
+    parts = zip(np.split(level, starts[1:]), blocks, starts, strict=True)
     return tuple(
-        trusted_surface(points.T.copy(), block - start, walls) for points, block, start in parts
+        trusted_surface(points.T.copy(), block - start, walls, substrate)
+        for points, block, start in parts
     )

@@ -12,21 +12,26 @@ from ..physics.material import ANGLES_IN_3D, Material, crystal_of, diffusivity_o
 from ..stepping.film import Film
 from ..stepping.island import Island
 from ..stepping.model import Recipe
+from ..substrates.substrate import Substrate
 from . import equilibrium, sizing
 from .geometry.box import planes_of
 from .geometry.solids import check_apart, distance
-from .geometry.surface import Surface, as_surfaces, mesh_of
+from .geometry.surface import Surface, as_surfaces, level_of, mesh_of, trusted_surface
 from .geometry.validation import MAX_NODES
 from .geometry.views import particle, top, walls
 from .model import SurfaceModel
 from .remeshing import Mesher, Resolution
-from .shape import Shape
+from .shape import Physics, Shape
 from .starting import first_film
 
 __all__ = ["distance", "particle", "top", "walls"]
 TOL = 3e-4
 _FLAT = 1e-14  # of the thickness; a continuous film with no more relief than this is at rest
 islands = as_surfaces
+
+
+def laid_on(film: Sequence[Surface], substrate: Substrate) -> tuple[Surface, ...]:
+    return tuple(trusted_surface(level_of(s), s.triangles.T, s.walls, substrate) for s in film)
 
 
 def check(film: Sequence[Surface], recipe: Recipe) -> None:
@@ -40,7 +45,7 @@ def check(film: Sequence[Surface], recipe: Recipe) -> None:
     if not isinstance(recipe.backend, str):
         raise ValueError('a backend of your own solves for curves only; use "compiled" or "forms"')
     f = sizing.fineness(recipe.tol)
-    nodes = max(sizing.estimated_nodes(shape, f) for shape in _shapes(film, recipe.material))
+    nodes = max(sizing.estimated_nodes(shape, f) for shape in _shapes(film, recipe))
     if recipe.remesh and nodes > MAX_NODES:
         raise ValueError(
             f"at tol = {recipe.tol:g} an island takes some {nodes:,.0f} nodes, which is past the "
@@ -75,7 +80,7 @@ def doubts(film: Sequence[Surface], recipe: Recipe) -> list[str]:
             f"the walls across {tilted} are no mirror planes of the crystal, so they act as "
             "twin boundaries with no energy; turn the crystal, or keep the walls far off"
         )
-    for shape in () if recipe.chooses_mesh else _shapes(film, recipe.material):
+    for shape in () if recipe.chooses_mesh else _shapes(film, recipe):
         if shape.measures.longest > shape.thickness * 1.5:
             found.append(
                 f"edges of {shape.measures.longest:.3g} cannot resolve the film, so the result may "
@@ -87,7 +92,7 @@ def doubts(film: Sequence[Surface], recipe: Recipe) -> list[str]:
 
 
 def has_contacts(film: Sequence[Surface]) -> bool:
-    return any(not island.points[-1].all() for island in film)
+    return any(not level_of(island)[-1].all() for island in film)
 
 
 def thickness(island: Surface) -> float:
@@ -104,16 +109,16 @@ def least_energy(film: Sequence[Surface], material: Material) -> float:
 
 
 def model(film: Sequence[Surface], recipe: Recipe) -> Any:
-    return SurfaceModel(recipe.material, recipe.backend, _mesher(recipe))
+    return SurfaceModel(physics_of(film, recipe.material), recipe.backend, _mesher(film, recipe))
 
 
 def start(film: Sequence[Surface], recipe: Recipe) -> Film:
-    shapes = _shapes(film, recipe.material)
+    shapes = _shapes(film, recipe)
     level, box = shapes[0], film[0].walls
-    if box and not box.groove_angle and np.ptp(level.points[2]) <= _FLAT * level.thickness:
+    if box and not box.groove_angle and np.ptp(level.true[2]) <= _FLAT * level.thickness:
         return Film.of(0.0, [Island(level, level.volume, Resolution(), resting=True)])
     if recipe.chooses_mesh:
-        return first_film(shapes, recipe.material, _mesher(recipe))
+        return first_film(shapes, physics_of(film, recipe.material), _mesher(film, recipe))
     return Film.of(0.0, (Island(shape, shape.volume, Resolution()) for shape in shapes))
 
 
@@ -128,9 +133,15 @@ def _is_mirrored(material: Material, axis: int) -> bool:
     return not diffusivity or sphere.is_mirrored(diffusivity, axis)
 
 
-def _mesher(recipe: Recipe) -> Mesher:
-    return Mesher(recipe.material, recipe.remesh, recipe.tol)
+def physics_of(film: Sequence[Surface], material: Material) -> Physics:
+    """What all shapes of a run share."""
+    return Physics(material, film[0].substrate)
 
 
-def _shapes(film: Sequence[Surface], material: Material) -> list[Shape]:
-    return [Shape(np.array(island.points), mesh_of(island), material) for island in film]
+def _mesher(film: Sequence[Surface], recipe: Recipe) -> Mesher:
+    return Mesher(physics_of(film, recipe.material), recipe.remesh, recipe.tol)
+
+
+def _shapes(film: Sequence[Surface], recipe: Recipe) -> list[Shape]:
+    physics = physics_of(film, recipe.material)
+    return [Shape(np.array(level_of(island)), mesh_of(island), physics) for island in film]

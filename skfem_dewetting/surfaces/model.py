@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from .._numeric import Array
-from ..physics.material import Material, relaxation_rate
+from ..physics.material import relaxation_rate
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.model import TimeScales
 from .fem.solver import Solver
 from .remeshing import Mesher
-from .shape import Shape
+from .shape import Physics, Shape
 from .surgery import Surgery
 
 
@@ -20,19 +20,23 @@ class SurfaceModel:
 
     remeshes_roughly = True
 
-    def __init__(self, material: Material, backend: str, mesher: Mesher) -> None:
-        self.solve, self.tended = Solver(material, backend), mesher.tended
-        self._material, self._rate = material, relaxation_rate(material)
+    def __init__(self, physics: Physics, backend: str, mesher: Mesher) -> None:
+        self.solve, self.tended = Solver(physics, backend), mesher.tended
+        self._physics, self._rate = physics, relaxation_rate(physics.material)
         self._mesher = mesher
 
     def moved(self, shape: Shape, points: Array, volume: float | None = None) -> Shape:
-        return Shape(points, shape.mesh, self._material, volume)
+        return Shape(points, shape.mesh, self._physics, volume)
 
     def time_scales(self, shape: Shape) -> TimeScales:
         width, rate = float(np.linalg.norm(np.ptp(shape.points, axis=1))), self._rate
         if 0 < shape.mesh.rim.size < shape.mesh.boundary.size:
             width *= 2  # with its image in a wall
-        drag = width**2 / (shape.thickness * self._material.mobility) * bool(shape.mesh.rim.size)
+        drag = (
+            width**2
+            / (shape.thickness * self._physics.material.mobility)
+            * bool(shape.mesh.rim.size)
+        )
         return TimeScales(
             shape.measures.longest**4 / rate,
             (shape.thickness / 3) ** 4 / rate,
@@ -41,5 +45,5 @@ class SurfaceModel:
         )
 
     def repaired(self, t: float, islands: list[Island]) -> tuple[list[Island], list[Event]]:
-        surgery = Surgery(t, self._material, self._mesher)
+        surgery = Surgery(t, self._physics, self._mesher)
         return surgery.repaired(islands), surgery.events

@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from .._numeric import Array
-from ..physics.material import Material, is_sharp
+from ..physics.material import is_sharp
 from ..stepping.island import Island
 from ..stepping.model import StepFailure
 from . import sizing
@@ -15,7 +15,7 @@ from .edits.halfedges import SIZE
 from .edits.workspace import Workspace
 from .geometry.measures import edge_lengths, mean_lengths, measure, stretch_to
 from .geometry.validation import MAX_NODES
-from .shape import Shape
+from .shape import Physics, Shape
 
 _INTERVAL = 4  # steps between looks at the mesh
 _BEHIND = 1.2  # the growth of a mesh in one look that shows it to lag
@@ -62,10 +62,10 @@ class Resolution(NamedTuple):
 class Mesher:
     """The meshes of one run, which follow `tol` unless they are the user's."""
 
-    def __init__(self, material: Material, remesh: bool, tol: float) -> None:
-        self._material, self._remesh = material, remesh
+    def __init__(self, physics: Physics, remesh: bool, tol: float) -> None:
+        self._physics, self._remesh = physics, remesh
         self._fineness = sizing.fineness(tol)
-        self._efforts = _ON_FACETS if is_sharp(material) else _EFFORTS
+        self._efforts = _ON_FACETS if is_sharp(physics.material) else _EFFORTS
 
     def sizes(self, shape: Shape) -> Array:
         """The wanted length of the edges at each node. On the user's mesh none is to be crowded."""
@@ -145,7 +145,7 @@ class Mesher:
                 f"limit of {MAX_NODES:,} nodes; use a larger tol or a smaller film"
             )
         carried = [rows[:SIZE] + rows[k : k + 3] for k in range(SIZE + 1, len(rows), 3)]
-        return Shape(rows[:SIZE].copy(), mesh, self._material), carried, edits
+        return Shape(rows[:SIZE].copy(), mesh, self._physics), carried, edits
 
 
 def _stretches(shape: Shape, sizes: Array) -> Array:

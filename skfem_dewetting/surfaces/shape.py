@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from .._numeric import Array
 from ..physics.material import Material, crystal_of, is_sharp
 from ..stepping.model import Extent
+from ..substrates.substrate import Substrate, ground_of
 from .fem.tension import surface_energy
 from .geometry import measures
 from .geometry.crossing import closed_lines, crossings, encloses, sunken_nodes, throats, within
@@ -17,26 +19,41 @@ from .geometry.mesh import Mesh
 from .geometry.surface import Surface, trusted_surface
 from .motion import REACH, least_area, swept
 from .relief import Relief, relief_of
+from .slivers import sliver_energy
 
 _COLLAPSED = 1e-6  # the quality of a triangle that has lost its normal
 _ROUNDING = 1e-14  # of the areas that add up to the energy
+
+
+class Physics(NamedTuple):
+    """What a surface's energy depends on, beside its shape."""
+
+    material: Material
+    substrate: Substrate | None = None
 
 
 class Shape:
     """The `stepping.model.Shape` of surfaces."""
 
     def __init__(
-        self, points: Array, mesh: Mesh, material: Material, volume: float | None = None
+        self, points: Array, mesh: Mesh, physics: Physics, volume: float | None = None
     ) -> None:
         """Measure a surface, after stretching it upwards in place to any `volume`."""
-        self.points, self.mesh, self._material = np.ascontiguousarray(points), mesh, material
+        self.points, self.mesh, self._physics = np.ascontiguousarray(points), mesh, physics
         if volume:
             measures.stretch_to(self.points, mesh, volume)
         self.measures = measures.measure(self.points, mesh)
-        self.area, self.volume = self.measures.area, self.measures.volume
+        self.area, self.volume, covered = self.measures[:3]
+        #: The nodes in space. `points` has their heights above the substrate.
+        self.true, material, slivers = self.points, physics.material, 0.0
+        if ground := ground_of(physics.substrate):
+            self.true = ground.lifted(self.points)
+            self.area = measures.measure(self.true, mesh).area
+            covered += ground.excess(self.points, mesh.boundary)
+            slivers = sliver_energy(ground, self.points, mesh, material.sigma)
         crystal = crystal_of(material)
-        own = surface_energy(self.points, mesh, crystal) if crystal else self.area
-        self.energy = own - material.sigma * self.measures.covered
+        own = surface_energy(self.true, mesh, crystal) if crystal else self.area
+        self.energy = own - material.sigma * covered + slivers
         if mesh.walls:
             self.energy += measures.groove(self.points, mesh)[0]
         self.energy_ceiling = self.energy + _ROUNDING * own
@@ -51,7 +68,8 @@ class Shape:
         """How uneven it is, if it is a continuous film."""
         if self.mesh.rim.size:
             return None
-        return relief_of(self.points, self.mesh, self.volume / self.measures.covered)
+        points = max(self.true, self.points, key=lambda nodes: np.ptp(nodes[2]))
+        return relief_of(points, self.mesh, self.volume / self.measures.covered)
 
     @cached_property
     def extent(self) -> Extent:
@@ -73,7 +91,9 @@ class Shape:
             return "the surface went through itself, the substrate or a wall"
         if sunken_nodes(*arguments).size:
             return "the surface reached the substrate or a wall"
-        is_shut = closed_lines(*arguments) or throats(*arguments, is_sharp(self._material)).size
+        is_shut = (
+            closed_lines(*arguments) or throats(*arguments, is_sharp(self._physics.material)).size
+        )
         return "a neck or a hole became too narrow for the mesh" if is_shut else None
 
     @cached_property
@@ -108,7 +128,9 @@ class Shape:
         return 0.0
 
     def public(self) -> Surface:
-        return trusted_surface(self.points, self.mesh.triangles, self.mesh.walls)
+        return trusted_surface(
+            self.points, self.mesh.triangles, self.mesh.walls, self._physics.substrate
+        )
 
     @staticmethod
     def summary(shapes: Sequence["Shape"]) -> tuple[float, ...]:
@@ -131,4 +153,5 @@ class Shape:
 
     @cached_property
     def _contact_angles(self) -> Array:
-        return measures.contact_angles(self.points, self.mesh)
+        ground = ground_of(self._physics.substrate)
+        return measures.contact_angles(self.true, self.mesh, ground and ground.at(self.points)[1:])

@@ -49,6 +49,11 @@ def wanted_sizes(shape: Shape, f: float) -> Array:
     _add_turns(points, normals, mesh.edges, lengths, sums)
     # The root mean square over all directions is steadier than the greatest, and 0.6 to 1 times it.
     kappa = np.sqrt(sums[0] / sums[1]) / 0.7
+    if shape.true is not points:  # edges must follow both the film's thickness and its surface
+        own, turns = normals_and_tension(shape.true, mesh)[0], np.zeros_like(sums)
+        own /= np.linalg.norm(own, axis=0)
+        _add_turns(shape.true, own, mesh.edges, lengths.copy(), turns)
+        kappa = np.maximum(kappa, np.sqrt(turns[0] / turns[1]) / 0.7)
     is_valley = (normals[2] > np.where(is_concave, _LEVEL, _TOP)) & ~mesh.on_rim
     local = np.where(is_valley, 3 * points[2] / thickness, 1).clip(_SMALLEST, 1)
     is_neck = sums[2] > _SADDLE * sums[0]

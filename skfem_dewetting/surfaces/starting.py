@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._numeric import Array
-from ..physics.material import Material
 from ..stepping.film import Event, Film
 from ..stepping.island import Island
 from ..stepping.model import StepFailure
@@ -14,7 +13,7 @@ from .geometry.editing import Sheet, smoothed
 from .geometry.validation import flat_triangles
 from .mends import restored
 from .remeshing import Mesher, Resolution
-from .shape import Shape
+from .shape import Physics, Shape
 from .surgery import Surgery, has_detail
 
 _FLAT = 1e-5  # a triangle's area over its squared sides, which no step could start from
@@ -25,14 +24,14 @@ _CRUMPLED, _IRONED = 0.68, 0.95
 _PASSES, _SETTLED = 100, 0.02  # at most, and until no node moves by this share of the least size
 
 
-def first_film(shapes: Sequence[Shape], material: Material, mesher: Mesher) -> Film:
+def first_film(shapes: Sequence[Shape], physics: Physics, mesher: Mesher) -> Film:
     """The film at t = 0. It shows the user's islands where it can, and steps from their meshes."""
     shown, meshed, events, places = [], list[Island](), list[Event](), list[Array]()
     failures = dict[int, StepFailure]()
     for given in shapes:
-        surgery = Surgery(0.0, material, mesher)
+        surgery = Surgery(0.0, physics, mesher)
         try:
-            pieces = _meshed(given, material, mesher, surgery)
+            pieces = _meshed(given, physics, mesher, surgery)
         except StepFailure as failure:
             failures[len(meshed)], pieces = failure, [given]
         # A coarser mesh may have more energy, and the run must not begin with a rise.
@@ -53,14 +52,14 @@ def first_film(shapes: Sequence[Shape], material: Material, mesher: Mesher) -> F
     return film._replace(events=tuple(events), notes=tuple(notes))
 
 
-def _meshed(given: Shape, material: Material, mesher: Mesher, surgery: Surgery) -> list[Shape]:
-    done, waiting = [], [_ironed(given, material, mesher)]
+def _meshed(given: Shape, physics: Physics, mesher: Mesher, surgery: Surgery) -> list[Shape]:
+    done, waiting = [], [_ironed(given, physics, mesher)]
     for _ in range(_TURNS):
         fitted, waiting = list(map(mesher.fitted, waiting)), []
         for shape in fitted:
             least = mesher.least_size(shape.thickness)
             if has_detail(shape, least):
-                waiting += surgery.without_detail(_ironed(shape, material, mesher), least)
+                waiting += surgery.without_detail(_ironed(shape, physics, mesher), least)
             else:
                 done.append(shape)
     for shape in done + waiting:
@@ -74,7 +73,7 @@ def _meshed(given: Shape, material: Material, mesher: Mesher, surgery: Surgery) 
     return done + waiting
 
 
-def _ironed(given: Shape, material: Material, mesher: Mesher) -> Shape:
+def _ironed(given: Shape, physics: Physics, mesher: Mesher) -> Shape:
     """Even out the heights where they are crumpled below the mesh, as by noise or a spike."""
     points, mesh = given.points, given.mesh
     is_moved = np.zeros(mesh.nodes, bool)
@@ -98,7 +97,7 @@ def _ironed(given: Shape, material: Material, mesher: Mesher) -> Shape:
         points, is_moved = np.vstack([points[:2], heights]), is_moved | is_crumpled
     if not is_moved.any():
         return given
-    return Shape(*restored(Sheet(points, mesh), points[:, is_moved], given.volume), material)
+    return Shape(*restored(Sheet(points, mesh), points[:, is_moved], given.volume), physics)
 
 
 def _left_behind(given: Shape, mesh: Shape, mesher: Mesher) -> list[Array]:

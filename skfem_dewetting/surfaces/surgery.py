@@ -11,7 +11,7 @@ from typing import cast
 import numpy as np
 
 from .._numeric import Array
-from ..physics.material import Material, relaxation_rate
+from ..physics.material import relaxation_rate
 from ..stepping.contacts import first_touching
 from ..stepping.film import Event
 from ..stepping.island import Control, Island
@@ -22,7 +22,7 @@ from .geometry.editing import Sheet, joined, pieces
 from .geometry.validation import stands
 from .mends import absorbed, contacts, kind_of, mends, restored
 from .remeshing import Mesher, Resolution
-from .shape import Shape
+from .shape import Physics, Shape
 
 _CHOICES = 12  # sound mends to look at, in search of one that lowers the energy
 _FIRST_STEP = 0.1  # after a repair, of the time in which the shortest edges relax
@@ -33,9 +33,9 @@ _DETAIL = 0.2  # of the shortest edges; at the start, a narrower gap or fin is s
 class Surgery:
     """The repairs at one instant, with the events that they amount to."""
 
-    def __init__(self, t: float, material: Material, mesher: Mesher) -> None:
-        self._t, self._material, self._mesher = t, material, mesher
-        self._rate = relaxation_rate(material)
+    def __init__(self, t: float, physics: Physics, mesher: Mesher) -> None:
+        self._t, self._physics, self._mesher = t, physics, mesher
+        self._rate = relaxation_rate(physics.material)
         self.events: list[Event] = []
         self.places: list[Array] = []  # of all mends, events or not
 
@@ -89,10 +89,10 @@ class Surgery:
         self, sheet: Sheet, seeds: np.ndarray, thickness: float, least: float
     ) -> Sheet | None:
         """Take the first mend that does not raise the energy, or the one that raises it least."""
-        before, best, lowest = Shape(*sheet, self._material), None, math.inf
+        before, best, lowest = Shape(*sheet, self._physics), None, math.inf
         for mend in islice(mends(sheet, seeds, thickness, least), _CHOICES):
             after = restored(mend.sheet, sheet.points[:, mend.zone], before.volume)
-            if (energy := Shape(*after, self._material).energy) < lowest:
+            if (energy := Shape(*after, self._physics).energy) < lowest:
                 best, lowest = mend._replace(sheet=after), energy
             if energy <= before.energy:
                 break
@@ -109,22 +109,22 @@ class Surgery:
 
     def _pieces(self, sheet: Sheet) -> list[Shape]:
         parts = pieces(sheet.points, sheet.mesh.triangles, sheet.mesh.walls)
-        return [Shape(*piece, self._material) for piece, _ in parts]
+        return [Shape(*piece, self._physics) for piece, _ in parts]
 
     def _with_landed(self, shapes: list[Shape], loose: Shape) -> list[Shape]:
         """The shapes, with a loose one set down among them."""
         points, count = loose.points.copy(), len(self.events)
-        points[2] -= points[2].min() + landing_depth(loose.thickness, self._material.sigma)
+        points[2] -= points[2].min() + landing_depth(loose.thickness, self._physics.material.sigma)
         sheet = self._without_contacts(Sheet(points, loose.mesh), loose.thickness)
         del self.events[count:]  # to the topology, its new foot is a merging
         self._record("lift_off", points[:, points[2] < 0])
         if walls := loose.mesh.walls:
-            rise = Shape(*sheet, self._material).energy - loose.energy
+            rise = Shape(*sheet, self._physics).energy - loose.energy
             check_stays_down(walls.groove_angle, rise, self.events[-1].x)
         for landed in self._pieces(sheet):
             met = [landed, *(s for s in shapes if stands(s.points, s.mesh) and s.touches(landed))]
             whole = absorbed([Sheet(shape.points, shape.mesh) for shape in met])
-            shapes = [*(s for s in shapes if s not in met), Shape(*whole, self._material)]
+            shapes = [*(s for s in shapes if s not in met), Shape(*whole, self._physics)]
         return shapes
 
     def _born(self, sheet: Sheet, ceiling: float) -> list[Shape]:

@@ -41,6 +41,8 @@ def name_of(settings: Settings) -> str:
     digest = hashlib.sha256(json.dumps([data, None]).encode() + arrays["points"].tobytes())
     if "triangles" in arrays:
         digest.update(arrays["triangles"].tobytes() + bytes(arrays.get("diffusivity", b"")))
+    if "substrate" in arrays:
+        digest.update(arrays["substrate"].tobytes() + arrays["substrate_frame"].tobytes())
     if "sampled" in json.dumps(data["material"]):
         digest.update(arrays["table"].tobytes())
     return f"case_{digest.hexdigest()[:12]}"

@@ -83,13 +83,21 @@ class FormsBackend:
         angles = [[wall.groove_angle if wall else 0.0] for wall in (problem.left, problem.right)]
         groove = forms.groove.assemble(ends, angle=np.array(angles))
 
+        # The drag and the pull act along the substrate's tangent.
+        tilt = np.arctan(_at_ends(problem))
+        tx, ty, drag = diags(np.cos(tilt)), diags(np.sin(tilt)), drag / step
+
         blocks = [
-            [gxx + drag / step, gxy, -nx],
-            [gyx, gyy, -ny],
+            [gxx + tx @ drag @ tx, gxy + tx @ drag @ ty, -nx],
+            [gyx + ty @ drag @ tx, gyy + ty @ drag @ ty, -ny],
             [flow_x, flow_y, step * diffusion],
         ]
-        x = x - x[0]  # stiffness ignores a shift, but its rounding does not
-        loads = [pull - gxx @ x - gxy @ y, groove - gyx @ x - gyy @ y, basis.zeros()]
+        x, y = x - x[0], y - y[0]  # stiffness ignores a shift, but its rounding does not
+        loads = [
+            tx @ pull - gxx @ x - gxy @ y,
+            groove + ty @ pull - gyx @ x - gyy @ y,
+            basis.zeros(),
+        ]
         if problem.bending is not None:
             square, speed = material.willmore_length**2, np.hypot(*problem.normal)[:, None]
             bx, by = (
@@ -119,11 +127,20 @@ class FormsBackend:
             fixed += [3 * nodes] * (not problem.left) + [4 * nodes - 1] * (not problem.right)
         scale = diags(np.repeat(units, nodes))
         rows = scale @ diags(np.repeat([1, 1, 1 / problem.radius.max(), 1][: len(units)], nodes))
+        if any(problem.slopes):  # the unknown y of a contact point becomes its height above that
+            rises = np.pad(_at_ends(problem), (0, (len(units) - 2) * nodes))
+            sliding = diags([np.ones(load.size), rises], [0, -nodes])
+            scale, rows = sliding @ scale, rows @ sliding.T
         system = condense((rows @ matrix @ scale).tocsr(), rows @ load, D=np.array(fixed))
         with warnings.catch_warnings():  # the caller reports the NaNs of a singular system
             warnings.simplefilter("ignore", MatrixRankWarning)
             fields = (scale @ solve(*system)).reshape(-1, nodes)
         return problem.start + fields[:2], fields[2]
+
+
+def _at_ends(problem: Problem) -> Array:
+    """The substrate's slope at each node: 0 but at a contact point."""
+    return np.insert(problem.slopes, 1, np.zeros(problem.start.shape[1] - 2))
 
 
 def _hoop(problem: Problem, i: int, j: int) -> Any:

@@ -6,6 +6,7 @@ import numpy as np
 from ..._numeric import Array, kernel
 from ...stepping.schemes import Gaps, Levels, combine
 from ..geometry.measures import swept_share
+from ..shearing import lift, shear, tilt_ends
 from .coefficients import CONTROLLED_STRETCH, fill_bending, fill_coefficients, fill_radial
 from .elimination import eliminate
 from .holding import hold, reactions
@@ -21,6 +22,8 @@ def compiled_chain(
     radial: Array | None,
     bending: Array | None,
     clamped: tuple[float, float],
+    ground: Array | None,
+    frame: Array,
     levels: Levels,
     gaps: Gaps,
     dt: float,
@@ -34,19 +37,25 @@ def compiled_chain(
     nodes = frozen.shape[1]
     coefficients, start = np.empty((7, nodes - 1)), np.empty((2, nodes))
     mu, motions = np.empty(nodes), np.empty(4)
-    held = coefficients
+    held, shape, true = coefficients, frozen, start if ground is None else np.empty((3, nodes))
     for k in range(chain.shape[0]):
-        fill_coefficients(table, diffusivity, frozen, coefficients)
+        # A plain True would make Numba compile `combine` a second time, for that literal.
+        step, shape = combine(levels, gaps, dt, k + 1, start, np.bool_(True)), frozen
+        if ground is not None:
+            lift(ground, frame, frozen, shape := true)
+            tilt_ends(true[2, 0], true[2, -1], ends)
+            shear(frozen, true, 1.0, start)
+        fill_coefficients(table, diffusivity, shape, coefficients)
         if bending is not None:
-            fill_bending(frozen, clamped, ends[0, 4], CONTROLLED_STRETCH, coefficients, bending)
+            fill_bending(shape, clamped, ends[0, 4], CONTROLLED_STRETCH, coefficients, bending)
         if k == 0:
             held = reactions(coefficients, bending, strength, 0.0)
         hold(coefficients, bending, held)
         if radial is not None:
-            fill_radial(frozen, coefficients, radial)
-        # A plain True would make Numba compile `combine` a second time, for that literal.
-        step = combine(levels, gaps, dt, k + 1, start, np.bool_(True))
+            fill_radial(shape, coefficients, radial)
         eliminate(elements, coefficients, radial, bending, start, step, ends, work, chain[k], mu)
+        if ground is not None:
+            shear(frozen, true, -1.0, chain[k])
         if k > 0:
             motions[k] = swept_share(frozen, chain[k], length, area)
         frozen = chain[k]

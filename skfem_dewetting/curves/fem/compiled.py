@@ -8,6 +8,7 @@ from ..._numeric import Array
 from ...physics.material import Material
 from ..geometry.curve import reference_basis
 from ..geometry.ends import Wall
+from ..shearing import tilt_ends
 from . import forms
 from .coefficients import fill_radial
 from .elimination import eliminate, end_constants, work_size
@@ -49,6 +50,8 @@ class CompiledBackend:
                 self._radial = np.empty((4, nodes))
             fill_radial(problem.frozen, coefficients, radial := self._radial)
         ends = ends_for(problem.left, problem.right, material)
+        if any(problem.slopes):
+            tilt_ends(*problem.slopes, ends := ends.copy())
         arguments = coefficients, radial, problem.bending, start, problem.step, ends
         eliminate(self._elements, *arguments, self._scratch(nodes, material), points, mu)
         return points, mu

@@ -22,7 +22,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._blocks import Matrix, Vector, add, apply, diagonal, inverse, plus, product, scaled, times
+from ..._blocks import Matrix, Vector, add, apply, inverse, plus, product, scaled, times
 from ..._numeric import Array, kernel
 from ..._tracing import Pair, pair, swapped, traced
 from ..geometry.ends import Wall
@@ -42,10 +42,15 @@ def work_size(nodes: int, bends: bool) -> int:
 def end_constants(
     left: Wall | None, right: Wall | None, mobility: float, sigma: float, willmore_length: float
 ) -> Array:
-    """For each end: whether it is at a wall, the sine of its groove, η, σ, ε² and the groove."""
+    """For each end: whether it is at a wall, the sine of its groove, η, σ, ε² and the groove.
+
+    Then come the substrate's tangent and the spring that holds the end, as on the level.
+    """
     angles = [(bool(wall), wall.groove_angle if wall else 0.0) for wall in (left, right)]
     constants = mobility, sigma, willmore_length**2
-    return np.array([(at_wall, math.sin(angle), *constants, angle) for at_wall, angle in angles])
+    return np.array(
+        [(at_wall, math.sin(angle), *constants, angle, 1, 0, _CLAMP) for at_wall, angle in angles]
+    )
 
 
 @kernel
@@ -78,8 +83,11 @@ def eliminate(
             u = _left_and_right(u, middle)
         _write(start, u, j, n - j, points, mu)
     for end in range(2):
-        axis = 0 if ends[end, 0] else 1
-        points[axis, end * n] = start[axis, end * n]
+        if ends[end, 0]:
+            points[0, end * n] = start[0, end * n]
+        else:
+            slid = points[0, end * n] - start[0, end * n]
+            points[1, end * n] = start[1, end * n] + slid * (ends[end, 7] / ends[end, 6])
 
 
 def _near_and_far(elements: Array, form: int) -> Matrix:
@@ -101,13 +109,18 @@ def _at_the_ends(elements: Array, unit: Any, problem: Any, ends: Array, n: int) 
     coefficients, _, bending, _, step, square, _ = problem
     wall, sine, mobility, sigma = (pair(ends[0, k], ends[1, k]) for k in range(4))
     drag, pull, groove = (_near_and_far(elements, form)[0][0] for form in (2, 3, 4))
-    clamp = _CLAMP * unit[1][0][0] * pair(coefficients[6, 0], coefficients[6, n - 1])
-    springs: Vector = drag / (mobility * step) + wall * clamp, (1 - wall) * clamp, 0
-    loads: Vector = pull * sigma, groove * sine, 0
+    tx, ty, spring = (pair(ends[0, k], ends[1, k]) for k in range(6, 9))
+    clamp = spring * unit[1][0][0] * pair(coefficients[6, 0], coefficients[6, n - 1])
+    along, across = drag / (mobility * step) + wall * clamp, (1 - wall) * clamp
+    xx, yy = along * tx * tx + across * ty * ty, along * ty * ty + across * tx * tx
+    mixed = (along - across) * tx * ty
+    springs: Matrix = (xx, mixed, 0), (mixed, yy, 0), (0, 0, 0)
+    loads: Vector = pull * sigma * tx, groove * sine + pull * sigma * ty, 0
     if bending is not None:
         hinge = (1 - wall) * _CLAMP * square * pair(bending[0, 0], bending[0, n - 1])
-        springs, loads = (*springs, hinge), (*loads, square * pair(ends[0, 5], ends[1, 5]))
-    return diagonal(springs), loads
+        springs = (*((*row, 0) for row in springs), (0, 0, 0, hinge))
+        loads = (*loads, square * pair(ends[0, 5], ends[1, 5]))
+    return springs, loads
 
 
 def _segments(problem: Any, j: int, n: int) -> tuple[Matrix, Matrix, Vector]:

@@ -10,7 +10,8 @@ for all ψ and ω, with y = ω₂ = 0 at both ends and Σ over the two ends. The
 states one component, and takes the frozen geometry as a coefficient on each segment. Assemble
 them on a basis with ``quadrature=LUMPED``, such as ``Curve.basis``.
 
-At a wall x is fixed instead of y, and `groove` is a load. On an axisymmetric film the first
+On a curved substrate a contact point slides along the frozen tangent, and the drag and σ act along
+that. At a wall x is fixed instead of y, and `groove` is a load. On an axisymmetric film the first
 equation is weighted by the radius, and μ in the second loses the part λ that `hoop` gives.
 
 The Willmore term adds f + ε² n ∂ₛκ to the tension G ∂ₛX, where f is known, and an equation for κ:

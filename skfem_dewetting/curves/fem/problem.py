@@ -10,7 +10,7 @@ from ...physics.material import Material
 from ..geometry.ends import Wall
 
 #: What a problem may hold beyond a planar film with two contact points.
-FEATURES = frozenset({"walls", "axisymmetric", "willmore"})
+FEATURES = frozenset({"walls", "axisymmetric", "willmore", "substrate"})
 
 
 @dataclass(slots=True)
@@ -35,6 +35,9 @@ class Problem:
     axisymmetric : bool
     bending : ndarray or None
         With a Willmore term: a block that holds `angle` and `flux`.
+    slopes : (float, float)
+        Of the substrate under each contact point, which slides along that tangent. All coordinates
+        are true ones.
     """
 
     frozen: Array
@@ -46,6 +49,7 @@ class Problem:
     right: Wall | None = None
     axisymmetric: bool = False
     bending: Array | None = None
+    slopes: tuple[float, float] = (0.0, 0.0)
 
     @property
     def normal(self) -> Array:
@@ -85,8 +89,8 @@ class Backend(Protocol):
     Set the attribute ``conservative = True`` if your equations keep the area and lower the
     material's energy. Only then does the adaptive scheme enforce the two.
 
-    Set the attribute ``features`` to those of ``"walls"``, ``"axisymmetric"`` and ``"willmore"``
-    that you solve for. A run that needs any other is refused.
+    Set the attribute ``features`` to those of ``"walls"``, ``"axisymmetric"``, ``"willmore"``
+    and ``"substrate"`` that you solve for. A run that needs any other is refused.
     """
 
     def solve(self, problem: Problem) -> tuple[Array, Array]:

@@ -10,10 +10,12 @@ import numpy as np
 from ..._numeric import Array
 from ...physics.material import Material, relaxation_rate
 from ...stepping.schemes import bdf_chain, padded
+from ...substrates.substrate import ground_of
 from ..bending import clamps
 from ..geometry import polyline
 from ..geometry.ends import FREE, Ends
 from ..shape import Shape
+from ..shearing import posed, shear, spline_of
 from .chain import compiled_chain
 from .coefficients import (
     CONTROLLED_STRETCH,
@@ -30,11 +32,12 @@ from .problem import Backend, Problem
 class Solver:
     """The `stepping.model.Solve` of curves."""
 
-    def __init__(self, material: Material, backend: Backend, axisymmetric: bool = False) -> None:
+    def __init__(self, material: Material, backend: Backend, ends: Ends = FREE) -> None:
         self.material = material
         self.backend = backend
         self.conservative = bool(getattr(backend, "conservative", False))
-        self.proved = not (axisymmetric or material.willmore_length)
+        self.proved = not (ends.axisymmetric or ends.substrate or material.willmore_length)
+        self.sways = False  # the chain's alternation is damped well enough
         self.rings = material.willmore_length > 0
         self.solves = 0
         self.rejected = 0
@@ -45,6 +48,8 @@ class Solver:
         self._most_nodes, self._ends = 0, FREE
         self._storage = np.empty(0)
         self._coefficients = np.empty((7, 0))
+        # On a substrate, in space: the last frozen curve with its slopes, and the last start.
+        self._true = self._near = np.empty((3, 0))
 
     def __call__(
         self,
@@ -60,7 +65,10 @@ class Solver:
             held = reactions(problem.coefficients, problem.bending, 1.0, 1.0)
         if held is not None:
             hold(problem.coefficients, problem.bending, held)
-        return self._solved(problem)
+        points = self._solved(problem)
+        if ends.substrate:
+            shear(frozen, self._true, -1.0, points := np.ascontiguousarray(points))
+        return points
 
     def on(self, shape: Shape) -> Callable[[Array, Array, float], Array]:
         return self if shape.ends is FREE else partial(self, ends=shape.ends)
@@ -97,10 +105,11 @@ class Solver:
             self._constants = (
                 *kernel_arguments(self.backend, self._most_nodes, self.material),
                 *self._law,
-                ends_for(ends.left, ends.right, self.material),
+                ends_for(ends.left, ends.right, self.material).copy(),
                 np.empty((4, self._most_nodes)) if ends.axisymmetric else None,
                 np.empty((7, self._most_nodes)) if self.material.willmore_length else None,
                 clamps(ends.left, ends.right),
+                *(ground_of(ends.substrate) or (None, np.empty(0))),
             )
         step = *padded(levels, gaps), dt, strength, measures.length, shape.bulk, chain
         motions = compiled_chain(*self._constants + step)
@@ -125,8 +134,15 @@ class Solver:
             if self._storage.size < size:
                 self._storage = np.empty(size)
             self._coefficients = self._storage[: 7 * n].reshape(7, n)
-        fill_coefficients(*self._law, frozen, self._coefficients)
         problem = Problem(frozen, start, step, self.material, self._coefficients, *ends[:3])
+        if ends.substrate:
+            if self._true.shape[1] != n + 1:
+                self._true, self._near = np.empty((3, n + 1)), np.empty((2, n + 1))
+            problem.slopes = posed(
+                *spline_of(ends.substrate), frozen, start, self._true, self._near
+            )
+            problem.frozen, problem.start = self._true[:2], self._near
+        fill_coefficients(*self._law, frozen := problem.frozen, self._coefficients)
         if length := self.material.willmore_length:
             problem.bending = self._storage[7 * n : 14 * n].reshape(7, n)
             clamped = clamps(ends.left, ends.right)

@@ -13,6 +13,8 @@ from skfem import Basis, ElementLineP1, MeshLine, MeshLine1
 
 from ..._checks import segment_count, true_or_false
 from ..._numeric import Array
+from ...substrates import following
+from ...substrates.substrate import Substrate, lifted, slopes_under
 from . import polyline
 from .ends import FREE, Ends, Wall, outline
 from .resampling import end_angle, resample
@@ -21,6 +23,7 @@ from .validation import island_points
 
 #: The trapezoidal rule on the reference element. Integrating with it is mass lumping.
 LUMPED = (np.array([[0.0, 1.0]]), np.array([0.5, 0.5]))
+_FOLLOWING = 1e-3  # of its thickness: how far a curve that is laid on a substrate may stray from it
 
 
 def reference_basis(n: int, quadrature: tuple[Array, Array] = LUMPED) -> Basis:
@@ -48,6 +51,8 @@ class Curve:
         The nodes from the left end to the right one. Read-only.
     left, right : Wall or None
     axisymmetric : bool
+    substrate : Substrate or None
+        What `on` has laid it on; None if that is flat.
 
     Raises
     ------
@@ -59,6 +64,7 @@ class Curve:
     left: Wall | None = None
     right: Wall | None = None
     axisymmetric: bool = False
+    substrate: Substrate | None = None
 
     def __init__(
         self,
@@ -107,6 +113,25 @@ class Curve:
             )
         return cls(np.array([x, y])[:, np.argsort(mesh.p[0])])
 
+    def on(self, substrate: Substrate) -> Curve:
+        """Return the film with every point lifted by a substrate's height, in place of any other.
+
+        That keeps its volume. Segments are divided until they follow the substrate.
+
+        Parameters
+        ----------
+        substrate : Substrate
+        """
+        points = np.array(level_of(self))
+        for _ in range(following.ROUNDS):
+            nodes = np.arange(points.shape[1])
+            edges, thickness = np.c_[nodes[:-1], nodes[1:]], self.area / np.ptp(points[0])
+            is_off = following.straying(substrate, points, edges, thickness, _FOLLOWING)
+            if not is_off.any():
+                break
+            points = polyline.at(points, np.union1d(nodes, np.flatnonzero(is_off) + 0.5))
+        return trusted_curve(points, ends_of(self)._replace(substrate=substrate))
+
     @property
     def n(self) -> int:
         """The number of segments."""
@@ -125,12 +150,12 @@ class Curve:
     @cached_property
     def area(self) -> float:
         """The area between the curve and the substrate."""
-        return polyline.area(self.points)
+        return polyline.area(level_of(self))
 
     @cached_property
     def volume(self) -> float:
         """What the motion conserves: the area, or the volume of revolution if axisymmetric."""
-        return polyline.volume(self.points, self.axisymmetric)
+        return polyline.volume(level_of(self), self.axisymmetric)
 
     @cached_property
     def length(self) -> float:
@@ -147,10 +172,10 @@ class Curve:
         """The left and right angles inside the film, in radians, of the tangents at the ends.
 
         They are second-order estimates; beside a corner, the angle is that of the end segment.
-        At a wall it is the slope at which the surface rises away.
+        They count from the substrate's tangent. At a wall it is the slope at which the surface
+        rises away.
         """
-        points = np.array(self.points)
-        return end_angle(points, 1), end_angle(points, -1)
+        return end_angles(np.array(self.points), ends_of(self))
 
     @property
     def mesh_ratio(self) -> float:
@@ -175,35 +200,63 @@ class Curve:
         n : int
             The number of segments.
         """
-        return with_points(self, resample(self.points, segment_count(n), self.axisymmetric))
+        return with_points(self, resample(level_of(self), segment_count(n), self.axisymmetric))
 
     def __eq__(self, other: object) -> bool:
-        same_ends = isinstance(other, Curve) and ends_of(self) == ends_of(other)
+        same_ends = isinstance(other, Curve) and ends_of(self)[:3] == ends_of(other)[:3]
         return same_ends and np.array_equal(self.points, cast(Curve, other).points)
 
     def __hash__(self) -> int:
         return hash((self.n, self.contact_points))
 
     def __reduce__(self) -> tuple[Callable[..., Curve], tuple[Array, Ends]]:
-        return trusted_curve, (self.points, ends_of(self))
+        return trusted_curve, (level_of(self), ends_of(self))
 
     def __repr__(self) -> str:
         left, right = self.contact_points
         size = f"volume={self.volume:.6g}" if self.axisymmetric else f"area={self.area:.6g}"
-        given = {"left": self.left, "right": self.right, "axisymmetric": self.axisymmetric}
+        given: dict[str, object] = {
+            "left": self.left,
+            "right": self.right,
+            "axisymmetric": self.axisymmetric,
+        }
+        given["substrate"] = self.substrate
         ends = "".join(f", {name}={value}" for name, value in given.items() if value)
         return f"Curve(n={self.n}, {size}, x from {left:.6g} to {right:.6g}{ends})"
 
     def _repr_svg_(self) -> str:
-        return sketch(outline(self.points), repr(self))
+        return sketch(section(self), repr(self))
 
 
 def _hold(curve: Curve, points: Array, ends: Ends) -> None:
-    view = points.view()
-    view.flags.writeable = False
-    vars(curve).update(
-        points=view, left=ends.left, right=ends.right, axisymmetric=ends.axisymmetric
-    )
+    level = points.view()
+    true = lifted(ends.substrate, points) if ends.substrate else level
+    level.flags.writeable = true.flags.writeable = False
+    vars(curve).update(points=true, _level=level, left=ends.left, right=ends.right)
+    vars(curve).update(axisymmetric=ends.axisymmetric, substrate=ends.substrate)
+
+
+def level_of(curve: Curve) -> Array:
+    """A curve's points with their heights above its substrate, as `trusted_curve` takes them."""
+    return vars(curve)["_level"]
+
+
+def section(curve: Curve) -> Array:
+    """The outline of an island: its curve, down any walls, and back along a curved substrate."""
+    points = outline(level_of(curve))
+    if not curve.substrate:
+        return points
+    base = np.linspace(points[:, -1], points[:, 0], curve.n).T
+    return lifted(curve.substrate, np.hstack([points, base[:, 1:-1]]))
+
+
+def end_angles(points: Array, ends: Ends) -> tuple[float, float]:
+    """The angles at both ends of a curve's true points; at a contact, from the substrate."""
+    left, right = end_angle(points, 1), end_angle(points, -1)
+    if ends.substrate:
+        first, last = np.arctan(slopes_under(ends.substrate, points[:, [0, -1]])[0]).tolist()
+        left, right = left - first * (not ends.left), right + last * (not ends.right)
+    return left, right
 
 
 def trusted_curve(points: Array, ends: Ends = FREE) -> Curve:
@@ -214,13 +267,13 @@ def trusted_curve(points: Array, ends: Ends = FREE) -> Curve:
 
 
 def with_points(curve: Curve, points: ArrayLike) -> Curve:
-    """A curve with the ends of another."""
-    return Curve(points, left=curve.left, right=curve.right, axisymmetric=curve.axisymmetric)
+    """A curve with the ends and the substrate of another, from heights above that."""
+    return trusted_curve(island_points(points, ends := ends_of(curve)), ends)
 
 
 def ends_of(curve: Curve) -> Ends:
     """The ends of a curve on its own."""
-    return Ends(curve.left, curve.right, curve.axisymmetric)
+    return Ends(curve.left, curve.right, curve.axisymmetric, substrate=curve.substrate)
 
 
 def ends_of_film(film: Sequence[Curve]) -> Ends:
@@ -237,9 +290,8 @@ def ends_of_film(film: Sequence[Curve]) -> Ends:
         )
     if any(c.points[0].min() < west or c.points[0].max() > east for c in film):
         raise ValueError("an island reaches beyond the film's wall; move it inside")
-    ends = Ends(
-        first.left or (Wall() if west == 0 else None), last.right, first.axisymmetric, west, east
-    )
+    left = first.left or (Wall() if west == 0 else None)
+    ends = Ends(left, last.right, first.axisymmetric, west, east, first.substrate)
     return FREE if ends == FREE else ends
 
 

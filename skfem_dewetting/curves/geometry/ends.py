@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._checks import finite
 from ..._numeric import Array
+from ...substrates.substrate import Substrate
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Wall:
 class Ends(NamedTuple):
     """The walls that an island ends at, and the x of the walls that its film lies between.
 
+    The substrate is here too, since the ends lie on it.
+
     Those of a whole film say what an island would end at, if it reached so far.
     """
 
@@ -44,6 +47,7 @@ class Ends(NamedTuple):
     axisymmetric: bool = False
     west: float = -math.inf
     east: float = math.inf
+    substrate: Substrate | None = None  # none if it is flat
 
     @property
     def walls(self) -> tuple[bool, bool]:

@@ -13,6 +13,7 @@ def sketch(points: Array, caption: str) -> str:
     x, y = points[
         :, np.unique(np.linspace(0, points.shape[1] - 1, _MOST_POINTS).round().astype(int))
     ]
+    y = y - y.min()
     scale = min(_WIDTH / np.ptp(x), _HEIGHT / y.max())
     floor = _MARGIN + y.max() * scale
     pixels = zip(_MARGIN + (x - x.min()) * scale, floor - y * scale, strict=True)

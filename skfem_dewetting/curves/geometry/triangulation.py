@@ -8,12 +8,12 @@ from ..._numeric import Array, kernel
 _MANY = 2000
 
 
-def triangulate(points: Array) -> np.ndarray:
+def triangulate(points: Array, has_flat_base: bool = True) -> np.ndarray:
     """Return anticlockwise triangles as node numbers, one in each row."""
     import shapely
 
     ears, kept = np.empty((0, 3), int), np.arange(points.shape[1])
-    if kept.size > _MANY:
+    if kept.size > _MANY and has_flat_base:
         ears, kept = _clip_ears(np.array(points))
     outline = points[:, kept]
     triangles = shapely.constrained_delaunay_triangles(shapely.polygons(outline.T))

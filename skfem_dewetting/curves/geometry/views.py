@@ -6,19 +6,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._numeric import Array, greater, kernel, lesser
+from ...substrates.substrate import lifted
 from . import polyline
-from .curve import Curve, ends_of_film
+from .curve import Curve, ends_of_film, level_of
 
 
 def particle(curve: Curve) -> tuple[float, ...]:
     """One island's row of `State.particles`, and then the substrate that it hides."""
-    (x, y), (left, right) = curve.points, curve.contact_points
+    (x, y), (left, right) = level_of(curve), curve.contact_points
     at_wall = bool(curve.right or (curve.left and not (curve.axisymmetric and left == 0)))
-    middle, foot, seen = polyline.centroid_x(curve.points), right - left, float(np.ptp(x))
+    middle, foot, seen = polyline.centroid_x(level_of(curve)), right - left, float(np.ptp(x))
     diameter = seen
     if curve.axisymmetric:
         foot, seen = math.pi * foot * (right + left), math.pi * seen * (x.max() + x.min())
         middle, diameter = middle * bool(left), 2 * math.sqrt(seen / math.pi)
+    if curve.substrate:
+        base = lifted(curve.substrate, np.linspace([left, 0], [right, 0], 8 * curve.n).T)
+        girth = math.pi * (base[0, 1:] + base[0, :-1]) if curve.axisymmetric else 1
+        foot = float(np.sum(girth * polyline.lengths(base)))
     return curve.volume, middle, 0.0, y.max(), foot, diameter, at_wall, seen
 
 
@@ -29,10 +34,10 @@ def walls(film: Sequence[Curve]) -> Array:
 
 
 def top(film: Sequence[Curve], axes: Sequence[Array]) -> Array:
-    """The greatest height at each of some rising x."""
+    """The greatest height above the substrate at each of some rising x."""
     heights = np.zeros(axes[0].size)
     for curve in film:
-        _raise_to(np.array(curve.points), axes[0], heights)
+        _raise_to(np.array(level_of(curve)), axes[0], heights)
     return heights
 
 

@@ -11,8 +11,9 @@ from skfem import condense, solve
 from ..._numeric import Array
 from ...curves.fem.forms import normal_coupling, stiffness
 from ...physics.material import crystal_of, diffusivity_of
-from ..geometry.box import SUBSTRATE, in_one_plane, planes_of
+from ..geometry.box import SUBSTRATE, planes_of
 from ..geometry.mapping import boundary_basis, surface_basis
+from ..geometry.measures import upwards
 from .forms import line_drag, line_wetting
 from .problem import Problem
 from .tension import weights_of
@@ -29,10 +30,20 @@ class AssembledSurfaces:
         size = np.ptp(problem.frozen, axis=1).max()
         scale = diags(np.repeat([1, 1, 1, size**-2], mesh.nodes))
         held = np.flatnonzero(mesh.free == 0)
+        if problem.slopes is not None:  # the unknown z becomes the height above the tangent plane
+            rises = [
+                np.pad(slope * mesh.on_rim, (k * mesh.nodes, (1 - k) * mesh.nodes))
+                for k, slope in enumerate(problem.slopes)
+            ]
+            offsets = [0, -2 * mesh.nodes, -mesh.nodes]
+            scale = (
+                diags([np.ones(load.size), rises[0], np.pad(rises[1], (0, mesh.nodes))], offsets)
+                @ scale
+            )
         with warnings.catch_warnings():  # the caller reports the NaNs of a singular system
             warnings.simplefilter("ignore", MatrixRankWarning)
             fields = scale @ solve(
-                *condense((scale @ matrix @ scale).tocsr(), scale @ load, D=held)
+                *condense((scale.T @ matrix @ scale).tocsr(), scale.T @ load, D=held)
             )
         return problem.start + fields.reshape(4, -1)[:3]
 
@@ -47,16 +58,25 @@ def assemble(problem: Problem) -> tuple[Any, Array]:
     normal /= np.linalg.norm(normal, axis=0)
     tangent = np.cross(normal[:, lines.tind, None], lines.normals, axis=0)
     walls = problem.mesh.walls
-    planes = in_one_plane(frozen, basis.mesh.facets[:, lines.find].T, walls)[:, None]
+    ends = basis.mesh.facets[:, lines.find]
+    planes = np.bitwise_and.reduce(problem.mesh.fixed[ends])[:, None]
     inward = sum(plane.inward[:, None, None] * (planes == plane.bit) for plane in planes_of(walls))
+    arc, buried = np.ones(planes.shape), np.zeros(planes.shape)
+    if problem.slopes is not None:
+        up, is_rim = upwards(problem.slopes), planes == SUBSTRATE
+        inward = np.where(is_rim, [lines.interpolate(row).value for row in up], inward)
+        (first, second), edges = up[:, ends].swapaxes(0, 1), np.diff(frozen[:, ends], axis=1)[:, 0]
+        arc = 2 / (1 + np.sum(first * second, axis=0)[:, None])
+        buried = is_rim * np.sum(edges * (second - first), axis=0)[:, None] / 12
     nu = np.cross(tangent, inward, axis=0)
     # A wall is a substrate with no drag, which a grain boundary makes hard to wet.
     mobility = np.where(planes == SUBSTRATE, material.mobility, np.inf)
     sigma = np.where(
-        planes == SUBSTRATE, material.sigma, -np.sin(walls.groove_angle if walls else 0)
+        planes == SUBSTRATE, arc * material.sigma, -np.sin(walls.groove_angle if walls else 0)
     )
 
     coupling = bmat([[normal_coupling.assemble(basis, normal=n[:, None]) for n in normal]])
+    coupling -= bmat([[normal_coupling.assemble(lines, normal=buried * i) for i in nu]])
     if not crystal_of(material):
         tension = block_diag([stiffness.assemble(basis, weight=1.0)] * 3)
     else:

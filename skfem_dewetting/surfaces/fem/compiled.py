@@ -5,9 +5,9 @@ from typing import cast
 
 import numpy as np
 
-from ..._numeric import Array, kernel
+from ..._numeric import Array, inlined, kernel
 from ...physics.material import diffusivity_of
-from ..geometry.measures import facet_normals, half_cotangents
+from ..geometry.measures import cross, difference, dot, facet_normals, half_cotangents
 from ..sparse.factor import System
 from .problem import Problem
 from .tension import Tension
@@ -28,9 +28,10 @@ class CompiledSurfaces:
             spare = np.empty(plan.size + plan.size // 8 + 8)  # the next mesh may be larger
             skip = -spare.ctypes.data % 64 // 8  # so that no vector straddles a cache line
             self._storage = spare[skip:]
-        return (
-            problem.start + problem.mesh.free * plan.solve(system_of(problem), self._storage).T[:3]
-        )
+        moves = problem.mesh.free * plan.solve(system_of(problem), self._storage).T[:3]
+        if problem.slopes is not None:
+            moves[2] += problem.mesh.on_rim * np.einsum("ij,ij->j", problem.slopes, moves[:2])
+        return problem.start + moves
 
 
 def system_of(problem: Problem) -> System:
@@ -45,8 +46,14 @@ def system_of(problem: Problem) -> System:
         conductances = _conductances(frozen, mesh.triangles, mesh.sides, weights.size, spread)
     else:
         conductances = weights * (step * cast(float, material.diffusivity))
-    arrays = frozen, normals, force, weights, conductances, blocks, mesh.free, mesh.edges, mesh.rim
-    diagonal, load = _nodal(*arrays, 1 / (material.mobility * step), material.sigma)
+    arrays = frozen, normals, force, weights, conductances, blocks, mesh.edges, mesh.rim
+    slopes = np.empty((2, 0)) if problem.slopes is None else problem.slopes
+    diagonal, load = _nodal(*arrays, slopes, 1 / (material.mobility * step), material.sigma)
+    if slopes.size:
+        if not blocks.size:
+            blocks = np.outer(weights, np.eye(3)).ravel()
+        _tilt(slopes, mesh.on_rim, mesh.edges, mesh.plan.place, diagonal, blocks, load)
+    diagonal.reshape(-1, 16)[:, :11:5] += _CLAMP * (1 - mesh.free.T)
     return System(diagonal, weights, conductances, blocks, load)
 
 
@@ -64,6 +71,43 @@ def _conductances(
 
 
 @kernel
+def _tilt(
+    slopes: Array,
+    on_rim: np.ndarray,
+    edges: np.ndarray,
+    place: np.ndarray,
+    diagonal: Array,
+    blocks: Array,
+    load: Array,
+) -> None:
+    """On the contact lines, make the third unknown the height above the tangent plane."""
+    for node in range(on_rim.size):
+        for i in range(2 * on_rim[node]):
+            slope, at = slopes[i, node], 16 * node
+            load[4 * node + i] += slope * load[4 * node + 2]
+            for j in range(4):
+                diagonal[at + 4 * i + j] += slope * diagonal[at + 8 + j]
+            for j in range(4):
+                diagonal[at + 4 * j + i] += slope * diagonal[at + 4 * j + 2]
+    for k in range(edges.shape[0]):
+        for end in range(2):
+            node, other = edges[k, end], edges[k, 1 - end]
+            own, rest = (3, 1) if place[node] < place[other] else (1, 3)  # the strides in the block
+            for i in range(2 * on_rim[node]):
+                for j in range(3):
+                    at = 9 * k + rest * j
+                    blocks[at + own * i] += slopes[i, node] * blocks[at + own * 2]
+
+
+@inlined
+def _up(slopes: Array, node: int) -> tuple[float, float, float]:
+    if not slopes.size:
+        return 0.0, 0.0, 1.0
+    scale = 1 / math.sqrt(1 + slopes[0, node] ** 2 + slopes[1, node] ** 2)
+    return -slopes[0, node] * scale, -slopes[1, node] * scale, scale
+
+
+@kernel
 def _nodal(
     frozen: Array,
     normals: Array,
@@ -71,9 +115,9 @@ def _nodal(
     weights: Array,
     conductances: Array,
     blocks: Array,
-    free: Array,
     edges: np.ndarray,
     rim: np.ndarray,
+    slopes: Array,
     drag: float,
     sigma: float,
 ) -> tuple[Array, Array]:
@@ -90,17 +134,24 @@ def _nodal(
     for node in range(nodes):
         block = diagonal[16 * node :]
         for i in range(3):
-            block[5 * i] += stiffness[node] + _CLAMP * (1 - free[i, node])
+            block[5 * i] += stiffness[node]
             load[4 * node + i] = force[i, node]
             block[4 * i + 3] = block[12 + i] = -normals[i, node]
     for k in range(rim.shape[0]):
         a, b = rim[k, 0], rim[k, 1]
-        nu = frozen[1, b] - frozen[1, a], frozen[0, a] - frozen[0, b]  # times the length
-        weight = drag / (2 * math.sqrt(nu[0] ** 2 + nu[1] ** 2))
+        edge, ups = difference(frozen, a, b), (_up(slopes, a), _up(slopes, b))
+        # The edge stands for an arc on the substrate; see `forms.py`.
+        pull = sigma / (1 + dot(ups[0], ups[1]))
+        buried, weight = (
+            (dot(edge, ups[1]) - dot(edge, ups[0])) / 24,
+            drag / (2 * math.sqrt(dot(edge, edge))),
+        )
         for end in range(2):
-            node = rim[k, end]
-            for i in range(2):
-                load[4 * node + i] += sigma * nu[i] / 2
-                for j in range(2):
-                    diagonal[16 * node + 4 * i + j] += weight * nu[i] * nu[j]
+            node, nu = rim[k, end], cross(edge, ups[end])  # times the length
+            block = diagonal[16 * node :]
+            for i in range(3):
+                load[4 * node + i] += pull * nu[i]
+                block[4 * i + 3] = block[12 + i] = block[12 + i] + buried * nu[i]
+                for j in range(3):
+                    block[4 * i + j] += weight * nu[i] * nu[j]
     return diagonal, load

@@ -16,3 +16,4 @@ class Problem(NamedTuple):
     step: float
     material: Material
     held: Array | None = None  # a force on each node that is taken off the load
+    slopes: Array | None = None  # of a curved substrate, along x and y under each node

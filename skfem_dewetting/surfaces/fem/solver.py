@@ -7,11 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from ..._numeric import Array
-from ...physics.material import Material, is_sharp, relaxation_rate
+from ...physics.material import is_sharp, relaxation_rate
 from ...stepping.schemes import bdf_chain, interpolated
-from ..geometry.measures import outward
+from ...substrates.substrate import ground_of
+from ..geometry.box import SUBSTRATE
+from ..geometry.measures import rim_tangents, upwards
 from ..geometry.mesh import Mesh
-from ..shape import Shape
+from ..shape import Physics, Shape
+from ..slivers import sliver_force
 from .assembled import AssembledSurfaces
 from .compiled import CompiledSurfaces
 from .problem import Problem
@@ -20,6 +23,7 @@ from .tension import Tension
 # The grip on the mesh is halved at a step of this share of the time in which a round island
 # relaxes. Near rest the solve is then the plain one, whose sliding lowers the energy.
 _LOOSENING = 0.03
+_LOOSE = 50.0  # a grip that is this many times weaker is not worth finding
 # The nodes of a sharp crystal must slide to stay on its edges. So there it is this share of the
 # time in which the mean height relaxes.
 _ON_EDGES = 0.01
@@ -33,9 +37,10 @@ class Solver:
 
     conservative, proved, rings = True, False, False
 
-    def __init__(self, material: Material, backend: str) -> None:
-        self._material = material
+    def __init__(self, physics: Physics, backend: str) -> None:
+        self._material, self._ground = physics.material, ground_of(physics.substrate)
         self._backend = CompiledSurfaces() if backend == "compiled" else AssembledSurfaces()
+        self.sways = physics.substrate is not None
         self.solves = self.rejected = 0
 
     def on(self, shape: Shape, held: Array | None = None) -> Callable[[Array, Array, float], Array]:
@@ -51,8 +56,8 @@ class Solver:
         if is_sharp(self._material):
             grip, weight = _ON_EDGES * (shape.thickness / 3) ** 4, _UNCONVERGED
             guess = interpolated(levels, gaps, _AHEAD * dt, min(len(levels), 2))
-        held = _sliding_force(levels[0], shape.mesh, self._material)
-        held /= 1 + dt * relaxation_rate(self._material) / grip
+        slack = 1 + dt * relaxation_rate(self._material) / grip
+        held = self._sliding_force(levels[0], shape.mesh) / slack if slack < _LOOSE else None
         members = bdf_chain(self.on(shape, held), levels, gaps, dt, order, guess)
         return members, [weight * shape.motion(a, b) for a, b in pairwise(members)]
 
@@ -62,20 +67,42 @@ class Solver:
         self.solves += 1
         if not np.isfinite(frozen).all():
             return frozen
-        return self._backend.solve(Problem(shape.mesh, frozen, start, step, self._material, held))
+        problem = Problem(shape.mesh, frozen, start, step, self._material, held)
+        if not self._ground:
+            return self._backend.solve(problem)
+        # As for curves, the shear is linearised about the frozen surface.
+        height, slopes = (values := self._ground.at(frozen))[0], values[1:]
 
+        def sheared(points: Array, sign: int) -> Array:
+            rise = height + np.einsum("ij,ij->j", slopes, points[:2] - frozen[:2])
+            return np.vstack([points[:2], points[2] + sign * rise])
 
-def _sliding_force(points: Array, mesh: Mesh, material: Material) -> Array:
-    """The surface's pull along itself, and along its contact lines.
+        pull = sliver_force(self._ground, frozen, shape.mesh, self._material.sigma)
+        true = problem._replace(frozen=sheared(frozen, 1), start=sheared(start, 1), slopes=slopes)
+        true = true._replace(held=-pull if held is None else held - pull)
+        points = sheared(self._backend.solve(true), -1)
+        points[2, shape.mesh.on_rim] = 0
+        return points
 
-    It would slide the nodes by the same amount in every solve, however short the step. Without it
-    they move as the surface does, with the least distortion.
-    """
-    tension = Tension.on(points, mesh, material)
-    force = tension.pull(points)
-    across = tension.normals
-    across[:2, mesh.on_rim] = outward(points, mesh)[:, mesh.on_rim]
-    across *= mesh.free
-    squares = (across * across).sum(axis=0)
-    force -= across * ((force * across).sum(axis=0) / np.where(squares, squares, 1))
-    return force * mesh.free
+    def _sliding_force(self, points: Array, mesh: Mesh) -> Array:
+        """The surface's pull along itself, and along its contact lines.
+
+        It would slide the nodes by the same amount in every solve, however short the step. Without
+        it they move as the surface does, with the least distortion.
+        """
+        ground, rim = self._ground, mesh.on_rim
+        true = ground.lifted(points) if ground else points
+        tension = Tension.on(true, mesh, self._material)
+        force, along = tension.pull(true), rim_tangents(true, mesh)[:, rim]
+        if ground:
+            force += sliver_force(ground, points, mesh, self._material.sigma)
+            up = upwards(ground.at(points[:, rim])[1:])
+            along -= up * (along * up).sum(axis=0)
+        across = tension.normals * mesh.free
+        squares = (across * across).sum(axis=0)
+        sliding = force - across * ((force * across).sum(axis=0) / np.where(squares, squares, 1))
+        # On a contact line that leaves the line's own direction, and at its end on a wall none.
+        shares = (force[:, rim] * along).sum(axis=0) / (along * along).sum(axis=0)
+        sliding[:, rim] = along * shares * (mesh.fixed[rim] == SUBSTRATE)
+        sliding[:2] *= mesh.free[:2]
+        return sliding

@@ -204,10 +204,27 @@ def potential(normals: Array, force: Array, mesh: Mesh) -> Array:
     return np.where(mesh.on_rim, means, values)
 
 
-def contact_angles(points: Array, mesh: Mesh) -> Array:
+def upwards(slopes: Array) -> Array:
+    """The unit normals of a substrate with these slopes along x and y."""
+    normals = np.vstack([-slopes, np.ones(slopes.shape[1])])
+    return normals / np.linalg.norm(normals, axis=0)
+
+
+def rim_tangents(points: Array, mesh: Mesh) -> Array:
+    """The chord through the neighbours of each node of a contact line, and 0 at all others."""
+    a, b = mesh.rim.T
+    total = np.zeros_like(points)
+    total[:, a] = edges = points[:, b] - points[:, a]
+    total[:, b] += edges
+    return total
+
+
+def contact_angles(points: Array, mesh: Mesh, slopes: Array | None = None) -> Array:
     """At the first node of each edge of `mesh.rim`, from the pull of the surface on it."""
     normals, force = normals_and_tension(points, mesh)
     rim = mesh.rim[:, 0]
     pull = (force + potential(normals, force, mesh) * normals)[:, rim]
-    nu = outward(points, mesh)[:, rim]
-    return np.arctan2(pull[2], -np.sum(pull[:2] * nu, axis=0) / np.hypot(*nu)) % (2 * np.pi)
+    up = upwards(np.zeros((2, rim.size)) if slopes is None else slopes[:, rim])
+    nu = np.cross(rim_tangents(points, mesh)[:, rim], up, axis=0)
+    along = -np.sum(pull * nu, axis=0) / np.linalg.norm(nu, axis=0)
+    return np.arctan2(np.sum(pull * up, axis=0), along) % (2 * np.pi)

@@ -12,17 +12,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 from skfem import Basis, FacetBasis, MeshTri
 
-from ..._checks import finite, positive, true_or_false
+from ..._checks import finite, positive, steps_of, true_or_false
 from ..._numeric import Array
+from ...substrates import following
+from ...substrates.substrate import Substrate, lifted
 from . import measures
 from .box import Box, checked_walls
-from .editing import Sheet
+from .editing import Sheet, divided
 from .mapping import boundary_basis, surface_basis
 from .maps.flattening import checked_faults
-from .maps.heights import HeightMap, Levelling, checked_map, steps_of
+from .maps.heights import HeightMap, Levelling, checked_map
 from .maps.reading import islands_in
 from .mesh import Mesh
 from .validation import island_mesh
+
+# A surface that is laid on a substrate follows it to this share of its thickness, with up to so
+# many nodes. A run makes its own mesh anyway.
+_FOLLOWING, _MOST_FOLLOWING = 0.02, 150_000
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -42,6 +48,8 @@ class Surface:
     ----------
     points : ndarray, shape (3, N)
         Read-only.
+    substrate : Substrate or None
+        What `on` has laid it on; None if that is flat.
 
     Raises
     ------
@@ -50,6 +58,8 @@ class Surface:
     """
 
     points: Array
+    substrate: Substrate | None
+    _level: Array
     _mesh: Mesh
 
     def __init__(self, points: ArrayLike, triangles: ArrayLike, walls: Box | None = None) -> None:
@@ -100,6 +110,25 @@ class Surface:
             warnings.warn("; ".join(notes), stacklevel=2)
         return islands
 
+    def on(self, substrate: Substrate) -> Surface:
+        """Return the film with every point lifted by a substrate's height, in place of any other.
+
+        That keeps its volume. Triangles are divided until they follow the substrate.
+
+        Parameters
+        ----------
+        substrate : Substrate
+        """
+        points, triangles = np.array(self._level), self._mesh.triangles
+        thickness = self.volume / measures.measure(points, self._mesh).covered
+        for _ in range(following.ROUNDS):
+            edges = Mesh(triangles).edges
+            edges = edges[following.straying(substrate, points, edges, thickness, _FOLLOWING)]
+            if not 0 < len(edges) < _MOST_FOLLOWING - points.shape[1]:
+                break
+            points, triangles = divided(points, triangles, edges)
+        return trusted_surface(points, triangles, self.walls, substrate)
+
     @property
     def triangles(self) -> np.ndarray:
         """The nodes of each triangle, anticlockwise from outside, shape (3, M). Read-only."""
@@ -133,7 +162,7 @@ class Surface:
     @cached_property
     def volume(self) -> float:
         """The volume between the surface and the substrate."""
-        return measures.measure(np.array(self.points), self._mesh).volume
+        return measures.measure(np.array(self._level), self._mesh).volume
 
     @cached_property
     def area(self) -> float:
@@ -165,22 +194,33 @@ class Surface:
         return hash((self.triangles.shape, *self.points[:, 0].tolist()))
 
     def __reduce__(self) -> tuple[Callable[..., Surface], tuple[Any, ...]]:
-        return trusted_surface, (self.points, self._mesh.triangles, self.walls)
+        return trusted_surface, (self._level, self._mesh.triangles, self.walls, self.substrate)
 
     def __repr__(self) -> str:
         return f"Surface(nodes={self.points.shape[1]}, volume={self.volume:.6g})"
 
 
-def _hold(surface: Surface, points: Array, mesh: Mesh) -> None:
-    view = points.view()
-    view.flags.writeable = False
-    vars(surface).update(points=view, _mesh=mesh)
+def _hold(surface: Surface, points: Array, mesh: Mesh, substrate: Substrate | None = None) -> None:
+    level = points.view()
+    true = lifted(substrate, points) if substrate else level
+    level.flags.writeable = true.flags.writeable = False
+    vars(surface).update(points=true, _level=level, _mesh=mesh, substrate=substrate)
 
 
-def trusted_surface(points: Array, triangles: np.ndarray, walls: Box | None = None) -> Surface:
-    """Wrap points and rows of triangles that are already known to cover an island."""
+def level_of(surface: Surface) -> Array:
+    """A surface's points with their heights above its substrate."""
+    return surface._level
+
+
+def trusted_surface(
+    points: Array,
+    triangles: np.ndarray,
+    walls: Box | None = None,
+    substrate: Substrate | None = None,
+) -> Surface:
+    """Wrap rows of triangles that are known to cover an island, and points as in `level_of`."""
     surface = object.__new__(Surface)
-    _hold(surface, points, Mesh(triangles, walls, points))
+    _hold(surface, points, Mesh(triangles, walls, points), substrate)
     return surface
 
 
@@ -196,7 +236,7 @@ def surfaces_of(sheets: Sequence[Sheet], are_of_map: bool) -> tuple[Surface, ...
 
 def mesh_of(surface: Surface) -> Mesh:
     """A mesh of a surface's triangles, for a run to keep its own plans on."""
-    return Mesh(surface.triangles.T, surface.walls, surface.points)
+    return Mesh(surface.triangles.T, surface.walls, surface._level)
 
 
 def as_surfaces(film: Surface | Iterable[Surface], name: str = "film") -> tuple[Surface, ...]:

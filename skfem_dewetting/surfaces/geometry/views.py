@@ -6,16 +6,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._numeric import Array, greater, kernel, lesser
+from ...substrates.substrate import lifted
 from .box import planes_of
-from .surface import Surface
+from .measures import facet_normals
+from .surface import Surface, level_of
 
 _ON_EDGE = 1e-9  # of a triangle: a point this far outside it is on it, so that none slips between
 
 
 def particle(surface: Surface) -> tuple[float, ...]:
     """One island's row of `State.particles`, and then the substrate that it hides."""
-    points = np.array(surface.points)
+    points = np.array(level_of(surface))
     volume, x, y, foot, seen = _integrals(points, np.array(surface.triangles.T, order="C"))
+    if surface.substrate:  # the triangles' shadows on it
+        base = lifted(surface.substrate, points * [[1], [1], [0]])
+        shadows = facet_normals(base, np.array(surface.triangles.T, order="C"))
+        foot = float(np.sign(shadows[2]) @ np.linalg.norm(shadows, axis=0) / 2)
     at_wall = any((points[w.axis] == w.level).any() for w in planes_of(surface.walls)[1:])
     return volume, x, y, points[2].max(), foot, 2 * math.sqrt(seen / math.pi), at_wall, seen
 
@@ -27,11 +33,13 @@ def walls(film: Sequence[Surface]) -> Array:
 
 
 def top(film: Sequence[Surface], axes: Sequence[Array]) -> Array:
-    """The greatest height on a grid of rising x and y, in rows along x."""
+    """The greatest height above the substrate, on a grid of rising x and y, in rows along x."""
     x, y = axes
     heights = np.zeros((y.size, x.size))
     for island in film:
-        _raise_to(np.array(island.points), np.array(island.triangles.T, order="C"), x, y, heights)
+        _raise_to(
+            np.array(level_of(island)), np.array(island.triangles.T, order="C"), x, y, heights
+        )
     return heights
 
 

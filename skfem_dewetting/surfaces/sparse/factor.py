@@ -23,9 +23,9 @@ class System(NamedTuple):
     diagonal: Array  # a block of 16 for each node
     weights: Array  # for each edge: minus the first three entries of its diagonal block
     conductances: Array  # and the fourth
-    blocks: (
-        Array  # if any: for each edge, minus the symmetric 3×3 corner that its block has instead
-    )
+    # If any: for each edge, minus the 3×3 corner that its block has instead. The rows are those of
+    # the node that is eliminated first.
+    blocks: Array
     load: Array  # 4 for each node
 
 

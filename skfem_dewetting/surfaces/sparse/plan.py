@@ -26,8 +26,8 @@ class Plan:
 
     def __init__(self, nodes: int, edges: np.ndarray, threads: int | None = None) -> None:
         self.pattern = pattern = analyse(nodes, edges)
-        self._place = np.empty_like(pattern.order)
-        self._place[pattern.order] = np.arange(nodes)
+        self.place = np.empty_like(pattern.order)  # of each node in the order of elimination
+        self.place[pattern.order] = np.arange(nodes)
         work = work_by_panel(pattern)
         self.operations = float(work.sum())
         self._work = work = work + _WORK_PER_NODE * np.diff(pattern.first)
@@ -63,7 +63,7 @@ class Plan:
         for panel in reversed(self._top):
             substitute(pattern, factors, panel, panel + 1)
         _share(lambda subtree: substitute(pattern, factors, *subtree), self._subtrees, threads)
-        return factors.unknowns.reshape(-1, 4).take(self._place, axis=0)
+        return factors.unknowns.reshape(-1, 4).take(self.place, axis=0)
 
     @property
     def size(self) -> int:

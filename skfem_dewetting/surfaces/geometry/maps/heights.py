@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...._checks import positive
 from ...._levelling import (
     BARE,
     ISLAND,
@@ -56,13 +55,6 @@ def check_points(shape: Sequence[int]) -> None:
             f"its {' × '.join(map(str, shape))} points are past the limit of {MOST_POINTS:,}; crop "
             "it, or take every second row and column"
         )
-
-
-def steps_of(spacing: Any) -> tuple[float, float]:
-    """The steps along x and y, from one number or two."""
-    is_pair = isinstance(spacing, list | tuple | np.ndarray) and np.shape(spacing) == (2,)
-    along_x, along_y = spacing if is_pair else (spacing, spacing)
-    return positive("spacing", along_x), positive("spacing", along_y)
 
 
 def checked_map(z: Any, is_mask: bool) -> Array:

@@ -1,0 +1,79 @@
+"""From a curve's heights above a substrate to the true coordinates of one solve, and back.
+
+The shear is linearised about the frozen curve. So a contact point slides along the frozen tangent,
+and the velocity of a multistep scheme keeps its order.
+"""
+
+import math
+
+import numpy as np
+
+from .._numeric import Array, kernel, uncounted
+from ..substrates.ground import Ground, along
+from ..substrates.substrate import Substrate, ground_of
+from .geometry.resampling import end_angle
+
+# The spring that holds a contact point on a slope, over the surface's stiffness. Unlike on the
+# level it mixes the axes, so a stiffer one would cost more digits than it gains.
+_TILTED_CLAMP = 1e8
+#: The columns of `elimination.end_constants`: the tangent's x and y, and the spring.
+TANGENT, CLAMP = 6, 8
+
+
+@uncounted(kernel)
+def lift(table: Array, frame: Array, points: Array, out: Array) -> float:
+    """Write the true x and y and the slope into `out`; return the substrate's extra length."""
+    for j in range(points.shape[1]):
+        height, out[2, j] = along(table, frame, 0, points[0, j])
+        out[0, j], out[1, j] = points[0, j], points[1, j] + height
+    return along(table, frame, 1, points[0, -1])[0] - along(table, frame, 1, points[0, 0])[0]
+
+
+@uncounted(kernel)
+def tilt_ends(left: float, right: float, ends: Array) -> None:
+    """Give the constants of each contact point the tangent of the slope under it."""
+    for end in range(2):
+        slope = 0.0 if ends[end, 0] else right if end else left
+        ends[end, TANGENT] = cosine = 1 / math.sqrt(1 + slope * slope)
+        ends[end, TANGENT + 1] = slope * cosine
+        ends[end, CLAMP] = ends[end, CLAMP] if ends[end, 0] else _TILTED_CLAMP
+
+
+@uncounted(kernel)
+def shear(frozen: Array, true: Array, sign: float, points: Array) -> None:
+    """Lift points near the frozen curve in place, or with a `sign` of −1 lower them again."""
+    for j in range(points.shape[1]):
+        height = true[1, j] - frozen[1, j] + true[2, j] * (points[0, j] - frozen[0, j])
+        points[1, j] += sign * height
+    for end in range(2 * (sign < 0)):  # a contact point is on the substrate, with no rounding
+        points[1, -end] *= frozen[1, -end] != 0
+
+
+@uncounted(kernel)
+def posed(
+    table: Array, frame: Array, frozen: Array, start: Array, true: Array, near: Array
+) -> tuple[float, float]:
+    """`lift` the frozen curve into `true` and the start into `near`; give the contacts' slopes."""
+    lift(table, frame, frozen, true)
+    for j in range(start.shape[1]):
+        near[0, j], near[1, j] = start[0, j], start[1, j]
+    shear(frozen, true, 1.0, near)
+    return true[2, 0] * (frozen[1, 0] == 0), true[2, -1] * (frozen[1, -1] == 0)
+
+
+@kernel
+def lifted_end_angle(table: Array, frame: Array, points: Array, direction: int) -> float:
+    """`end_angle` in space; at a contact point, from the substrate's tangent."""
+    end, true = 0 if direction > 0 else -1, np.empty((3, 4))
+    lift(table, frame, (points[:, :4] if direction > 0 else points[:, -4:]).copy(), true)
+    return end_angle(true, direction) - direction * math.atan(true[2, end]) * (points[1, end] == 0)
+
+
+def spline_of(substrate: Substrate) -> Ground:
+    """That of a run's substrate."""
+    return ground_of(substrate)  # type: ignore[return-value]
+
+
+def lifted(substrate: Substrate, points: Array) -> tuple[Array, float]:
+    """What `lift` gives on a run's substrate, in a new array."""
+    return (true := np.empty((3, points.shape[1]))), lift(*spline_of(substrate), points, true)

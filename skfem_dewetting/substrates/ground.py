@@ -1,0 +1,134 @@
+"""A substrate as the solver reads it: a cubic spline on an even grid, along x alone for curves."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._numeric import Array, greater, inlined, kernel, lesser
+from ..physics.sphere import splines
+
+
+class Ground(NamedTuple):
+    """Two splines: the height s, and the integral along x of the true area beyond the level one."""
+
+    table: Array  # their coefficients, shaped (2, rows, columns); a curve's has one row
+    frame: Array  # the x and y of the first point of the grid, and its steps along them
+
+    @classmethod
+    def through(cls, heights: Array, frame: Array, is_round: bool) -> "Ground":
+        """From the heights at the points of the grid, in rows along x."""
+        from scipy.interpolate import CubicSpline
+
+        x = frame[0] + frame[2] * np.arange(heights.shape[1])
+        squares = CubicSpline(x, heights, axis=1)(x, 1) ** 2
+        if len(heights) > 1:
+            y = frame[3] * np.arange(len(heights))
+            squares += CubicSpline(y, heights)(y, 1) ** 2
+        excess = squares / (1 + np.sqrt(1 + squares)) * (2 * np.pi * x if is_round else 1)
+        table = np.array([heights, CubicSpline(x, excess, axis=1).antiderivative()(x)])
+        for axis in (2, 1) if len(heights) > 1 else (2,):
+            table = _coefficients(table, axis)
+        return cls(np.ascontiguousarray(table), frame)
+
+    @property
+    def limits(self) -> Array:
+        """The first and the last place along each axis that it has."""
+        counts = np.array([n for n in self.table.shape[:0:-1] if n > 1]) - 3
+        return np.column_stack([self.frame[: counts.size]] * 2) + np.outer(
+            counts * self.frame[2 : 2 + counts.size], [0, 1]
+        )
+
+    def at(self, points: Array) -> Array:
+        """The height and the slopes under the points of a curve or a surface, in rows."""
+        look_up = _along if self.table.shape[1] == 1 else _across
+        return look_up(*self, np.ascontiguousarray(points))
+
+    def lifted(self, points: Array) -> Array:
+        """The true places of points whose last coordinate is their height above it."""
+        true = np.array(points)
+        true[-1] += self.at(points)[0]
+        return true
+
+    def excess(self, points: Array, edges: np.ndarray) -> float:
+        """How much more area than a level one it has inside some edges that run anticlockwise."""
+        return _excess(*self, points, edges)
+
+
+def _coefficients(values: Array, axis: int) -> Array:
+    """Those of the B-splines, with one beyond each end."""
+    from scipy.interpolate import CubicSpline
+
+    values, knots = np.moveaxis(values, axis, 0), np.arange(values.shape[axis])
+    inner = values - CubicSpline(knots, values)(knots, 2) / 6
+    first, last = (6 * values[k] - 4 * inner[k] - inner[beside] for k, beside in ((0, 1), (-1, -2)))
+    return np.moveaxis(np.concatenate([[first], inner, [last]]), 0, axis)
+
+
+@inlined
+def _cell(x: float, first: float, per_unit: float, size: int) -> tuple[int, float]:
+    """The cell and the place in it. Beyond the grid, or for a NaN, it is the nearest end."""
+    place = lesser(greater((x - first) * per_unit, 0.0), size - 3.0)
+    cell = lesser(int(place), size - 4)
+    return cell, place - cell
+
+
+@inlined
+def along(table: Array, frame: Array, which: int, x: float) -> tuple[float, float]:
+    """One of a curve's splines, and its slope."""
+    per_unit = 1 / frame[2]
+    i, t = _cell(x, frame[0], per_unit, table.shape[2])
+    a, b = table[which, 0, i], table[which, 0, i + 1]
+    c, d = table[which, 0, i + 2], table[which, 0, i + 3]
+    slope, bend, twist = (c - a) * 0.5, a - 2 * b + c, (d - a) * (1 / 6) + (b - c) * 0.5
+    value = b + bend * (1 / 6) + t * (slope + t * (0.5 * bend + t * twist))
+    return value, (slope + t * (bend + 3 * t * twist)) * per_unit
+
+
+@inlined
+def _over(table: Array, frame: Array, which: int, x: float, y: float) -> tuple[float, float, float]:
+    (i, u), (j, v) = (
+        _cell(x, frame[0], 1 / frame[2], table.shape[2]),
+        _cell(y, frame[1], 1 / frame[3], table.shape[1]),
+    )
+    (a, da, _), (b, db, _) = splines(u), splines(v)
+    value = along_x = along_y = 0.0
+    for r in range(4):
+        row = slope = 0.0
+        for s in range(4):
+            c = table[which, j + r, i + s]
+            row, slope = row + c * a[s], slope + c * da[s]
+        value, along_x, along_y = value + b[r] * row, along_x + b[r] * slope, along_y + db[r] * row
+    return value, along_x / frame[2], along_y / frame[3]
+
+
+@kernel
+def _along(table: Array, frame: Array, points: Array) -> Array:
+    values = np.empty((2, points.shape[1]))
+    for k in range(points.shape[1]):
+        values[0, k], values[1, k] = along(table, frame, 0, points[0, k])
+    return values
+
+
+@kernel
+def _across(table: Array, frame: Array, points: Array) -> Array:
+    values = np.empty((3, points.shape[1]))
+    for k in range(points.shape[1]):
+        values[0, k], values[1, k], values[2, k] = _over(
+            table, frame, 0, points[0, k], points[1, k]
+        )
+    return values
+
+
+@kernel
+def _excess(table: Array, frame: Array, points: Array, edges: np.ndarray) -> float:
+    """By Green's theorem, with Gauss's rule on each edge."""
+    total = 0.0
+    for k in range(edges.shape[0]):
+        a, b = edges[k, 0], edges[k, 1]
+        dx, dy = points[0, b] - points[0, a], points[1, b] - points[1, a]
+        for sign in (-1, 1):
+            share = 0.5 + sign * math.sqrt(1 / 12)
+            x, y = points[0, a] + share * dx, points[1, a] + share * dy
+            total += _over(table, frame, 1, x, y)[0] * dy / 2
+    return total
