@@ -7,11 +7,11 @@ from . import energies, forms, shapes
 from ._version import __version__
 from .curves.fem.assembled import FormsBackend
 from .curves.fem.compiled import CompiledBackend
-from .curves.fem.problem import Backend, Problem
 from .curves.geometry.curve import Curve
-from .curves.geometry.ends import Wall
+from .fem.problem import Backend, Problem
 from .fitting.fit import Fit, fit
 from .physics.material import Material
+from .physics.walls import Wall
 from .plotting.wulff import plot_wulff
 from .readers.profiles import read_film
 from .readers.surfaces import read_surface

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ._checks import positive, segment_count, true_or_false, whole
 from .curves import equilibrium as curves
+from .messages.checks import positive, segment_count, true_or_false, whole
 from .physics.material import Material, crystal_of, table_of
 from .run.kinds import Islands, islands_of, kind_of
 from .surfaces import equilibrium as surfaces

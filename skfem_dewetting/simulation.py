@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from os import PathLike
 from typing import Any
 
-from .curves.fem.problem import Backend
+from .fem.problem import Backend
 from .physics.material import Material
 from .result import Result, SimulationError
 from .run import history

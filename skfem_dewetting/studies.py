@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._checks import positive, segment_count
-from ._numeric import Array
-from ._text import aligned
 from .curves.equilibrium import equilibria_of
 from .curves.geometry.curve import Curve, as_islands
+from .messages.checks import positive, segment_count
+from .messages.text import aligned
+from .numeric.kernels import Array
 from .physics.material import Material
 from .plotting.figures import GREY, new_figure, tidy
 from .references import manifold_distance

@@ -13,9 +13,9 @@ PROBE = """
 from skfem_dewetting.probe import outer
 print(outer(1.0), sum(outer.stats.cache_hits.values()))
 """
-HELPER = "from ._numeric import inlined\n@inlined\ndef inner(x):\n    return x + {}\n"
+HELPER = "from .numeric.kernels import inlined\n@inlined\ndef inner(x):\n    return x + {}\n"
 KERNEL = (
-    "from ._numeric import kernel\nfrom .helper import inner\n"
+    "from .numeric.kernels import kernel\nfrom .helper import inner\n"
     "@kernel\ndef outer(x):\n    return inner(x)\n"
 )
 

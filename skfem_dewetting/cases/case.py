@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .._checks import check_segments
+from ..messages.checks import check_segments
 from ..run.settings import BACKENDS, SCHEME_NAMES, Settings
 from .files import read_tables
 from .films import islands_from

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .. import shapes
-from .._checks import finite
 from ..curves.geometry.curve import Curve
-from ..curves.geometry.ends import Wall
+from ..messages.checks import finite
+from ..physics.walls import Wall
 from ..readers.profiles import read_film
 from ..readers.text import NoProfile
 from . import solids

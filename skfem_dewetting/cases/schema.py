@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._checks import finite, suggestion
+from ..messages.checks import finite, suggestion
 
 _T = TypeVar("_T")
 # For each kind of value: the types that it may have, and what to call it.

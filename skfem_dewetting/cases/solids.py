@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .. import shapes
-from .._checks import finite
-from .._numeric import Array
+from ..messages.checks import finite
+from ..numeric.kernels import Array
 from ..readers.surfaces import read_surface
 from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.outlines import polygon_of

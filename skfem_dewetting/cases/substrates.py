@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import finite, positive
+from ..messages.checks import finite, positive
 from ..readers.arguments import Arguments
 from ..readers.surfaces import SurfaceReading
 from ..substrates.substrate import Substrate

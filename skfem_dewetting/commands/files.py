@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import positive
 from ..cases import solids
 from ..cases.case import Case
 from ..cases.films import FILE_KEYS
 from ..fitting.fit import figure_of, fit
+from ..messages.checks import positive
 from ..plotting.reading import reading_figure, surfaces_figure
 from ..readers.arguments import Arguments
 from ..readers.profiles import read_film

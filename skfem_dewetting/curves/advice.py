@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from .._checks import MAX_SEGMENTS
+from ..messages.checks import MAX_SEGMENTS
 from ..physics.energies import Isotropic
 from ..physics.material import Material
 from .geometry import polyline

@@ -9,8 +9,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._numeric import Array, inlined, kernel
-from .geometry.ends import Wall
+from ..numeric.kernels import Array, inlined, kernel
+from ..physics.walls import Wall
 
 _SMALL = 0.1  # up to this tangent, eight terms of the series are exact to rounding
 

@@ -5,15 +5,16 @@ from functools import cache, partial
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..physics import table as tables
 from ..physics.energies import Isotropic
 from ..physics.material import Material, table_of, wulff_of
+from ..physics.walls import Wall
 from ..physics.wulff import ALL_ROUND, wulff_polygon
 from .bending import bending_of
 from .geometry import polyline
 from .geometry.curve import Curve, ends_of, trusted_curve
-from .geometry.ends import FREE, Ends, Wall
+from .geometry.ends import FREE, Ends
 
 
 def island_at_rest(material: Material, size: float, n: int, axisymmetric: bool) -> Curve:

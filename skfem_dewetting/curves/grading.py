@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._numeric import Array, greater, kernel, lesser
+from ..numeric.kernels import Array, greater, kernel, lesser
 from ..physics.material import Material, is_strong
 from .geometry import polyline
 from .shape import Shape

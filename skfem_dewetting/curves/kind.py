@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_segments
+from ..fem.problem import Backend
+from ..messages.checks import check_segments
 from ..physics.material import Material, is_strong, table_of
 from ..stepping.film import Film
 from ..stepping.model import Recipe
@@ -14,7 +15,6 @@ from .advice import check_affordable, check_supported, coarseness_warning
 from .equilibrium import equilibrium_energy
 from .fem.assembled import FormsBackend
 from .fem.compiled import CompiledBackend
-from .fem.problem import Backend
 from .geometry.curve import Curve, as_islands, ends_of, ends_of_film, level_of, trusted_curve
 from .geometry.distance import distance
 from .geometry.validation import check_apart

@@ -2,12 +2,12 @@
 
 import math
 
-from .._numeric import Array
+from ..fem.problem import Backend
+from ..numeric.kernels import Array
 from ..physics.material import Material, relaxation_rate
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.model import TimeScales
-from .fem.problem import Backend
 from .fem.solver import Solver
 from .geometry.ends import FREE, Ends
 from .remeshing import Mesher

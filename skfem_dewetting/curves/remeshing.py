@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..physics.material import Material, is_strong
 from ..stepping.island import Island
 from . import grading

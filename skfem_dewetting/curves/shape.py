@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric import Array, summing_kernel
+from ..numeric.kernels import Array, summing_kernel
 from ..physics.material import Material, table_of
 from ..physics.table import values_along
-from ..stepping.model import Extent
+from ..stepping.model import LAYER, THINNEST_LAYER, Extent
 from .bending import bending_of
 from .geometry import polyline
 from .geometry.crossing import outermost_crossing
@@ -24,9 +24,6 @@ from .shearing import lifted, lifted_end_angle, spline_of
 _COLLAPSED = 1e-13  # of the curve's length; a segment this short has lost its direction
 _ROUNDING = 2e-15  # of the lengths that add up to the energy
 _LIFTED = 30.0
-# Between two walls, the film under the surface's relief plays no part. So errors are judged by a
-# layer of so many times that relief, but of at least this share of the film.
-_LAYER, _THINNEST_LAYER = 10.0, 0.001
 
 
 class Shape(NamedTuple):
@@ -69,8 +66,8 @@ class Shape(NamedTuple):
                 relief = float(np.ptp(points[1]))
                 if ends.substrate:
                     relief = max(relief, float(np.ptp(true[1])))
-                layer = _LAYER * relief * measures.length
-                bulk = min(bulk, max(layer, _THINNEST_LAYER * bulk))
+                layer = LAYER * relief * measures.length
+                bulk = min(bulk, max(layer, THINNEST_LAYER * bulk))
         return tuple.__new__(cls, (points, measures, energy, volume, bulk, ends))
 
     @property

@@ -5,9 +5,10 @@ from typing import cast
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..physics.material import Material, table_of
 from ..physics.table import look_up
+from ..physics.walls import Wall
 from ..stepping.contacts import first_touching
 from ..stepping.film import Event
 from ..stepping.island import Island
@@ -15,7 +16,7 @@ from ..stepping.landing import check_stays_down, grown, landing_depth
 from ..stepping.model import StepFailure
 from ..stepping.restoring import restored_beside
 from .geometry import polyline, topology
-from .geometry.ends import Ends, Wall
+from .geometry.ends import Ends
 from .grading import FEWEST_SEGMENTS, Resolution
 from .remeshing import Mesher
 from .shape import Shape

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from .._checks import one_of, positive
+from ..messages.checks import one_of, positive
 from ..physics.material import Material, changed
 from ..plotting.fits import fit_figure
 from ..result import Result

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..run.loop import Loop, Stats
 from ..run.settings import Settings
 from ..run.state import state_of

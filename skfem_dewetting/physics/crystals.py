@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import finite
-from .._numeric import Array
+from ..messages.checks import finite
+from ..numeric.kernels import Array
 from .directions import all_round, named
 from .energies import SurfaceEnergy, checked_metric, checked_numbers, store
 from .polyhedra import SMOOTHING, Polyhedron, Rounded, checked_smoothing

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from . import sphere
 from .crystals import positive_values
 from .directions import on_cube

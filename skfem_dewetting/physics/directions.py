@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._numeric import Array, inlined, lesser
+from ..numeric.kernels import Array, inlined, lesser
 
 
 def on_cube(grid: Array) -> Array:

@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import finite, positive, whole
-from .._numeric import Array
+from ..messages.checks import finite, positive, whole
+from ..numeric.kernels import Array
 
 __all__ = [
     "Faceted",

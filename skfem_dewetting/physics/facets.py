@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import one_of, positive
-from .._numeric import Array
+from ..messages.checks import one_of, positive
+from ..numeric.kernels import Array
 from .crystals import CrystalEnergy
 from .directions import named
 from .energies import checked_numbers, store

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from .energies import checked_numbers
 
 SYMMETRIES = ("cubic", "hexagonal", "none")

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import finite, positive
-from .._numeric import Array
+from ..messages.checks import finite, positive
+from ..numeric.kernels import Array
 from . import sphere
 from .crystals import CrystalEnergy, Section
 from .diffusivity import OnFacets, SampledDiffusivity, takes_angles, takes_normals

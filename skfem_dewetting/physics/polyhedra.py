@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import finite
-from .._numeric import Array, greater, kernel
+from ..messages.checks import finite
+from ..numeric.kernels import Array, greater, kernel
 from .directions import face_of, on_cube
 
 SMOOTHING = 0.02  # r by default, over the least γ

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from . import table as tables
 from .energies import Function, Isotropic, SurfaceEnergy, evaluate
 from .stabiliser import stabiliser

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._numeric import Array, inlined, kernel
+from ..numeric.kernels import Array, inlined, kernel
 from .crystals import CrystalEnergy, positive_values
 from .directions import all_round, face_of, named, on_cube
 

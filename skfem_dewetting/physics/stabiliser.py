@@ -12,7 +12,7 @@ surface's true stiffness γ + γ″ and does not overshoot. So k is the larger o
 
 import numpy as np
 
-from .._numeric import Array, kernel
+from ..numeric.kernels import Array, kernel
 
 _MARGIN = 1.01  # covers the directions between the samples
 

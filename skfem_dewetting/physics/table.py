@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from .._numeric import Array, inlined, kernel, lesser
+from ..numeric.kernels import Array, inlined, kernel, lesser
 
 COLUMNS = 10
 

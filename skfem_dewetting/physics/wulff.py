@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from .directions import all_round
 from .energies import SurfaceEnergy, evaluate
 from .polyhedra import Polyhedron

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..physics.crystals import CrystalEnergy, positive_values
 from ..physics.directions import all_round
 from ..physics.facets import Facets, faces_of

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._numeric import Array
 from ..curves.geometry.curve import Curve, ends_of_film, section
 from ..curves.geometry.ends import outline
+from ..numeric.kernels import Array
 from ..run.state import State
 from .figures import GREY
 

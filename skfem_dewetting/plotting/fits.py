@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from .figures import BLUE, GREY, ORANGE, new_figure, tidy
 
 if TYPE_CHECKING:

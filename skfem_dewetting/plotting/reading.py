@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._numeric import Array
 from ..curves.geometry.ends import outline
+from ..numeric.kernels import Array
 from ..surfaces.geometry.maps.heights import HeightMap
 from ..surfaces.geometry.surface import Surface, mesh_of
 from .figures import BLUE, GREY, ORANGE, PALE, new_figure, tidy

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..run import measuring
 from ..substrates.substrate import Substrate, lifted
 from ..surfaces.geometry.box import SUBSTRATE

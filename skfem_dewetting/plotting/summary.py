@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._numeric import Array
 from ..curves.equilibrium import equilibria_of
 from ..curves.geometry.curve import Curve
+from ..numeric.kernels import Array
 from ..physics.material import Material, crystal_of, is_sharp
 from ..run.state import State
 from ..stepping.film import Event

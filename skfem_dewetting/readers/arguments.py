@@ -5,7 +5,15 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from .._checks import finite, one_of, positive, segment_count, steps_of, true_or_false, whole
+from ..messages.checks import (
+    finite,
+    one_of,
+    positive,
+    segment_count,
+    steps_of,
+    true_or_false,
+    whole,
+)
 from ..surfaces.geometry.maps.flattening import checked_faults
 from .units import required_unit
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..surfaces.geometry.maps.heights import check_points
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from .._checks import suggestion
+from ..messages.checks import suggestion
 
 _MOST_SHOWN = 12
 

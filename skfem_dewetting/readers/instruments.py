@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..surfaces.geometry.maps.heights import check_points
 from .choices import picked
 from .formats import GSF, library

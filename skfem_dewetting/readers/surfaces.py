@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._levelling import no_data
-from .._numeric import Array
+from ..numeric.kernels import Array
+from ..substrates.levelling import no_data
 from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.editing import Sheet
 from ..surfaces.geometry.maps.heights import HeightMap, Levelling, checked_map

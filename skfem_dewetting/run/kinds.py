@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, Protocol
 
-from .._numeric import Array
 from ..curves import kind as curves
 from ..curves.geometry.curve import Curve
+from ..numeric.kernels import Array
 from ..physics.material import Material
 from ..stepping.film import Film
 from ..stepping.model import Model, Recipe

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..substrates.substrate import limits_of
 from ..surfaces.geometry.maps.heights import MOST_POINTS
 from .kinds import kind_of

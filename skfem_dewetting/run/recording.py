@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from .checkpoint import Checkpoint
 from .history import COLUMNS
 from .state import State, States

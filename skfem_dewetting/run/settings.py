@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import finite, one_of, positive, whole
+from ..messages.checks import finite, one_of, positive, whole
 from ..physics.material import Material, relaxation_rate
 from ..stepping.fixed import SAME_TIME, SCHEMES
 from ..stepping.model import Recipe

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import checked_limits, steps_of
-from .._numeric import Array
-from .._text import aligned
+from ..messages.checks import checked_limits, steps_of
+from ..messages.text import aligned
+from ..numeric.kernels import Array
 from ..stepping.film import Film
 from . import measuring
 from .kinds import kind_of

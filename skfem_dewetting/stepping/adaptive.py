@@ -9,7 +9,7 @@ long one looks past the rise.
 import math
 from collections.abc import MutableSequence, Sequence
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from .island import Control, Island
 from .model import Model, Shape, StepFailure
 from .preserving import converged_step

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._numeric import Array, greater, kernel, lesser
+from ..numeric.kernels import Array, greater, kernel, lesser
 from .adaptive import AdaptiveScheme
 from .island import Island
 from .model import Extent, Shape

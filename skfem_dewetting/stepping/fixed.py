@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from .contacts import first_touching
 from .film import Film
 from .island import Island

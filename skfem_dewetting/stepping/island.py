@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from .model import Shape
 
 # Extrapolating from two levels that are this many times closer than the step amplifies errors.

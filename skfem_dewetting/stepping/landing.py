@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from .model import StepFailure
 
 _DEPTHS = 0.02, 0.3  # the least and the most, in radii

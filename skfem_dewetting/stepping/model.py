@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, MutableSequence, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..physics.material import Material
 
 if TYPE_CHECKING:
@@ -14,6 +14,10 @@ if TYPE_CHECKING:
 
 #: The least and the greatest x, and then y.
 Extent = tuple[float, float, float, float]
+
+# Under a continuous film's relief the film plays no part. So errors are judged by a layer of so
+# many times that relief, but of at least this share of the film.
+LAYER, THINNEST_LAYER = 10.0, 0.001
 
 
 class StepFailure(Exception):

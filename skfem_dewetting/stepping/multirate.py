@@ -10,7 +10,7 @@ from heapq import heapify, heappop, heapreplace
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from .adaptive import AdaptiveScheme, collapse
 from .contacts import cut_back, overlapping, spans_of, widen
 from .film import Film

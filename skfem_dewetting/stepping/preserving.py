@@ -6,7 +6,7 @@ has the two of them, of first and second order, with their proofs.
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from .model import Model, Shape, Solve, StepFailure
 from .schemes import zjb
 

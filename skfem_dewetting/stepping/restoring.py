@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 
 _MOST = 0.1  # the share by which the film's height may change, unless all of it must change more
 _WIDENINGS = 100

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._numeric import Array, kernel
+from ..numeric.kernels import Array, kernel
 
 HIGHEST_ORDER = 4
 Solve = Callable[[Array, Array, float], Array]

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from .schemes import Solve, bdf_chain, zjb
 
 

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from .._numeric import Array
 from ..curves import grading
 from ..curves.geometry import curve as curves
 from ..curves.geometry.curve import Curve, ends_of_film, trusted_curve
-from ..curves.geometry.ends import FREE, Ends, Wall
+from ..curves.geometry.ends import FREE, Ends
 from ..curves.geometry.measures import Measures
 from ..curves.shape import Shape as CurveShape
+from ..numeric.kernels import Array
 from ..physics.material import Material
+from ..physics.walls import Wall
 from ..substrates.ground import Ground
 from ..substrates.substrate import Substrate, ground_of, sampled_as
 from ..surfaces import remeshing

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._numeric import Array
 from ..curves.equilibrium import chemical_potential
 from ..curves.geometry import polyline
 from ..curves.geometry.curve import Curve, level_of, section, trusted_curve
 from ..curves.geometry.ends import Ends
 from ..curves.geometry.triangulation import triangulate
+from ..numeric.kernels import Array
 from ..physics.material import Material
 
 _CELLS = {2: "line", 3: "triangle", 4: "quad"}

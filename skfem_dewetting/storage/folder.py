@@ -21,8 +21,8 @@ from typing import Any
 
 import numpy as np
 
-from .._numeric import Array
 from .._version import __version__
+from ..numeric.kernels import Array
 from ..run.checkpoint import Checkpoint
 from ..run.history import COLUMNS
 from ..run.settings import Settings

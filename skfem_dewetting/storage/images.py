@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 
 
 def write_image(

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..physics import crystals, energies, facets
 from ..physics.diffusivity import SampledDiffusivity
 from ..physics.material import Material, restored_material

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..physics.material import samples_of
 from ..run.checkpoint import Checkpoint
 from ..run.loop import Stats

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..physics.material import Material
 from ..run.history import COLUMNS, COUNTS
 from ..run.state import State, described

@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from .._numeric import Array
 from ..curves.geometry.measures import Measures
 from ..curves.shape import shapes_of
+from ..numeric.kernels import Array
 from ..physics.material import Material
 from ..readers.tables.grid import split
 from ..readers.text import read_text

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from .substrate import Substrate, heights_under
 
 ROUNDS = 14  # of halving

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric import Array, greater, inlined, kernel, lesser
+from ..numeric.kernels import Array, greater, inlined, kernel, lesser
 from ..physics.sphere import splines
 
 

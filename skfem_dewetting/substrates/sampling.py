@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from .ground import Ground
 from .substrate import Substrate, ground_of, heights_under, limits_of, named, sampled_as
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import steps_of
-from .._numeric import Array
+from ..messages.checks import steps_of
+from ..numeric.kernels import Array
 from .ground import Ground
 
 _EVERYWHERE = np.array([[-np.inf, np.inf]] * 2)

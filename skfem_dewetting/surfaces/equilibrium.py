@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..physics.directions import all_round
 from ..physics.facets import Facets, faces_of
 from ..physics.material import Material, crystal_of

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..stepping.landing import grown
 from ..stepping.restoring import restored_beside
 from .geometry import mending

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..physics.material import relaxation_rate
 from ..stepping.film import Event
 from ..stepping.island import Island

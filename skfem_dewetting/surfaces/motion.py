@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._numeric import Array, greater, kernel
+from ..numeric.kernels import Array, greater, kernel
 from .geometry.measures import cross, curvature, difference, dot, rings
 from .geometry.mesh import Mesh
 

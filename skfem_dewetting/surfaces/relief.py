@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
+from ..stepping.model import LAYER, THINNEST_LAYER
 from .geometry.mesh import Mesh
-
-# Errors are judged by a layer of so many times the relief, but of at least this share of the film.
-_LAYER, _THINNEST = 10.0, 0.001
 
 
 class Relief(NamedTuple):
@@ -21,11 +19,11 @@ class Relief(NamedTuple):
 
 def relief_of(points: Array, mesh: Mesh, mean_height: float) -> Relief:
     """Measure it."""
-    height = max(float(np.ptp(points[2])), _THINNEST * mean_height / _LAYER)
+    height = max(float(np.ptp(points[2])), THINNEST_LAYER * mean_height / LAYER)
     ends = points.take(mesh.edges, axis=1)
     edges = ends[..., 1] - ends[..., 0]
     slope = np.abs(edges[2] / np.linalg.norm(edges, axis=0)).max()
     widest = np.ptp(points[:2], axis=1).max()
     return Relief(
-        height, height / max(2 * slope, height / widest), min(_LAYER * height / mean_height, 1)
+        height, height / max(2 * slope, height / widest), min(LAYER * height / mean_height, 1)
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..physics.material import is_sharp
 from ..stepping.island import Island
 from ..stepping.model import StepFailure

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..physics.material import Material, crystal_of, is_sharp
 from ..stepping.model import Extent
 from ..substrates.substrate import Substrate, ground_of

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from .._numeric import Array, greater, kernel, lesser, uncounted
+from ..numeric.kernels import Array, greater, kernel, lesser, uncounted
 from .geometry.measures import difference, dot, normals_and_tension, rings
 from .shape import Shape
 

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..substrates.ground import Ground
 from .geometry.measures import upwards
 from .geometry.mesh import Mesh

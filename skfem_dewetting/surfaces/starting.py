@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..stepping.film import Event, Film
 from ..stepping.island import Island
 from ..stepping.model import StepFailure

@@ -10,7 +10,7 @@ from typing import cast
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from ..physics.material import relaxation_rate
 from ..stepping.contacts import first_touching
 from ..stepping.film import Event

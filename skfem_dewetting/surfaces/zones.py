@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._numeric import Array
+from ..numeric.kernels import Array
 from .geometry.box import Plane
 from .geometry.crossing import OPPOSED
 from .geometry.editing import Sheet

@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import whole
 from .._version import __version__
 from ..cases.case import Case
+from ..messages.checks import whole
 from ..run.settings import Settings
 from ..storage import records
 from .folder import claimed, write_table

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any
 
-from .._text import aligned
+from ..messages.text import aligned
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ from scipy.sparse import bmat, diags
 from scipy.sparse.linalg import MatrixRankWarning
 from skfem import Basis, condense, solve
 
-from ..._numeric import Array
+from ...fem.forms import LUMPED, mass, normal_coupling, stiffness
+from ...fem.problem import FEATURES, Problem
+from ...numeric.kernels import Array
 from ..geometry.curve import reference_basis
 from . import forms
-from .problem import FEATURES, Problem
 
 
 class FormsBackend:
@@ -24,7 +25,7 @@ class FormsBackend:
         lumps the mass, as the method requires.
     """
 
-    def __init__(self, quadrature: tuple[Array, Array] = forms.LUMPED) -> None:
+    def __init__(self, quadrature: tuple[Array, Array] = LUMPED) -> None:
         self.quadrature = quadrature
         self._bases: dict[int, tuple[Basis, Any]] = {}
 
@@ -66,18 +67,17 @@ class FormsBackend:
 
         # A coefficient shaped (n, 1) is constant on each element.
         nx, ny, flow_x, flow_y = (
-            forms.normal_coupling.assemble(basis, normal=c[:, None])
+            normal_coupling.assemble(basis, normal=c[:, None])
             for c in (*problem.normal, *(radius * problem.normal))
         )
         tension = [
-            [forms.stiffness.assemble(basis, weight=c[:, None]) for c in row]
-            for row in problem.tension
+            [stiffness.assemble(basis, weight=c[:, None]) for c in row] for row in problem.tension
         ]
         if problem.axisymmetric:
             for i, j in np.ndindex(2, 2):
                 tension[i][j] += _hoop(problem, i, j)
         (gxx, gxy), (gyx, gyy) = tension
-        diffusion = forms.stiffness.assemble(basis, weight=(radius * problem.diffusion)[:, None])
+        diffusion = stiffness.assemble(basis, weight=(radius * problem.diffusion)[:, None])
         drag = forms.contact_drag.assemble(ends, mobility=material.mobility)
         pull = forms.wetting.assemble(ends, sigma=material.sigma)
         angles = [[wall.groove_angle if wall else 0.0] for wall in (problem.left, problem.right)]
@@ -101,7 +101,7 @@ class FormsBackend:
         if problem.bending is not None:
             square, speed = material.willmore_length**2, np.hypot(*problem.normal)[:, None]
             bx, by = (
-                square * forms.stiffness.assemble(basis, weight=c[:, None] / speed**2)
+                square * stiffness.assemble(basis, weight=c[:, None] / speed**2)
                 for c in problem.normal
             )
             fx, fy, turn = (
@@ -109,7 +109,7 @@ class FormsBackend:
             )
             turn[[0, -1]] += np.ravel(angles)
             blocks = [[*row, b] for row, b in zip(blocks, (bx, by, None), strict=True)]
-            blocks.append([-bx, -by, None, square * forms.mass.assemble(basis, speed=speed)])
+            blocks.append([-bx, -by, None, square * mass.assemble(basis, speed=speed)])
             loads = [loads[0] - fx, loads[1] - fy, loads[2], square * turn + bx @ x + by @ y]
         return bmat(blocks, "csr"), np.concatenate(loads)
 

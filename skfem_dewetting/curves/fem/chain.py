@@ -3,7 +3,7 @@ more than the solves. `Solver.chain` makes the same calls for any other backend.
 
 import numpy as np
 
-from ..._numeric import Array, kernel
+from ...numeric.kernels import Array, kernel
 from ...stepping.schemes import Gaps, Levels, combine
 from ..geometry.measures import swept_share
 from ..shearing import lift, shear, tilt_ends

@@ -2,7 +2,7 @@
 
 import math
 
-from ..._numeric import Array, kernel
+from ...numeric.kernels import Array, kernel
 from ...physics.material import Material, table_of
 from ...physics.table import values_along
 from ..bending import bending_terms

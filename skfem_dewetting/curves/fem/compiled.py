@@ -4,15 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from ..._numeric import Array
+from ...fem.forms import LUMPED, normal_coupling, stiffness
+from ...fem.problem import FEATURES, Problem
+from ...numeric.kernels import Array
 from ...physics.material import Material
+from ...physics.walls import Wall
 from ..geometry.curve import reference_basis
-from ..geometry.ends import Wall
 from ..shearing import tilt_ends
 from . import forms
 from .coefficients import fill_radial
 from .elimination import eliminate, end_constants, work_size
-from .problem import FEATURES, Problem
 
 
 class CompiledBackend:
@@ -25,7 +26,7 @@ class CompiledBackend:
         lumps the mass, as the method requires.
     """
 
-    def __init__(self, quadrature: tuple[Array, Array] = forms.LUMPED) -> None:
+    def __init__(self, quadrature: tuple[Array, Array] = LUMPED) -> None:
         self._elements = _unit_elements(quadrature)
         self._work, self._radial = np.empty(0), np.empty((4, 0))
 
@@ -83,8 +84,8 @@ def _unit_elements(quadrature: tuple[Array, Array]) -> Array:
     ends = basis.boundary()
     return np.array(
         [
-            forms.normal_coupling.elemental(basis, normal=1.0).tolocal()[0],
-            forms.stiffness.elemental(basis, weight=1.0).tolocal()[0],
+            normal_coupling.elemental(basis, normal=1.0).tolocal()[0],
+            stiffness.elemental(basis, weight=1.0).tolocal()[0],
             forms.contact_drag.assemble(ends, mobility=1.0).toarray(),
             np.diag(forms.wetting.assemble(ends, sigma=1.0)),
             np.diag(forms.groove.assemble(ends, angle=np.pi / 2)),

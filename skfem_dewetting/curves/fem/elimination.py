@@ -22,10 +22,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._blocks import Matrix, Vector, add, apply, inverse, plus, product, scaled, times
-from ..._numeric import Array, kernel
-from ..._tracing import Pair, pair, swapped, traced
-from ..geometry.ends import Wall
+from ...numeric.blocks import Matrix, Vector, add, apply, inverse, plus, product, scaled, times
+from ...numeric.kernels import Array, kernel
+from ...numeric.tracing import Pair, pair, swapped, traced
+from ...physics.walls import Wall
 
 # A spring this much stiffer than the surface holds an end to far below rounding, with no branch.
 _CLAMP = 1e40

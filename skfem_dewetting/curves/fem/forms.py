@@ -1,4 +1,4 @@
-"""The scikit-fem forms: the single statement of the discretisation.
+"""The equations of a curve, and the forms that they add to those of `fem.forms`.
 
 A curve is two P1 fields x(ρ), y(ρ) on a mesh of [0, 1], and ds = |∂ᵨX| dρ. Given a frozen curve
 that supplies all geometry, a start X̂ and a step δ, one step finds X and μ such that
@@ -6,9 +6,8 @@ that supplies all geometry, a start X̂ and a step δ, one step finds X and μ s
     ⟨(X − X̂)/δ, n ψ⟩ + ⟨D ∂ₛμ, ∂ₛψ⟩ = 0
     ⟨μ n, ω⟩ − ⟨G ∂ₛX, ∂ₛω⟩ − Σ (x − x̂) ω₁/(ηδ) + σ [ω₁(1) − ω₁(0)] = 0
 
-for all ψ and ω, with y = ω₂ = 0 at both ends and Σ over the two ends. The forms are scalar: each
-states one component, and takes the frozen geometry as a coefficient on each segment. Assemble
-them on a basis with ``quadrature=LUMPED``, such as ``Curve.basis``.
+for all ψ and ω, with y = ω₂ = 0 at both ends and Σ over the two ends. Assemble the forms on a
+basis with ``quadrature=LUMPED``, such as ``Curve.basis``.
 
 On a curved substrate a contact point slides along the frozen tangent, and the drag and σ act along
 that. At a wall x is fixed instead of y, and `groove` is a load. On an axisymmetric film the first
@@ -23,41 +22,9 @@ from typing import Any
 
 import numpy as np
 from skfem import BilinearForm, Functional, LinearForm
-from skfem.helpers import dot, grad
+from skfem.helpers import grad
 
-from ..geometry.curve import LUMPED
-
-__all__ = [
-    "LUMPED",
-    "area",
-    "contact_drag",
-    "flux",
-    "groove",
-    "hoop",
-    "length",
-    "mass",
-    "normal_coupling",
-    "stiffness",
-    "wetting",
-]
-
-
-@BilinearForm
-def normal_coupling(u: Any, v: Any, w: Any) -> Any:
-    """⟨u nᵢ, v⟩, where ``w.normal`` is component i of n|∂ᵨX| = (−∂ᵨy, ∂ᵨx)."""
-    return w.normal * u * v
-
-
-@BilinearForm
-def stiffness(u: Any, v: Any, w: Any) -> Any:
-    """⟨c ∂ₛu, ∂ₛv⟩, where ``w.weight`` is c/|∂ᵨX|, and c is D or an entry of G."""
-    return w.weight * dot(grad(u), grad(v))
-
-
-@BilinearForm
-def mass(u: Any, v: Any, w: Any) -> Any:
-    """⟨u, v⟩, where ``w.speed`` is |∂ᵨX|."""
-    return w.speed * u * v
+__all__ = ["area", "contact_drag", "flux", "groove", "hoop", "length", "wetting"]
 
 
 @LinearForm

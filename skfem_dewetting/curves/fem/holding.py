@@ -15,7 +15,7 @@ import math
 
 import numpy as np
 
-from ..._numeric import Array, greater, kernel
+from ...numeric.kernels import Array, greater, kernel
 
 # Where the curve turns sharply, a tension along it can be huge or fail to exist. Past a turn of
 # 30°, a part across the segment takes over, and has done so a few degrees later.

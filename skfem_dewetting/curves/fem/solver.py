@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._numeric import Array
+from ...fem.problem import Backend, Problem
+from ...numeric.kernels import Array
 from ...physics.material import Material, relaxation_rate
 from ...stepping.schemes import bdf_chain, padded
 from ...substrates.substrate import ground_of
@@ -26,7 +27,6 @@ from .coefficients import (
 )
 from .compiled import ends_for, is_compiled, kernel_arguments
 from .holding import grip, hold, reactions
-from .problem import Backend, Problem
 
 
 class Solver:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..._numeric import Array, greater, inlined, kernel, lesser
+from ...numeric.kernels import Array, greater, inlined, kernel, lesser
 
 _LEAF = 16  # segments in each smallest box
 

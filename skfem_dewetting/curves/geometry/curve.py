@@ -11,18 +11,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from skfem import Basis, ElementLineP1, MeshLine, MeshLine1
 
-from ..._checks import segment_count, true_or_false
-from ..._numeric import Array
+from ...fem.forms import LUMPED
+from ...messages.checks import segment_count, true_or_false
+from ...numeric.kernels import Array
+from ...physics.walls import Wall
 from ...substrates import following
 from ...substrates.substrate import Substrate, lifted, slopes_under
 from . import polyline
-from .ends import FREE, Ends, Wall, outline
+from .ends import FREE, Ends, outline
 from .resampling import end_angle, resample
 from .sketch import sketch
 from .validation import island_points
 
-#: The trapezoidal rule on the reference element. Integrating with it is mass lumping.
-LUMPED = (np.array([[0.0, 1.0]]), np.array([0.5, 0.5]))
 _FOLLOWING = 1e-3  # of its thickness: how far a curve that is laid on a substrate may stray from it
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._numeric import Array, greater, inlined, kernel, lesser, summing_kernel
+from ...numeric.kernels import Array, greater, inlined, kernel, lesser, summing_kernel
 
 # Motion is judged on the worst stretch of an island that is this many mean thicknesses long.
 _STRETCH = 30.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 
 # A node at which the curve turns by more than this (radians) is a corner, not a bend.
 CORNER = 0.7

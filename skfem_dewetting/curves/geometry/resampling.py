@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._numeric import Array, greater, inlined, kernel, lesser
+from ...numeric.kernels import Array, greater, inlined, kernel, lesser
 from . import polyline
 from .polyline import CORNER
 

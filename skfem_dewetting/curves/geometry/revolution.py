@@ -2,7 +2,7 @@
 
 import math
 
-from ..._numeric import Array, greater, kernel, summing_kernel
+from ...numeric.kernels import Array, greater, kernel, summing_kernel
 
 
 @summing_kernel

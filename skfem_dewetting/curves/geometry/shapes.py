@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..._checks import finite, positive, segment_count, whole
+from ...messages.checks import finite, positive, segment_count, whole
+from ...physics.walls import Wall
 from .curve import Curve
-from .ends import Wall
 
 __all__ = ["disc", "edge", "flower", "hole", "perturbed_film", "rectangle", "ring", "semi_ellipse"]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 
 _WIDTH, _HEIGHT, _MARGIN = 480, 160, 4  # pixels
 _MOST_POINTS = 4000

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from . import polyline
 from .crossing import outermost_crossing
 

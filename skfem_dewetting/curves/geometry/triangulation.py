@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._numeric import Array, kernel
+from ...numeric.kernels import Array, kernel
 
 # Shapely's triangles are better shaped, but past this many nodes its time grows quadratically.
 _MANY = 2000

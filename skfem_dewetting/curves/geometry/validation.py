@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._checks import FARTHEST, MIN_SEGMENTS, check_segments
-from ..._numeric import Array
+from ...messages.checks import FARTHEST, MIN_SEGMENTS, check_segments
+from ...numeric.kernels import Array
 from . import polyline
 from .ends import Ends, outline
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._numeric import Array, greater, kernel, lesser
+from ...numeric.kernels import Array, greater, kernel, lesser
 from ...substrates.substrate import lifted
 from . import polyline
 from .curve import Curve, ends_of_film, level_of

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from ..tables.grid import SPACES, Grid, find_grid, split
 from ..tables.headings import labels_of, xyz_columns
 from ..tables.numerals import is_number

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from ...surfaces.geometry.crossing import encloses
 from ...surfaces.geometry.editing import ROUNDING, Sheet, above
 from ...surfaces.geometry.measures import measure

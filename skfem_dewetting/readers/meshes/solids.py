@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from ...surfaces.geometry.mesh import Mesh, components
 from ...surfaces.geometry.validation import MAX_NODES, flat_triangles
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from ..tables.grid import FEWEST_POINTS
 from .chains import Chain
 

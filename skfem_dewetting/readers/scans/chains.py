@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._numeric import Array
-from ..._text import listed
+from ...messages.text import listed
+from ...numeric.kernels import Array
 from ..choices import picked
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import suggestion
-from ..._numeric import Array
+from ...messages.checks import suggestion
+from ...numeric.kernels import Array
 from ..tables.grid import Grid
 from ..tables.headings import X_WORDS, Y_WORDS, titles_of, words_in, xyz_columns
 from ..tables.values import values_of

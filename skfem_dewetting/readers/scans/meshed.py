@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import check_segments
-from ..._numeric import Array
 from ...curves.geometry.validation import height_rounding
+from ...messages.checks import check_segments
+from ...numeric.kernels import Array
 from ..arrays import read_array
 from ..meshes import gmsh
 from ..meshes.files import read_mesh

@@ -4,17 +4,24 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..._levelling import NOTABLE, Substrate, doubts_of_level, find_substrate, jitter, without_noise
 from ...curves.geometry import polyline
 from ...curves.geometry.curve import Curve
-from ...curves.geometry.ends import Wall
 from ...curves.geometry.validation import height_rounding
+from ...physics.walls import Wall
+from ...substrates.levelling import (
+    NOTABLE,
+    Baseline,
+    doubts_of_level,
+    find_substrate,
+    jitter,
+    without_noise,
+)
 from .chains import Chain, is_scan
 
 
 def islands_of(
     chain: Chain, level: float | None, walls: bool, unit: str, notes: list[str]
-) -> tuple[list[Curve], Substrate]:
+) -> tuple[list[Curve], Baseline]:
     """Cut a profile, line scan or closed outline into islands, at a `level` or else its own.
 
     What is done and left out goes in `notes`.
@@ -25,7 +32,7 @@ def islands_of(
     if level is None:
         substrate = _substrate_of(chain, unit, notes)
         return _cut(chain, substrate, walls, notes), substrate
-    islands = _cut(chain, substrate := Substrate(np.array([level, 0.0])), walls, notes)
+    islands = _cut(chain, substrate := Baseline(np.array([level, 0.0])), walls, notes)
     with suppress(ValueError):
         whole = sum(
             island.area for island in _cut(chain, _substrate_of(chain, unit, []), walls, [])
@@ -51,7 +58,7 @@ def _without_repeats(chain: Chain, notes: list[str]) -> Chain:
     return chain.take(new)
 
 
-def _substrate_of(chain: Chain, unit: str, notes: list[str]) -> Substrate:
+def _substrate_of(chain: Chain, unit: str, notes: list[str]) -> Baseline:
     x, y = chain.points
     rounding = height_rounding(chain.points)
     lowest = y <= y.min() + rounding
@@ -59,14 +66,14 @@ def _substrate_of(chain: Chain, unit: str, notes: list[str]) -> Substrate:
     # Two points of noise may share the lowest height, which a program then set to 0.
     is_clear = (lowest[0] and lowest[-1]) or not is_scan(x) or lowest.mean() > NOTABLE
     if is_flat and abs(y.min()) <= rounding and (is_clear or not jitter(y)):
-        return Substrate(np.zeros(2))
+        return Baseline(np.zeros(2))
     noise = jitter(y) if is_scan(x) and y.size > 2 else 0.0
     if substrate := find_substrate(x[None], y, noise) or (noise and find_substrate(x[None], y, 0)):
         notes += _described(substrate, chain, noise, unit)
         return substrate
     if is_flat and not hangs_down(chain):
         notes.append(f"took the lowest height, {y.min():.6g}{unit}, for the substrate")
-        return Substrate(np.array([y.min(), 0.0]))
+        return Baseline(np.array([y.min(), 0.0]))
     k = int(np.argmin(y) if y.min() < -rounding else 0 if y[0] > rounding else -1)
     raise ValueError(
         f"{chain.place(k)}: the height {y[k]:.6g}{unit} is {'below' if y[k] < 0 else 'off'} the "
@@ -75,7 +82,7 @@ def _substrate_of(chain: Chain, unit: str, notes: list[str]) -> Substrate:
     )
 
 
-def _described(substrate: Substrate, chain: Chain, point_noise: float, unit: str) -> list[str]:
+def _described(substrate: Baseline, chain: Chain, point_noise: float, unit: str) -> list[str]:
     x, y = chain.points
     left, right = substrate.under(np.array([[x.min(), x.max()]]))
     notes = [
@@ -85,7 +92,7 @@ def _described(substrate: Substrate, chain: Chain, point_noise: float, unit: str
     return notes + substrate.doubts(point_noise, (y - substrate.under(x[None])).max())
 
 
-def _cut(chain: Chain, substrate: Substrate, walls: bool, notes: list[str]) -> list[Curve]:
+def _cut(chain: Chain, substrate: Baseline, walls: bool, notes: list[str]) -> list[Curve]:
     points = np.array([chain.points[0], chain.points[1] - substrate.under(chain.points[:1])])
     if substrate.noise:
         points[1] = without_noise(points[1], substrate.noise)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._levelling import Substrate, no_data
-from ..._numeric import Array
 from ...curves.geometry.curve import Curve, as_islands
 from ...curves.geometry.validation import check_apart
+from ...numeric.kernels import Array
+from ...substrates.levelling import Baseline, no_data
 from ..arguments import Arguments
 from ..formats import kind_of
 from ..instruments import read_channel
@@ -32,7 +32,7 @@ class Reading:
     options: Arguments
     unit: str = ""
     raw: list[Array] = field(default_factory=list)  # in that unit, with y upwards
-    substrates: list[Substrate] = field(default_factory=list)  # under each of those
+    substrates: list[Baseline] = field(default_factory=list)  # under each of those
     film: tuple[Curve, ...] = ()
     notes: list[str] = field(default_factory=list)
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..._levelling import no_data, widest_gap
-from ..._numeric import Array
 from ...curves.geometry import polyline
+from ...numeric.kernels import Array
+from ...substrates.levelling import no_data, widest_gap
 from .chains import Chain, is_scan
 
 _MOST_DIGITISED = 5000

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._numeric import Array
-from ..._text import listed
+from ...messages.text import listed
+from ...numeric.kernels import Array
 from ..tables.grid import SPACES, Grid, Row, find_grid, split
 from ..tables.headings import labels_of, units_of
 from ..tables.numerals import is_gap, is_number

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 
 _STRETCH = 1 << 16  # characters; a stretch with anything odd in it is read line by line
 _HEAD_LINES = 300

@@ -3,7 +3,7 @@
 import re
 from itertools import zip_longest
 
-from ..._text import listed
+from ...messages.text import listed
 from ..units import Label, known_unit, parse_label, units_in
 from .grid import SPACES, Grid, split
 from .numerals import is_number

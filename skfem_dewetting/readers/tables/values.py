@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from .grid import Grid
 from .numerals import decimal_mark, is_number, to_floats
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..._numeric import Array, greater, inlined, kernel, lesser, uncounted
+from ...numeric.kernels import Array, greater, inlined, kernel, lesser, uncounted
 from ..geometry.measures import difference, dot
 from .halfedges import (
     CLEARLY,

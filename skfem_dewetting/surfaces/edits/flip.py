@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._numeric import Array, kernel, lesser, uncounted
+from ...numeric.kernels import Array, kernel, lesser, uncounted
 from ..geometry.box import SUBSTRATE
 from ..geometry.measures import cross, difference, dot
 from .halfedges import CLEARLY, OUTSIDE, after, before, facet, inflate, joins, link

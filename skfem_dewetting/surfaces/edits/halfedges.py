@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from ..._numeric import Array, inlined, uncounted
+from ...numeric.kernels import Array, inlined, uncounted
 from ..geometry.box import ACROSS
 from ..geometry.measures import Vector, cross, difference, dot
 

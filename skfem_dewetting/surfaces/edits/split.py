@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._numeric import Array, kernel, uncounted
+from ...numeric.kernels import Array, kernel, uncounted
 from .halfedges import CLEARLY, OUTSIDE, after, before, link, stretch
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from ..geometry.mesh import Mesh
 from .collapse import collapse_short
 from .flip import flip_poor

@@ -8,8 +8,8 @@ from scipy.sparse import block_diag, bmat, diags
 from scipy.sparse.linalg import MatrixRankWarning
 from skfem import condense, solve
 
-from ..._numeric import Array
-from ...curves.fem.forms import normal_coupling, stiffness
+from ...fem.forms import normal_coupling, stiffness
+from ...numeric.kernels import Array
 from ...physics.material import crystal_of, diffusivity_of
 from ..geometry.box import SUBSTRATE, planes_of
 from ..geometry.mapping import boundary_basis, surface_basis

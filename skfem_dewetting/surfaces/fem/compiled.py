@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from ..._numeric import Array, inlined, kernel
+from ...numeric.kernels import Array, inlined, kernel
 from ...physics.material import diffusivity_of
 from ..geometry.measures import cross, difference, dot, facet_normals, half_cotangents
 from ..sparse.factor import System

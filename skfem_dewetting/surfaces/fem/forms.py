@@ -1,4 +1,4 @@
-"""The forms that a surface adds to those of a curve.
+"""The equations of a surface, and the forms that they add to those of `fem.forms`.
 
 With F's area element dA, normal n and surface gradient ∇, and the outward normal ν of its contact
 lines Γ in the substrate, one step finds X and μ such that

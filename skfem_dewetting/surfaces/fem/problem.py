@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from ...physics.material import Material
 from ..geometry.mesh import Mesh
 

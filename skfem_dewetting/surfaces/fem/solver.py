@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from ...physics.material import is_sharp, relaxation_rate
 from ...stepping.schemes import bdf_chain, interpolated
 from ...substrates.substrate import ground_of

@@ -12,7 +12,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..._numeric import Array, greater, kernel
+from ...numeric.kernels import Array, greater, kernel
 from ...physics.material import Material, crystal_of, is_sharp
 from ...physics.sphere import Crystal
 from ..geometry.measures import (

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._numeric import Array
-from ...curves.geometry.ends import Wall
+from ...numeric.kernels import Array
+from ...physics.walls import Wall
 
 # Each plane has a bit, so that a number says which of them a node is held in.
 WEST, EAST, SOUTH, NORTH, SUBSTRATE = 1, 2, 4, 8, 16

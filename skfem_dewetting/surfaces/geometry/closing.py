@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from .box import SUBSTRATE, Plane, planes_of
 from .mesh import Mesh, cycles
 

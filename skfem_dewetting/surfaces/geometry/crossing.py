@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._numeric import Array, greater, inlined, kernel, lesser
+from ...numeric.kernels import Array, greater, inlined, kernel, lesser
 from .box import planes_of
 from .measures import cross, difference, dot, normals_and_weights
 from .mesh import Mesh, components

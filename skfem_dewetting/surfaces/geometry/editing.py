@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from .box import Box
 from .mesh import Mesh, components
 

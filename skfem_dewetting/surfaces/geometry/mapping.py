@@ -6,8 +6,8 @@ import numpy as np
 from skfem import Basis, ElementTriP1, FacetBasis, MeshTri
 from skfem.mapping import Mapping
 
-from ..._numeric import Array
-from ...curves.geometry.curve import LUMPED
+from ...fem.forms import LUMPED
+from ...numeric.kernels import Array
 
 #: The rule on the corners of the reference triangle. Integrating with it is mass lumping.
 LUMPED_TRIANGLE = (np.array([[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]), np.full(3, 1 / 6))

@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from .box import Plane
 from .editing import band_between, disc_on, divided
 from .mesh import Mesh, components, cycles

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from ..sparse.plan import Plan
 from .box import ACROSS, SUBSTRATE, Box, in_one_plane, planes_of
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from .box import Box
 from .mesh import Mesh
 

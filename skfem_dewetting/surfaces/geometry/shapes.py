@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import positive
+from ...messages.checks import positive
 from .box import Box, checked_walls
 from .outlines import inside, polygon_of, triangulated
 from .slabs import slab

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from .closing import closed
 from .surface import Surface, level_of, mesh_of
 

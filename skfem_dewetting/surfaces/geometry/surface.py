@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from skfem import Basis, FacetBasis, MeshTri
 
-from ..._checks import finite, positive, steps_of, true_or_false
-from ..._numeric import Array
+from ...messages.checks import finite, positive, steps_of, true_or_false
+from ...numeric.kernels import Array
 from ...substrates import following
 from ...substrates.substrate import Substrate, lifted
 from . import measures

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._checks import FARTHEST
-from ..._numeric import Array
+from ...messages.checks import FARTHEST
+from ...numeric.kernels import Array
 from .box import Box, in_one_plane, planes_of
 from .crossing import crossings
 from .editing import ROUNDING, compacted

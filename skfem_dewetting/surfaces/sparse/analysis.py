@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._numeric import kernel, uncounted
+from ...numeric.kernels import kernel, uncounted
 from .ordering import dissection
 
 WIDEST = 16  # nodes in a panel; its strips then fit the fastest cache

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._blocks import inverse
-from ..._numeric import Array, greater, inlined, kernel, lesser, summing_kernel, uncounted
-from ..._tracing import traced
+from ...numeric.blocks import inverse
+from ...numeric.kernels import Array, greater, inlined, kernel, lesser, summing_kernel, uncounted
+from ...numeric.tracing import traced
 from .analysis import WIDEST, Pattern
 from .tiles import add_products
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..._numeric import inlined, kernel, lesser, uncounted
+from ...numeric.kernels import inlined, kernel, lesser, uncounted
 
 _LEAF = 8  # nodes; a part this small stays in the order of its last sweep
 _KEYS = 4  # a node that lets in more than three is as bad as any

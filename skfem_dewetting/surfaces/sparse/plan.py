@@ -11,7 +11,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from ..._numeric import Array
+from ...numeric.kernels import Array
 from .analysis import WIDEST, analyse, work_by_panel
 from .factor import Factors, System, factorise, scratch, substitute
 

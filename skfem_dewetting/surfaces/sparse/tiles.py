@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ..._numeric import INTERPRETED, Array
+from ...numeric.kernels import INTERPRETED, Array
 
 _COLUMN = ir.VectorType(ir.DoubleType(), 4)
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...._checks import one_of
-from ...._levelling import BARE, ISLAND, Substrate, jitter, regions
-from ...._numeric import Array
+from ....messages.checks import one_of
+from ....numeric.kernels import Array
+from ....substrates.levelling import BARE, ISLAND, Baseline, jitter, regions
 from .scars import without_scars
 
 FAULTS = ("rows", "bow", "scars")
@@ -47,7 +47,7 @@ class _Ground(NamedTuple):
 
 def flattened(
     heights: Array, faults: frozenset[str] | None, has_level: bool, has_walls: bool
-) -> tuple[Array, list[str], Substrate | None]:
+) -> tuple[Array, list[str], Baseline | None]:
     """The map without some faults, at its mean height; what was done; and any plain substrate.
 
     If the user `has_level`, its substrate is not sought, and only scars go unasked.
@@ -89,7 +89,7 @@ def flattened(
     return heights, done, _substrate(heights, columns, ground) if is_plain else None
 
 
-def _substrate(heights: Array, columns: slice, ground: _Ground) -> Substrate | None:
+def _substrate(heights: Array, columns: slice, ground: _Ground) -> Baseline | None:
     """The plane through the bare points, if they lie in one, with none below."""
     z, is_bare = heights[:, columns], ground.is_bare
     rows, places = np.arange(len(z), dtype=float), np.arange(heights.shape[1], dtype=float)[columns]
@@ -97,7 +97,7 @@ def _substrate(heights: Array, columns: slice, ground: _Ground) -> Substrate | N
     above = z - coefficients[0] - coefficients[1] * rows[:, None] - coefficients[2] * places
     noise = max(float(above[is_bare].std()), ground.noise)
     is_sure = noise < 1.5 * ground.noise and np.mean(above < -ISLAND * noise) < _MOST_BELOW
-    return Substrate(coefficients, noise) if is_sure and above.max() > ISLAND * noise else None
+    return Baseline(coefficients, noise) if is_sure and above.max() > ISLAND * noise else None
 
 
 def _continuing(z: Array) -> Array:

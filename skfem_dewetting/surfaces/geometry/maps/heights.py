@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...._levelling import (
+from ....numeric.kernels import Array
+from ....substrates.levelling import (
     BARE,
     ISLAND,
     JOINED,
     NOTABLE,
-    Substrate,
+    Baseline,
     doubts_of_level,
     find_substrate,
     jitter,
@@ -20,7 +21,6 @@ from ...._levelling import (
     regions,
     widest_gap,
 )
-from ...._numeric import Array
 from ..editing import ROUNDING
 from .flattening import flattened
 
@@ -125,7 +125,7 @@ def _is_framed(is_lowest: np.ndarray) -> bool:
 
 
 def _above_substrate(
-    heights: Array, substrate: Substrate | None, how: Levelling, notes: list[str]
+    heights: Array, substrate: Baseline | None, how: Levelling, notes: list[str]
 ) -> Array:
     """The heights over a substrate, which is sought unless the flattening has found it."""
     lowest, rounding, unit = heights.min(), ROUNDING * np.ptp(heights), how.unit
@@ -158,16 +158,14 @@ def _above_substrate(
     return heights - lowest
 
 
-def _floor(
-    places: Array, heights: Array, found: Substrate | None, noise: float
-) -> Substrate | None:
+def _floor(places: Array, heights: Array, found: Baseline | None, noise: float) -> Baseline | None:
     """The substrate under a map that may be nearly all film, as `found` or else level.
 
     The troughs of a continuous film are not flat, and a few holes in a row do not fix a tilt.
     """
     noise = max(noise, ROUNDING * np.ptp(heights))
     lowest = np.median(heights[heights < heights.min() + 3 * BARE * noise])
-    level = Substrate(np.array([lowest, 0, 0]), noise)
+    level = Baseline(np.array([lowest, 0, 0]), noise)
     for guess in filter(None, (found, level)):
         above = (heights - guess.under(places)) / (BARE * guess.noise)
         if (is_bare := above < 1).sum() > _PLATEAU * np.sum(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...._numeric import Array
+from ....numeric.kernels import Array
 from ..box import Box
 from ..editing import ROUNDING, Sheet, divided, pieces
 from ..mending import leaving

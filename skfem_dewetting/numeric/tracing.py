@@ -19,7 +19,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from ._numeric import INTERPRETED
+from .kernels import INTERPRETED
 
 Pair = Any  # an array of two numbers, when Python runs the function
 _Function = TypeVar("_Function", bound=Callable[..., Any])

@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from ._kernel_cache import keep_on_disk
+from .cache import keep_on_disk
 
 Array = NDArray[np.float64]
 _Number = TypeVar("_Number", int, float)

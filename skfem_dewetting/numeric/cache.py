@@ -24,7 +24,7 @@ _MOVED = (ImportError, AttributeError, TypeError, KeyError)  # what a changed in
 
 def _source_digest() -> bytes:
     digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.digest()
 

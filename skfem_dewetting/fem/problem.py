@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from ..._numeric import Array
-from ...physics.material import Material
-from ..geometry.ends import Wall
+from ..numeric.kernels import Array
+from ..physics.material import Material
+from ..physics.walls import Wall
 
 #: What a problem may hold beyond a planar film with two contact points.
 FEATURES = frozenset({"walls", "axisymmetric", "willmore", "substrate"})

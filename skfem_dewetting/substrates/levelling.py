@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._numeric import Array
+from ..numeric.kernels import Array
 
 # Heights in units of the noise: up to the first a point is bare; an island reaches the second;
 # and it stays in one piece while it is above the third.
@@ -27,7 +27,7 @@ _NO_DATA = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -3
 _HUGE = 1e30  # single precision's largest number also stands for no data
 
 
-class Substrate(NamedTuple):
+class Baseline(NamedTuple):
     """A line or a plane, and the scatter of the bare points about it."""
 
     coefficients: Array  # the height at the origin, and the slope along each axis
@@ -89,7 +89,7 @@ def jitter(heights: Array) -> float:
     return float(max(noise, digit / 2 if flickers else 0.0))
 
 
-def find_substrate(places: Array, heights: Array, least_noise: float) -> Substrate | None:
+def find_substrate(places: Array, heights: Array, least_noise: float) -> Baseline | None:
     """The substrate under heights along a chain or on a grid, or None if it cannot be told.
 
     `places` has one more axis than `heights`, in front, for the coordinates.
@@ -112,7 +112,7 @@ def find_substrate(places: Array, heights: Array, least_noise: float) -> Substra
         return None
     _, (height, *slopes), noise = best
     slopes = np.array(slopes) / size[:, 0]
-    return Substrate(np.array([height - slopes @ origin[:, 0], *slopes]), noise)
+    return Baseline(np.array([height - slopes @ origin[:, 0], *slopes]), noise)
 
 
 def _guesses(basis: Array, heights: Array) -> list[Array]:

@@ -2,7 +2,7 @@
 
 from functools import reduce
 
-from ._tracing import Pair, multiply_add
+from .tracing import Pair, multiply_add
 
 Vector = tuple[Pair, ...]
 Matrix = tuple[Vector, ...]

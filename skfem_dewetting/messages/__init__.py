@@ -1,0 +1,1 @@
+"""What users are told: the checks of their arguments, and tables in plain text."""

@@ -1,0 +1,1 @@
+"""Arrays, and the compiler that turns loops over them into kernels."""
