@@ -4,34 +4,38 @@ import resource
 import sys
 from functools import partial
 from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 from timing import PAPER, best_of, side_by_side
 
 import skfem_dewetting as sd
-from skfem_dewetting.surfaces.fem.assembled import AssembledSurfaces, assemble
-from skfem_dewetting.surfaces.fem.compiled import CompiledSurfaces
-from skfem_dewetting.surfaces.fem.problem import Problem
+from skfem_dewetting.surfaces.fem.assembled import constrained, solved_by_scipy
+from skfem_dewetting.surfaces.fem.problem import SurfaceProblem
 from skfem_dewetting.surfaces.geometry.surface import mesh_of
 from skfem_dewetting.surfaces.sparse.plan import Plan
 
 ROD, LIMP = sd.shapes.cuboid(8, 1, 0.5), sd.Material(sigma=0, mobility=1e6)
 
 
-def problem_of(nodes: int) -> Problem:
+def problem_of(nodes: int) -> SurfaceProblem:
     """A step of a stretched cap."""
     cap = sd.equilibrium_shape(sd.Material(sigma=0), 2, nodes, dimension=3)
     points = cap.points * np.array([[1.3], [1], [1]])
-    return Problem(mesh_of(cap), points, points, 1e-3, PAPER)
+    return SurfaceProblem(mesh_of(cap), points, points, 1e-3, PAPER)
 
 
-def libraries(problem: Problem) -> dict:
+def by_scipy(problem: SurfaceProblem, backend: sd.FormsBackend | None = None) -> np.ndarray:
+    """X from plain scikit-fem: the forms, and SciPy's general solver."""
+    to_fields, *system = constrained(problem, *(backend or sd.FormsBackend()).assemble(problem))
+    return problem.start + (to_fields @ solved_by_scipy(*system)).reshape(4, -1)[:3]
+
+
+def libraries(problem: SurfaceProblem) -> dict:
     """Each one's numeric factorisation and substitution alone, with its analysis reused."""
-    matrix, load = assemble(problem)
-    nodes = problem.mesh.nodes
-    free = np.delete(np.arange(4 * nodes), 2 * nodes + np.flatnonzero(problem.mesh.on_rim))
-    upper, load, calls = sparse.triu(matrix[free][:, free], format="csr"), load[free], {}
+    _, matrix, load = constrained(problem, *sd.FormsBackend().assemble(problem))
+    nodes, upper, calls = problem.mesh.nodes, sparse.triu(matrix, format="csr"), {}
     if find_spec("pypardiso"):
         import pypardiso
 
@@ -46,7 +50,7 @@ def libraries(problem: Problem) -> dict:
         columns = upper.tocsc()
         factors = qdldl.Solver(columns, upper=True)
         calls["QDLDL"] = lambda: factors.update(columns, upper=True) or factors.solve(load)
-    first = CompiledSurfaces().solve(problem)[0] - problem.start[0]
+    first = sd.CompiledBackend().solve(problem)[0][0] - problem.start[0]
     for call in calls.values():
         np.testing.assert_allclose(call()[:nodes], first, atol=1e-7)
     return calls
@@ -58,7 +62,7 @@ def one_solve() -> None:
     peak = 2 * 2000**3 / best_of(5, np.matmul, dense, dense)[0] / 1e9
     print(f"A dense product on all threads: {peak:.0f} GFlop/s")
     for nodes in (1500, 6000, 25_000):
-        problem, backend = problem_of(nodes), CompiledSurfaces()
+        problem, backend = problem_of(nodes), sd.CompiledBackend()
         alone = problem_of(nodes)
         alone.mesh.plan = Plan(alone.mesh.nodes, alone.mesh.edges, threads=1)
         calls = {
@@ -71,18 +75,33 @@ def one_solve() -> None:
         }
         rounds = [{name: call()[0] for name, call in repeated.items()} for _ in range(3)]
         seconds = {name: min(each[name] for each in rounds) for name in repeated}
-        seconds["plain scikit-fem"] = best_of(2, AssembledSurfaces().solve, problem)[0]
+        seconds["plain scikit-fem"] = best_of(2, by_scipy, problem)[0]
         rate = problem.mesh.plan.operations / seconds["ours"] / 1e9
         print(f"{problem.mesh.nodes:,} nodes: {rate:.0f} GFlop/s, {rate / peak:.0%} of that")
         for name, time in seconds.items():
             print(f"  {name:18}{time * 1e3:9.1f} ms {time / seconds['ours']:7.1f}×")
 
 
+def own_term() -> None:
+    """A solve with an added form, by our factorisation and by SciPy's."""
+    sys.path.append(str(Path(__file__).parent.parent / "examples"))
+    from evaporation import Evaporation
+
+    for nodes in (400, 1500, 6000, 25_000):
+        problem = problem_of(nodes)
+        calls = {  # a new backend each time, since a run never has the same bases twice
+            "ours": lambda problem=problem: Evaporation(1.0).solve(problem),
+            "SciPy": lambda problem=problem: by_scipy(problem, Evaporation(1.0)),
+        }
+        (ours, _), (theirs, _) = side_by_side(3, calls).values()
+        print(f"{problem.mesh.nodes:,} nodes: {ours * 1e3:.0f} ms, {ours / theirs:.2f} of SciPy's")
+
+
 def growth() -> None:
     """The exponent of the time, and the memory."""
     problems = [problem_of(nodes) for nodes in (10_000, 100_000)]
     timed = side_by_side(
-        5, {k: partial(CompiledSurfaces().solve, p) for k, p in enumerate(problems)}
+        5, {k: partial(sd.CompiledBackend().solve, p) for k, p in enumerate(problems)}
     )
     (small, _), (large, _) = timed.values()
     exponent = np.log(large / small) / np.log(problems[1].mesh.nodes / problems[0].mesh.nodes)
@@ -138,6 +157,6 @@ def square() -> None:
 
 
 if __name__ == "__main__":
-    for part in (growth, one_solve, whole_run, crystal, square):
+    for part in (growth, one_solve, own_term, whole_run, crystal, square):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -5,8 +5,6 @@ The names in ``__all__`` are the public interface. The subpackages are not part 
 
 from . import energies, forms, shapes
 from ._version import __version__
-from .curves.fem.assembled import FormsBackend
-from .curves.fem.compiled import CompiledBackend
 from .curves.geometry.curve import Curve
 from .fem.problem import Backend, Problem
 from .fitting.fit import Fit, fit
@@ -17,6 +15,7 @@ from .readers.profiles import read_film
 from .readers.surfaces import read_surface
 from .references import equilibrium_shape, manifold_distance
 from .result import Result, SimulationError, load
+from .run.backends import CompiledBackend, FormsBackend
 from .run.state import State
 from .simulation import evolve, resume, simulate
 from .stepping.film import Event

@@ -17,7 +17,8 @@ from .cases.films import FILE_KEYS, SHAPES
 from .commands import files, runs
 from .commands.speaking import BAD_INPUT, PROGRAM, RUN_FAILED, say
 from .fitting.fit import NAMES
-from .run.settings import BACKENDS, SCHEME_NAMES
+from .run.backends import BACKENDS
+from .run.settings import SCHEME_NAMES
 from .storage.folder import holds_run
 
 

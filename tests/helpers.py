@@ -9,6 +9,7 @@ from random_films import random_curve
 
 import skfem_dewetting as sd
 from skfem_dewetting.curves.equilibrium import equilibria_of
+from skfem_dewetting.curves.fem.compiled import CompiledCurves
 from skfem_dewetting.curves.model import CurveModel
 from skfem_dewetting.curves.remeshing import Mesher
 
@@ -26,7 +27,7 @@ def at_angle(degrees, **constants):
 
 def model_of(material, backend=None):
     """What the schemes step with, on the user's mesh."""
-    return CurveModel(material, backend or sd.CompiledBackend(), Mesher(material, False, None))
+    return CurveModel(material, backend or CompiledCurves(), Mesher(material, False, None))
 
 
 def ellipse(n=64):

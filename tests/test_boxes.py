@@ -14,12 +14,11 @@ from PIL import Image
 from random_boxes import random_film
 from scipy.spatial.transform import Rotation
 from solids import FREE_LINE, circle, run
+from surface_speed import by_scipy
 
 import skfem_dewetting as sd
 from skfem_dewetting.cli import main
-from skfem_dewetting.surfaces.fem.assembled import AssembledSurfaces
-from skfem_dewetting.surfaces.fem.compiled import CompiledSurfaces
-from skfem_dewetting.surfaces.fem.problem import Problem
+from skfem_dewetting.surfaces.fem.problem import SurfaceProblem
 from skfem_dewetting.surfaces.geometry.surface import mesh_of
 
 INF = np.inf
@@ -61,9 +60,9 @@ def test_backends_agree_after_a_step(degrees, groove, has_hole, beta):
     film = sd.shapes.patch(outline, walls=sd.Box((0, 6), (0, 4), groove))
     material = at_angle(degrees, surface_energy=sd.energies.Cubic(beta))
     points = film.points * (1 + np.array([[0], [0], [0.1]]) * np.cos(film.points[0]))
-    problem = Problem(mesh_of(film), points, points, 0.01, material)
-    compiled = CompiledSurfaces().solve(problem)
-    np.testing.assert_allclose(compiled, AssembledSurfaces().solve(problem), 0, 1e-9)
+    problem = SurfaceProblem(mesh_of(film), points, points, 0.01, material)
+    compiled = sd.CompiledBackend().solve(problem)[0]
+    np.testing.assert_allclose(compiled, by_scipy(problem), 0, 1e-9)
     assert np.ptp(compiled - points) > 1e-3
 
 

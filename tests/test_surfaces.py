@@ -13,11 +13,10 @@ from hypothesis import strategies as st
 from skfem import Functional
 from skfem.helpers import dot, grad
 from solids import cap, ellipsoid, mapped
+from surface_speed import by_scipy
 
 import skfem_dewetting as sd
-from skfem_dewetting.surfaces.fem.assembled import AssembledSurfaces
-from skfem_dewetting.surfaces.fem.compiled import CompiledSurfaces
-from skfem_dewetting.surfaces.fem.problem import Problem
+from skfem_dewetting.surfaces.fem.problem import SurfaceProblem
 from skfem_dewetting.surfaces.geometry.surface import mesh_of
 from skfem_dewetting.surfaces.sparse import plan
 
@@ -91,7 +90,7 @@ def test_a_bad_surface_is_refused_with_its_place(arguments, cause):
         (BOX, at_angle(90, surface_energy=sd.energies.KFold(4, 0.02)), {}, "for curves"),
         (BOX, at_angle(90, willmore_length=0.1), {}, "for curves"),
         (BOX, PAPER, {"scheme": "sp", "dt": 1}, "for curves"),
-        (BOX, PAPER, {"backend": sd.FormsBackend()}, "curves only"),
+        (BOX, PAPER, {"backend": sd.FormsBackend(([[0.5]], [1.0]))}, "quadrature is for curves"),
         (BOX, PAPER, {"tol": 1e-8}, "past the limit"),
         (sd.shapes.cuboid(5000, 5000, 1), PAPER, {}, "past the limit"),
     ],
@@ -123,7 +122,7 @@ def test_the_distance_is_the_volume_of_the_difference():
 
 def problem_on(surface, dt, material):
     points = np.array(surface.points)
-    return Problem(mesh_of(surface), points, points, dt, material)
+    return SurfaceProblem(mesh_of(surface), points, points, dt, material)
 
 
 @settings(max_examples=15)
@@ -131,7 +130,7 @@ def problem_on(surface, dt, material):
 def test_backends_agree_after_a_step(nodes, dt, degrees, size):
     material = at_angle(degrees, mobility=100 * size, diffusivity=size**4)
     problem = problem_on(mapped(ellipsoid(nodes), size), dt, material)
-    compiled, forms = CompiledSurfaces().solve(problem), AssembledSurfaces().solve(problem)
+    compiled, forms = sd.CompiledBackend().solve(problem)[0], by_scipy(problem)
     np.testing.assert_allclose(compiled, forms, 0, 1e-9 * size)
 
 
@@ -141,11 +140,9 @@ def test_threads_change_no_bit(monkeypatch):
     problem, results = problem_on(ellipsoid(1500), 1e-3, PAPER), []
     for threads in (1, 2, 5):
         problem.mesh.plan = plan.Plan(problem.mesh.nodes, problem.mesh.edges, threads)
-        results.append(CompiledSurfaces().solve(problem).tobytes())
+        results.append(sd.CompiledBackend().solve(problem)[0].tobytes())
     assert len(set(results)) == 1
-    np.testing.assert_allclose(
-        CompiledSurfaces().solve(problem), AssembledSurfaces().solve(problem), 0, 1e-9
-    )
+    np.testing.assert_allclose(sd.CompiledBackend().solve(problem)[0], by_scipy(problem), 0, 1e-9)
 
 
 def test_the_solver_runs_without_the_compiler():

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from ..messages.checks import check_segments
-from ..run.settings import BACKENDS, SCHEME_NAMES, Settings
+from ..run.backends import BACKENDS
+from ..run.settings import SCHEME_NAMES, Settings
 from .files import read_tables
 from .films import islands_from
 from .materials import material_from

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 from ..messages.checks import MAX_SEGMENTS
 from ..physics.energies import Isotropic
@@ -21,15 +20,21 @@ _LONGEST, _DOUBT = 1.5, 0.04
 _MARGIN = 4  # the mesh that is advised is this many times finer than the coarsest allowed
 
 
-def check_supported(film: Sequence[Curve], material: Material, scheme: str, backend: Any) -> None:
-    """Refuse a scheme or a user's backend that does not solve this film's equations."""
+def features(film: Sequence[Curve], material: Material) -> set[str]:
+    """What a backend must solve for."""
     needs = {
         "walls": any(curve.left or curve.right or curve.axisymmetric for curve in film),
         "axisymmetric": film[0].axisymmetric,
         "willmore": material.willmore_length > 0,
         "substrate": film[0].substrate is not None,
     }
-    if needs["axisymmetric"] and needs["willmore"]:
+    return {name for name, is_needed in needs.items() if is_needed}
+
+
+def check_supported(film: Sequence[Curve], material: Material, scheme: str) -> None:
+    """Refuse a scheme that does not solve this film's equations."""
+    needs = features(film, material)
+    if {"axisymmetric", "willmore"} <= needs:
         raise ValueError("the Willmore term is for planar films only; set willmore_length=0")
     unproved = {
         "willmore": "with a Willmore term",
@@ -37,7 +42,7 @@ def check_supported(film: Sequence[Curve], material: Material, scheme: str, back
         "substrate": "on a curved substrate",
     }
     for case in (
-        case for name, case in unproved.items() if needs[name] and scheme in ("sp", "sp2")
+        case for name, case in unproved.items() if name in needs and scheme in ("sp", "sp2")
     ):
         raise ValueError(
             f'the proof of the scheme {scheme!r} does not hold {case}; use "adaptive", which '
@@ -47,12 +52,6 @@ def check_supported(film: Sequence[Curve], material: Material, scheme: str, back
         raise ValueError(
             'the proof of the scheme "sp2" needs an isotropic energy, whose change is linear in '
             'the lengths of the segments; use "sp" or "adaptive"'
-        )
-    wanted = {name for name, needed in needs.items() if needed}
-    if not isinstance(backend, str) and not wanted <= set(getattr(backend, "features", ())):
-        raise ValueError(
-            f"this run needs a backend that solves for {' and '.join(sorted(wanted))}; if yours "
-            f"does, say so with the attribute features = {sorted(wanted)}"
         )
 
 

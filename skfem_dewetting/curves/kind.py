@@ -1,6 +1,6 @@
 """Curves as a `run.kinds.Kind` of film."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,8 @@ from ..physics.material import Material, is_strong, table_of
 from ..stepping.film import Film
 from ..stepping.model import Recipe
 from ..substrates.substrate import Substrate
-from .advice import check_affordable, check_supported, coarseness_warning
+from .advice import check_affordable, check_supported, coarseness_warning, features
 from .equilibrium import equilibrium_energy
-from .fem.assembled import FormsBackend
-from .fem.compiled import CompiledBackend
 from .geometry.curve import Curve, as_islands, ends_of, ends_of_film, level_of, trusted_curve
 from .geometry.distance import distance
 from .geometry.validation import check_apart
@@ -23,9 +21,8 @@ from .model import CurveModel
 from .remeshing import Mesher
 from .shape import shapes_of
 
-__all__ = ["distance", "particle", "top", "walls"]
+__all__ = ["distance", "features", "particle", "top", "walls"]
 TOL = 1e-4
-_BACKENDS: dict[str, Callable[[], Backend]] = {"compiled": CompiledBackend, "forms": FormsBackend}
 islands = as_islands
 
 
@@ -38,7 +35,7 @@ def check(film: Sequence[Curve], recipe: Recipe) -> None:
     check_segments(sum(island.n for island in film))
     ends_of_film(film)  # for its checks
     check_apart(list(map(level_of, film)))
-    check_supported(film, recipe.material, recipe.scheme, recipe.backend)
+    check_supported(film, recipe.material, recipe.scheme)
     if recipe.chooses_mesh:
         check_affordable(film, recipe.material, recipe.tol)
 
@@ -73,8 +70,7 @@ def least_energy(film: Sequence[Curve], material: Material) -> float:
     return equilibrium_energy(material, sum(island.volume for island in film), ends_of_film(film))
 
 
-def model(film: Sequence[Curve], recipe: Recipe) -> Any:
-    backend = _BACKENDS[recipe.backend]() if isinstance(recipe.backend, str) else recipe.backend
+def model(film: Sequence[Curve], recipe: Recipe, backend: Backend) -> Any:
     return CurveModel(recipe.material, backend, _mesher(recipe), ends_of_film(film))
 
 

@@ -10,7 +10,7 @@ from ..physics.material import Material
 from ..physics.walls import Wall
 
 #: What a problem may hold beyond a planar film with two contact points.
-FEATURES = frozenset({"walls", "axisymmetric", "willmore", "substrate"})
+FEATURES = frozenset({"walls", "axisymmetric", "willmore", "substrate", "surfaces"})
 
 
 @dataclass(slots=True)
@@ -18,26 +18,35 @@ class Problem:
     """One linear solve: find X and μ with (X − start)/step as the velocity.
 
     The arrays belong to the run and are reused. Do not change them, and copy what you keep.
+    A film in d dimensions has N nodes and M elements. J is an element's size over its size in the
+    basis: |∂ᵨX| on a curve, and 1 on a surface.
 
     Attributes
     ----------
-    frozen : ndarray, shape (2, n + 1)
-        The curve that supplies all geometry, on n equal parts of [0, 1].
-    start : ndarray, shape (2, n + 1)
-        X̂. Its ends lie on the substrate, or at their walls.
+    frozen : ndarray, shape (d, N)
+        The film that supplies all geometry. A curve lies on M equal parts of [0, 1].
+    start : ndarray, shape (d, N)
+        X̂. Its boundary lies on the substrate, or on its walls.
     step : float
         δ.
     material : Material
-    coefficients : ndarray, shape (7, n)
-        `normal`, `diffusion` and `tension` in one block.
+    slopes : (float, float), or ndarray of shape (2, N)
+        Of the substrate under a curve's ends, or along x and y under each node of a surface, where
+        it is empty if that is flat. Contacts slide along that tangent. All coordinates are true.
+    coefficients : ndarray, shape (7, M)
+        Of a curve: `normal`, `diffusion` and `tension` in one block.
     left, right : Wall or None
-        The wall at each end, which is otherwise a contact point.
+        Of a curve: the wall at each end, which is otherwise a contact point.
     axisymmetric : bool
     bending : ndarray or None
         With a Willmore term: a block that holds `angle` and `flux`.
-    slopes : (float, float)
-        Of the substrate under each contact point, which slides along that tangent. All coordinates
-        are true ones.
+    triangles : ndarray, shape (3, M)
+        Only a surface has this and the next three.
+    walls : Box or None
+    free : ndarray, shape (3, N)
+        1 for each coordinate that may change, and 0 for one that the substrate or a wall fixes.
+    force : ndarray of shape (3, N), or float
+        A known load on the force balances. It keeps the nodes from sliding along the surface.
     """
 
     frozen: Array
@@ -49,26 +58,26 @@ class Problem:
     right: Wall | None = None
     axisymmetric: bool = False
     bending: Array | None = None
-    slopes: tuple[float, float] = (0.0, 0.0)
+    slopes: tuple[float, float] | Array = (0.0, 0.0)
 
     @property
     def normal(self) -> Array:
-        """The scaled normal n|∂ᵨX| on each segment, shape (2, n)."""
+        """The scaled normal J n on each element, shape (d, M)."""
         return self.coefficients[:2]
 
     @property
     def diffusion(self) -> Array:
-        """The weight D/|∂ᵨX| on each segment, shape (n,)."""
+        """The weight D/J on each element, shape (M,)."""
         return self.coefficients[2]
 
     @property
     def tension(self) -> Array:
-        """The surface-energy matrix G/|∂ᵨX| on each segment, shape (2, 2, n)."""
+        """The surface-energy matrix G/J on each element, shape (d, d, M)."""
         return self.coefficients[3:].reshape(2, 2, -1)
 
     @property
     def radius(self) -> Array:
-        """The weight of the mass balance on each segment: its mean x if axisymmetric, else 1."""
+        """The weight of the mass balance on each element: its mean x if axisymmetric, else 1."""
         x = self.frozen[0]
         return (x[1:] + x[:-1]) / 2 if self.axisymmetric else np.ones(x.size - 1)
 
@@ -86,13 +95,13 @@ class Problem:
 class Backend(Protocol):
     """Anything with a `solve` method can be given to ``simulate(backend=...)``.
 
-    Set the attribute ``conservative = True`` if your equations keep the area and lower the
+    Set the attribute ``conservative = True`` if your equations keep the volume and lower the
     material's energy. Only then does the adaptive scheme enforce the two.
 
-    Set the attribute ``features`` to those of ``"walls"``, ``"axisymmetric"``, ``"willmore"``
-    and ``"substrate"`` that you solve for. A run that needs any other is refused.
+    Set the attribute ``features`` to those of ``"surfaces"``, ``"walls"``, ``"axisymmetric"``,
+    ``"willmore"`` and ``"substrate"`` that you solve for. A run that needs any other is refused.
     """
 
     def solve(self, problem: Problem) -> tuple[Array, Array]:
-        """Return new arrays X, shape (2, n + 1), and μ, shape (n + 1,)."""
+        """Return new arrays X, shape (d, N), and μ, shape (N,)."""
         ...

@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 from ..curves import kind as curves
 from ..curves.geometry.curve import Curve
+from ..fem.problem import Backend
 from ..numeric.kernels import Array
 from ..physics.material import Material
 from ..stepping.film import Film
@@ -30,6 +31,9 @@ class Kind(Protocol):
     def check(self, film: Sequence[Any], recipe: Recipe) -> None:
         """Refuse a run that cannot be made."""
 
+    def features(self, film: Sequence[Any], material: Material) -> set[str]:
+        """What a backend must solve for."""
+
     def doubts(self, film: Sequence[Any], recipe: Recipe) -> list[str]:
         """Say what may not be meant."""
 
@@ -42,7 +46,7 @@ class Kind(Protocol):
     def least_energy(self, film: Sequence[Any], material: Material) -> float:
         """About the energy of the film as one island at rest."""
 
-    def model(self, film: Sequence[Any], recipe: Recipe) -> Model:
+    def model(self, film: Sequence[Any], recipe: Recipe, backend: Backend) -> Model:
         """What the run steps with."""
 
     def start(self, film: Sequence[Any], recipe: Recipe) -> Film:

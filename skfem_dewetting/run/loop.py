@@ -13,6 +13,7 @@ from ..stepping.fixed import SAME_TIME, FixedMarch
 from ..stepping.model import StepFailure
 from ..stepping.multirate import AdaptiveMarch
 from ..substrates.substrate import ground_of, with_slack
+from .backends import backend_for
 from .settings import Settings
 
 
@@ -61,7 +62,8 @@ class Loop:
 
     def __init__(self, settings: Settings, film: Film, stats: Stats) -> None:
         self.settings, self.film, self.steps = settings, film, stats.steps
-        model = settings.kind.model(settings.film, settings.recipe)
+        backend = backend_for(settings.backend, settings.film[0].points.shape[0])
+        model = settings.kind.model(settings.film, settings.recipe, backend)
         self._solve = model.solve
         self._solve.solves, self._solve.rejected = stats.solves, stats.rejected
         time_unit = max(map(settings.kind.radius, settings.film)) ** 4 / relaxation_rate(

@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from ..fem.problem import Backend
 from ..messages.checks import finite, one_of, positive, whole
 from ..physics.material import Material, relaxation_rate
 from ..stepping.fixed import SAME_TIME, SCHEMES
 from ..stepping.model import Recipe
 from ..substrates.sampling import sampled
 from . import measuring
+from .backends import check_backend
 from .kinds import Islands, Kind, islands_of, kind_of
 
-BACKENDS = ("compiled", "forms")
 OWN_BACKEND = "own"  # stands for a user's object in a stored run
 SCHEME_NAMES = ("adaptive", *SCHEMES)
 MAX_STEPS = 10_000_000
@@ -37,7 +38,7 @@ class Settings:
     tol: float
     save_at: tuple[float, ...] | None
     remesh: bool
-    backend: Any
+    backend: str | Backend
     max_steps: int
 
     @classmethod
@@ -51,7 +52,7 @@ class Settings:
         tol: float | None = None,
         save_at: Any = None,
         remesh: bool | None = None,
-        backend: Any = "compiled",
+        backend: str | Backend = "compiled",
         max_steps: int = MAX_STEPS,
     ) -> Settings:
         """Check a user's arguments."""
@@ -72,13 +73,7 @@ class Settings:
             raise ValueError(f"tol must be from 1e-12 to 0.1, not {tol}")
         if not (remesh is None or isinstance(remesh, bool | np.bool_)):
             raise ValueError(f"remesh must be True, False or None, not {remesh!r}")
-        if isinstance(backend, str):
-            one_of("backend", backend, BACKENDS)
-        elif isinstance(backend, type) or not callable(getattr(backend, "solve", None)):
-            raise ValueError(
-                'backend must be "compiled", "forms" or an object with a method solve(problem), '
-                f"not {backend!r}"
-            )
+        check_backend(backend, kind_of(islands).features(islands, material))
         remesh = scheme == "adaptive" if remesh is None else bool(remesh)
         times = _save_times(save_at, t_end)
         self = cls(
@@ -95,7 +90,7 @@ class Settings:
     @property
     def recipe(self) -> Recipe:
         """What the kind makes its model from."""
-        return Recipe(self.material, self.scheme, self.tol, self.remesh, self.backend)
+        return Recipe(self.material, self.scheme, self.tol, self.remesh)
 
     def changed(self, **changes: Any) -> Settings:
         """The settings with some replaced, checked again. A new end is among the times to save."""

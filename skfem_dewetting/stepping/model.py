@@ -31,7 +31,6 @@ class Recipe(NamedTuple):
     scheme: str
     tol: float
     remesh: bool
-    backend: Any
 
     @property
     def chooses_mesh(self) -> bool:

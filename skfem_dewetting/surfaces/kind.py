@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..fem.problem import Backend
 from ..physics import sphere
 from ..physics.crystals import CrystalEnergy
 from ..physics.energies import Isotropic
@@ -42,8 +43,6 @@ def check(film: Sequence[Surface], recipe: Recipe) -> None:
             f'the scheme {recipe.scheme!r} is for curves; use "adaptive", which enforces the '
             "volume and the energy"
         )
-    if not isinstance(recipe.backend, str):
-        raise ValueError('a backend of your own solves for curves only; use "compiled" or "forms"')
     f = sizing.fineness(recipe.tol)
     nodes = max(sizing.estimated_nodes(shape, f) for shape in _shapes(film, recipe))
     if recipe.remesh and nodes > MAX_NODES:
@@ -51,6 +50,11 @@ def check(film: Sequence[Surface], recipe: Recipe) -> None:
             f"at tol = {recipe.tol:g} an island takes some {nodes:,.0f} nodes, which is past the "
             f"limit of {MAX_NODES:,}; use a larger tol or a smaller film"
         )
+
+
+def features(film: Sequence[Surface], material: Material) -> set[str]:
+    needs = {"surfaces": True, "walls": film[0].walls, "substrate": film[0].substrate}
+    return {name for name, is_needed in needs.items() if is_needed}
 
 
 def check_material(material: Material) -> None:
@@ -108,8 +112,8 @@ def least_energy(film: Sequence[Surface], material: Material) -> float:
     return equilibrium.least_energy(material, copies * sum(s.volume for s in film)) / copies
 
 
-def model(film: Sequence[Surface], recipe: Recipe) -> Any:
-    return SurfaceModel(physics_of(film, recipe.material), recipe.backend, _mesher(film, recipe))
+def model(film: Sequence[Surface], recipe: Recipe, backend: Backend) -> Any:
+    return SurfaceModel(physics_of(film, recipe.material), backend, _mesher(film, recipe))
 
 
 def start(film: Sequence[Surface], recipe: Recipe) -> Film:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..fem.problem import Backend
 from ..numeric.kernels import Array
 from ..physics.material import relaxation_rate
 from ..stepping.film import Event
@@ -20,7 +21,7 @@ class SurfaceModel:
 
     remeshes_roughly = True
 
-    def __init__(self, physics: Physics, backend: str, mesher: Mesher) -> None:
+    def __init__(self, physics: Physics, backend: Backend, mesher: Mesher) -> None:
         self.solve, self.tended = Solver(physics, backend), mesher.tended
         self._physics, self._rate = physics, relaxation_rate(physics.material)
         self._mesher = mesher

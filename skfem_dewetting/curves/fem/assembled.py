@@ -1,66 +1,39 @@
 """The readable backend: scikit-fem assembles the forms at every solve."""
 
 import warnings
-from typing import Any
 
 import numpy as np
-from scipy.sparse import bmat, diags
+from scipy.sparse import bmat, csr_matrix, diags
 from scipy.sparse.linalg import MatrixRankWarning
-from skfem import Basis, condense, solve
+from skfem import Basis, FacetBasis, condense, solve
 
-from ...fem.forms import LUMPED, mass, normal_coupling, stiffness
-from ...fem.problem import FEATURES, Problem
+from ...fem.forms import mass, normal_coupling, stiffness
+from ...fem.problem import Problem
 from ...numeric.kernels import Array
 from ..geometry.curve import reference_basis
 from . import forms
 
 
-class FormsBackend:
-    """The backend ``"forms"``. To add a term, subclass it and extend `assemble`.
+class AssembledCurves:
+    """`FormsBackend` for curves."""
 
-    Parameters
-    ----------
-    quadrature : tuple of ndarray
-        Points and weights on the reference element, as scikit-fem takes them. The default
-        lumps the mass, as the method requires.
-    """
+    def __init__(self) -> None:
+        self._bases: dict[int, tuple[Basis, FacetBasis]] = {}
 
-    def __init__(self, quadrature: tuple[Array, Array] = LUMPED) -> None:
-        self.quadrature = quadrature
-        self._bases: dict[int, tuple[Basis, Any]] = {}
-
-    @property
-    def conservative(self) -> bool:
-        """Whether the equations keep area and lower energy: assumed only if they are unchanged."""
-        return self._is_unchanged()
-
-    @property
-    def features(self) -> frozenset[str]:
-        """What it solves for beyond planar islands: all, if its equations are unchanged."""
-        return FEATURES if self._is_unchanged() else frozenset()
-
-    def _is_unchanged(self) -> bool:
-        kind = type(self)
-        return kind.assemble is FormsBackend.assemble and kind.solve is FormsBackend.solve
-
-    def bases(self, problem: Problem) -> tuple[Basis, Any]:
+    def bases(self, problem: Problem, quadrature: tuple[Array, Array]) -> tuple[Basis, FacetBasis]:
         """Return the basis on [0, 1] that suits the problem, and that on its two ends."""
         n = problem.start.shape[1] - 1
         if n not in self._bases:
             if len(self._bases) > 32:  # remeshing passes through many sizes
                 self._bases.clear()
-            basis = reference_basis(n, self.quadrature)
+            basis = reference_basis(n, quadrature)
             self._bases[n] = basis, basis.boundary()
         return self._bases[n]
 
-    def assemble(self, problem: Problem) -> tuple[Any, Array]:
-        """Return the sparse matrix and the right-hand side, before the boundary condition.
-
-        The unknowns are x − x̂, y − ŷ and μ, one field after the other. The rows are the force
-        balances along x and y, then the mass balance multiplied by the step. With a
-        Willmore term, κ and its equation times ε² come last.
-        """
-        basis, ends = self.bases(problem)
+    def assemble(
+        self, problem: Problem, basis: Basis, ends: FacetBasis
+    ) -> tuple[csr_matrix, Array]:
+        """Return the matrix and the right-hand side, as `FormsBackend.assemble` lays them out."""
         material, step = problem.material, problem.step
         x, y = problem.start
         radius = problem.radius
@@ -113,9 +86,8 @@ class FormsBackend:
             loads = [loads[0] - fx, loads[1] - fy, loads[2], square * turn + bx @ x + by @ y]
         return bmat(blocks, "csr"), np.concatenate(loads)
 
-    def solve(self, problem: Problem) -> tuple[Array, Array]:
-        """Return X and μ."""
-        matrix, load = self.assemble(problem)
+    def solve(self, problem: Problem, matrix: csr_matrix, load: Array) -> tuple[Array, Array]:
+        """Apply the boundary condition, and return X and μ."""
         nodes = problem.start.shape[1]
         # Pivoting compares lengths with curvatures, so both are first made dimensionless.
         size = np.hypot(*problem.normal).mean()
@@ -143,7 +115,7 @@ def _at_ends(problem: Problem) -> Array:
     return np.insert(problem.slopes, 1, np.zeros(problem.start.shape[1] - 2))
 
 
-def _hoop(problem: Problem, i: int, j: int) -> Any:
+def _hoop(problem: Problem, i: int, j: int) -> csr_matrix:
     """The force along axis i that the curvature around the axis draws from coordinate j."""
     normal = problem.normal[i]
     at_nodes = (np.append(normal[0], normal) + np.append(normal, normal[-1])) / 2

@@ -1,11 +1,9 @@
 """The fast backend: the forms are integrated once, and a Numba kernel does the rest."""
 
-from typing import Any
-
 import numpy as np
 
 from ...fem.forms import LUMPED, normal_coupling, stiffness
-from ...fem.problem import FEATURES, Problem
+from ...fem.problem import Problem
 from ...numeric.kernels import Array
 from ...physics.material import Material
 from ...physics.walls import Wall
@@ -16,29 +14,14 @@ from .coefficients import fill_radial
 from .elimination import eliminate, end_constants, work_size
 
 
-class CompiledBackend:
-    """The backend ``"compiled"``. One instance serves one run at a time.
+class CompiledCurves:
+    """`CompiledBackend` for curves. Kernels may also call its kernel directly."""
 
-    Parameters
-    ----------
-    quadrature : tuple of ndarray
-        Points and weights on the reference element, as scikit-fem takes them. The default
-        lumps the mass, as the method requires.
-    """
+    conservative = True
 
     def __init__(self, quadrature: tuple[Array, Array] = LUMPED) -> None:
-        self._elements = _unit_elements(quadrature)
+        self.elements = _unit_elements(quadrature)
         self._work, self._radial = np.empty(0), np.empty((4, 0))
-
-    @property
-    def conservative(self) -> bool:
-        """Whether the equations keep area and lower energy: assumed only if they are unchanged."""
-        return type(self).solve is CompiledBackend.solve
-
-    @property
-    def features(self) -> frozenset[str]:
-        """What it solves for beyond planar islands: all, if its equations are unchanged."""
-        return FEATURES if is_compiled(self) else frozenset()
 
     def solve(self, problem: Problem) -> tuple[Array, Array]:
         """Return X and μ."""
@@ -52,30 +35,21 @@ class CompiledBackend:
             fill_radial(problem.frozen, coefficients, radial := self._radial)
         ends = ends_for(problem.left, problem.right, material)
         if any(problem.slopes):
-            tilt_ends(*problem.slopes, ends := ends.copy())
+            tilt_ends(problem.slopes[0], problem.slopes[1], ends := ends.copy())
         arguments = coefficients, radial, problem.bending, start, problem.step, ends
-        eliminate(self._elements, *arguments, self._scratch(nodes, material), points, mu)
+        eliminate(self.elements, *arguments, self.scratch(nodes, material), points, mu)
         return points, mu
 
-    def _scratch(self, nodes: int, material: Material) -> Array:
+    def scratch(self, nodes: int, material: Material) -> Array:
+        """Room for the kernel."""
         if len(self._work) < (size := work_size(nodes, material.willmore_length > 0)):
             self._work = np.empty(size)
         return self._work
 
 
-def is_compiled(backend: Any) -> bool:
-    """Whether a backend solves with the kernel alone, so that kernels may call that directly."""
-    return getattr(backend.solve, "__func__", None) is CompiledBackend.solve
-
-
 def ends_for(left: Wall | None, right: Wall | None, material: Material) -> Array:
     """The kernel's constants for two ends."""
     return end_constants(left, right, material.mobility, material.sigma, material.willmore_length)
-
-
-def kernel_arguments(backend: Any, nodes: int, material: Material) -> tuple[Array, Array]:
-    """The element matrices and the scratch array of a backend that `is_compiled`."""
-    return backend._elements, backend._scratch(nodes, material)
 
 
 def _unit_elements(quadrature: tuple[Array, Array]) -> Array:

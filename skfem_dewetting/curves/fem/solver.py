@@ -25,7 +25,7 @@ from .coefficients import (
     fill_coefficients,
     material_arguments,
 )
-from .compiled import ends_for, is_compiled, kernel_arguments
+from .compiled import CompiledCurves, ends_for
 from .holding import grip, hold, reactions
 
 
@@ -41,7 +41,7 @@ class Solver:
         self.rings = material.willmore_length > 0
         self.solves = 0
         self.rejected = 0
-        self._law, self._compiled = material_arguments(material), is_compiled(backend)
+        self._law = material_arguments(material)
         self._rate = relaxation_rate(material)
         self._constants: tuple[Any, ...] = ()
         # What the kernel's constants are for: up to so many nodes, and these ends.
@@ -94,7 +94,7 @@ class Solver:
     ) -> tuple[Any, Sequence[float]]:
         measures, ends = shape.measures, shape.ends
         strength = grip(dt * self._rate, measures.area) if self.proved else 1.0
-        if not self._compiled:
+        if not isinstance(backend := self.backend, CompiledCurves):
             first = self._posed(levels[0], levels[0], dt, ends, True)
             held = reactions(first.coefficients, first.bending, strength, 0.0)
             members = bdf_chain(partial(self, ends=ends, held=held), levels, gaps, dt, order)
@@ -103,7 +103,8 @@ class Solver:
         if chain.shape[2] > self._most_nodes or ends is not self._ends:
             self._most_nodes, self._ends = max(chain.shape[2], self._most_nodes), ends
             self._constants = (
-                *kernel_arguments(self.backend, self._most_nodes, self.material),
+                backend.elements,
+                backend.scratch(self._most_nodes, self.material),
                 *self._law,
                 ends_for(ends.left, ends.right, self.material).copy(),
                 np.empty((4, self._most_nodes)) if ends.axisymmetric else None,

@@ -1,99 +1,133 @@
 """The readable backend: scikit-fem assembles the forms at every solve."""
 
 import warnings
-from typing import Any
 
 import numpy as np
-from scipy.sparse import block_diag, bmat, diags
+from scipy.sparse import bmat, csr_matrix, diags
 from scipy.sparse.linalg import MatrixRankWarning
-from skfem import condense, solve
+from skfem import Basis, FacetBasis, solve
 
 from ...fem.forms import normal_coupling, stiffness
 from ...numeric.kernels import Array
-from ...physics.material import crystal_of, diffusivity_of
 from ..geometry.box import SUBSTRATE, planes_of
 from ..geometry.mapping import boundary_basis, surface_basis
 from ..geometry.measures import upwards
+from ..sparse.matrices import solved_by_blocks
+from ..sparse.plan import Storage
 from .forms import line_drag, line_wetting
-from .problem import Problem
-from .tension import weights_of
+from .problem import SurfaceProblem
+
+_GENERAL = (
+    "this matrix goes to SciPy's general solver, which is many times slower; the fast one takes "
+    "terms that are symmetric and positive, and that join X to μ only at the same node"
+)
 
 
 class AssembledSurfaces:
-    """Plain scikit-fem, with SciPy's sparse solver."""
+    """`FormsBackend` for surfaces."""
 
-    def solve(self, problem: Problem) -> Array:
-        """Return X."""
-        matrix, load = assemble(problem)
+    def __init__(self) -> None:
+        self._storage, self._has_warned = Storage(), False
+        self._latest: tuple[Basis, FacetBasis] | None = None
+
+    def bases(self, problem: SurfaceProblem) -> tuple[Basis, FacetBasis]:
+        """Return the basis on the frozen triangles, and that on their boundary."""
+        mesh = self._latest[0].mesh if self._latest else None
+        if not (
+            self._latest
+            and mesh
+            and np.array_equal(mesh.p, problem.frozen)
+            and np.array_equal(mesh.t, problem.triangles)
+        ):
+            basis = surface_basis(problem.frozen, problem.mesh.triangles)
+            self._latest = basis, boundary_basis(basis)
+        return self._latest
+
+    def assemble(
+        self, problem: SurfaceProblem, basis: Basis, lines: FacetBasis
+    ) -> tuple[csr_matrix, Array]:
+        """Return the matrix and the right-hand side, as `FormsBackend.assemble` lays them out."""
+        step, normal = problem.step, problem.normal
+        nu, mobility, sigma, buried = _along_boundary(problem, normal, lines)
+
+        # A coefficient shaped (M, 1) is constant on each triangle.
+        coupling = bmat([[normal_coupling.assemble(basis, normal=n[:, None]) for n in normal]])
+        coupling -= bmat([[normal_coupling.assemble(lines, normal=buried * i) for i in nu]])
+        tension = bmat([[_stiffness(basis, g) for g in row] for row in problem.tension])
+        drag = bmat(
+            [[line_drag.assemble(lines, nu_i=i, nu_j=j, mobility=mobility) for j in nu] for i in nu]
+        )
+        diffusion = stiffness.assemble(basis, weight=problem.diffusion[:, None])
+        matrix = bmat([[tension + drag / step, -coupling.T], [coupling, step * diffusion]], "csr")
+
+        start = problem.start - problem.start[:, :1]  # a shift changes nothing but the rounding
+        pull = np.array([line_wetting.assemble(lines, nu_i=i, sigma=sigma) for i in nu])
+        forces = (pull + problem.force).ravel() - tension @ start.ravel()
+        return matrix, np.append(forces, basis.zeros())
+
+    def solve(
+        self, problem: SurfaceProblem, matrix: csr_matrix, load: Array
+    ) -> tuple[Array, Array]:
+        """Apply the boundary condition, and return X and μ."""
         mesh = problem.mesh
-        # Pivoting compares lengths with curvatures, so both are first made dimensionless.
-        size = np.ptp(problem.frozen, axis=1).max()
-        scale = diags(np.repeat([1, 1, 1, size**-2], mesh.nodes))
-        held = np.flatnonzero(mesh.free == 0)
-        if problem.slopes is not None:  # the unknown z becomes the height above the tangent plane
-            rises = [
-                np.pad(slope * mesh.on_rim, (k * mesh.nodes, (1 - k) * mesh.nodes))
-                for k, slope in enumerate(problem.slopes)
-            ]
-            offsets = [0, -2 * mesh.nodes, -mesh.nodes]
-            scale = (
-                diags([np.ones(load.size), rises[0], np.pad(rises[1], (0, mesh.nodes))], offsets)
-                @ scale
-            )
-        with warnings.catch_warnings():  # the caller reports the NaNs of a singular system
-            warnings.simplefilter("ignore", MatrixRankWarning)
-            fields = scale @ solve(
-                *condense((scale.T @ matrix @ scale).tocsr(), scale.T @ load, D=held)
-            )
-        return problem.start + fields.reshape(4, -1)[:3]
+        if matrix.shape != (4 * mesh.nodes, 4 * mesh.nodes):
+            raise ValueError("a system with further unknowns needs a solve method of your own")
+        to_fields, matrix, load = constrained(problem, matrix, load)
+        unknowns = solved_by_blocks(matrix, load, mesh.edges, mesh.plan, self._storage)
+        if unknowns is None:
+            unknowns = solved_by_scipy(matrix, load)
+            if np.isfinite(unknowns).all() and not self._has_warned:
+                self._has_warned = True
+                warnings.warn(_GENERAL, stacklevel=3)
+        fields = (to_fields @ unknowns).reshape(4, -1)
+        return problem.start + fields[:3], fields[3]
 
 
-def assemble(problem: Problem) -> tuple[Any, Array]:
-    """The symmetric matrix and the load for X − X̂ and μ, one field after the other."""
-    frozen, material, step = problem.frozen, problem.material, problem.step
-    basis = surface_basis(frozen, problem.mesh.triangles)
-    lines = boundary_basis(basis)
-    a, b, c = frozen[:, basis.mesh.t].swapaxes(0, 1)
-    normal = np.cross(b - a, c - a, axis=0)
-    normal /= np.linalg.norm(normal, axis=0)
+def constrained(
+    problem: SurfaceProblem, matrix: csr_matrix, load: Array
+) -> tuple[csr_matrix, csr_matrix, Array]:
+    """The map from dimensionless unknowns to the fields, and the symmetric system for them.
+
+    The unknown of a fixed coordinate is left in, with the equation that it is 0.
+    """
+    mesh, size = problem.mesh, np.ptp(problem.frozen, axis=1).max()
+    to_fields = diags(np.append(mesh.free, np.full(mesh.nodes, size**-2)), format="csr")
+    for k, slope in enumerate(problem.slopes if problem.slopes.size else ()):
+        rise = np.pad(slope * mesh.on_rim * mesh.free[k], (k * mesh.nodes, mesh.nodes))
+        to_fields += diags(rise, (k - 2) * mesh.nodes, to_fields.shape)  # z follows the tangent
+    rows = diags(np.repeat([1.0, 1.0, 1.0, -1.0], mesh.nodes)) @ to_fields.T
+    fixed = diags(np.append(1 - mesh.free, np.zeros(mesh.nodes)))
+    return to_fields, (rows @ matrix @ to_fields + fixed).tocsr(), rows @ load
+
+
+def solved_by_scipy(matrix: csr_matrix, load: Array) -> Array:
+    """The solution of any system; NaNs if it is singular, which the caller reports."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", MatrixRankWarning)
+        return solve(matrix, load)
+
+
+def _stiffness(basis: Basis, weights: Array) -> csr_matrix | None:
+    return stiffness.assemble(basis, weight=weights[:, None]) if weights.any() else None
+
+
+def _along_boundary(
+    problem: SurfaceProblem, normal: Array, lines: FacetBasis
+) -> tuple[Array, Array, Array, Array]:
+    """ν, η, σ and the mean depth of the buried sliver, on each edge of the boundary."""
+    material, walls, ends = problem.material, problem.walls, lines.mesh.facets[:, lines.find]
     tangent = np.cross(normal[:, lines.tind, None], lines.normals, axis=0)
-    walls = problem.mesh.walls
-    ends = basis.mesh.facets[:, lines.find]
     planes = np.bitwise_and.reduce(problem.mesh.fixed[ends])[:, None]
     inward = sum(plane.inward[:, None, None] * (planes == plane.bit) for plane in planes_of(walls))
-    arc, buried = np.ones(planes.shape), np.zeros(planes.shape)
-    if problem.slopes is not None:
-        up, is_rim = upwards(problem.slopes), planes == SUBSTRATE
-        inward = np.where(is_rim, [lines.interpolate(row).value for row in up], inward)
-        (first, second), edges = up[:, ends].swapaxes(0, 1), np.diff(frozen[:, ends], axis=1)[:, 0]
+    is_rim, arc, buried = planes == SUBSTRATE, np.ones(planes.shape), np.zeros(planes.shape)
+    if problem.slopes.size:
+        up = upwards(problem.slopes)
+        inward = np.where(is_rim, [lines.interpolate(row) for row in up], inward)
+        first, second = up[:, ends].swapaxes(0, 1)
+        edges = np.diff(problem.frozen[:, ends], axis=1)[:, 0]
         arc = 2 / (1 + np.sum(first * second, axis=0)[:, None])
         buried = is_rim * np.sum(edges * (second - first), axis=0)[:, None] / 12
-    nu = np.cross(tangent, inward, axis=0)
     # A wall is a substrate with no drag, which a grain boundary makes hard to wet.
-    mobility = np.where(planes == SUBSTRATE, material.mobility, np.inf)
-    sigma = np.where(
-        planes == SUBSTRATE, arc * material.sigma, -np.sin(walls.groove_angle if walls else 0)
-    )
-
-    coupling = bmat([[normal_coupling.assemble(basis, normal=n[:, None]) for n in normal]])
-    coupling -= bmat([[normal_coupling.assemble(lines, normal=buried * i) for i in nu]])
-    if not crystal_of(material):
-        tension = block_diag([stiffness.assemble(basis, weight=1.0)] * 3)
-    else:
-        g = weights_of(material, np.ascontiguousarray(normal)).T[..., None]
-        tension = bmat([[stiffness.assemble(basis, weight=entry) for entry in row] for row in g])
-    drag = [[line_drag.assemble(lines, nu_i=i, nu_j=j, mobility=mobility) for j in nu] for i in nu]
-    forces = tension + bmat(drag) / step
-    law = diffusivity_of(material)
-    spreading = stiffness.assemble(
-        basis, weight=law(normal)[:, None] if law else material.diffusivity
-    )
-    blocks = [[forces, -coupling.T], [-coupling, -step * spreading]]
-    start = problem.start - problem.start[:, :1]  # a shift changes nothing but the rounding
-    load = np.vstack([-(tension @ start.ravel()).reshape(3, -1), basis.zeros()])
-    load[:3] += [line_wetting.assemble(lines, nu_i=i, sigma=sigma) for i in nu]
-    if problem.held is not None:
-        load[:3] -= problem.held
-    matrix = bmat(blocks, "csr")
-    matrix.eliminate_zeros()
-    return matrix, load.ravel()
+    mobility = np.where(is_rim, material.mobility, np.inf)
+    sigma = np.where(is_rim, arc * material.sigma, -np.sin(walls.groove_angle if walls else 0))
+    return np.cross(tangent, inward, axis=0), mobility, sigma, buried

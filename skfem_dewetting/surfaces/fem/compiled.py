@@ -9,45 +9,41 @@ from ...numeric.kernels import Array, inlined, kernel
 from ...physics.material import diffusivity_of
 from ..geometry.measures import cross, difference, dot, facet_normals, half_cotangents
 from ..sparse.factor import System
-from .problem import Problem
+from ..sparse.plan import Storage
+from .problem import SurfaceProblem
 from .tension import Tension
 
 _CLAMP = 1e40  # a spring this much stiffer than the surface holds to far below rounding
 
 
 class CompiledSurfaces:
-    """Solves one problem at a time, in storage that all meshes share."""
+    """`CompiledBackend` for surfaces."""
 
     def __init__(self) -> None:
-        self._storage = np.empty(0)
+        self._storage = Storage()
 
-    def solve(self, problem: Problem) -> Array:
-        """Return X."""
-        plan = problem.mesh.plan
-        if self._storage.size < plan.size:
-            spare = np.empty(plan.size + plan.size // 8 + 8)  # the next mesh may be larger
-            skip = -spare.ctypes.data % 64 // 8  # so that no vector straddles a cache line
-            self._storage = spare[skip:]
-        moves = problem.mesh.free * plan.solve(system_of(problem), self._storage).T[:3]
-        if problem.slopes is not None:
-            moves[2] += problem.mesh.on_rim * np.einsum("ij,ij->j", problem.slopes, moves[:2])
-        return problem.start + moves
+    def solve(self, problem: SurfaceProblem) -> tuple[Array, Array]:
+        """Return X and μ."""
+        mesh = problem.mesh
+        fields = mesh.plan.solve(system_of(problem), self._storage).T
+        moves = mesh.free * fields[:3]
+        if problem.slopes.size:
+            moves[2] += mesh.on_rim * np.einsum("ij,ij->j", problem.slopes, moves[:2])
+        return problem.start + moves, fields[3]
 
 
-def system_of(problem: Problem) -> System:
+def system_of(problem: SurfaceProblem) -> System:
     """The forms in closed form. The mass balance is negated, which makes the matrix symmetric."""
     mesh, frozen, material, step = problem.mesh, problem.frozen, problem.material, problem.step
     _, normals, weights, blocks, _ = tension = Tension.on(frozen, mesh, material)
-    force = tension.pull(problem.start)
-    if problem.held is not None:
-        force -= problem.held
+    force = tension.pull(problem.start) + problem.force
     if law := diffusivity_of(material):
         spread = step * law(facet_normals(frozen, mesh.triangles))
         conductances = _conductances(frozen, mesh.triangles, mesh.sides, weights.size, spread)
     else:
         conductances = weights * (step * cast(float, material.diffusivity))
     arrays = frozen, normals, force, weights, conductances, blocks, mesh.edges, mesh.rim
-    slopes = np.empty((2, 0)) if problem.slopes is None else problem.slopes
+    slopes = problem.slopes
     diagonal, load = _nodal(*arrays, slopes, 1 / (material.mobility * step), material.sigma)
     if slopes.size:
         if not blocks.size:

@@ -1,19 +1,64 @@
-"""The one linear problem on a surface."""
+"""The one linear problem, on a surface."""
 
-from typing import NamedTuple
+import numpy as np
 
+from ...fem.problem import Problem
 from ...numeric.kernels import Array
-from ...physics.material import Material
+from ...physics.material import Material, crystal_of, diffusivity_of
+from ..geometry.box import Box
+from ..geometry.measures import facet_normals
 from ..geometry.mesh import Mesh
+from .tension import weights_of
+
+FLAT = np.empty((2, 0))  # the slopes of a flat substrate
 
 
-class Problem(NamedTuple):
-    """Find X and μ with (X − start)/step as the velocity, on the geometry of `frozen`."""
+class SurfaceProblem(Problem):
+    """A `Problem` whose coefficients are found only if a backend asks for them."""
 
-    mesh: Mesh
-    frozen: Array
-    start: Array
-    step: float
-    material: Material
-    held: Array | None = None  # a force on each node that is taken off the load
-    slopes: Array | None = None  # of a curved substrate, along x and y under each node
+    slopes: Array
+
+    def __init__(
+        self,
+        mesh: Mesh,
+        frozen: Array,
+        start: Array,
+        step: float,
+        material: Material,
+        force: Array | float = 0.0,
+        slopes: Array = FLAT,
+    ) -> None:
+        super().__init__(frozen, start, step, material, np.empty((7, 0)), slopes=slopes)
+        self.mesh, self.force = mesh, force
+
+    @property
+    def triangles(self) -> np.ndarray:
+        return self.mesh.triangles.T
+
+    @property
+    def walls(self) -> Box | None:
+        return self.mesh.walls
+
+    @property
+    def free(self) -> Array:
+        return self.mesh.free
+
+    @property
+    def normal(self) -> Array:
+        normals = facet_normals(self.frozen, self.mesh.triangles)
+        return normals / np.linalg.norm(normals, axis=0)
+
+    @property
+    def diffusion(self) -> Array:
+        law = diffusivity_of(self.material)
+        return law(self.normal) if law else np.full_like(self.radius, self.material.diffusivity)
+
+    @property
+    def tension(self) -> Array:
+        if crystal_of(self.material):
+            return weights_of(self.material, self.normal).T
+        return np.eye(3)[..., None] * self.radius
+
+    @property
+    def radius(self) -> Array:
+        return np.ones(len(self.mesh.triangles))

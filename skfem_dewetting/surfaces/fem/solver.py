@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...fem.problem import Backend
 from ...numeric.kernels import Array
 from ...physics.material import is_sharp, relaxation_rate
 from ...stepping.schemes import bdf_chain, interpolated
@@ -15,9 +16,7 @@ from ..geometry.measures import rim_tangents, upwards
 from ..geometry.mesh import Mesh
 from ..shape import Physics, Shape
 from ..slivers import sliver_force
-from .assembled import AssembledSurfaces
-from .compiled import CompiledSurfaces
-from .problem import Problem
+from .problem import SurfaceProblem
 from .tension import Tension
 
 # The grip on the mesh is halved at a step of this share of the time in which a round island
@@ -35,16 +34,18 @@ _AHEAD, _UNCONVERGED = 0.7, 2.0
 class Solver:
     """The `stepping.model.Solve` of surfaces."""
 
-    conservative, proved, rings = True, False, False
+    proved, rings = False, False
 
-    def __init__(self, physics: Physics, backend: str) -> None:
+    def __init__(self, physics: Physics, backend: Backend) -> None:
         self._material, self._ground = physics.material, ground_of(physics.substrate)
-        self._backend = CompiledSurfaces() if backend == "compiled" else AssembledSurfaces()
+        self._backend, self.conservative = backend, bool(getattr(backend, "conservative", False))
         self.sways = physics.substrate is not None
         self.solves = self.rejected = 0
 
-    def on(self, shape: Shape, held: Array | None = None) -> Callable[[Array, Array, float], Array]:
-        return partial(self._solved, shape, held)
+    def on(
+        self, shape: Shape, force: Array | float = 0.0
+    ) -> Callable[[Array, Array, float], Array]:
+        return partial(self._solved, shape, force)
 
     def preserving(self, shape: Shape, guess: Array, dt: float, order: int) -> Array:
         raise TypeError("surfaces have no such step, and say so with `proved`")
@@ -57,19 +58,20 @@ class Solver:
             grip, weight = _ON_EDGES * (shape.thickness / 3) ** 4, _UNCONVERGED
             guess = interpolated(levels, gaps, _AHEAD * dt, min(len(levels), 2))
         slack = 1 + dt * relaxation_rate(self._material) / grip
-        held = self._sliding_force(levels[0], shape.mesh) / slack if slack < _LOOSE else None
-        members = bdf_chain(self.on(shape, held), levels, gaps, dt, order, guess)
+        force = self._sliding_force(levels[0], shape.mesh) / -slack if slack < _LOOSE else 0.0
+        members = bdf_chain(self.on(shape, force), levels, gaps, dt, order, guess)
         return members, [weight * shape.motion(a, b) for a, b in pairwise(members)]
 
     def _solved(
-        self, shape: Shape, held: Array | None, frozen: Array, start: Array, step: float
+        self, shape: Shape, force: Array | float, frozen: Array, start: Array, step: float
     ) -> Array:
         self.solves += 1
         if not np.isfinite(frozen).all():
             return frozen
-        problem = Problem(shape.mesh, frozen, start, step, self._material, held)
+        mesh, material = shape.mesh, self._material
         if not self._ground:
-            return self._backend.solve(problem)
+            problem = SurfaceProblem(mesh, frozen, start, step, material, force)
+            return self._backend.solve(problem)[0]
         # As for curves, the shear is linearised about the frozen surface.
         height, slopes = (values := self._ground.at(frozen))[0], values[1:]
 
@@ -77,11 +79,11 @@ class Solver:
             rise = height + np.einsum("ij,ij->j", slopes, points[:2] - frozen[:2])
             return np.vstack([points[:2], points[2] + sign * rise])
 
-        pull = sliver_force(self._ground, frozen, shape.mesh, self._material.sigma)
-        true = problem._replace(frozen=sheared(frozen, 1), start=sheared(start, 1), slopes=slopes)
-        true = true._replace(held=-pull if held is None else held - pull)
-        points = sheared(self._backend.solve(true), -1)
-        points[2, shape.mesh.on_rim] = 0
+        force = force + sliver_force(self._ground, frozen, mesh, material.sigma)
+        true = sheared(frozen, 1), sheared(start, 1)
+        problem = SurfaceProblem(mesh, *true, step, material, force, slopes)
+        points = sheared(self._backend.solve(problem)[0], -1)
+        points[2, mesh.on_rim] = 0
         return points
 
     def _sliding_force(self, points: Array, mesh: Mesh) -> Array:

@@ -21,6 +21,21 @@ _EVEN_ENOUGH = 1.03  # a division within this factor of the best that is left is
 _WORK_PER_NODE = 3e4  # what a node costs beside its arithmetic
 
 
+class Storage:
+    """Room for the factors, which the meshes of a run share."""
+
+    def __init__(self) -> None:
+        self._numbers = np.empty(0)
+
+    def of(self, size: int) -> Array:
+        """At least so many numbers."""
+        if self._numbers.size < size:
+            spare = np.empty(size + size // 8 + 8)  # the next mesh may be larger
+            skip = -spare.ctypes.data % 64 // 8  # so that no vector straddles a cache line
+            self._numbers = spare[skip:]
+        return self._numbers
+
+
 class Plan:
     """How to solve the systems of one mesh: subtrees side by side, and then the panels above."""
 
@@ -38,10 +53,11 @@ class Plan:
         if self._threads > 1:
             self._subtrees, self._top = self._divided()
 
-    def solve(self, system: System, storage: Array) -> Array:
-        """The unknowns, shaped (nodes, 4). `storage` is scratch of at least `size`."""
+    def solve(self, system: System, storage: Storage) -> Array:
+        """The unknowns, shaped (nodes, 4)."""
         pattern, threads = self.pattern, self._threads
-        factors = Factors(storage, storage[pattern.values_from[-1] :], np.empty_like(system.load))
+        room = storage.of(pattern.values_from[-1] + 16 * pattern.order.size)
+        factors = Factors(room, room[pattern.values_from[-1] :], np.empty_like(system.load))
 
         def do(task: tuple[int, int, int, int], sources: tuple[int, int]) -> None:
             factorise(pattern, system, factors, task, sources, *scratch(pattern))
@@ -64,11 +80,6 @@ class Plan:
             substitute(pattern, factors, panel, panel + 1)
         _share(lambda subtree: substitute(pattern, factors, *subtree), self._subtrees, threads)
         return factors.unknowns.reshape(-1, 4).take(self.place, axis=0)
-
-    @property
-    def size(self) -> int:
-        """The numbers in the factors and their pivots."""
-        return int(self.pattern.values_from[-1]) + 16 * self.pattern.order.size
 
     def _divided(self) -> tuple[list[tuple[int, int]], list[int]]:
         """Take the root off the heaviest subtree some times, and keep the quickest division."""
