@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import pickle
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,12 +10,13 @@ from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
 from .physics.material import Material
 from .plotting.animation import write_gif
+from .plotting.cells import Animation, AnimationPath
 from .plotting.figures import new_figure
 from .plotting.summary import SIZE, draw_summary
 from .run.checkpoint import Checkpoint
@@ -114,26 +116,39 @@ class Result:
         """
         return summary_figure(self, managed=True)
 
-    def animate(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write the saved states as a GIF.
+    @overload
+    def animate(self) -> Animation: ...
+
+    @overload
+    def animate(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path: ...
+
+    def animate(
+        self, path: str | PathLike[str] | None = None, *, overwrite: bool = False
+    ) -> Path | Animation:
+        """Draw the saved states as a GIF. In a notebook, what it returns plays in the cell.
 
         Parameters
         ----------
-        path : path
-            A file name that ends in ``.gif``.
+        path : path, optional
+            A file name that ends in ``.gif``. Without it, no file is written.
         overwrite : bool
             Replace the file if it exists.
 
         Returns
         -------
         Path
+            If one was given.
         """
+        states = self.states or [self.final]
+        if path is None:
+            write_gif(stream := io.BytesIO(), states, self.material)
+            return Animation(stream.getvalue())
         path = Path(path)
         if path.suffix.lower() != ".gif":
             raise ValueError(f"an animation is a GIF, so its name must end in .gif, not {path}")
         with new_file(path, overwrite) as temporary:
-            write_gif(temporary, self.states or [self.final], self.material)
-        return path
+            write_gif(temporary, states, self.material)
+        return AnimationPath(path)
 
     def __reduce__(self) -> tuple[type[Result], tuple[Settings, Recording, Checkpoint]]:
         """A pickle holds the whole run, with tables for any functions that cannot be pickled."""

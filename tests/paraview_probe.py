@@ -5,15 +5,23 @@ import sys
 
 from paraview import servermanager, simple
 
-series = simple.OpenDataFile(sys.argv[1])
+series = whole = simple.OpenDataFile(sys.argv[1])
+substrate = None
+if servermanager.Fetch(whole).IsA("vtkMultiBlockDataSet"):
+    series, under = (
+        simple.MergeBlocks(simple.ExtractBlock(whole, Selectors=[f"//{name}"]), MergePoints=0)
+        for name in ("film", "substrate")
+    )
+    substrate = servermanager.Fetch(under).GetBounds()
 integrals = simple.IntegrateVariables(Input=series)
 inside = simple.ProbeLocation(Input=series, ProbeType="Fixed Radius Point Source")
 inside.ProbeType.Center = [8.1, 0.3, 0]
 frames = []
-for t in series.TimestepValues:
+for t in whole.TimestepValues:
     integrals.UpdatePipeline(t)
     inside.UpdatePipeline(t)
     grid = servermanager.Fetch(series)
+    normals = grid.GetPointData().GetNormals()
     probed = servermanager.Fetch(inside).GetPointData()
     frames.append(
         {
@@ -23,8 +31,9 @@ for t in series.TimestepValues:
             "curvature_range": grid.GetPointData().GetArray("curvature").GetRange(),
             "curvature_inside": probed.GetArray("curvature").GetValue(0),
             "island_inside": probed.GetArray("island").GetValue(0),
+            "normals": normals.GetName() if normals else None,
             "lines": sum(grid.GetCellType(k) == 3 for k in range(grid.GetNumberOfCells())),
             "last_island": grid.GetPointData().GetArray("island").GetRange()[1],
         }
     )
-print(json.dumps({"frames": frames, "arrays": series.PointData.keys()}))
+print(json.dumps({"frames": frames, "arrays": series.PointData.keys(), "substrate": substrate}))

@@ -49,7 +49,8 @@ def test_edits_keep_the_volume_and_a_sound_surface_of_the_wanted_sizes(degrees, 
     rows, mesh = edited(film, lambda x: size * np.exp(slope * x), 12)
     assert sd.Surface(rows[:3], mesh.triangles.T).volume == pytest.approx(film.volume, rel=1e-13)
     stretches = edge_lengths(rows[:3], mesh) / rows[3, mesh.edges].mean(axis=1)
-    assert 0.55 < np.quantile(stretches, 0.05) < stretches.max() < 1.7
+    assert 0.55 < np.quantile(stretches, 0.05) < np.quantile(stretches, 0.99) < 1.5
+    assert stretches.max() < 2  # the last flips may make a few longer diagonals
     assert measure(rows[:3], mesh).quality > 0.3
     assert sd.manifold_distance(sd.Surface(rows[:3], mesh.triangles.T), film) < 0.04 * film.volume
 

@@ -1,8 +1,11 @@
 """What a real Jupyter kernel shows, and what can be pickled."""
 
+import base64
+import io
 import math
 import os
 import pickle
+import re
 import shutil
 from xml.etree import ElementTree
 
@@ -10,8 +13,13 @@ import numpy as np
 import pytest
 from helpers import PAPER, assert_same_run, at_angle, ellipse
 from jupyter_client.manager import KernelManager
+from PIL import Image
 
 import skfem_dewetting as sd
+
+
+def opened(text):
+    return Image.open(io.BytesIO(base64.b64decode(text)))
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +37,7 @@ def cell(tmp_path_factory):
         messages = []
         reply = client.execute_interactive(code, output_hook=messages.append, timeout=200)
         assert reply["content"]["status"] == "ok", reply["content"]
+        assert [m for m in messages if m["msg_type"] == "error"] == []
         return [m["content"]["data"] for m in messages if "data" in m["content"]]
 
     try:
@@ -79,6 +88,27 @@ def test_a_curve_is_its_outline(cell):
     pairs = ElementTree.fromstring(shown["image/svg+xml"])[0].get("points").split()
     pixels = np.array([pair.split(",") for pair in pairs], float)
     assert ((pixels - pixels[0]) / 80).tolist() == [[0, 0], [0, -1], [6, -1], [6, 0]]
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "sd.shapes.cuboid()",
+        "sd.shapes.cuboid().mesh",
+        "result.final",
+        "next(sd.evolve(box, material))",
+    ],
+)
+def test_a_surface_its_mesh_and_a_state_draw_themselves(cell, code):
+    (shown,) = cell(f"box = sd.shapes.cuboid()\n{code}")
+    red, _, blue = np.array(opened(shown["image/png"]).convert("RGB"), int).T
+    assert np.mean(blue > red + 20) > 0.15
+
+
+@pytest.mark.parametrize("path", [None, "run.gif"])
+def test_an_animation_plays_in_the_cell(cell, path):
+    (shown,) = cell(f"sd.simulate(film, material, t_end=1, save_at=[0, 0.1, 1]).animate({path!r})")
+    assert opened(re.search('base64,(.*)"', shown["text/html"])[1]).n_frames == 3
 
 
 @pytest.mark.parametrize("output", [None, "run"])

@@ -56,15 +56,11 @@ def test_second_order_in_space():
 
 
 @pytest.mark.parametrize("scheme", ["zjb", "pc", "bdf2", "bdf3", "bdf4"])
-def test_the_papers_schemes_converge_in_time_as_on_the_level(scheme):
-    def order(film):
-        run = partial(sd.simulate, material=AT_120, t_end=0.2, save_at=[])
-        start = run(film, dt=0.002, scheme="zjb").final.curve
-        a, b, c = (run(start, dt=0.2 / k, scheme=scheme).final.curve for k in (10, 20, 40))
-        return np.log2(sd.manifold_distance(a, b) / sd.manifold_distance(b, c))
-
-    film = shifted(ellipse(2048), 3)
-    assert order(film.on(RIPPLE)) == pytest.approx(order(film), abs=0.15)
+def test_the_papers_schemes_are_of_nearly_second_order_in_time(scheme):
+    run = partial(sd.simulate, material=AT_120, t_end=0.2, save_at=[])
+    start = run(shifted(ellipse(2048), 3).on(RIPPLE), dt=0.002, scheme="zjb").final.curve
+    a, b, c = (run(start, dt=0.2 / k, scheme=scheme).final.curve for k in (32, 64, 128))
+    assert np.log2(sd.manifold_distance(a, b) / sd.manifold_distance(b, c)) > 1.7
 
 
 @pytest.mark.parametrize("radius", [6, -6])
@@ -151,8 +147,8 @@ def test_a_run_is_stored_with_its_substrate_and_resumes_exactly(film):
     assert_same_run(sd.load("whole"), pickle.loads(pickle.dumps(whole)))
     assert sd.load("run").states[-1].volume == pytest.approx(film.volume, rel=1e-12)
     files = {entry.get("file") for entry in ElementTree.parse("run/run.pvd").iter("DataSet")}
-    x, *_, z = meshio.read("run/frames/substrate.vtu").points.T[: film.points.shape[0]]
-    assert "frames/substrate.vtu" in files and z.max() > 0.4 and x.min() < -1
+    x, *_, z = meshio.read("run/frames/substrate/mesh.vtu").points.T[: film.points.shape[0]]
+    assert "frames/substrate/mesh.vtu" in files and z.max() > 0.4 and x.min() < -1
     whole.plot()
     assert whole.animate("run.gif").stat().st_size > 1000
 

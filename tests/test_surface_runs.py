@@ -6,6 +6,7 @@ import subprocess
 from itertools import pairwise
 from pathlib import Path
 
+import meshio
 import numpy as np
 import pytest
 from helpers import PAPER, assert_area_kept_and_energy_falls, assert_same_run, at_angle
@@ -176,8 +177,28 @@ def test_paraview_sees_the_surface_its_fields_and_its_contact_lines(folder):
     for frame, state in zip(seen["frames"], states, strict=True):
         assert frame["area"] == pytest.approx(state.area, rel=1e-12)
         assert frame["lines"] == state.surface.contact_lines[0].shape[1]
+        assert frame["normals"] == "normal"
+    west, east, _, _, bottom, top = seen["substrate"]
+    assert (bottom, top) == (0, 0)
+    assert west < BOX.points[0].min() < BOX.points[0].max() < east
     radius = (24 / np.pi / (1 - PAPER.sigma) ** 2 / (2 + PAPER.sigma)) ** (1 / 3)
     assert seen["frames"][-1]["curvature_range"] == pytest.approx([2 / radius] * 2, rel=0.03)
+
+
+def test_the_normals_of_a_frame_are_those_of_the_cap_down_to_its_contact_line(folder):
+    frame = meshio.read(max(folder.glob("frames/*.vtu")))
+    normals, (x, y, z) = frame.point_data["normal"], frame.points.T
+    angles = np.degrees(np.arccos(normals[z == 0, 2]))
+    assert angles.mean() == pytest.approx(150, abs=0.3)
+    assert angles == pytest.approx(150, abs=2)
+    assert ((x - x.mean()) * normals[:, 0] + (y - y.mean()) * normals[:, 1])[z == 0].min() > 0
+
+
+def test_the_angle_does_not_dip_at_a_new_mesh(folder):
+    history = sd.load(folder).history
+    is_new = np.diff(history["segments"]) != 0
+    assert is_new.sum() > 5
+    assert np.degrees(np.diff(history["angle_left"]))[is_new].min() > -0.5
 
 
 def test_a_sweep_of_cuboids():

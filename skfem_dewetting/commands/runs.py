@@ -15,6 +15,7 @@ from typing import Any
 from ..cases.case import Case, template
 from ..plotting.animation import write_gif
 from ..result import Result, SimulationError, summary_figure
+from ..run.kinds import is_planar
 from ..run.loop import initial_film
 from ..simulation import resume, run
 from ..storage.files import new_file, write_at_or_beside
@@ -142,10 +143,8 @@ def _report(result: Result, seconds: float) -> None:
     after = "".join(f"; {kind} events: {count}" for kind, count in events.items())
     print(f"Islands   {len(final.islands)}{after}")
     print(f"Energy    {history['energy'][0]:.6g} -> {final.energy:.6g}")
-    name, drift = (
-        "Area" if final.volume == final.area else "Volume",
-        final.volume / history["volume"][0] - 1,
-    )
+    name = "Area" if is_planar(final.islands) else "Volume"
+    drift = final.volume / history["volume"][0] - 1
     print(f"{name:9} {final.volume:.6g}, drift {drift:.1e}")
     left, right = (math.degrees(history[f"angle_{side}"][-1]) for side in ("left", "right"))
     print(f"Angles    {left:.1f} and {right:.1f} degrees")

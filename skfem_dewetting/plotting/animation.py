@@ -1,9 +1,11 @@
 """A run as a GIF."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
@@ -14,12 +16,16 @@ from .figures import BLUE, PALE, new_figure, tidy, time_label
 from .films import bounds, draw_islands, draw_substrate, draw_walls
 from .solids import Stage
 
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.figure import Figure
+
 _MOST_FRAMES = 200
 _WIDTH = 8.0  # inches
 _FLATTEST = 0.05  # a picture's height over its width
 
 
-def write_gif(path: Path, states: Sequence[State], material: Material) -> None:
+def write_gif(path: Path | BinaryIO, states: Sequence[State], material: Material) -> None:
     """Draw the states one after another, at true aspect."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
@@ -27,8 +33,7 @@ def write_gif(path: Path, states: Sequence[State], material: Material) -> None:
     picks = np.unique(np.linspace(0, len(states) - 1, _MOST_FRAMES).round().astype(int))
     states = [states[k] for k in picks]
     is_solid = isinstance(states[0].islands[0], Surface)
-    films = [state.islands for state in states]
-    figure, draw = _stage(films, is_sharp(material)) if is_solid else _section(films)
+    figure, draw = scene([state.islands for state in states], is_sharp(material))
     canvas, (axes,) = FigureCanvasAgg(figure), figure.axes
     title = axes.set_title("t = 0", loc="left")
     canvas.draw()
@@ -51,7 +56,12 @@ def write_gif(path: Path, states: Sequence[State], material: Material) -> None:
     frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
 
 
-def _section(films: list[Any]) -> tuple[Any, Callable[..., Any]]:
+def scene(films: list[Any], faceted: bool = False) -> tuple[Figure, Callable[..., Artist]]:
+    """A figure with room for each of the films, and what draws one of them on its axes."""
+    return _stage(films, faceted) if isinstance(films[0][0], Surface) else _section(films)
+
+
+def _section(films: list[Any]) -> tuple[Figure, Callable[..., Artist]]:
     view = bounds(films)
     height = _WIDTH * max(view.height / view.width, _FLATTEST)
     figure = new_figure((_WIDTH, min(5.0, 1.0 + height)), managed=False)
@@ -62,7 +72,7 @@ def _section(films: list[Any]) -> tuple[Any, Callable[..., Any]]:
     return figure, partial(draw_islands, facecolor=PALE, edgecolor=BLUE)
 
 
-def _stage(films: list[Any], faceted: bool) -> tuple[Any, Callable[..., Any]]:
+def _stage(films: list[Any], faceted: bool) -> tuple[Figure, Callable[..., Artist]]:
     stage = Stage(films)
     figure = new_figure((_WIDTH, min(5.0, 0.4 + _WIDTH * stage.aspect)), managed=False)
     stage.set_up(figure.subplots())

@@ -11,6 +11,7 @@ from ..curves.equilibrium import equilibria_of
 from ..curves.geometry.curve import Curve
 from ..numeric.kernels import Array
 from ..physics.material import Material, crystal_of, is_sharp
+from ..run.kinds import is_planar
 from ..run.state import State
 from ..stepping.film import Event
 from ..surfaces.geometry.surface import Surface
@@ -48,7 +49,7 @@ def draw_summary(
         at_rest = equilibria_of(final.islands, material, 1024)
         bottom = _draw_curves(figure, initial, shown, at_rest)
         angles = (at_rest[0].contact_angles[0], at_rest[-1].contact_angles[1]) if at_rest else ()
-    kept = "area" if final.volume == final.area else "volume"
+    kept = "area" if is_planar(initial) else "volume"
     if len(final.islands) < MANY:
         energy, drift, slopes, ratio = bottom.subplots(2, 2, sharex=True).ravel()
         _draw_angles(slopes, history, angles)

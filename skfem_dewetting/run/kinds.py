@@ -73,6 +73,11 @@ def kind_of(film: Sequence[Any]) -> Kind:
     return surfaces if film and isinstance(film[0], Surface) else curves
 
 
+def is_planar(film: Sequence[Curve | Surface]) -> bool:
+    """Whether it is the section of a straight ridge, whose area stands for its volume."""
+    return isinstance(film[0], Curve) and not film[0].axisymmetric
+
+
 def islands_of(film: Any, name: str = "film") -> tuple[Any, ...]:
     """One island or several of either kind, checked and in order."""
     given = tuple(film) if isinstance(film, Iterable) else (film,)

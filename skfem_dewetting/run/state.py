@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 
 from ..messages.checks import checked_limits, steps_of
+from ..messages.display import Pictured
 from ..messages.text import aligned
 from ..numeric.kernels import Array
 from ..stepping.film import Film
 from . import measuring
-from .kinds import kind_of
+from .kinds import is_planar, kind_of
 
 _SHOWN = 5  # states at each end of a long list
 
 
 @dataclass(frozen=True)
-class State:
+class State(Pictured):
     """The film at one time.
 
     Attributes
@@ -41,8 +42,7 @@ class State:
     @property
     def volume(self) -> float:
         """What the motion conserves. For a planar film it is the area."""
-        is_planar = self.islands[0].volume == self.islands[0].area
-        return self.area if is_planar else sum(island.volume for island in self.islands)
+        return self.area if is_planar(self.islands) else sum(i.volume for i in self.islands)
 
     @property
     def curve(self) -> Any:

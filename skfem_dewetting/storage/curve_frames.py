@@ -12,6 +12,7 @@ from ..curves.geometry.ends import Ends
 from ..curves.geometry.triangulation import triangulate
 from ..numeric.kernels import Array
 from ..physics.material import Material
+from .paraview import SMOOTH
 
 _CELLS = {2: "line", 3: "triangle", 4: "quad"}
 _SECTORS = 64
@@ -46,6 +47,7 @@ def mesh_of(islands: Sequence[Curve], material: Material) -> Any:
         [(_CELLS[block[0].shape[1]], np.vstack(block).astype(np.int32)) for block in blocks],
         point_data=fields | {"island": np.concatenate(list(map(numbered, sizes)))},
         cell_data={"island": [numbered(map(len, block)) for block in blocks]},
+        info=SMOOTH if islands[0].axisymmetric else None,
     )
 
 

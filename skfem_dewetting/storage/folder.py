@@ -38,7 +38,7 @@ from .substrates import substrate_mesh
 FORMAT, FORMAT_VERSION = "skfem-dewetting run", 4
 MANIFEST, INPUTS, CHECKPOINT = "run.json", "inputs.npz", "checkpoint.npz"
 SERIES, HISTORY, EVENTS, PARTICLES = "run.pvd", "history.csv", "events.csv", "particles.csv"
-SUBSTRATE = f"{FRAMES}/substrate.vtu"
+SUBSTRATE = f"{FRAMES}/substrate/mesh.vtu"  # where no pattern for the frames finds it
 PICTURE, ANIMATION = "summary.png", "animation.gif"
 _COMMIT_SECONDS = 1.0
 _UNREADABLE = (EOFError, LookupError, TypeError, ValueError, FileNotFoundError, zipfile.BadZipFile)
@@ -199,6 +199,7 @@ class RunFolder:
         if is_due and (
             mesh := substrate_mesh(self.settings.film, state_of(checkpoint.film).islands)
         ):
+            path.parent.mkdir(parents=True, exist_ok=True)
             with atomic(path) as temporary:
                 paraview.write_frame(temporary, mesh)
         frames = ((frame.t, frame.file) for frame in self.states.frames)

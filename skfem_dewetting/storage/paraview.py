@@ -7,12 +7,19 @@ from xml.etree import ElementTree
 
 from .files import write_text
 
+#: The `info` of a mesh that is to be shaded by its array "normal", which meshio cannot say.
+SMOOTH = "smooth"
+
 
 def write_frame(path: Path, mesh: Any) -> None:
     """Write a meshio mesh."""
     import meshio
 
     meshio.vtu.write(path, mesh)
+    if mesh.info == SMOOTH:
+        path.write_bytes(
+            path.read_bytes().replace(b"<PointData", b'<PointData Normals="normal"', 1)
+        )
 
 
 def read_frame(path: Path) -> Any:

@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..run import measuring
+from ..substrates.substrate import slopes_under
+from ..surfaces.geometry.measures import upwards
+from .paraview import SMOOTH
 
 _POINTS = 400, 160  # along a side of a curved one: under curves, and under surfaces
 _SECTORS = 96
@@ -35,4 +38,8 @@ def substrate_mesh(initial: Sequence[Any], latest: Sequence[Any]) -> Any:
         )
     node = np.arange(points[0].size, dtype=np.int32).reshape(points[0].shape)
     quads = np.stack([node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]], axis=-1)
-    return meshio.Mesh(np.reshape(points, (3, -1)).T, {"quad": quads.reshape(-1, 4)})
+    mesh = meshio.Mesh(np.reshape(points, (3, -1)).T, {"quad": quads.reshape(-1, 4)})
+    if len(axes) == 2 and substrate:
+        normals = upwards(slopes_under(substrate, np.array(mesh.points.T)))
+        mesh.point_data, mesh.info = {"normal": normals.T}, SMOOTH
+    return mesh

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from ..physics.facets import Facets, families_of
-from ..physics.material import Material
-from ..substrates.substrate import Substrate
+from ..physics.material import Material, is_sharp
+from ..substrates.substrate import Substrate, slopes_under
 from ..surfaces.fem.tension import Tension
 from ..surfaces.geometry import surface
 from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.editing import joined
-from ..surfaces.geometry.measures import curvature, facet_normals, potential
+from ..surfaces.geometry.measures import curvature, facet_normals, potential, unit_normals
 from ..surfaces.geometry.surface import Surface, level_of, trusted_surface
+from .paraview import SMOOTH
 
 
 def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
@@ -22,10 +23,10 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
 
     counts = [island.points.shape[1] for island in islands]
     points, mesh = joined([(level_of(island), surface.mesh_of(island)) for island in islands])
-    thickness = {"thickness": points[2]} if islands[0].substrate else {}
+    thickness = {"thickness": points[2]} if (substrate := islands[0].substrate) else {}
     points = np.ascontiguousarray(np.hstack([island.points for island in islands]))
     tension = Tension.on(points, mesh, material)
-    normals = tension.normals
+    slopes = slopes_under(substrate, points) if substrate else None
     number = np.repeat(np.arange(len(islands), dtype=np.int32), counts)
     cells = {"triangle": mesh.triangles} | ({"line": mesh.rim} if mesh.rim.size else {})
     cell_data = {"island": [number[block[:, 0]] for block in cells.values()]}
@@ -37,12 +38,13 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
         [(name, block.astype(np.int32)) for name, block in cells.items()],
         point_data={
             "curvature": curvature(points, mesh),
-            "chemical_potential": potential(normals, tension.pull(points), mesh),
-            "normal": (normals / np.linalg.norm(normals, axis=0)).T,
+            "chemical_potential": potential(tension.normals, tension.pull(points), mesh),
+            "normal": unit_normals(points, mesh, slopes).T,
             "island": number,
             **thickness,
         },
         cell_data=cell_data,
+        info=None if is_sharp(material) else SMOOTH,
     )
 
 

@@ -134,11 +134,11 @@ class Shape:
 
     @staticmethod
     def summary(shapes: Sequence["Shape"]) -> tuple[float, ...]:
-        x = np.concatenate([shape.points[0, shape.mesh.rim[:, 0]] for shape in shapes])
+        x, cosines, lengths = np.hstack([shape._contacts for shape in shapes])
         if x.size:
-            angles = np.concatenate([shape._contact_angles for shape in shapes])
             middle = (x.min() + x.max()) / 2
-            ends = x.min(), x.max(), angles[x <= middle].mean(), angles[x >= middle].mean()
+            means = [cosines[k] @ lengths[k] / lengths[k].sum() for k in (x <= middle, x >= middle)]
+            ends = x.min(), x.max(), *np.arccos(np.clip(means, -1, 1))
         else:
             ends = *shapes[0].extent[:2], 0.0, 0.0
         return (
@@ -152,6 +152,8 @@ class Shape:
         )
 
     @cached_property
-    def _contact_angles(self) -> Array:
+    def _contacts(self) -> Array:
+        """For each node of the contact lines: its x, the cosine of its angle, and its length."""
         ground = ground_of(self._physics.substrate)
-        return measures.contact_angles(self.true, self.mesh, ground and ground.at(self.points)[1:])
+        found = measures.contacts_of(self.true, self.mesh, ground and ground.at(self.points)[1:])
+        return np.array([self.points[0, found.nodes], found.cosines, found.lengths])

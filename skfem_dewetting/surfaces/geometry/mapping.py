@@ -7,10 +7,18 @@ from skfem import Basis, ElementTriP1, FacetBasis, MeshTri
 from skfem.mapping import Mapping
 
 from ...fem.forms import LUMPED
+from ...messages.display import Pictured
 from ...numeric.kernels import Array
 
 #: The rule on the corners of the reference triangle. Integrating with it is mass lumping.
 LUMPED_TRIANGLE = (np.array([[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]), np.full(3, 1 / 6))
+
+
+class MeshInSpace(Pictured, MeshTri):
+    """Triangles with three coordinates, which scikit-fem's own picture takes for tetrahedra."""
+
+    def _repr_svg_(self) -> None:
+        return None
 
 
 class SurfaceMapping(Mapping):
@@ -72,7 +80,7 @@ def _at_each(values: Array, X: Array) -> Array:
 
 def surface_basis(points: Array, triangles: np.ndarray) -> Basis:
     """The mass-lumped P1 basis on triangles, one in each row."""
-    mesh = MeshTri(
+    mesh = MeshInSpace(
         np.array(points), np.ascontiguousarray(triangles.T), sort_t=False, validate=False
     )
     return Basis(mesh, ElementTriP1(), SurfaceMapping(mesh), quadrature=LUMPED_TRIANGLE)

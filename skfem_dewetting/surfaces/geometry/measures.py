@@ -219,12 +219,39 @@ def rim_tangents(points: Array, mesh: Mesh) -> Array:
     return total
 
 
-def contact_angles(points: Array, mesh: Mesh, slopes: Array | None = None) -> Array:
-    """At the first node of each edge of `mesh.rim`, from the pull of the surface on it."""
+class Contacts(NamedTuple):
+    """Arrays with an entry for each node of the contact lines."""
+
+    nodes: np.ndarray
+    cosines: Array  # of the contact angles
+    lengths: Array  # of the line that each node stands for
+    out: Array  # the line's unit normal in the substrate
+    up: Array  # the substrate's own
+
+
+def contacts_of(points: Array, mesh: Mesh, slopes: Array | None = None) -> Contacts:
+    """The angles come from the surface's pull along the substrate, which is what σ balances.
+
+    A triangle's own slope would be off by half of the surface's turn across it.
+    """
     normals, force = normals_and_tension(points, mesh)
-    rim = mesh.rim[:, 0]
+    rim = np.flatnonzero(mesh.on_rim)
     pull = (force + potential(normals, force, mesh) * normals)[:, rim]
     up = upwards(np.zeros((2, rim.size)) if slopes is None else slopes[:, rim])
-    nu = np.cross(rim_tangents(points, mesh)[:, rim], up, axis=0)
-    along = -np.sum(pull * nu, axis=0) / np.linalg.norm(nu, axis=0)
-    return np.arctan2(np.sum(pull * up, axis=0), along) % (2 * np.pi)
+    out = np.cross(rim_tangents(points, mesh)[:, rim] / 2, up, axis=0)
+    out[:2] *= mesh.free[:2, rim]  # a wall bears the rest
+    lengths = np.linalg.norm(out, axis=0).clip(np.finfo(float).tiny)
+    out /= lengths
+    return Contacts(rim, -np.sum(pull * out, axis=0) / lengths, lengths, out, up)
+
+
+def unit_normals(points: Array, mesh: Mesh, slopes: Array | None = None) -> Array:
+    """At each node: at the contact angle on a contact line, and along a wall that is a mirror."""
+    normals = normals_and_tension(points, mesh)[0]
+    if mesh.walls and not mesh.walls.groove_angle:
+        along = normals * mesh.free
+        normals = np.where(along.any(axis=0), along, normals)
+    rim, cosines, _, out, up = contacts_of(points, mesh, slopes)
+    cosines = cosines.clip(-1, 1)
+    normals[:, rim] = cosines * up + np.sqrt(1 - cosines**2) * out
+    return normals / np.linalg.norm(normals, axis=0)

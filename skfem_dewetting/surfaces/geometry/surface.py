@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from skfem import Basis, FacetBasis, MeshTri
 
 from ...messages.checks import finite, positive, steps_of, true_or_false
+from ...messages.display import Pictured
 from ...numeric.kernels import Array
 from ...substrates import following
 from ...substrates.substrate import Substrate, lifted
@@ -32,7 +33,7 @@ _FOLLOWING, _MOST_FOLLOWING = 0.02, 150_000
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Surface:
+class Surface(Pictured):
     """The surface of one island on the substrate z = 0: P1 on triangles. Immutable.
 
     Parameters
