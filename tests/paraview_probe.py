@@ -12,7 +12,8 @@ if servermanager.Fetch(whole).IsA("vtkMultiBlockDataSet"):
         simple.MergeBlocks(simple.ExtractBlock(whole, Selectors=[f"//{name}"]), MergePoints=0)
         for name in ("film", "substrate")
     )
-    substrate = servermanager.Fetch(under).GetBounds()
+    floor = servermanager.Fetch(under)
+    substrate = *floor.GetBounds(), floor.GetPointData().GetNormals() is not None
 integrals = simple.IntegrateVariables(Input=series)
 inside = simple.ProbeLocation(Input=series, ProbeType="Fixed Radius Point Source")
 inside.ProbeType.Center = [8.1, 0.3, 0]

@@ -221,3 +221,12 @@ SHORT = sd.Substrate.from_heights(np.zeros(9), 0.5)
 def test_what_cannot_be_done_is_refused(make, message):
     with pytest.raises((ValueError, sd.SimulationError), match=message):
         make()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_smooth_function_is_not_taken_for_kinked_where_its_samples_run_out():
+    bumps = sd.Substrate(lambda x, y: 0.5 * np.cos(x) * np.cos(y))
+    film = sd.shapes.cuboid(6, 6, 0.5).on(bumps)
+    kept = sd.simulate(film, AT_120, t_end=0).final.surface.substrate
+    x = np.linspace(-3, 3, 50)
+    np.testing.assert_allclose(kept(x, x), bumps(x, x), 0, 1e-4)

@@ -178,8 +178,8 @@ def test_paraview_sees_the_surface_its_fields_and_its_contact_lines(folder):
         assert frame["area"] == pytest.approx(state.area, rel=1e-12)
         assert frame["lines"] == state.surface.contact_lines[0].shape[1]
         assert frame["normals"] == "normal"
-    west, east, _, _, bottom, top = seen["substrate"]
-    assert (bottom, top) == (0, 0)
+    west, east, _, _, bottom, top, has_normals = seen["substrate"]
+    assert (bottom, top, has_normals) == (0, 0, True)
     assert west < BOX.points[0].min() < BOX.points[0].max() < east
     radius = (24 / np.pi / (1 - PAPER.sigma) ** 2 / (2 + PAPER.sigma)) ** (1 / 3)
     assert seen["frames"][-1]["curvature_range"] == pytest.approx([2 / radius] * 2, rel=0.03)

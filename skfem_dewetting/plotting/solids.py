@@ -15,7 +15,7 @@ from ..surfaces.geometry.closing import closed
 from ..surfaces.geometry.editing import Sheet, compacted, joined
 from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.surface import Surface, level_of, mesh_of
-from ..surfaces.geometry.views import top
+from ..surfaces.geometry.views import is_covered
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -95,7 +95,7 @@ class Stage:
         if not self._relief:
             return []
         points, mesh = self._relief
-        is_bare = top(islands, [points[0, :_RELIEF], points[1, ::_RELIEF]]).ravel() == 0
+        is_bare = ~is_covered(islands, [points[0, :_RELIEF], points[1, ::_RELIEF]]).ravel()
         triangles = mesh.triangles[is_bare[mesh.triangles].any(axis=1)]
         return [compacted(points, triangles)[0]] if triangles.size else []
 

@@ -123,7 +123,8 @@ def _draw_stacked(axes: Axes, states: list[State], at_rest: list[Curve], view: V
     draw_islands(axes, at_rest, facecolor="none", edgecolor=ORANGE, linestyle="--", linewidth=1)
     axes.plot([], [], "--", color=ORANGE, label="equilibrium" if at_rest else None)
     place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderpad": 0}
-    axes.legend(frameon=False, fontsize="small", ncols=3, **place)
+    if axes.get_legend_handles_labels()[1]:
+        axes.legend(frameon=False, fontsize="small", ncols=3, **place)
     axes.set_yticks(
         floors + view.bottom, [time_label(state.t) for state in states], fontsize="small"
     )

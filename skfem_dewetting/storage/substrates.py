@@ -1,45 +1,60 @@
 """The substrate as a mesh for ParaView, which shows it beside the frames."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..curves.geometry.curve import Curve
 from ..run import measuring
+from ..run.kinds import is_planar
 from ..substrates.substrate import slopes_under
 from ..surfaces.geometry.measures import upwards
+from ..surfaces.geometry.surface import Surface
 from .paraview import SMOOTH
+
+if TYPE_CHECKING:
+    from meshio import Mesh
 
 _POINTS = 400, 160  # along a side of a curved one: under curves, and under surfaces
 _SECTORS = 96
 
 
-def substrate_mesh(initial: Sequence[Any], latest: Sequence[Any]) -> Any:
-    """Quadrangles under two states of a film; none for curves on a flat substrate."""
-    import meshio
+def substrate_mesh(
+    initial: Sequence[Curve | Surface], latest: Sequence[Curve | Surface]
+) -> Mesh | None:
+    """Quadrangles under two states of a film; none for a planar film on a flat substrate.
 
+    They have normals even if they are flat, since ParaView else shades no part by its normals.
+    """
     substrate, limits = initial[0].substrate, measuring.stage([initial, latest])
-    if len(limits) == 1 and not substrate:
+    if is_planar(initial) and not substrate:
         return None
     count = _POINTS[len(limits) - 1] if substrate else 2
-    axes = [np.linspace(low, high, count) for low, high in limits]
-    if len(axes) == 2:
-        x, y = np.meshgrid(*axes)
-        points = x, y, substrate(x, y) if substrate else 0 * x
-    elif initial[0].axisymmetric:
-        r, angle = np.meshgrid(axes[0], np.linspace(0, 2 * np.pi, _SECTORS + 1))
-        points = r * np.cos(angle), substrate(r), r * np.sin(angle)
-    else:  # its section
-        top = substrate(x := axes[0])
-        points = (
-            np.array([x, x]),
-            np.array([0 * x + top.min() - np.ptp(x) / 20, top]),
-            np.zeros((2, count)),
+    places = np.array(np.meshgrid(*(np.linspace(low, high, count) for low, high in limits)))
+    points = np.array([*places, substrate(*places) if substrate else 0 * places[0]])
+    if is_planar(initial):  # its section
+        x, top = points
+        floor = np.full(count, top.min() - np.ptp(x) / 20)
+        return _quadrangles(np.array([[x, x], [floor, top], np.zeros((2, count))]))
+    nodes = points.reshape(len(points), -1)
+    normals = upwards(slopes_under(substrate, nodes) if substrate else 0 * nodes[:-1])
+    if len(limits) == 1:  # turned about the y axis
+        angle = np.linspace(0, 2 * np.pi, _SECTORS + 1)[:, None]
+        points, normals = (
+            np.array([r * np.cos(angle), y + 0 * angle, -r * np.sin(angle)])
+            for r, y in (points, normals)
         )
+    mesh = _quadrangles(points)
+    mesh.point_data, mesh.info = {"normal": normals.reshape(3, -1).T}, SMOOTH
+    return mesh
+
+
+def _quadrangles(points: np.ndarray) -> Mesh:
+    import meshio
+
     node = np.arange(points[0].size, dtype=np.int32).reshape(points[0].shape)
     quads = np.stack([node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]], axis=-1)
-    mesh = meshio.Mesh(np.reshape(points, (3, -1)).T, {"quad": quads.reshape(-1, 4)})
-    if len(axes) == 2 and substrate:
-        normals = upwards(slopes_under(substrate, np.array(mesh.points.T)))
-        mesh.point_data, mesh.info = {"normal": normals.T}, SMOOTH
-    return mesh
+    return meshio.Mesh(points.reshape(3, -1).T, {"quad": quads.reshape(-1, 4)})

@@ -15,6 +15,7 @@ _FEWEST, _MOST = 32, (2**18, 1024)  # cells along a side; at most, for curves an
 # one that is none for curves and for surfaces.
 _COARSEST, _FINEST, _KINKED, _EXACT = 2.0, 1 / 32, 1e-4, (1e-7, 3e-5)
 _RADIUS = 0.25  # likewise: to which a kink is rounded, as is any bend under half of it
+_SMOOTH = 10.0  # the fall of the error, on cells half as wide, that shows a smooth function
 _STEEPEST = 6.0  # a slope of 80°
 
 
@@ -43,7 +44,9 @@ def _ground(substrate: Substrate, limits: Array, thickness: float, is_round: boo
     sides, most, exact = np.ptp(limits, axis=1), _MOST[len(limits) - 1], _EXACT[len(limits) - 1]
     cells = np.ceil(sides / (_COARSEST * thickness)).clip(_FEWEST, most // 2).astype(int)
     heights, steepest = _heights(substrate, limits, cells)
+    errors = np.zeros(1)
     while True:
+        earlier = errors.max()
         coarse, before = Ground.through(heights, _frame(limits, cells), is_round), steepest
         heights, steepest = _heights(substrate, limits, cells := 2 * cells)
         errors = np.abs(coarse.at(_places(limits, cells))[0] - heights.ravel()) / thickness
@@ -57,7 +60,9 @@ def _ground(substrate: Substrate, limits: Array, thickness: float, is_round: boo
         )
     steps = sides / cells
     bends = (np.abs(np.diff(heights, 2, axis=1 - k)).max() / h**2 for k, h in enumerate(steps))
-    if errors.max() < _KINKED and max(bends) * _RADIUS * thickness < 2:
+    # That is the error of the coarser spline. At a kink it only halves as the cells do.
+    error = errors.max() / (_SMOOTH if earlier > _SMOOTH * errors.max() else 1)
+    if error < _KINKED and max(bends) * _RADIUS * thickness < 2:
         return (
             coarse
             if errors.max() < exact

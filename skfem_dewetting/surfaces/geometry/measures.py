@@ -246,8 +246,15 @@ def contacts_of(points: Array, mesh: Mesh, slopes: Array | None = None) -> Conta
 
 
 def unit_normals(points: Array, mesh: Mesh, slopes: Array | None = None) -> Array:
-    """At each node: at the contact angle on a contact line, and along a wall that is a mirror."""
-    normals = normals_and_tension(points, mesh)[0]
+    """At each node: at the contact angle on a contact line, and along a wall that is a mirror.
+
+    Elsewhere the triangles have Max's weights, which are exact on a sphere however uneven the mesh.
+    """
+    corners = points[:, mesh.triangles]
+    squares = np.sum((corners - np.roll(corners, 1, axis=2)) ** 2, axis=0)
+    weights = (squares.mean() / squares) * (squares.mean() / np.roll(squares, -1, axis=1))
+    shares = facet_normals(points, mesh.triangles)[..., None] * weights
+    normals = np.array([np.bincount(mesh.triangles.ravel(), row.ravel()) for row in shares])
     if mesh.walls and not mesh.walls.groove_angle:
         along = normals * mesh.free
         normals = np.where(along.any(axis=0), along, normals)

@@ -43,6 +43,16 @@ def top(film: Sequence[Surface], axes: Sequence[Array]) -> Array:
     return heights
 
 
+def is_covered(film: Sequence[Surface], axes: Sequence[Array]) -> np.ndarray:
+    """Whether the film lies on the substrate at each point of such a grid, and not just over it."""
+    x, y = axes
+    undersides = np.zeros((y.size, x.size))
+    for island in film:
+        turned = np.array(island.triangles.T[:, ::-1], order="C")
+        _raise_to(np.array(level_of(island)), turned, x, y, undersides)
+    return (top(film, axes) > 0) & (undersides == 0)
+
+
 @kernel
 def _integrals(points: Array, triangles: np.ndarray) -> tuple[float, ...]:
     """The volume, the x and y of its centroid, and the areas under it and seen from above."""
