@@ -1,8 +1,6 @@
 """Surface energies: γ(θ) for curves, and γ(n) for surfaces."""
 
-from .physics import crystals as _surfaces
-from .physics import energies as _curves
-from .physics import facets as _facets
+from .physics import crystals as _surfaces, energies as _curves, facets as _facets
 from .physics.crystals import *  # noqa: F403
 from .physics.energies import *  # noqa: F403
 from .physics.facets import *  # noqa: F403

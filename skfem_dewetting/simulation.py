@@ -17,7 +17,7 @@ from .run.saving import Marks, Saving
 from .run.settings import MAX_STEPS, Settings
 from .run.state import State, state_of
 from .stepping.film import Film
-from .stepping.model import StepFailure
+from .stepping.model import Shape, StepFailure
 from .storage.folder import RunFolder
 
 
@@ -176,7 +176,10 @@ def resume(
 
 
 def run(
-    settings: Settings, recording: Recording, start: Checkpoint | Film, progress: bool = False
+    settings: Settings,
+    recording: Recording,
+    start: Checkpoint | Film[Shape],
+    progress: bool = False,
 ) -> Result:
     """Run from the `initial_film` or from a checkpoint, and record what happens."""
     if isinstance(start, Film):
@@ -188,13 +191,13 @@ def run(
     saving = Saving(settings, initial, point.marks)
     events = list(point.events)
 
-    def save(film: Film) -> None:
+    def save(film: Film[Shape]) -> None:
         if film.t > saving.marks.t:
             state = state_of(film)
             recording.add_state(state)
             saving.marks = Marks(state.t, state.energy)
 
-    def note(film: Film) -> None:
+    def note(film: Film[Shape]) -> None:
         row = history.row(film)
         recording.add_row(row)
         if film.events or saving.wants(film.t, row[1]):
@@ -231,7 +234,7 @@ def run(
     return Result(settings, recording, commit("equilibrium" if settings.t_end is None else "t_end"))
 
 
-def _states(settings: Settings, initial: Film) -> Iterator[State]:
+def _states(settings: Settings, initial: Film[Shape]) -> Iterator[State]:
     loop = Loop(settings, initial, Stats())
     yield state_of(loop.film)
     try:

@@ -14,8 +14,7 @@ from helpers import (
     model_of,
     powers_of_ten,
 )
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.optimize import brentq
 
 import skfem_dewetting as sd

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 from helpers import FIXED, PAPER, at_angle, curves, ellipse, powers_of_ten
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import skfem_dewetting as sd
 from skfem_dewetting.curves.fem.solver import Solver

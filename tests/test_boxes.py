@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 import shapely
 from helpers import ROOT, assert_same_run, at_angle
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from PIL import Image
 from random_boxes import random_film
 from scipy.spatial.transform import Rotation

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from facets import centred
 from helpers import assert_area_kept_and_energy_falls, ellipse
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy.spatial.transform import Rotation
 from solids import cap, ellipsoid, mapped
 

@@ -9,8 +9,7 @@ import pytest
 from box_accuracy import drawn_out, moment, sheet
 from facets import HEXAGONAL, NICKEL, at_rest, hexagonal, nickel, polyhedron_energy, stripe
 from helpers import ROOT, assert_area_kept_and_energy_falls, ellipse
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from solids import ellipsoid
 
 import skfem_dewetting as sd

@@ -14,8 +14,7 @@ import shapely
 import trimesh
 from gwyfile.objects import GwyContainer, GwyDataField, GwySIUnit
 from helpers import at_angle
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from images import particles
 from PIL import Image
 from solids import run

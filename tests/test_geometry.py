@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from helpers import curves, ellipse, shifted
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from skfem import Functional, MeshLine
 
 import skfem_dewetting as sd

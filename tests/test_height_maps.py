@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import assert_area_kept_and_energy_falls, at_angle
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from hypothesis.extra.numpy import arrays
 
 import skfem_dewetting as sd

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 import shapely
 from helpers import at_angle, shifted
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from solids import cap, mapped
 
 import skfem_dewetting as sd

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 from helpers import FIXED, PAPER, at_angle, curves, ellipse, mirrored, powers_of_ten, shifted
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from random_films import star
 
 import skfem_dewetting as sd

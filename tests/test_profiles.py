@@ -4,8 +4,7 @@ import meshio
 import numpy as np
 import pytest
 from helpers import PAPER, curves, ellipse, shifted
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, given, settings, strategies as st
 
 import skfem_dewetting as sd
 

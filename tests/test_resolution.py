@@ -7,8 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 from helpers import PAPER, assert_area_kept_and_energy_falls, at_angle, ellipse, shifted
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import skfem_dewetting as sd
 

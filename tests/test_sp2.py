@@ -10,8 +10,7 @@ from helpers import (
     model_of,
     powers_of_ten,
 )
-from hypothesis import assume, given
-from hypothesis import strategies as st
+from hypothesis import assume, given, strategies as st
 from random_films import polygon, star
 
 import skfem_dewetting as sd

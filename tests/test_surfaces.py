@@ -8,8 +8,7 @@ import sys
 import numpy as np
 import pytest
 from helpers import PAPER, at_angle, ellipse, powers_of_ten
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from skfem import Functional
 from skfem.helpers import dot, grad
 from solids import cap, ellipsoid, mapped

@@ -23,8 +23,7 @@ from helpers import (
     powers_of_ten,
     shifted,
 )
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from random_films import random_case, random_walled
 
 import skfem_dewetting as sd

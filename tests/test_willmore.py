@@ -16,8 +16,7 @@ from helpers import (
     ellipse,
     powers_of_ten,
 )
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from random_films import random_walled, star
 
 import skfem_dewetting as sd

@@ -34,7 +34,7 @@ def read_tables(path: Path) -> dict[str, Any]:
     return tables
 
 
-def _check_values(value: Any, name: str, depth: int) -> None:
+def _check_values(value: object, name: str, depth: int) -> None:
     if depth > _DEEPEST:
         raise RecursionError
     if isinstance(value, dict):

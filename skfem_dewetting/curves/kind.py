@@ -1,7 +1,6 @@
 """Curves as a `run.kinds.Kind` of film."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -11,17 +10,16 @@ from ..physics.material import Material, is_strong, table_of
 from ..stepping.film import Film
 from ..stepping.model import Recipe
 from ..substrates.substrate import Substrate
-from .advice import check_affordable, check_supported, coarseness_warning, features
+from .advice import check_affordable, check_supported, coarseness_warning, features as features
 from .equilibrium import equilibrium_energy
 from .geometry.curve import Curve, as_islands, ends_of, ends_of_film, level_of, trusted_curve
-from .geometry.distance import distance
+from .geometry.distance import distance as distance
 from .geometry.validation import check_apart
-from .geometry.views import particle, top, walls
+from .geometry.views import particle as particle, top as top, walls as walls
 from .model import CurveModel
 from .remeshing import Mesher
-from .shape import shapes_of
+from .shape import Shape, shapes_of
 
-__all__ = ["distance", "features", "particle", "top", "walls"]
 TOL = 1e-4
 islands = as_islands
 
@@ -70,11 +68,11 @@ def least_energy(film: Sequence[Curve], material: Material) -> float:
     return equilibrium_energy(material, sum(island.volume for island in film), ends_of_film(film))
 
 
-def model(film: Sequence[Curve], recipe: Recipe, backend: Backend) -> Any:
+def model(film: Sequence[Curve], recipe: Recipe, backend: Backend) -> CurveModel:
     return CurveModel(recipe.material, backend, _mesher(recipe), ends_of_film(film))
 
 
-def start(film: Sequence[Curve], recipe: Recipe) -> Film:
+def start(film: Sequence[Curve], recipe: Recipe) -> Film[Shape]:
     shapes = shapes_of(film, recipe.material)
     meshed = tuple(map(_mesher(recipe).first, shapes))
     if recipe.material.willmore_length:  # a corner's bending energy depends on its mesh

@@ -42,7 +42,9 @@ class CurveModel:
             (reach / math.pi) ** 4 / rate + drag / 2,
         )
 
-    def repaired(self, t: float, islands: list[Island]) -> tuple[list[Island], list[Event]]:
+    def repaired(
+        self, t: float, islands: list[Island[Shape]]
+    ) -> tuple[list[Island[Shape]], list[Event]]:
         surgery = Surgery(t, self._material, self._mesher, self._ends)
         islands = surgery.merge([piece for island in islands for piece in surgery.repair(island)])
         return islands, sorted(surgery.events, key=lambda event: event.x)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import cast
 
 import numpy as np
 
@@ -35,7 +34,7 @@ class Mesher:
         self._tol = tol if remesh else None
         self._cap = grading.longest_for(material, self._tol)
 
-    def first(self, shape: Shape) -> Island:
+    def first(self, shape: Shape) -> Island[Shape]:
         """Start an island from a user's polygon."""
         resolution = Resolution.of(shape)
         mesh = shape if self._tol is None else self._divided(shape, resolution)
@@ -56,10 +55,12 @@ class Mesher:
         places = grading.places(points, polyline.lengths(points) / resolution.spacing)
         return Shape.of(transfer(points, places, False), self._material, shape.volume, ends)
 
-    def tended(self, island: Island, ceiling: float, is_shown: bool = False) -> Island:
+    def tended(
+        self, island: Island[Shape], ceiling: float, is_shown: bool = False
+    ) -> Island[Shape]:
         """Give the island new nodes if it needs them and its energy stays under `ceiling`."""
         if self._ill_posed:
-            points, measures, *_ = cast(Shape, island.shape)
+            points, measures, *_ = island.shape
             least = _COLLAPSED * measures.length / (points.shape[1] - 1)
             if measures.shortest < least:
                 spread = partial(polyline.at, places=grading.uncollapsed(points, least))
@@ -67,7 +68,7 @@ class Mesher:
         if not self._remesh or island.steps % _INTERVAL:
             return island
         f = grading.fineness(self._tol, island.resolution)
-        places = grading.regraded(cast(Shape, island.shape), island.resolution, f, self._cap)
+        places = grading.regraded(island.shape, island.resolution, f, self._cap)
         if places is None:
             return island
         moved = self._moved(island, ceiling, lambda points: transfer(points, places, True))
@@ -86,9 +87,11 @@ class Mesher:
                 return smooth
         return Shape.of(points, self._material, None, shape.ends)
 
-    def _moved(self, island: Island, ceiling: float, new_nodes: Callable[[Array], Array]) -> Island:
+    def _moved(
+        self, island: Island[Shape], ceiling: float, new_nodes: Callable[[Array], Array]
+    ) -> Island[Shape]:
         """Move the earlier curves to the same new nodes too, so that the scheme keeps its order."""
-        ends = cast(Shape, island.shape).ends
+        ends = island.shape.ends
 
         def move(curve: Array) -> Array:
             nodes = new_nodes(curve)

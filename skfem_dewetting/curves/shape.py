@@ -146,8 +146,8 @@ class Shape(NamedTuple):
             return lifted_end_angle(*spline_of(substrate), self.points, direction)
         return end_angle(self.points, direction)
 
-    @staticmethod
-    def summary(shapes: Sequence["Shape"]) -> tuple[float, ...]:
+    @classmethod
+    def summary(cls, shapes: Sequence["Shape"]) -> tuple[float, ...]:
         energy = area = volume = ratio = 0.0
         segments = 0
         for points, measures, island_energy, island_volume, _, _ in shapes:

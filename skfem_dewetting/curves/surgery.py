@@ -1,7 +1,6 @@
 """Pinch-off and merging: new islands from ones that have just touched something."""
 
 from itertools import pairwise
-from typing import cast
 
 import numpy as np
 
@@ -36,13 +35,13 @@ class Surgery:
         self.t, self.material, self.mesher, self.ends = t, material, mesher, ends
         self.events: list[Event] = []
 
-    def repair(self, island: Island) -> list[Island]:
+    def repair(self, island: Island[Shape]) -> list[Island[Shape]]:
         """Return the islands that are left of one that may touch itself or the substrate."""
         if not island.shape.contact():
             return [island]
         return self._repair(island.shape.points, [island])
 
-    def merge(self, islands: list[Island]) -> list[Island]:
+    def merge(self, islands: list[Island[Shape]]) -> list[Island[Shape]]:
         """Join all islands that are in contact, with whatever they enclose."""
         while pair := first_touching([island.shape for island in islands]):
             first, last = pair
@@ -61,9 +60,9 @@ class Surgery:
     def _record(self, kind: str, x: float) -> None:
         self.events.append(Event(self.t, kind, float(x)))
 
-    def _repair(self, points: Array, parents: list[Island]) -> list[Island]:
+    def _repair(self, points: Array, parents: list[Island[Shape]]) -> list[Island[Shape]]:
         resolution = min(island.resolution for island in parents)
-        shapes = [cast(Shape, island.shape) for island in parents]
+        shapes = [island.shape for island in parents]
         area = sum(shape.measures.area for shape in shapes)
         thickness = min(resolution.thickness, area / np.ptp(points[0]))
         spacing = self.mesher.spacing(resolution)

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ..run.loop import Loop, Stats
 from ..run.settings import Settings
 from ..run.state import state_of
 from ..stepping.film import Film
+from ..stepping.model import Shape
 from .scan import Scan, noise_of
 
 _PAST = (
@@ -45,7 +46,7 @@ class Match(NamedTuple):
 class Matcher:
     """Runs a film once, as far as the data need."""
 
-    def __init__(self, settings: Settings, initial: Film, scan: Scan) -> None:
+    def __init__(self, settings: Settings, initial: Film[Shape], scan: Scan) -> None:
         self._scan, self._loop = scan, Loop(settings, initial, Stats())
         self._steps, self._films = iter(self._loop), [initial]
         self._images: list[tuple[float, Array]] = []
@@ -79,7 +80,7 @@ class Matcher:
                 break
         return best
 
-    def _islands(self, t: float) -> tuple:
+    def _islands(self, t: float) -> tuple[Any, ...]:
         while self._films[-1].t < t and (step := next(self._steps, None)):
             self._films.append(step[1])
         film = self._films[bisect_right([film.t for film in self._films], t) - 1]

@@ -1,14 +1,15 @@
 """The measured film as an image, and how far another image is from it."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from ..curves.geometry.curve import Curve
 from ..numeric.kernels import Array
 from ..run import measuring
 from ..run.kinds import kind_of
 from ..substrates.levelling import jitter
+from ..surfaces.geometry.surface import Surface
 
 _MOST_POINTS, _FEWEST = (20_000, 300), 32  # along a side: of a profile, and of a map
 _ROUGH_POINTS = 1000, 100  # likewise, for the first look at each step
@@ -19,7 +20,7 @@ _CLIFF = 2.5  # a steeper slope is the side of an overhang, of which a probe see
 class Scan:
     """The heights after the anneal, on the grid on which they were measured."""
 
-    def __init__(self, before: Sequence[Any], after: Sequence[Any]) -> None:
+    def __init__(self, before: Sequence[Curve | Surface], after: Sequence[Curve | Surface]) -> None:
         kind = kind_of(after)
         self.walls, own = kind.walls(before), kind.walls(after)
         #: What to add to the places of the data to get those of the model, before any fit.
@@ -36,12 +37,12 @@ class Scan:
         self.relief = max(np.ptp(self.heights), np.ptp(self.start))
         self._stride = 1 + max(self.heights.shape) // _ROUGH_POINTS[len(self.axes) - 1]
 
-    def of(self, film: Sequence[Any], shift: Array) -> Array:
+    def of(self, film: Sequence[Curve | Surface], shift: Array) -> Array:
         """The image of a model's film on the same grid."""
         axes = [x + by for x, by in zip(self.axes, shift, strict=True)]
         return measuring.image(film, axes, self.walls)
 
-    def roughly(self, film: Sequence[Any]) -> tuple[float, Array, Array]:
+    def roughly(self, film: Sequence[Curve | Surface]) -> tuple[float, Array, Array]:
         """On fewer points: the least mean square misfit, its shift, and the image with none."""
         from scipy.fft import irfftn, next_fast_len, rfftn
 
@@ -84,7 +85,9 @@ def noise_of(values: Array, where: np.ndarray) -> float:
     return jitter(np.where(where, values, np.nan)) if has_three.any() else 0.0
 
 
-def _offset(before: Sequence[Any], after: Sequence[Any], walls: Array, own: Array) -> Array:
+def _offset(
+    before: Sequence[Curve | Surface], after: Sequence[Curve | Surface], walls: Array, own: Array
+) -> Array:
     """From wall to wall if both films have one, and from centroid to centroid if neither has."""
     offset = np.zeros(len(walls))
     for axis, name in enumerate("xy"[: len(walls)]):
@@ -99,7 +102,7 @@ def _offset(before: Sequence[Any], after: Sequence[Any], walls: Array, own: Arra
     return offset
 
 
-def _grid(after: Sequence[Any], wanted: Array, at_wall: np.ndarray) -> list[Array]:
+def _grid(after: Sequence[Curve | Surface], wanted: Array, at_wall: np.ndarray) -> list[Array]:
     """Axes through the film's inner nodes, at their spacing, over it and the `wanted` limits."""
     inner = np.hstack([island.points[:-1, island.points[-1] > 0] for island in after])
     axes, extent = [], measuring.field(after)

@@ -183,7 +183,7 @@ def positive_values(function: Callable[[Any], ArrayLike], normals: Array, name: 
     return values
 
 
-def _rotation(given: Any) -> tuple[tuple[float, ...], ...]:
+def _rotation(given: object) -> tuple[tuple[float, ...], ...]:
     if hasattr(given, "as_matrix"):
         given = given.as_matrix()
     matrix = np.eye(3) if given is None else checked_numbers("rotation", given)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..messages.checks import one_of, positive
 from ..numeric.kernels import Array
@@ -66,7 +67,7 @@ class Facets(CrystalEnergy):
         self,
         energies: Any,
         *,
-        normal: Any = (0, 0, 1),
+        normal: ArrayLike = (0, 0, 1),
         direction: Any = None,
         symmetry: str | None = "cubic",
         c_over_a: float | None = None,
@@ -100,7 +101,7 @@ class Facets(CrystalEnergy):
                 stacklevel=2,
             )
 
-    def __call__(self, normal: Any) -> Array:
+    def __call__(self, normal: ArrayLike) -> Array:
         return self._rounded.gamma(normal)
 
     @property

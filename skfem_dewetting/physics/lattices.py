@@ -7,6 +7,7 @@ from itertools import permutations, product
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..numeric.kernels import Array
 from .energies import checked_numbers
@@ -39,7 +40,7 @@ class Lattice:
         images = _point_group(self.symmetry) @ self.normal(indices, name)
         return images[np.unique(images.round(9), axis=0, return_index=True)[1]].T
 
-    def rotation(self, normal: Any, direction: Any) -> Array:
+    def rotation(self, normal: ArrayLike, direction: Any) -> Array:
         """The matrix that turns a plane's normal to z, and a direction in that plane to x."""
         z = self.normal(normal, "normal")
         if direction is None:  # the first axis as seen from above, or else the crystal's y

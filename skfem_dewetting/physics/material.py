@@ -236,7 +236,7 @@ def restored_material(
     return material
 
 
-def _diffusivity(given: Any, energy: Any) -> float | Callable[[Any], Any]:
+def _diffusivity(given: object, energy: Any) -> float | Callable[[Any], Any]:
     if not isinstance(given, Mapping):
         return given if callable(given) else positive("diffusivity", given)
     if not isinstance(crystal := energy.crystal if isinstance(energy, Section) else energy, Facets):

@@ -12,6 +12,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..messages.checks import finite
 from ..numeric.kernels import Array, greater, kernel
@@ -86,7 +87,7 @@ class Rounded(NamedTuple):
         """The rows that `sphere.look_up` gives."""
         return _look_up(*self, np.ascontiguousarray(points))
 
-    def gamma(self, normal: Any) -> Array:
+    def gamma(self, normal: ArrayLike) -> Array:
         """γ alone, for normals shaped (3, …)."""
         points = np.asarray(normal, float)
         return self.look_up(points.reshape(3, -1))[0].reshape(points.shape[1:])

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..numeric.kernels import Array
 from . import table as tables
@@ -105,15 +106,15 @@ class Sampled(SurfaceEnergy):
     def __init__(self, table: Array, quantity: int = 0) -> None:
         self.table, self.quantity = table, quantity
 
-    def _read(self, theta: Any, quantity: int) -> Array:
+    def _read(self, theta: ArrayLike, quantity: int) -> Array:
         flat = np.ravel(np.asarray(theta, float))
         values = tables.look_up(self.table, np.array([np.cos(flat), np.sin(flat)]))
         return values[quantity].reshape(np.shape(theta))
 
-    def __call__(self, theta: Any) -> Array:
+    def __call__(self, theta: ArrayLike) -> Array:
         return self._read(theta, self.quantity)
 
-    def derivative(self, theta: Any) -> Array:
+    def derivative(self, theta: ArrayLike) -> Array:
         return self._read(theta, 1) if self.quantity == 0 else super().derivative(theta)
 
     def __repr__(self) -> str:

@@ -6,9 +6,9 @@ and the other two are uw and vw. The table holds the B-spline coefficients of g 
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..numeric.kernels import Array, inlined, kernel
 from .crystals import CrystalEnergy, positive_values
@@ -116,7 +116,7 @@ class SampledCrystal(CrystalEnergy):
     def __init__(self, table: Array) -> None:
         self.table = table
 
-    def __call__(self, normal: Any) -> Array:
+    def __call__(self, normal: ArrayLike) -> Array:
         points = np.array(normal, float)
         return look_up(self.table, points.reshape(3, -1))[0].reshape(points.shape[1:])
 

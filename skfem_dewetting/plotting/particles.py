@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..curves.geometry.curve import Curve
 from ..run import measuring
 from ..run.kinds import kind_of
 from ..run.state import State
+from ..surfaces.geometry.surface import Surface
 from .figures import BLUE, PALE, tidy
 
 if TYPE_CHECKING:
@@ -20,7 +22,10 @@ _PIXELS = 400
 
 
 def draw_particles(
-    panels: Sequence[Axes], initial: Sequence[Any], states: Sequence[State], final: State
+    panels: Sequence[Axes],
+    initial: Sequence[Curve | Surface],
+    states: Sequence[State],
+    final: State,
 ) -> None:
     """Draw into three panels. `states` are those whose coverage is shown."""
     above, covered, sizes = panels
@@ -42,7 +47,9 @@ def draw_particles(
     tidy(sizes, "diameter", "particles")
 
 
-def _draw_from_above(axes: Axes, initial: Sequence[Any], film: Sequence[Any]) -> None:
+def _draw_from_above(
+    axes: Axes, initial: Sequence[Curve | Surface], film: Sequence[Curve | Surface]
+) -> None:
     """A planar film is drawn as stripes, and a round one as rings."""
     limits = np.hstack([measuring.field(initial), measuring.field(film)])
     grid = [np.linspace(row.min(), row.max(), _PIXELS) for row in limits]

@@ -4,7 +4,6 @@ import warnings
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -54,7 +53,7 @@ def read_surface(
     layer: str | int | tuple[int, int] | None = None,
     cell: str | None = None,
     channel: str | int | None = None,
-    flatten: Any = None,
+    flatten: object = None,
 ) -> tuple[Surface, ...]:
     """Read 3D islands from a height map, a mask, a layout or a mesh of up to 100 MB.
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..stepping.film import Event, Film
+from ..stepping.model import Shape
 from .loop import Stats
 from .saving import Marks
 
@@ -13,7 +14,7 @@ FINISHED = ("t_end", "equilibrium")
 class Checkpoint:
     """The point from which a run can go on as if it had never stopped."""
 
-    film: Film
+    film: Film[Shape]
     stats: Stats = field(default_factory=Stats)
     events: tuple[Event, ...] = ()
     marks: Marks = field(default_factory=Marks)

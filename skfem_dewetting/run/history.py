@@ -1,6 +1,7 @@
 """The numbers that a run records at every step."""
 
 from ..stepping.film import Film
+from ..stepping.model import Shape
 
 COLUMNS = (
     "t",
@@ -18,6 +19,6 @@ COLUMNS = (
 COUNTS = ("islands", "segments")
 
 
-def row(film: Film) -> tuple[float, ...]:
+def row(film: Film[Shape]) -> tuple[float, ...]:
     """One value for each column: totals, the worst mesh ratio, and the outermost contacts."""
     return film.t, *film.shapes[0].summary(film.shapes)

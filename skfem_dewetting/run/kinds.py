@@ -1,76 +1,84 @@
 """The two kinds of film, and all that a run asks of either before its first step."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from ..curves import kind as curves
 from ..curves.geometry.curve import Curve
+from ..curves.shape import Shape as CurveShape
 from ..fem.problem import Backend
 from ..numeric.kernels import Array
 from ..physics.material import Material
 from ..stepping.film import Film
-from ..stepping.model import Model, Recipe
+from ..stepping.model import Model, Recipe, S
 from ..substrates.substrate import Substrate
 from ..surfaces import kind as surfaces
 from ..surfaces.geometry.surface import Surface
+from ..surfaces.shape import Shape as SurfaceShape
 
 Islands = Curve | Surface | Iterable[Curve] | Iterable[Surface]
+P = TypeVar("P", Curve, Surface)  # an island as users see it
 
 
-class Kind(Protocol):
+class Kind(Protocol[P, S]):
     """A module that provides these functions. Their films are tuples from `islands`."""
 
     TOL: float  # the default
 
-    def islands(self, film: Any, name: str = "film") -> tuple[Any, ...]:
+    def islands(self, film: P | Iterable[P], name: str = "film") -> tuple[P, ...]:
         """One island or several, in order along x."""
 
-    def laid_on(self, film: Sequence[Any], substrate: Substrate) -> tuple[Any, ...]:
+    def laid_on(self, film: Sequence[P], substrate: Substrate) -> tuple[P, ...]:
         """The same islands, node for node, on another substrate."""
 
-    def check(self, film: Sequence[Any], recipe: Recipe) -> None:
+    def check(self, film: Sequence[P], recipe: Recipe) -> None:
         """Refuse a run that cannot be made."""
 
-    def features(self, film: Sequence[Any], material: Material) -> set[str]:
+    def features(self, film: Sequence[P], material: Material) -> set[str]:
         """What a backend must solve for."""
 
-    def doubts(self, film: Sequence[Any], recipe: Recipe) -> list[str]:
+    def doubts(self, film: Sequence[P], recipe: Recipe) -> list[str]:
         """Say what may not be meant."""
 
-    def thickness(self, island: Any) -> float:
+    def thickness(self, island: P) -> float:
         """The mean height of an island."""
 
-    def radius(self, island: Any) -> float:
+    def radius(self, island: P) -> float:
         """About the size that an island has once it is round."""
 
-    def least_energy(self, film: Sequence[Any], material: Material) -> float:
+    def least_energy(self, film: Sequence[P], material: Material) -> float:
         """About the energy of the film as one island at rest."""
 
-    def model(self, film: Sequence[Any], recipe: Recipe, backend: Backend) -> Model:
+    def model(self, film: Sequence[P], recipe: Recipe, backend: Backend) -> Model[S]:
         """What the run steps with."""
 
-    def start(self, film: Sequence[Any], recipe: Recipe) -> Film:
+    def start(self, film: Sequence[P], recipe: Recipe) -> Film[S]:
         """The film at t = 0. It shows the user's islands, and will step from the meshes on them."""
 
-    def particle(self, island: Any) -> tuple[float, ...]:
+    def particle(self, island: P, /) -> tuple[float, ...]:
         """An island's row of `State.particles`, and then the substrate that it hides."""
 
-    def walls(self, film: Sequence[Any]) -> Array:
+    def walls(self, film: Sequence[P]) -> Array:
         """The places of the walls on either side, for each axis; infinite where there is none."""
 
-    def has_contacts(self, film: Sequence[Any]) -> bool:
+    def has_contacts(self, film: Sequence[P]) -> bool:
         """Whether it meets the substrate anywhere, unlike a continuous film."""
 
-    def top(self, film: Sequence[Any], axes: Sequence[Array]) -> Array:
+    def top(self, film: Sequence[P], axes: Sequence[Array]) -> Array:
         """The greatest height above the substrate, on a grid with rising axes."""
 
-    def distance(self, a: Sequence[Any], b: Sequence[Any]) -> float:
+    def distance(self, a: Sequence[P], b: Sequence[P]) -> float:
         """The volume that exactly one of two films fills."""
 
 
-def kind_of(film: Sequence[Any]) -> Kind:
+# Here each module is checked against the protocol. Above, a run only knows its kind as it runs.
+_CURVES: Kind[Curve, CurveShape] = curves
+_SURFACES: Kind[Surface, SurfaceShape] = surfaces
+
+
+def kind_of(film: Sequence[object]) -> Kind[Any, Any]:
     """The kind of a film's first island. Anything else is for the curves to refuse."""
-    return surfaces if film and isinstance(film[0], Surface) else curves
+    return _SURFACES if film and isinstance(film[0], Surface) else _CURVES
 
 
 def is_planar(film: Sequence[Curve | Surface]) -> bool:

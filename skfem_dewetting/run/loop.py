@@ -10,7 +10,7 @@ from ..physics.material import relaxation_rate
 from ..stepping.adaptive import AdaptiveScheme
 from ..stepping.film import Film, March
 from ..stepping.fixed import SAME_TIME, FixedMarch
-from ..stepping.model import StepFailure
+from ..stepping.model import Shape, StepFailure
 from ..stepping.multirate import AdaptiveMarch
 from ..substrates.substrate import ground_of, with_slack
 from .backends import backend_for
@@ -39,7 +39,7 @@ class Stats:
         return vars(self)[name]
 
 
-def initial_film(settings: Settings) -> Film:
+def initial_film(settings: Settings) -> Film[Shape]:
     """The film at t = 0, with a warning of anything that its first mesh changed."""
     film = settings.kind.start(settings.film, settings.recipe)
     for note in film.notes:
@@ -47,7 +47,7 @@ def initial_film(settings: Settings) -> Film:
     return film
 
 
-def _check_on_ground(film: Film, known: list[float]) -> None:
+def _check_on_ground(film: Film[Shape], known: list[float]) -> None:
     for shape in film.shapes:
         west, east, south, north = shape.extent
         if west < known[0] or east > known[1] or south < known[2] or north > known[3]:
@@ -60,7 +60,7 @@ def _check_on_ground(film: Film, known: list[float]) -> None:
 class Loop:
     """Steps a film to the end of its run."""
 
-    def __init__(self, settings: Settings, film: Film, stats: Stats) -> None:
+    def __init__(self, settings: Settings, film: Film[Shape], stats: Stats) -> None:
         self.settings, self.film, self.steps = settings, film, stats.steps
         backend = backend_for(settings.backend, settings.film[0].points.shape[0])
         model = settings.kind.model(settings.film, settings.recipe, backend)
@@ -70,7 +70,7 @@ class Loop:
             settings.material
         )
         adaptive = AdaptiveMarch(AdaptiveScheme(model, settings.tol, time_unit))
-        self._march: March = adaptive
+        self._march: March[Shape] = adaptive
         if settings.dt is not None:
             self._march = FixedMarch(settings.scheme, settings.dt, adaptive, settings.t_end is None)
 
@@ -79,7 +79,7 @@ class Loop:
         """The work so far."""
         return Stats(self.steps, self._solve.rejected, self._solve.solves)
 
-    def __iter__(self) -> Iterator[tuple[list[Film], Film]]:
+    def __iter__(self) -> Iterator[tuple[list[Film[Shape]], Film[Shape]]]:
         """Yield the film after each step, behind the films at the times to save inside that step.
 
         The adaptive scheme ends a step at each time to save. A fixed-step scheme reaches such a
@@ -116,7 +116,7 @@ class Loop:
             self.steps += 1
             yield asides, film
 
-    def film_at(self, film: Film, t: float) -> Film:
+    def film_at(self, film: Film[Shape], t: float) -> Film[Shape]:
         """Take any film of the run on to a time, by steps aside."""
         while film.t < t:
             film = self._march.advance(film, t)

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..curves.geometry.curve import Curve
 from ..numeric.kernels import Array
 from ..substrates.substrate import limits_of
 from ..surfaces.geometry.maps.heights import MOST_POINTS
+from ..surfaces.geometry.surface import Surface
 from .kinds import kind_of
 
 PARTICLE_COLUMNS = ("volume", "x", "y", "height", "footprint", "diameter", "at_wall")
@@ -16,13 +18,13 @@ _APRON = 0.06  # of its width: the substrate that is drawn round a film
 _MARGIN = 3  # bare points round a film in its image
 
 
-def particles(film: Sequence[Any]) -> dict[str, Any]:
+def particles(film: Sequence[Curve | Surface]) -> dict[str, Any]:
     """`State.particles`."""
     columns = zip(PARTICLE_COLUMNS, _rows(film).T, strict=False)
     return {name: values.astype(bool if name == "at_wall" else float) for name, values in columns}
 
 
-def coverage(film: Sequence[Any], initial: Sequence[Any]) -> float:
+def coverage(film: Sequence[Curve | Surface], initial: Sequence[Curve | Surface]) -> float:
     """The share of the `field` of a run that a film hides."""
     low, high = field(initial).T
     is_round = getattr(initial[0], "axisymmetric", False)
@@ -30,7 +32,7 @@ def coverage(film: Sequence[Any], initial: Sequence[Any]) -> float:
     return float(_rows(film)[:, -1].sum() / area.prod())
 
 
-def field(film: Sequence[Any]) -> Array:
+def field(film: Sequence[Curve | Surface]) -> Array:
     """The limits along each axis: the film's walls, and where there is none, its own extent."""
     points, walls = np.hstack([island.points[:-1] for island in film]), kind_of(film).walls(film)
     return np.where(np.isfinite(walls), walls, np.c_[points.min(axis=1), points.max(axis=1)])
@@ -46,7 +48,9 @@ def stage(films: Sequence[Sequence[Any]]) -> Array:
     return limits.clip(walls[:, :1], walls[:, 1:]).clip(known[:, :1], known[:, 1:])
 
 
-def grid_over(film: Sequence[Any], steps: Sequence[float], limits: Sequence[Any]) -> list[Array]:
+def grid_over(
+    film: Sequence[Curve | Surface], steps: Sequence[float], limits: Sequence[Any]
+) -> list[Array]:
     """The axes of an image: within any limits, and else from wall to wall or round the film."""
     spans, walls = [], kind_of(film).walls(film)
     for own, at_wall, step, given in zip(
@@ -66,7 +70,7 @@ def grid_over(film: Sequence[Any], steps: Sequence[float], limits: Sequence[Any]
     return [np.minimum(low + step * np.arange(count), high) for low, high, step, count in spans]
 
 
-def image(film: Sequence[Any], axes: Sequence[Array], walls: Array) -> Array:
+def image(film: Sequence[Curve | Surface], axes: Sequence[Array], walls: Array) -> Array:
     """The top of a film above its substrate, on any grid. Past a wall it is the mirror image."""
     folded = [
         np.unique(_folded(x, *pair), return_inverse=True)
@@ -81,5 +85,5 @@ def _folded(x: Array, low: float, high: float) -> Array:
     return np.where(x > high, 2 * high - x, x).clip(low, high)
 
 
-def _rows(film: Sequence[Any]) -> Array:
+def _rows(film: Sequence[Curve | Surface]) -> Array:
     return np.array(list(map(kind_of(film).particle, film)))

@@ -6,13 +6,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..stepping.film import Film
+from ..stepping.model import Shape
 
 _Bar = Callable[[float, str], None]  # takes the time reached and a text
 _REFRESH = 0.1  # seconds
 
 
 @contextmanager
-def progress_bar(wanted: bool, t_end: float | None) -> Iterator[Callable[[Film], None] | None]:
+def progress_bar(
+    wanted: bool, t_end: float | None
+) -> Iterator[Callable[[Film[Shape]], None] | None]:
     """Yield a function that shows how far a film has got, or None if nothing is to be shown."""
     if not (wanted and (_in_notebook() or (sys.stderr and sys.stderr.isatty()))):
         yield None
@@ -20,10 +23,10 @@ def progress_bar(wanted: bool, t_end: float | None) -> Iterator[Callable[[Film],
     with (_notebook_bar if _in_notebook() else _terminal_bar)(t_end) as bar:
         shown, latest = 0.0, None
 
-        def draw(film: Film) -> None:
+        def draw(film: Film[Shape]) -> None:
             bar(film.t, f"t = {film.t:.4g}, islands: {len(film.islands)}")
 
-        def show(film: Film) -> None:
+        def show(film: Film[Shape]) -> None:
             nonlocal shown, latest
             latest = film
             if time.monotonic() > shown + _REFRESH:

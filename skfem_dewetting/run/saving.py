@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ..stepping.film import Film
+from ..stepping.model import Shape
 from .settings import Settings
 
 _MEMORY_BUDGET = 200e6  # bytes, for the states that a run saves by default
@@ -25,7 +26,7 @@ class Saving:
     that it can (sudden changes). Very large films get fewer.
     """
 
-    def __init__(self, settings: Settings, initial: Film, marks: Marks) -> None:
+    def __init__(self, settings: Settings, initial: Film[Shape], marks: Marks) -> None:
         self.marks = marks
         self._times = None if settings.save_at is None else frozenset(settings.save_at)
         self._thinning = max(

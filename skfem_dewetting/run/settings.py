@@ -13,7 +13,7 @@ from ..fem.problem import Backend
 from ..messages.checks import finite, one_of, positive, whole
 from ..physics.material import Material, relaxation_rate
 from ..stepping.fixed import SAME_TIME, SCHEMES
-from ..stepping.model import Recipe
+from ..stepping.model import Recipe, Shape
 from ..substrates.sampling import sampled
 from . import measuring
 from .backends import check_backend
@@ -50,7 +50,7 @@ class Settings:
         scheme: str | None = None,
         dt: float | None = None,
         tol: float | None = None,
-        save_at: Any = None,
+        save_at: object = None,
         remesh: bool | None = None,
         backend: str | Backend = "compiled",
         max_steps: int = MAX_STEPS,
@@ -83,7 +83,7 @@ class Settings:
         return self
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> Kind[Any, Shape]:
         """Curves or surfaces."""
         return kind_of(self.film)
 
@@ -148,7 +148,7 @@ def _scheme_and_step(scheme: str | None, dt: float | None) -> tuple[str, float |
     return scheme, dt
 
 
-def _save_times(save_at: Any, t_end: float | None) -> tuple[float, ...] | None:
+def _save_times(save_at: object, t_end: float | None) -> tuple[float, ...] | None:
     if save_at is None:
         return None
     if isinstance(save_at, str) or not isinstance(save_at, Iterable):

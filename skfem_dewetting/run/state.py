@@ -11,6 +11,7 @@ from ..messages.display import Pictured
 from ..messages.text import aligned
 from ..numeric.kernels import Array
 from ..stepping.film import Film
+from ..stepping.model import Shape
 from . import measuring
 from .kinds import is_planar, kind_of
 
@@ -109,7 +110,7 @@ class State(Pictured):
         )
 
 
-def state_of(film: Film) -> State:
+def state_of(film: Film[Shape]) -> State:
     """The public view of a film in a run. It shares the arrays, which never change."""
     shapes = film.shapes
     return State(

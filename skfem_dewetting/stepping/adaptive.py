@@ -8,10 +8,11 @@ long one looks past the rise.
 
 import math
 from collections.abc import MutableSequence, Sequence
+from typing import Generic
 
 from ..numeric.kernels import Array
 from .island import Control, Island
-from .model import Model, Shape, StepFailure
+from .model import Model, S, StepFailure
 from .preserving import converged_step
 from .rest import watched
 from .schemes import HIGHEST_ORDER, interpolated
@@ -34,15 +35,15 @@ _SWAY = 2.0  # times the tolerance
 _LONG_STEP = 10.0  # in relaxation times; what still moves in such a step is the mesh, evening out
 
 
-class AdaptiveScheme:
+class AdaptiveScheme(Generic[S]):
     """Steps one island at a time; all its memory is in the `Island`."""
 
-    def __init__(self, model: Model, tol: float, time_unit: float) -> None:
+    def __init__(self, model: Model[S], tol: float, time_unit: float) -> None:
         self.model, self.tol, self._time_unit = model, tol, time_unit
         self._solve = model.solve
         self._close = min(max(_REST * tol, _REST_BOUNDS[0]), _REST_BOUNDS[1])
 
-    def step(self, island: Island, until: float) -> Island:
+    def step(self, island: Island[S], until: float) -> Island[S]:
         """Take one accepted step. It ends exactly on the time `until` if that is in reach."""
         planned, order = island.control
         if not planned:
@@ -73,7 +74,7 @@ class AdaptiveScheme:
             planned = self._rung(dt * factor)
         raise collapse(island)
 
-    def settled(self, island: Island, before: Shape, is_shown: bool) -> Island:
+    def settled(self, island: Island[S], before: S, is_shown: bool) -> Island[S]:
         """Put the island to rest or remesh it, if either is due after its step from `before`."""
         # Steps that cannot grow, and yet lead nowhere, are as near to rest as swaying allows.
         is_swaying = self._solve.sways and island.control.dt <= island.gaps[0]
@@ -84,7 +85,7 @@ class AdaptiveScheme:
         ceiling = before.energy_ceiling if self._solve.conservative else math.inf
         return self.model.tended(island, ceiling, is_shown)
 
-    def shape_before(self, island: Island, back: float) -> Shape:
+    def shape_before(self, island: Island[S], back: float) -> S:
         """The shape a time `back` before the island's own, within its last few steps."""
         if back <= 0 or not island.gaps:
             return island.shape
@@ -94,7 +95,7 @@ class AdaptiveScheme:
         return self.model.moved(island.shape, interpolated(levels, gaps, -back, count), volume)
 
     def _chain(
-        self, island: Island, dt: float, order: int
+        self, island: Island[S], dt: float, order: int
     ) -> tuple[Sequence[Array], Sequence[float]]:
         """Two or more results of the step, each better than the one before, and their distances."""
         shape, chain = island.shape, self._solve.chain
@@ -110,8 +111,8 @@ class AdaptiveScheme:
         return (whole, halves), (shape.motion(whole, halves),)
 
     def _guaranteed(
-        self, island: Island, dt: float, chain: Sequence[Array], first_order_error: float
-    ) -> Shape | None:
+        self, island: Island[S], dt: float, chain: Sequence[Array], first_order_error: float
+    ) -> S | None:
         """The most accurate result that keeps the volume and does not raise the energy."""
         shape = self._admitted(island, chain[-1].copy()) or self._admitted(island, chain[-2].copy())
         if shape is None and self._solve.proved and first_order_error <= self.tol:
@@ -119,7 +120,7 @@ class AdaptiveScheme:
             return None if safe is None else self._admitted(island, safe)
         return shape
 
-    def _leap(self, island: Island, dt: float, until: float) -> Island | None:
+    def _leap(self, island: Island[S], dt: float, until: float) -> Island[S] | None:
         """Get past a rise in energy that is only the error of the mesh, in one long step.
 
         Within its `doubt` of a state of rest, a shape may drift uphill. Then either a longer step
@@ -141,7 +142,7 @@ class AdaptiveScheme:
         leapt = alone.stepped(after or shape, dt, t, _MEMORY, Control(self._rung(dt)))
         return leapt._replace(anchor=island.anchor)
 
-    def _admitted(self, island: Island, points: Array) -> Shape | None:
+    def _admitted(self, island: Island[S], points: Array) -> S | None:
         conservative = self._solve.conservative
         shape = self.model.moved(island.shape, points, island.volume if conservative else None)
         if shape.degeneracy() or (conservative and shape.energy > island.shape.energy_ceiling):
@@ -164,7 +165,7 @@ class AdaptiveScheme:
         return self._time_unit * 2 ** (rung / _RUNGS)
 
 
-def collapse(island: Island) -> StepFailure:
+def collapse(island: Island[S]) -> StepFailure:
     """The error for an island whose steps have become too short to get anywhere."""
     west, east, *_ = island.shape.extent
     return StepFailure(
@@ -173,7 +174,7 @@ def collapse(island: Island) -> StepFailure:
     )
 
 
-def _damp_alternation(shape: Shape, chain: MutableSequence[Array], errors: Sequence[float]) -> None:
+def _damp_alternation(shape: S, chain: MutableSequence[Array], errors: Sequence[float]) -> None:
     """If the chain's last members straddle their limit, replace the last one by that limit.
 
     In long steps on a nearly closed circle each member overshoots the one before by as much, and

@@ -7,10 +7,10 @@ import numpy as np
 from ..numeric.kernels import Array, greater, kernel, lesser
 from .adaptive import AdaptiveScheme
 from .island import Island
-from .model import Extent, Shape
+from .model import Extent, S
 
 
-def spans_of(shapes: Sequence[Shape]) -> Array:
+def spans_of(shapes: Sequence[S]) -> Array:
     """The extent of each shape, as four rows."""
     return np.array([shape.extent for shape in shapes]).T.copy()
 
@@ -32,7 +32,7 @@ def overlapping(spans: Array, k: int) -> list[int]:
     return [other for other in np.flatnonzero(meet[0] & meet[1]).tolist() if other != k]
 
 
-def first_touching(shapes: Sequence[Shape]) -> tuple[int, int] | None:
+def first_touching(shapes: Sequence[S]) -> tuple[int, int] | None:
     """The numbers of the first two islands that are in contact, if any are."""
     west, east, _, _ = spans = spans_of(shapes)
     for k in np.flatnonzero(east[:-1] >= np.minimum.accumulate(west[:0:-1])[::-1]).tolist():
@@ -43,8 +43,11 @@ def first_touching(shapes: Sequence[Shape]) -> tuple[int, int] | None:
 
 
 def cut_back(
-    scheme: AdaptiveScheme, island: Island, other: Island | None = None, other_is_later: bool = True
-) -> Island:
+    scheme: AdaptiveScheme[S],
+    island: Island[S],
+    other: Island[S] | None = None,
+    other_is_later: bool = True,
+) -> Island[S]:
     """End an island's last step at its first contact with `other`, or else with itself.
 
     The time is halved down to a motion of less than the tolerance. Without a contact in the part
@@ -74,7 +77,7 @@ def cut_back(
     )
 
 
-def _speed(island: Island) -> float:
+def _speed(island: Island[S]) -> float:
     """The share of its volume that an island moved in a unit of time, in its last step."""
     if not island.gaps:
         return 0.0

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Generic, NamedTuple, Protocol
 
 from .island import Island
-from .model import Shape
+from .model import S
 
 
 @dataclass(frozen=True)
@@ -31,12 +31,12 @@ class Event:
     y: float = 0.0
 
 
-class Film(NamedTuple):
+class Film(NamedTuple, Generic[S]):
     """Everything that the next step depends on, so that a run can go on from here exactly."""
 
     t: float
-    shapes: tuple[Shape, ...]  # of the islands at t
-    islands: tuple[Island, ...]  # each at its own time, which may be past t
+    shapes: tuple[S, ...]  # of the islands at t
+    islands: tuple[Island[S], ...]  # each at its own time, which may be past t
     events: tuple[Event, ...] = ()  # those that happened at t
     repaired: bool = False  # whether any surface was cut at t, with or without an event
     adaptive_until: float = 0.0  # set while a fixed-step scheme is carried through an event
@@ -45,7 +45,7 @@ class Film(NamedTuple):
     ] = ()  # for the user: what the first mesh changed, or why an island stalled
 
     @classmethod
-    def of(cls, t: float, islands: Iterable[Island]) -> "Film":
+    def of(cls, t: float, islands: Iterable[Island[S]]) -> "Film[S]":
         """The film whose islands are all at the time `t`, or at rest."""
         islands = tuple(islands)
         return cls(t, tuple([island.shape for island in islands]), islands)
@@ -56,9 +56,9 @@ class Film(NamedTuple):
         return all(island.resting for island in self.islands)
 
 
-class March(Protocol):
+class March(Protocol[S]):
     """A way to take a whole film forward."""
 
-    def advance(self, film: Film, until: float) -> Film:
+    def advance(self, film: Film[S], until: float) -> Film[S]:
         """Take one step, which ends at or before the time `until`."""
         ...

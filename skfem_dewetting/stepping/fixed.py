@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any, Generic
 
 from ..numeric.kernels import Array
 from .contacts import first_touching
 from .film import Film
 from .island import Island
-from .model import Model, Shape, StepFailure
+from .model import Model, S, StepFailure
 from .multirate import AdaptiveMarch
 from .preserving import structure_preserving
 from .rest import watched
@@ -22,7 +23,7 @@ _DAMPED_STEPS = 2  # Rannacher's start, which keeps the order of the midpoint ru
 _AT_REST = 1e-8  # the motion, as a share of the volume, below which an island is at rest
 
 
-def _bdf(model: Model, island: Island, dt: float, order: int) -> Array:
+def _bdf(model: Model[S], island: Island[S], dt: float, order: int) -> Array:
     solve, (levels, gaps) = model.solve.on(island.shape), island.levels(dt)
     if len(levels) < order:
         time_scale = model.time_scales(model.moved(island.shape, levels[-1])).radius
@@ -30,24 +31,24 @@ def _bdf(model: Model, island: Island, dt: float, order: int) -> Array:
     return bdf_chain(solve, levels, gaps, dt, order)[-1]
 
 
-def _zjb(model: Model, island: Island, dt: float) -> Array:
+def _zjb(model: Model[S], island: Island[S], dt: float) -> Array:
     return zjb(model.solve.on(island.shape), island.shape.points, dt)
 
 
-def _pc(model: Model, island: Island, dt: float) -> Array:
+def _pc(model: Model[S], island: Island[S], dt: float) -> Array:
     solve, points = model.solve.on(island.shape), island.shape.points
     if model.solve.rings and island.steps < _DAMPED_STEPS:
         return zjb(solve, zjb(solve, points, dt / 2), dt / 2)
     return predictor_corrector(solve, points, dt)
 
 
-def _sp(model: Model, island: Island, dt: float, order: int) -> Array:
+def _sp(model: Model[S], island: Island[S], dt: float, order: int) -> Array:
     volume = island.volume if model.solve.conservative else None
     return structure_preserving(model, island.shape, dt, volume, order)
 
 
 #: For each name, the step and the number of earlier curves to remember.
-SCHEMES: dict[str, tuple[Callable[[Model, Island, float], Array], int]] = {
+SCHEMES: dict[str, tuple[Callable[[Model[Any], Island[Any], float], Array], int]] = {
     "zjb": (_zjb, 1),
     "pc": (_pc, 1),
     "bdf2": (partial(_bdf, order=2), 1),
@@ -58,19 +59,19 @@ SCHEMES: dict[str, tuple[Callable[[Model, Island, float], Array], int]] = {
 }
 
 
-class FixedMarch:
+class FixedMarch(Generic[S]):
     """Takes a film forward on the time grid 0, dt, 2dt, …
 
     A contact is a matter of instants, which a fixed step cannot resolve. The adaptive scheme
     carries the film through it, and the fixed one restarts on its grid a little later.
     """
 
-    def __init__(self, scheme: str, dt: float, adaptive: AdaptiveMarch, seek_rest: bool) -> None:
+    def __init__(self, scheme: str, dt: float, adaptive: AdaptiveMarch[S], seek_rest: bool) -> None:
         self._step, self._memory = SCHEMES[scheme]
         self._dt, self._adaptive, self._seek_rest = dt, adaptive, seek_rest
         self._model = adaptive.scheme.model
 
-    def advance(self, film: Film, until: float) -> Film:
+    def advance(self, film: Film[S], until: float) -> Film[S]:
         """Take one step, which ends at or before the time `until`."""
         if film.at_rest:
             return Film.of(until, film.islands)
@@ -98,8 +99,8 @@ class FixedMarch:
         return (math.floor(t / self._dt + SAME_TIME) + steps_on) * self._dt
 
     def _after_step(
-        self, before: Island, shape: Shape, dt: float, t: float, seek_rest: bool
-    ) -> Island:
+        self, before: Island[S], shape: S, dt: float, t: float, seek_rest: bool
+    ) -> Island[S]:
         island = before.stepped(shape, dt, t, self._memory, before.control)
         if seek_rest:
             island = watched(island, self._model, _AT_REST)
@@ -107,7 +108,7 @@ class FixedMarch:
             return island
         return self._model.tended(island, max(before.shape.energy, shape.energy))
 
-    def _rescue(self, film: Film, t: float, fault: str) -> Film:
+    def _rescue(self, film: Film[S], t: float, fault: str) -> Film[S]:
         """After a step that went wrong, tell a real contact from a step that is too long."""
         self._model.solve.rejected += 1
         horizon = self._grid_time(film.t, 4)
@@ -122,7 +123,7 @@ class FixedMarch:
             f'{fault} in a step of dt = {self._dt:.6g}; use a smaller dt, or scheme="adaptive"'
         )
 
-    def _carry(self, film: Film, t: float) -> Film:
+    def _carry(self, film: Film[S], t: float) -> Film[S]:
         """Go adaptively to the time `t`, or to an event before it."""
         handover = film.adaptive_until
         while True:
@@ -136,7 +137,7 @@ class FixedMarch:
         return film._replace(adaptive_until=handover)
 
 
-def _restarted(film: Film) -> Film:
+def _restarted(film: Film[S]) -> Film[S]:
     """The film as the other kind of scheme takes it over, keeping the volumes it has now."""
     islands = (i.restarted()._replace(volume=i.shape.volume) for i in film.islands)
     return Film.of(film.t, islands)._replace(events=film.events, notes=film.notes)

@@ -1,9 +1,9 @@
 """One island in a run, with all that its scheme remembers. Immutable, so any step can be undone."""
 
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 from ..numeric.kernels import Array
-from .model import Shape
+from .model import S
 
 # Extrapolating from two levels that are this many times closer than the step amplifies errors.
 _CROWDED = 12
@@ -24,10 +24,10 @@ class Anchor(NamedTuple):
     due: float  # the age at which to compare
 
 
-class Island(NamedTuple):
+class Island(NamedTuple, Generic[S]):
     """An island's latest shape, and the earlier nodes that a multistep scheme needs."""
 
-    shape: Shape
+    shape: S
     volume: float  # the volume to keep
     resolution: Any  # the model's own note of how fine the user's mesh was
     born: float = 0.0
@@ -42,11 +42,11 @@ class Island(NamedTuple):
     last_apart: float | None = None  # if it touches something at `t`: when it did not yet
     stalled: bool = False  # it rests only because it could not go on
 
-    def restarted(self) -> "Island":
+    def restarted(self) -> "Island[S]":
         """The same island with no memory of earlier steps."""
         return self._replace(earlier=(), gaps=(), control=Control(), anchor=None)
 
-    def stepped(self, shape: Shape, dt: float, t: float, memory: int, control: Control) -> "Island":
+    def stepped(self, shape: S, dt: float, t: float, memory: int, control: Control) -> "Island[S]":
         """The island after a step `dt` to the time `t`, with up to `memory` earlier levels."""
         fields = (
             shape,

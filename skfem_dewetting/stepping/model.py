@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, MutableSequence, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, Self, TypeVar
 
 from ..numeric.kernels import Array
 from ..physics.material import Material
@@ -80,7 +80,7 @@ class Shape(Protocol):
     def contact(self) -> str | None:
         """Say how the surface has met itself or the substrate, if it has."""
 
-    def touches(self, later: Any) -> bool:
+    def touches(self, later: Self) -> bool:
         """Whether the island is in contact with one that comes later in the film."""
 
     def motion(self, before: Array, after: Array) -> float:
@@ -92,12 +92,17 @@ class Shape(Protocol):
     def public(self) -> Any:
         """The island as users see it. It shares the arrays, which never change."""
 
-    @staticmethod
-    def summary(shapes: Any) -> tuple[float, ...]:
+    @classmethod
+    def summary(cls, shapes: Sequence[Self]) -> tuple[float, ...]:
         """The row of the history for a film of such shapes, but for its time."""
 
 
-class Solve(Protocol):
+#: The shape of one kind of film. A model is only ever handed its own.
+S = TypeVar("S", bound=Shape)
+_Given = TypeVar("_Given", bound=Shape, contravariant=True)
+
+
+class Solve(Protocol[_Given]):
     """S(F, X̂, δ), the one linear solve, with the count of a run's work."""
 
     conservative: bool  # whether the equations keep the volume and lower the energy
@@ -107,14 +112,14 @@ class Solve(Protocol):
     solves: int
     rejected: int
 
-    def on(self, shape: Any) -> Callable[[Array, Array, float], Array]:
+    def on(self, shape: _Given) -> Callable[[Array, Array, float], Array]:
         """S for an island's mesh: the X with the velocity (X − X̂)/δ on the geometry of F."""
 
-    def preserving(self, shape: Any, guess: Array, dt: float, order: int) -> Array:
+    def preserving(self, shape: _Given, guess: Array, dt: float, order: int) -> Array:
         """Improve a guess at the step of order 1 or 2 that keeps volume and lowers energy."""
 
     def chain(
-        self, shape: Any, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
+        self, shape: _Given, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
     ) -> tuple[MutableSequence[Array], Sequence[float]]:
         """`schemes.bdf_chain`, and the `motion` from each of its members to the next.
 
@@ -122,26 +127,26 @@ class Solve(Protocol):
         """
 
 
-class Model(Protocol):
+class Model(Protocol[S]):
     """The physics and the mesh of one run."""
 
     remeshes_roughly: bool  # whether a new mesh needs a step before it is fit to be shown
 
     @property
-    def solve(self) -> Solve:
+    def solve(self) -> Solve[S]:
         """The linear solve."""
 
-    def moved(self, shape: Any, points: Array, volume: float | None = None) -> Shape:
+    def moved(self, shape: S, points: Array, volume: float | None = None) -> S:
         """Measure a mesh on other nodes, first moved in place to the `volume` if there is one."""
 
-    def time_scales(self, shape: Any) -> TimeScales:
+    def time_scales(self, shape: S) -> TimeScales:
         """How long the features of a shape take to relax."""
 
-    def tended(self, island: Island, ceiling: float, is_shown: bool = False) -> Island:
+    def tended(self, island: Island[S], ceiling: float, is_shown: bool = False) -> Island[S]:
         """Give the island new nodes if it needs them and its energy stays under `ceiling`.
 
         That may wait for a step, if this very shape `is_shown` to the user.
         """
 
-    def repaired(self, t: float, islands: list[Island]) -> tuple[list[Island], list[Event]]:
+    def repaired(self, t: float, islands: list[Island[S]]) -> tuple[list[Island[S]], list[Event]]:
         """Cut and join neighbours that are in contact. The others come back as the same objects."""

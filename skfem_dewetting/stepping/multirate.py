@@ -7,6 +7,7 @@ contact. No island waits for another or steps twice, and one at rest costs nothi
 
 import math
 from heapq import heapify, heappop, heapreplace
+from typing import Generic
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from .adaptive import AdaptiveScheme, collapse
 from .contacts import cut_back, overlapping, spans_of, widen
 from .film import Film
 from .island import Island
-from .model import StepFailure
+from .model import S, StepFailure
 from .schemes import HIGHEST_ORDER
 from .stalling import stalled
 
@@ -25,16 +26,16 @@ _CROWD, _LONGEST_TURN = 32, HIGHEST_ORDER - 1
 _MOST_TURNS = 2000  # of each island, in steps too short to move the film's clock
 
 
-class AdaptiveMarch:
+class AdaptiveMarch(Generic[S]):
     """Takes a film forward with the adaptive scheme."""
 
-    def __init__(self, scheme: AdaptiveScheme) -> None:
+    def __init__(self, scheme: AdaptiveScheme[S]) -> None:
         self.scheme = scheme
         # The spans that go with the last film's islands, which saves going through all of them.
-        self._spanned: tuple[tuple[Island, ...], Array] | None = None
+        self._spanned: tuple[tuple[Island[S], ...], Array] | None = None
         self._busy: list[int] = []  # the islands that are being stepped or repaired
 
-    def advance(self, film: Film, until: float) -> Film:
+    def advance(self, film: Film[S], until: float) -> Film[S]:
         """Go on for about one turn of each moving island, to a contact, or to the time `until`."""
         try:
             return self._advanced(film, until)
@@ -43,7 +44,7 @@ class AdaptiveMarch:
         after = self.advance(held, until)
         return after._replace(events=held.events + after.events, notes=held.notes + after.notes)
 
-    def _advanced(self, film: Film, until: float) -> Film:
+    def _advanced(self, film: Film[S], until: float) -> Film[S]:
         islands = list(film.islands)
         queue = [
             _place(island, k, film.t) for k, island in enumerate(islands) if not island.resting
@@ -78,7 +79,9 @@ class AdaptiveMarch:
                 heapreplace(queue, _place(islands[k], k, t))
         raise collapse(islands[queue[0][2]])
 
-    def _step(self, islands: list[Island], spans: Array, k: int, until: float, most: int) -> None:
+    def _step(
+        self, islands: list[Island[S]], spans: Array, k: int, until: float, most: int
+    ) -> None:
         """Let island `k` take `most` steps, or fewer to a contact, to rest or to `until`.
 
         If a new mesh is rough, it takes one more step before it is shown.
@@ -102,7 +105,7 @@ class AdaptiveMarch:
                 break
         islands[k] = island
 
-    def _film_at(self, t: float, islands: list[Island], spans: Array) -> Film:
+    def _film_at(self, t: float, islands: list[Island[S]], spans: Array) -> Film[S]:
         """The film at a time within the last turn of every moving island, its contacts repaired."""
         shape_before = self.scheme.shape_before
         shapes = [i.shape if i.resting else shape_before(i, i.t - t) for i in islands]
@@ -126,7 +129,7 @@ class AdaptiveMarch:
         repaired = any(id(island) not in untouched for island in after)
         return Film(t, tuple(shapes), tuple(islands), tuple(events), repaired)
 
-    def _energy_falls(self, before: Film, shown: Film) -> bool:
+    def _energy_falls(self, before: Film[S], shown: Film[S]) -> bool:
         """Whether a film between steps keeps the energy falling, up to it and on from it."""
         if shown.repaired or not self.scheme.model.solve.conservative:
             return True
@@ -135,14 +138,14 @@ class AdaptiveMarch:
         return later <= sum([shape.energy for shape in shown.shapes]) <= earlier
 
 
-def _place(island: Island, k: int, now: float) -> tuple[float, bool, int]:
+def _place(island: Island[S], k: int, now: float) -> tuple[float, bool, int]:
     """An island's place in the queue. A contact comes up twice: just before it, and on time."""
     if island.last_apart is None:
         return island.t, True, k
     return island.last_apart if island.last_apart > now else island.t, False, k
 
 
-def _spans(film: Film) -> Array:
+def _spans(film: Film[S]) -> Array:
     """The rectangle that each island covers from the film's time to its own."""
     now, later = spans_of(film.shapes), spans_of([island.shape for island in film.islands])
     return np.where([[0], [1], [0], [1]], np.maximum(now, later), np.minimum(now, later))

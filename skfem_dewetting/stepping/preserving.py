@@ -7,7 +7,7 @@ has the two of them, of first and second order, with their proofs.
 import numpy as np
 
 from ..numeric.kernels import Array
-from .model import Model, Shape, Solve, StepFailure
+from .model import Model, S, Solve, StepFailure
 from .schemes import zjb
 
 _ITERATIONS = 60
@@ -17,7 +17,7 @@ _MOST_PIECES = 10_000
 _REAL_CONTACT = 1e-3  # after a greater motion, as a share of the volume, it may be an overshoot
 
 
-def converged_step(solve: Solve, shape: Shape, dt: float, order: int = 1) -> Array | None:
+def converged_step(solve: Solve[S], shape: S, dt: float, order: int = 1) -> Array | None:
     """One step, or None if the iteration does not converge."""
     points = shape.points
     size = np.ptp(points[0]) + points[-1].max()
@@ -47,7 +47,7 @@ def converged_step(solve: Solve, shape: Shape, dt: float, order: int = 1) -> Arr
 
 
 def structure_preserving(
-    model: Model, shape: Shape, dt: float, volume: float | None, order: int = 1
+    model: Model[S], shape: S, dt: float, volume: float | None, order: int = 1
 ) -> Array:
     """Advance by `dt`, in shorter steps wherever the iteration fails or overshoots into a contact.
 
@@ -81,7 +81,7 @@ def structure_preserving(
     )
 
 
-def _mesh_relaxing_step(model: Model, shape: Shape, dt: float, order: int) -> Array | None:
+def _mesh_relaxing_step(model: Model[S], shape: S, dt: float, order: int) -> Array | None:
     """A ZJB step with its volume restored, if it is short and is seen to lower the energy.
 
     In steps too short to move the surface, it is the sliding of nodes on a rough mesh that keeps

@@ -7,13 +7,15 @@ short to move a node cannot pass for rest, nor can a rise in energy.
 import math
 
 from .island import Anchor, Island
-from .model import Model
+from .model import Model, S
 
 _WATCH = 0.25  # of the slowest relaxation time
 _FLIPPING = 1e-4  # a motion in one step, as a share of the volume, that is not rest
 
 
-def watched(island: Island, model: Model, close: float, long_step: float = math.inf) -> Island:
+def watched(
+    island: Island[S], model: Model[S], close: float, long_step: float = math.inf
+) -> Island[S]:
     """Put the island to rest if it has moved by less than the share `close` since its anchor.
 
     Two implicit steps of `long_step` relaxation times or more leave far less to do than they move,

@@ -3,12 +3,12 @@
 from collections.abc import Collection
 
 from .film import Event, Film
-from .model import StepFailure
+from .model import S, StepFailure
 
 _MOST = 0.1  # of the film's volume; with more left behind, the result would not be the film's
 
 
-def stalled(film: Film, stuck: Collection[int], failure: StepFailure) -> Film:
+def stalled(film: Film[S], stuck: Collection[int], failure: StepFailure) -> Film[S]:
     """The film with those islands held still, and an event and a note for each; or else fail."""
     islands, events, notes = list(film.islands), [], []
     for k in stuck:

@@ -22,8 +22,7 @@ from ..surfaces.geometry import surface as surfaces
 from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.surface import Surface, trusted_surface
-from ..surfaces.shape import Physics
-from ..surfaces.shape import Shape as SurfaceShape
+from ..surfaces.shape import Physics, Shape as SurfaceShape
 from . import curve_frames, surface_frames
 
 Record = dict[str, Any]

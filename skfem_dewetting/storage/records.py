@@ -13,6 +13,7 @@ from ..run.saving import Marks
 from ..run.settings import OWN_BACKEND, Settings
 from ..stepping.film import Event, Film
 from ..stepping.island import Anchor, Control, Island
+from ..stepping.model import Shape
 from .codecs import Codec, Packed, codec_of, film_from, substrate_arrays
 from .materials import describe_material, stored_material
 
@@ -54,7 +55,7 @@ def encode_checkpoint(checkpoint: Checkpoint, codec: Codec) -> Record:
     """A checkpoint, and the arrays of all the shapes that it names."""
     film, packed = checkpoint.film, Packed()
 
-    def island_record(island: Island, shown: Any) -> dict[str, Any]:
+    def island_record(island: Island[Shape], shown: Any) -> dict[str, Any]:
         record, anchor = codec.shape_record(island.shape, packed), island.anchor
         for points in (*island.earlier, *([anchor.points] if anchor else [])):
             packed.put("points", points)

@@ -1,7 +1,6 @@
 """Surfaces as a `run.kinds.Kind` of film."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -16,16 +15,15 @@ from ..stepping.model import Recipe
 from ..substrates.substrate import Substrate
 from . import equilibrium, sizing
 from .geometry.box import planes_of
-from .geometry.solids import check_apart, distance
+from .geometry.solids import check_apart, distance as distance
 from .geometry.surface import Surface, as_surfaces, level_of, mesh_of, trusted_surface
 from .geometry.validation import MAX_NODES
-from .geometry.views import particle, top, walls
+from .geometry.views import particle as particle, top as top, walls as walls
 from .model import SurfaceModel
 from .remeshing import Mesher, Resolution
 from .shape import Physics, Shape
 from .starting import first_film
 
-__all__ = ["distance", "particle", "top", "walls"]
 TOL = 3e-4
 _FLAT = 1e-14  # of the thickness; a continuous film with no more relief than this is at rest
 islands = as_surfaces
@@ -112,11 +110,11 @@ def least_energy(film: Sequence[Surface], material: Material) -> float:
     return equilibrium.least_energy(material, copies * sum(s.volume for s in film)) / copies
 
 
-def model(film: Sequence[Surface], recipe: Recipe, backend: Backend) -> Any:
+def model(film: Sequence[Surface], recipe: Recipe, backend: Backend) -> SurfaceModel:
     return SurfaceModel(physics_of(film, recipe.material), backend, _mesher(film, recipe))
 
 
-def start(film: Sequence[Surface], recipe: Recipe) -> Film:
+def start(film: Sequence[Surface], recipe: Recipe) -> Film[Shape]:
     shapes = _shapes(film, recipe)
     level, box = shapes[0], film[0].walls
     if box and not box.groove_angle and np.ptp(level.true[2]) <= _FLAT * level.thickness:

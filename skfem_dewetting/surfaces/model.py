@@ -45,6 +45,8 @@ class SurfaceModel:
             (width / math.pi) ** 4 / rate + drag,
         )
 
-    def repaired(self, t: float, islands: list[Island]) -> tuple[list[Island], list[Event]]:
+    def repaired(
+        self, t: float, islands: list[Island[Shape]]
+    ) -> tuple[list[Island[Shape]], list[Event]]:
         surgery = Surgery(t, self._physics, self._mesher)
         return surgery.repaired(islands), surgery.events

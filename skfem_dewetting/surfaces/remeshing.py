@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -93,14 +93,16 @@ class Mesher:
             shape = self._improved(shape, (), ceiling)[0]
         return shape
 
-    def tended(self, island: Island, ceiling: float, is_shown: bool = False) -> Island:
+    def tended(
+        self, island: Island[Shape], ceiling: float, is_shown: bool = False
+    ) -> Island[Shape]:
         """Edit the island's mesh if that is due, so that its energy stays under `ceiling`.
 
         The earlier surfaces ride along as displacements, so the scheme keeps its order.
         """
         if not self._remesh or island.steps < island.resolution.next_look + _INTERVAL * is_shown:
             return island
-        shape = cast(Shape, island.shape)
+        shape = island.shape
         fresh, earlier = self._improved(shape, island.earlier, ceiling)
         # An edge is only halved in a round, so a mesh that had to grow much is looked at again.
         wait = 1 if fresh.mesh.nodes > _BEHIND * shape.mesh.nodes else _INTERVAL

@@ -132,8 +132,8 @@ class Shape:
             self.points, self.mesh.triangles, self.mesh.walls, self._physics.substrate
         )
 
-    @staticmethod
-    def summary(shapes: Sequence["Shape"]) -> tuple[float, ...]:
+    @classmethod
+    def summary(cls, shapes: Sequence["Shape"]) -> tuple[float, ...]:
         x, cosines, lengths = np.hstack([shape._contacts for shape in shapes])
         if x.size:
             middle = (x.min() + x.max()) / 2

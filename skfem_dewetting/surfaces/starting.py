@@ -24,9 +24,9 @@ _CRUMPLED, _IRONED = 0.68, 0.95
 _PASSES, _SETTLED = 100, 0.02  # at most, and until no node moves by this share of the least size
 
 
-def first_film(shapes: Sequence[Shape], physics: Physics, mesher: Mesher) -> Film:
+def first_film(shapes: Sequence[Shape], physics: Physics, mesher: Mesher) -> Film[Shape]:
     """The film at t = 0. It shows the user's islands where it can, and steps from their meshes."""
-    shown, meshed, events, places = [], list[Island](), list[Event](), list[Array]()
+    shown, meshed, events, places = [], list[Island[Shape]](), list[Event](), list[Array]()
     failures = dict[int, StepFailure]()
     for given in shapes:
         surgery = Surgery(0.0, physics, mesher)

@@ -6,7 +6,6 @@ event if it changes the topology of the solid film: its pieces, or the holes thr
 
 import math
 from itertools import islice
-from typing import cast
 
 import numpy as np
 
@@ -39,7 +38,7 @@ class Surgery:
         self.events: list[Event] = []
         self.places: list[Array] = []  # of all mends, events or not
 
-    def repaired(self, islands: list[Island]) -> list[Island]:
+    def repaired(self, islands: list[Island[Shape]]) -> list[Island[Shape]]:
         """The islands with no contact left. Those that had none are the same objects."""
         islands = [
             new for i in islands for new in (self._mended([i]) if i.shape.contact() else [i])
@@ -64,8 +63,8 @@ class Surgery:
                 break
         return self._born(sheet, math.inf)
 
-    def _mended(self, group: list[Island]) -> list[Island]:
-        shapes = sorted((cast(Shape, island.shape) for island in group), key=lambda s: -s.volume)
+    def _mended(self, group: list[Island[Shape]]) -> list[Island[Shape]]:
+        shapes = sorted((island.shape for island in group), key=lambda s: -s.volume)
         sheet, large = joined([(s.points, s.mesh) for s in shapes]), shapes[0]
         if len(shapes) > 1 and _swallows(*shapes):
             self._record("merge", shapes[1].points)

@@ -51,5 +51,5 @@ class SweepTable:
         return [names, *([_cell(row[name]) for name in names] for row in self.rows)]
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     return "-" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)

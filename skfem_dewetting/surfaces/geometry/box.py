@@ -38,7 +38,7 @@ class Box:
         vars(self).update(x=_limits("x", x), y=_limits("y", y), groove_angle=angle)
 
 
-def _limits(name: str, given: Any) -> tuple[float, float]:
+def _limits(name: str, given: object) -> tuple[float, float]:
     if given is None:
         return -math.inf, math.inf
     pair = (
@@ -53,7 +53,7 @@ def _limits(name: str, given: Any) -> tuple[float, float]:
     return float(pair[0]), float(pair[1])
 
 
-def checked_walls(walls: Any) -> Box | None:
+def checked_walls(walls: object) -> Box | None:
     """A user's box, or None if it has no wall."""
     if not (walls is None or isinstance(walls, Box)):
         raise ValueError(f"walls must be a Box, such as Box(x=(0, 10)), not {walls!r:.60}")

@@ -36,41 +36,43 @@ class SurfaceMapping(Mapping):
         self._size = np.sqrt(np.linalg.det(gram))
         self._inverse = np.einsum("kjl,ilk->jik", np.linalg.inv(gram), self._jacobian)
 
-    def F(self, X: Array, tind: Any = None) -> Array:
+    def F(self, X: Array, tind: np.ndarray | None = None) -> Array:
         local = "ijk,jl->ikl" if X.ndim == 2 else "ijk,jkl->ikl"
         return (
             np.einsum(local, _some(self._jacobian, tind), X) + _some(self._origin, tind)[..., None]
         )
 
-    def invF(self, x: Array, tind: Any = None) -> Array:
+    def invF(self, x: Array, tind: np.ndarray | None = None) -> Array:
         offsets = x - _some(self._origin, tind)[..., None]
         return np.einsum("jik,ikl->jkl", _some(self._inverse, tind), offsets)
 
-    def DF(self, X: Array, tind: Any = None) -> Array:
+    def DF(self, X: Array, tind: np.ndarray | None = None) -> Array:
         return _at_each(_some(self._jacobian, tind), X)
 
-    def invDF(self, X: Array, tind: Any = None) -> Array:
+    def invDF(self, X: Array, tind: np.ndarray | None = None) -> Array:
         return _at_each(_some(self._inverse, tind), X)
 
-    def detDF(self, X: Array, tind: Any = None) -> Array:
+    def detDF(self, X: Array, tind: np.ndarray | None = None) -> Array:
         return _at_each(_some(self._size, tind), X)
 
-    def G(self, X: Array, find: Any = None) -> Array:
+    def G(self, X: Array, find: np.ndarray | None = None) -> Array:
         start, end = self.mesh.p[:, _some(self.mesh.facets, find)].swapaxes(0, 1)[..., None]
         return start + (end - start) * X[0]
 
-    def detDG(self, X: Array, find: Any = None) -> Array:
+    def detDG(self, X: Array, find: np.ndarray | None = None) -> Array:
         start, end = self.mesh.p[:, _some(self.mesh.facets, find)].swapaxes(0, 1)
         return _at_each(np.linalg.norm(end - start, axis=0), X)
 
-    def normals(self, X: Array, tind: Any, find: Any, t2f: Any) -> Array:
+    def normals(
+        self, X: Array, tind: np.ndarray | None, find: np.ndarray | None, t2f: Any
+    ) -> Array:
         local = np.argmax(t2f[:, tind] == find, axis=0)
         reference = np.array(self.mesh.refdom.normals)[local].T
         conormal = np.einsum("jik,jk->ik", self._inverse[..., tind], reference)
         return _at_each(conormal / np.linalg.norm(conormal, axis=0), X)
 
 
-def _some(values: Any, which: Any) -> Any:
+def _some(values: Any, which: np.ndarray | None) -> Any:
     return values if which is None else values[..., which]
 
 

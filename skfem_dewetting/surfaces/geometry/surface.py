@@ -74,7 +74,7 @@ class Surface(Pictured):
         substrate: float | None = None,
         walls: bool = False,
         height: float | None = None,
-        flatten: Any = None,
+        flatten: object = None,
     ) -> tuple[Surface, ...]:
         """The islands of a height map, such as an AFM image.
 

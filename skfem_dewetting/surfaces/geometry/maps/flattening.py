@@ -24,7 +24,7 @@ _MOST_BELOW = 1e-3  # of the points; with more, the level that was found may be 
 _BARE_ROWS = 0.2  # the least share of the rows that must lie in line to show a stripe
 
 
-def checked_faults(given: Any) -> frozenset[str] | None:
+def checked_faults(given: object) -> frozenset[str] | None:
     """The faults to remove, or None to remove those that are found."""
     if given is None or (isinstance(given, str) and given == "auto"):
         return None
