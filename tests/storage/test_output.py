@@ -2,12 +2,11 @@ import csv
 import json
 import shutil
 import subprocess
-from pathlib import Path
 
 import meshio
 import numpy as np
 import pytest
-from helpers import PAPER, at_angle, ellipse, shifted
+from helpers import PAPER, ROOT, at_angle, ellipse, shifted
 from PIL import Image
 
 import skfem_dewetting as sd
@@ -23,7 +22,7 @@ def result():
 def test_paraview_opens_a_moved_folder(result, tmp_path):
     result.write(tmp_path / "first")
     moved = (tmp_path / "first").rename(tmp_path / "a & <b> é")
-    probe = Path(__file__).with_name("paraview_probe.py")
+    probe = ROOT / "tests/paraview_probe.py"
     run = subprocess.run(
         ["pvpython", probe, moved / "run.pvd"], capture_output=True, text=True, check=True
     )

@@ -14,6 +14,7 @@ import pytest
 from helpers import (
     FIXED,
     PAPER,
+    ROOT,
     assert_area_kept_and_energy_falls,
     assert_backends_agree,
     assert_same_run,
@@ -266,7 +267,7 @@ def test_a_stored_run_keeps_its_ends_and_resumes_exactly(film, tmp_path):
 def test_paraview_sees_a_body_of_revolution(tmp_path):
     hemisphere = dome(200, radius=1)
     series = sd.simulate(hemisphere, at_angle(90), t_end=0.1, save_at=[0, 0.1]).write(tmp_path)
-    probe = Path(__file__).with_name("paraview_probe.py")
+    probe = ROOT / "tests/paraview_probe.py"
     printed = subprocess.check_output(["pvpython", probe, series], text=True)
     for frame in json.loads(printed.splitlines()[-1])["frames"]:
         assert frame["area"] == pytest.approx(2 * np.pi, rel=3e-3)

@@ -4,12 +4,11 @@ import json
 import shutil
 import subprocess
 from itertools import pairwise
-from pathlib import Path
 
 import meshio
 import numpy as np
 import pytest
-from helpers import PAPER, assert_area_kept_and_energy_falls, assert_same_run, at_angle
+from helpers import PAPER, ROOT, assert_area_kept_and_energy_falls, assert_same_run, at_angle
 from PIL import Image
 from solids import (
     FREE_LINE,
@@ -170,7 +169,7 @@ def test_one_command_takes_a_cuboid_to_its_cap_and_draws_it(folder, tmp_path):
 
 @pytest.mark.skipif(not shutil.which("pvpython"), reason="ParaView (python3-paraview) is absent")
 def test_paraview_sees_the_surface_its_fields_and_its_contact_lines(folder):
-    probe = Path(__file__).with_name("paraview_probe.py")
+    probe = ROOT / "tests/paraview_probe.py"
     printed = subprocess.check_output(["pvpython", probe, folder / "run.pvd"], text=True)
     seen, states = json.loads(printed.splitlines()[-1]), sd.load(folder).states
     assert {"curvature", "normal", "island"} <= set(seen["arrays"])
