@@ -35,7 +35,7 @@ class Scan:
         self.heights = measuring.image(after, self.axes, own)
         self.start = self.of(before, self.offset)
         self.relief = max(np.ptp(self.heights), np.ptp(self.start))
-        self._stride = 1 + max(self.heights.shape) // _ROUGH_POINTS[len(self.axes) - 1]
+        self._rough = _Rough(self)
 
     def of(self, film: Sequence[Curve | Surface], shift: Array) -> Array:
         """The image of a model's film on the same grid."""
@@ -44,27 +44,9 @@ class Scan:
 
     def roughly(self, film: Sequence[Curve | Surface]) -> tuple[float, Array, Array]:
         """On fewer points: the least mean square misfit, its shift, and the image with none."""
-        from scipy.fft import irfftn, next_fast_len, rfftn
-
-        some = (slice(None, None, self._stride),) * len(self.axes)
-        data, steps = self.heights[some], self._stride * self.steps
-        reach = np.array([int(_SHIFT * n) * self.may_shift for n in data.shape[::-1]])
-        parts = zip(self.axes, self.offset, steps, reach, data.shape[::-1], strict=True)
-        axes = [x[0] + by + step * np.arange(-k, n + k) for x, by, step, k, n in parts]
-        model = measuring.image(film, axes, self.walls)
-        wide, level = [next_fast_len(n, True) for n in model.shape], data.mean()
-        shifts = tuple(slice(2 * k + 1) for k in reach[::-1])
-        spectra = [
-            rfftn(a, wide)
-            for a in (model - level, (model - level) ** 2, data - level, 1 + 0 * data)
-        ]
-        costs = irfftn(spectra[1] * spectra[3].conj() - 2 * spectra[0] * spectra[2].conj(), wide)
-        costs = costs[shifts] / data.size + data.var()
-        # Of shifts that are as good, as along a stripe, the least is taken.
-        moves = np.indices(costs.shape)[::-1].reshape(len(reach), -1).T - reach
-        best = np.argmin(costs.ravel() + 1e-9 * self.relief**2 * np.sum(moves**2, axis=1))
-        middle = tuple(slice(k, k + n) for k, n in zip(reach[::-1], data.shape, strict=True))
-        return float(costs.flat[best]), self.offset + moves[best] * steps, model[middle]
+        model = measuring.image(film, self._rough.axes, self.walls)
+        cost, shift, image = self._rough.best(model)
+        return cost, self.offset + shift, image
 
     def seen(self, model: Array) -> np.ndarray:
         """The points that count: where either image has film, and neither has a cliff."""
@@ -77,6 +59,43 @@ class Scan:
                     is_cliff, [ends if k == axis else (0, 0) for k in range(model.ndim)]
                 )
         return is_seen
+
+
+class _Rough:
+    """Some of a scan's points, to be compared with an image at all shifts at once."""
+
+    def __init__(self, scan: Scan) -> None:
+        from scipy.fft import next_fast_len, rfftn
+
+        stride = 1 + max(scan.heights.shape) // _ROUGH_POINTS[len(scan.axes) - 1]
+        data, steps = (
+            scan.heights[(slice(None, None, stride),) * len(scan.axes)],
+            stride * scan.steps,
+        )
+        reach = np.array([int(_SHIFT * n) * scan.may_shift for n in data.shape[::-1]])
+        parts = zip(scan.axes, scan.offset, steps, reach, data.shape[::-1], strict=True)
+        self.axes = [x[0] + by + step * np.arange(-k, n + k) for x, by, step, k, n in parts]
+        self._wide = [next_fast_len(x.size, True) for x in self.axes[::-1]]
+        self._level, self._variance = data.mean(), data.var()
+        # The mean square misfit is a correlation of these with the image and with its square.
+        terms = rfftn([2 * (self._level - data), np.ones_like(data)], self._wide)
+        self._terms = terms.conj() / data.size
+        moves = np.indices(2 * reach[::-1] + 1).reshape(len(reach), -1)
+        self._places, moves = tuple(moves), moves[::-1].T - reach
+        self._shifts = moves * steps
+        # Of shifts that are as good, as along a stripe, the least is taken.
+        self._penalties = 1e-9 * scan.relief**2 * np.sum(moves**2, axis=1)
+        self._middle = tuple(slice(k, k + n) for k, n in zip(reach[::-1], data.shape, strict=True))
+
+    def best(self, model: Array) -> tuple[float, Array, Array]:
+        """For an image on `axes`: the least misfit, its shift, and the part with no shift."""
+        from scipy.fft import irfftn, rfftn
+
+        relief = model - self._level
+        spectrum = (rfftn(np.array([relief, relief**2]), self._wide) * self._terms).sum(axis=0)
+        costs = irfftn(spectrum, self._wide)[self._places] + self._variance
+        best = np.argmin(costs + self._penalties)
+        return float(costs[best]), self._shifts[best], model[self._middle]
 
 
 def noise_of(values: Array, where: np.ndarray) -> float:

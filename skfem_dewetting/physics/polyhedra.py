@@ -9,20 +9,25 @@ first term is a norm of linear functions, and so convex. The second gives the ed
 """
 
 import math
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..messages.checks import finite
-from ..numeric.kernels import Array, greater, kernel
+from ..numeric.kernels import Array, greater, summing_kernel
+from ..numeric.threads import most_threads, share
 from .directions import face_of, on_cube
 
 SMOOTHING = 0.02  # r by default, over the least γ
 _SHARPNESS = 6.0  # p times r: a facet then bulges by about a quarter of the radius of its edges
+_BITS = 11  # of p, at the least smoothing
 _ROUNDS = 30  # of moving the planes until γ is the given one on each
 _NEGLIGIBLE = 20.0  # a term that is e to this power smaller than the greatest is left out
 _CELLS = 16  # along a face of the cube; each has a list of the corners that count in it
+_LANES = 4  # those lists are filled up with zeros to whole vectors of the processor
+_PER_TASK = 1000  # normals; fewer are looked up before a thread would wake
 _SAME = 9  # decimals in which two corners are one
 
 
@@ -66,8 +71,8 @@ class Polyhedron(NamedTuple):
 class Rounded(NamedTuple):
     """The smooth γ of a polyhedron."""
 
-    corners: Array  # a row for each that counts in a cell, times the p-th root of its share
-    starts: np.ndarray  # of each cell's rows
+    corners: Array  # a column for each that counts in a cell, times the p-th root of its share
+    starts: np.ndarray  # of each cell's columns
     power: int
     radius: float
 
@@ -85,7 +90,10 @@ class Rounded(NamedTuple):
 
     def look_up(self, points: Array) -> Array:
         """The rows that `sphere.look_up` gives."""
-        return _look_up(*self, np.ascontiguousarray(points))
+        points, values = np.ascontiguousarray(points), np.full((6, points.shape[1]), np.nan)
+        runs = pairwise([*range(0, points.shape[1], _PER_TASK), points.shape[1]])
+        share(lambda run: _look_up(*self, points, *run, values), list(runs), most_threads())
+        return values
 
     def gamma(self, normal: ArrayLike) -> Array:
         """γ alone, for normals shaped (3, …)."""
@@ -103,38 +111,44 @@ def _by_cell(corners: Array, least: float) -> tuple[Array, np.ndarray]:
         at = np.s_[:, i : i + _CELLS, j : j + _CELLS]
         counts |= reaches[at] > least * np.sum(nodes[at] * furthest, axis=-1, keepdims=True)
     cells, members = np.nonzero(counts.reshape(-1, len(corners)))
-    return corners[members], np.searchsorted(cells, np.arange(6 * _CELLS**2 + 1))
+    sizes = np.bincount(cells)
+    rows = np.insert(corners[members], np.repeat(np.cumsum(sizes), -sizes % _LANES), 0.0, axis=0)
+    return rows.T.copy(), np.append(0, np.cumsum(sizes + -sizes % _LANES))
 
 
-@kernel
-def _look_up(corners: Array, starts: np.ndarray, power: int, radius: float, points: Array) -> Array:
-    values = np.full((6, points.shape[1]), np.nan)
-    reach, term, square = np.empty((3, (starts[1:] - starts[:-1]).max()))
-    for k in range(points.shape[1]):
+@summing_kernel
+def _look_up(
+    corners: Array,
+    starts: np.ndarray,
+    power: int,
+    radius: float,
+    points: Array,
+    start: int,
+    stop: int,
+    values: Array,
+) -> None:
+    xs, ys, zs = corners[0], corners[1], corners[2]
+    for k in range(start, stop):
         x, y, z = points[0, k], points[1, k], points[2, k]
         face, i, j, _, _ = face_of((x, y, z), _CELLS)
         if face < 0:
             continue
         cell = (face * _CELLS + i) * _CELLS + j
-        own, most = corners[starts[cell] : starts[cell + 1]], 0.0
-        for v in range(len(own)):
-            reach[v] = own[v, 0] * x + own[v, 1] * y + own[v, 2] * z
-            most = greater(most, reach[v])
-        inverse, left, least = 1 / most, power - 2, 1 - 2 * _NEGLIGIBLE / power
-        for v in range(len(own)):
-            reach[v] *= inverse
-            term[v], square[v] = 1.0, reach[v] if reach[v] > greater(least, 0.0) else 0.0
-        while left:  # the power p − 2 by squaring, for all corners at once
-            for v in range(len(own) * (left & 1)):
-                term[v] *= square[v]
-            for v in range(len(own)):
-                square[v] *= square[v]
-            left >>= 1
+        first, last, most = np.uint64(starts[cell]), np.uint64(starts[cell + 1]), 0.0
+        for v in range(first, last):
+            most = greater(most, xs[v] * x + ys[v] * y + zs[v] * z)
+        inverse, least, left = 1 / most, greater(1 - 2 * _NEGLIGIBLE / power, 0.0), power - 2
         total = gx = gy = gz = xx = xy = xz = yy = yz = zz = 0.0
-        for v in range(len(own)):
-            a, b, c, t = own[v, 0], own[v, 1], own[v, 2], reach[v]
-            ta, tb, tc = term[v] * a, term[v] * b, term[v] * c
-            total, gx, gy, gz = total + term[v] * t * t, gx + ta * t, gy + tb * t, gz + tc * t
+        for v in range(first, last):
+            a, b, c = xs[v], ys[v], zs[v]
+            t = (a * x + b * y + c * z) * inverse
+            square = t if t > least else 0.0
+            term = 1.0
+            for bit in range(_BITS):  # the power p − 2 by squaring, kept clear of underflow
+                term *= square if left >> bit & 1 else 1.0
+                square = greater(square * square, 1e-100)
+            ta, tb, tc = term * a, term * b, term * c
+            total, gx, gy, gz = total + term * t * t, gx + ta * t, gy + tb * t, gz + tc * t
             xx, xy, xz, yy, yz, zz = (
                 xx + ta * a, xy + ta * b, xz + ta * c, yy + tb * b, yz + tb * c, zz + tc * c
             )  # fmt: skip
@@ -156,4 +170,3 @@ def _look_up(corners: Array, starts: np.ndarray, power: int, radius: float, poin
         values[3, k] = root * gz + round_ * z
         values[4, k] = scale * (trace - spread) / 2 + radius
         values[5, k] = scale * (trace + spread) / 2 + radius
-    return values

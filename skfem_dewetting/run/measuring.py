@@ -71,7 +71,9 @@ def grid_over(
 
 
 def image(film: Sequence[Curve | Surface], axes: Sequence[Array], walls: Array) -> Array:
-    """The top of a film above its substrate, on any grid. Past a wall it is the mirror image."""
+    """The top of a film above its substrate, on rising axes. Past a wall it is the mirror image."""
+    if all(low <= x[0] and x[-1] <= high for x, (low, high) in zip(axes, walls, strict=True)):
+        return kind_of(film).top(film, axes)
     folded = [
         np.unique(_folded(x, *pair), return_inverse=True)
         for x, pair in zip(axes, walls, strict=True)

@@ -1,17 +1,13 @@
 """Solving a system, on as many threads as pay. The result does not depend on their number."""
 
 import heapq
-import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache, partial
+from functools import partial
 from itertools import groupby, pairwise
-from typing import Any
 
-import numba
 import numpy as np
 
 from ...numeric.kernels import Array
+from ...numeric.threads import most_threads, share
 from .analysis import WIDEST, analyse, work_by_panel
 from .factor import Factors, System, factorise, scratch, substitute
 
@@ -46,7 +42,7 @@ class Plan:
         work = work_by_panel(pattern)
         self.operations = float(work.sum())
         self._work = work = work + _WORK_PER_NODE * np.diff(pattern.first)
-        most = threads or numba.config.NUMBA_NUM_THREADS  # which follows the affinity
+        most = threads or most_threads()
         self._threads = int(min(max(work.sum() // _WORK_PER_THREAD, 1), most))
         self._subtrees = [(0, work.size)]
         self._top: list[int] = []
@@ -63,22 +59,22 @@ class Plan:
             factorise(pattern, system, factors, task, sources, *scratch(pattern))
 
         count = self._work.size
-        _share(partial(do, sources=(0, count)), [(*s, 0, 0) for s in self._subtrees], threads)
+        share(partial(do, sources=(0, count)), [(*s, 0, 0) for s in self._subtrees], threads)
         for _, run in groupby(enumerate(self._top), lambda pair: pair[1] - pair[0]):
             # The panels of a separator gather from all before it at once, and then from each other.
             panels = [panel for _, panel in run]
             earlier, own = (0, panels[0]), (panels[0], count)
-            _share(partial(do, sources=earlier), [(k, k + 1, 0, 1) for k in panels], threads)
+            share(partial(do, sources=earlier), [(k, k + 1, 0, 1) for k in panels], threads)
             for k in panels:
                 height = pattern.rows_from[k + 1] - pattern.rows_from[k]
                 work = 128 * WIDEST**2 * (k - panels[0]) * height
                 parts = threads if work > _WORK_PER_SHARED_PANEL else 0
                 shares = [(k, k + 1, part, parts) for part in range(parts)]
-                _share(partial(do, sources=own), shares, threads)
+                share(partial(do, sources=own), shares, threads)
                 do((k, k + 1, parts, parts), own)
         for panel in reversed(self._top):
             substitute(pattern, factors, panel, panel + 1)
-        _share(lambda subtree: substitute(pattern, factors, *subtree), self._subtrees, threads)
+        share(lambda subtree: substitute(pattern, factors, *subtree), self._subtrees, threads)
         return factors.unknowns.reshape(-1, 4).take(self.place, axis=0)
 
     def _divided(self) -> tuple[list[tuple[int, int]], list[int]]:
@@ -103,26 +99,3 @@ class Plan:
             if max(loads) < least:
                 least, best = max(loads), (subtrees, sorted(top))
         return best
-
-
-def _share(function: Callable[[Any], None], tasks: Sequence[Any], threads: int) -> None:
-    """Let this thread and some others each take the next task, until none is left."""
-    queue = iter(tasks)
-
-    def work() -> None:
-        for task in queue:
-            function(task)
-
-    helpers = [_pool(os.getpid()).submit(work) for _ in range(min(threads, len(tasks)) - 1)]
-    try:
-        work()
-    finally:  # even after Ctrl-C, none may go on writing
-        for helper in helpers:
-            if not helper.cancel():
-                helper.result()
-
-
-@cache
-def _pool(_process: int) -> ThreadPoolExecutor:
-    """One for each process, since a fork inherits no threads."""
-    return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS)

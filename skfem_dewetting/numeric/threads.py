@@ -1,0 +1,39 @@
+"""Sharing kernels out among threads."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+import numba
+
+_Task = TypeVar("_Task")
+
+
+def most_threads() -> int:
+    """As NUMBA_NUM_THREADS says, or else as the process has cores."""
+    return int(numba.config.NUMBA_NUM_THREADS)
+
+
+def share(function: Callable[[_Task], None], tasks: Sequence[_Task], threads: int) -> None:
+    """Let this thread and some others each take the next task, until none is left."""
+    queue = iter(tasks)
+
+    def work() -> None:
+        for task in queue:
+            function(task)
+
+    helpers = [_pool(os.getpid()).submit(work) for _ in range(min(threads, len(tasks)) - 1)]
+    try:
+        work()
+    finally:  # even after Ctrl-C, none may go on writing
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+
+
+@cache
+def _pool(_process: int) -> ThreadPoolExecutor:
+    """One for each process, since a fork inherits no threads."""
+    return ThreadPoolExecutor(most_threads())
