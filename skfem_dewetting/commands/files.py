@@ -124,4 +124,4 @@ def fit_command(options: argparse.Namespace) -> int:
     found = fit(settings.film, after, settings.material, t=t, vary=options.vary, tol=settings.tol)
     print(found)
     _save(figure_of(found, False), options.output, f"{options.file.stem}_fit", options.overwrite)
-    return RUN_FAILED if found.doubts else 0
+    return RUN_FAILED if found.caveats else 0

@@ -16,7 +16,7 @@ from .shape import shapes_of
 _MOST_WORK = 5e9
 # A mesh cannot resolve a film if a segment is longer than this many mean thicknesses, or if its
 # chords and corners leave this share of the area in doubt.
-_LONGEST, _DOUBT = 1.5, 0.04
+_LONGEST, _MESH_ERROR = 1.5, 0.04
 _MARGIN = 4  # the mesh that is advised is this many times finer than the coarsest allowed
 
 
@@ -93,7 +93,7 @@ def coarseness_warning(film: Sequence[Curve]) -> str | None:
     curve = film[worst]
     # Resampling evens out the segments, so it is their mean that must shrink.
     even = curve.length**2 / curve.area / _LONGEST
-    needed = _MARGIN * max(even, curve.n * math.sqrt(_doubt(curve) / _DOUBT))
+    needed = _MARGIN * max(even, curve.n * math.sqrt(_mesh_error(curve) / _MESH_ERROR))
     digit = 10 ** (len(str(int(needed))) - 1)
     where = "the film" if len(film) == 1 else f"island {worst}"
     return (
@@ -106,9 +106,9 @@ def coarseness_warning(film: Sequence[Curve]) -> str | None:
 def _excess(curve: Curve) -> float:
     """How many times too long the segments are."""
     longest = polyline.lengths(curve.points).max() / (_LONGEST * curve.area / curve.length)
-    return max(longest, math.sqrt(_doubt(curve) / _DOUBT))
+    return max(longest, math.sqrt(_mesh_error(curve) / _MESH_ERROR))
 
 
-def _doubt(curve: Curve) -> float:
+def _mesh_error(curve: Curve) -> float:
     """The share of the area between the chords and arcs through their ends."""
     return polyline.chord_gaps(curve.points) / curve.area

@@ -38,7 +38,7 @@ def check(film: Sequence[Curve], recipe: Recipe) -> None:
         check_affordable(film, recipe.material, recipe.tol)
 
 
-def doubts(film: Sequence[Curve], recipe: Recipe) -> list[str]:
+def caveats(film: Sequence[Curve], recipe: Recipe) -> list[str]:
     found = []
     if is_strong(recipe.material) and not recipe.material.willmore_length:
         length = max(map(thickness, film)) / 10

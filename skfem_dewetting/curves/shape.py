@@ -135,7 +135,7 @@ class Shape(NamedTuple):
     def motion(self, before: Array, after: Array) -> float:
         return swept_share(before, after, self.measures.length, self.bulk)
 
-    def doubt(self) -> float:
+    def mesh_error(self) -> float:
         return polyline.chord_gaps(self.true) / self.bulk
 
     def public(self) -> Curve:

@@ -46,7 +46,7 @@ class Fit:
         The root mean square of the heights that are left, and their scatter from point to point.
     shift : tuple of float
         How far the second scan lies from the first, along each axis.
-    doubts : tuple of str
+    caveats : tuple of str
         Why the values are not to be taken as they stand, if that is so. Each is also a warning.
     """
 
@@ -54,7 +54,7 @@ class Fit:
         self._settings, self._scan, self._match = settings, scan, match
         self.material: Material = settings.material
         self.intervals: dict[str, tuple[float, float]] = found["intervals"]
-        self.doubts: tuple[str, ...] = found["doubts"]
+        self.caveats: tuple[str, ...] = found["caveats"]
         self.misfit, self.noise = match.misfit, noise(match)
         self.shift = tuple((0 - match.shift).tolist())
 
@@ -75,13 +75,13 @@ class Fit:
 
     def __repr__(self) -> str:
         lines = [*described(self), f"misfit {self.misfit:.3g}, noise {self.noise:.3g}"]
-        return "\n".join([*lines, *self.doubts])
+        return "\n".join([*lines, *self.caveats])
 
 
 def figure_of(found: Fit, managed: bool) -> Figure:
     """The picture of `Fit.plot`, on a figure that pyplot may or may not manage."""
     scan, match = found._scan, found._match
-    title = "; ".join(described(found)) + "\n(with doubts: see the warning)" * bool(found.doubts)
+    title = "; ".join(described(found)) + "\n(with caveats: see the warning)" * bool(found.caveats)
     return fit_figure(scan.axes, scan.heights, match.model, match.seen, title, managed)
 
 
@@ -170,50 +170,50 @@ def fit(
         match, error = matched(None)
     # The first scan's noise goes into the run, and counts about as much again as the second's.
     doubled = 1 + min((noise_of(scan.start, scan.start > 0) / (noise(match) or math.inf)) ** 2, 1)
-    intervals, doubts, factor = {}, list[str](), 1.0
+    intervals, caveats, factor = {}, list[str](), 1.0
     if "diffusivity" in names:
         scatter = covariance(match.slopes, match.weights)[0, 0] * variance(match)
         half = math.hypot(
             _Z * math.sqrt(doubled * (scatter + (drift * spread) ** 2)), _TIME_ERROR * settings.tol
         )
-        factor, low, high = _factors(match, half, t, doubts)
+        factor, low, high = _factors(match, half, t, caveats)
         unit = 1.0 if callable(material.diffusivity) else material.diffusivity
         intervals["diffusivity"] = unit * low, unit * high
     if "young_angle" in names:
         half = math.hypot(_Z * math.sqrt(doubled) * spread, _ANGLE_ERROR * settings.tol)
         intervals["young_angle"] = (0.0, math.pi)
         if angle is None or half > 1:
-            doubts.append("the data do not show Young's angle, since no contact has felt it")
+            caveats.append("the data do not show Young's angle, since no contact has felt it")
         else:
             intervals["young_angle"] = max(angle - half, 0.0), min(angle + half, math.pi)
     if match.misfit > _FAR * math.hypot(noise(match), error):
-        doubts.append(
+        caveats.append(
             f"the model does not describe the data: the misfit is {match.misfit:.3g}, and "
             f"the noise only {noise(match):.3g}; check Young's angle, the anisotropy, the units "
             "and the film before, and do not trust the values"
         )
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=2)
+    for caveat in caveats:
+        warnings.warn(caveat, stacklevel=2)
     fitted = settings.changed(material=changed(material, factor, angle), t_end=t)
-    return Fit(fitted, scan, match, intervals=intervals, doubts=tuple(doubts))
+    return Fit(fitted, scan, match, intervals=intervals, caveats=tuple(caveats))
 
 
-def _factors(match: Match, half: float, t: float, doubts: list[str]) -> tuple[float, float, float]:
+def _factors(match: Match, half: float, t: float, caveats: list[str]) -> tuple[float, float, float]:
     """The factor on the diffusivity, and its interval."""
     low, high = (limit / t for limit in match.limits)
     if not low and high == math.inf:
-        doubts.append(
+        caveats.append(
             "the film was at rest before the anneal, so it says nothing of the diffusivity"
         )
         return 1.0, low, high
     if high == math.inf:
-        doubts.append(
+        caveats.append(
             "the film has come to rest, so the data give only a lower bound on the diffusivity; "
             "anneal for a shorter time"
         )
         return low, low, high
     if not low:
-        doubts.append(
+        caveats.append(
             "the film has not moved by more than the noise, so the data give only an upper bound "
             "on the diffusivity; anneal for longer"
         )

@@ -37,7 +37,7 @@ class Kind(Protocol[P, S]):
     def features(self, film: Sequence[P], material: Material) -> set[str]:
         """What a backend must solve for."""
 
-    def doubts(self, film: Sequence[P], recipe: Recipe) -> list[str]:
+    def caveats(self, film: Sequence[P], recipe: Recipe) -> list[str]:
         """Say what may not be meant."""
 
     def thickness(self, island: P) -> float:

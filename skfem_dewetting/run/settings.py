@@ -105,7 +105,7 @@ class Settings:
 
     def warn(self) -> None:
         """Warn, at the caller of a public function, of physics or a mesh that may not be meant."""
-        for message in self.kind.doubts(self.film, self.recipe):
+        for message in self.kind.caveats(self.film, self.recipe):
             warnings.warn(message, stacklevel=3)
         thickness = max(map(self.kind.thickness, self.film))
         number = self.material.mobility * thickness**3 / relaxation_rate(self.material)

@@ -23,7 +23,7 @@ _MOST_GROWTH = (0, 0, 2.0, 1.7, 1.5)  # of a step, by order; BDF is unstable und
 _LEAST_FACTOR, _MOST_FACTOR = 0.1, 0.8  # what is left of a step that is too inaccurate
 _RETREAT = 0.5  # what is left of one that is accurate, but breaks a guarantee
 _LEAP = 4.0  # the growth of a step that looks past the error of the mesh
-_DOUBTS = 10.0  # the most by which a state of rest is off, in units of `Shape.doubt`
+_MESH_ERRORS = 10.0  # the most by which a state of rest is off, in units of `Shape.mesh_error`
 _TRIES = 40  # enough to shorten a step by twelve digits or more
 _STALLED = 0.6  # a chain whose differences shrink by less than this has stopped converging
 _RUNGS = 16  # steps are powers of 2^(1/16), so that rounding cannot tell twin islands apart
@@ -123,20 +123,20 @@ class AdaptiveScheme(Generic[S]):
     def _leap(self, island: Island[S], dt: float, until: float) -> Island[S] | None:
         """Get past a rise in energy that is only the error of the mesh, in one long step.
 
-        Within its `doubt` of a state of rest, a shape may drift uphill. Then either a longer step
+        Within its `mesh_error` of a state of rest, a shape may drift uphill. Then either a longer step
         goes downhill again, or the shape stays as it is.
         """
         shape, longest, alone = island.shape, until - island.t, island.restarted()
-        doubt = _DOUBTS * max(self.tol, shape.doubt())
+        allowed = _MESH_ERRORS * max(self.tol, shape.mesh_error())
         enough = min(longest, _LONG_STEP * self.model.time_scales(shape).slowest)
         while True:
             chain, (error,) = self._chain(alone, dt := min(_LEAP * dt, enough), 1)
-            if not error <= doubt:
+            if not error <= allowed:
                 return None
             after = self._admitted(island, chain[-1].copy())
             if after or dt == enough:
                 break
-        if after is None and shape.motion(shape.points, chain[-1]) > doubt:
+        if after is None and shape.motion(shape.points, chain[-1]) > allowed:
             return None
         t = until if dt == longest else island.t + dt
         leapt = alone.stepped(after or shape, dt, t, _MEMORY, Control(self._rung(dt)))

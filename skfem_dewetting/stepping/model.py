@@ -86,7 +86,7 @@ class Shape(Protocol):
     def motion(self, before: Array, after: Array) -> float:
         """The normal motion between two sets of nodes near these, as a share of the volume."""
 
-    def doubt(self) -> float:
+    def mesh_error(self) -> float:
         """The share of the volume by which the mesh may miss the smooth surface."""
 
     def public(self) -> Any:

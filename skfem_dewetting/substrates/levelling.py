@@ -37,7 +37,7 @@ class Baseline(NamedTuple):
         """Its height at positions shaped (axes, m)."""
         return self.coefficients[0] + self.coefficients[1:] @ places
 
-    def doubts(self, point_noise: float, film: float) -> list[str]:
+    def caveats(self, point_noise: float, film: float) -> list[str]:
         """A note, if the bare points stray from it by much of the film's height."""
         if self.noise <= max(3 * point_noise, _BOWED * film):
             return []
@@ -47,7 +47,7 @@ class Baseline(NamedTuple):
         ]
 
 
-def doubts_of_level(kept: float, whole: float, size: str) -> list[str]:
+def caveats_of_level(kept: float, whole: float, size: str) -> list[str]:
     """A note, if a user's level keeps much less or more of a film than its own substrate would."""
     lost = 1 - kept / whole if whole else 0.0
     if abs(lost) <= NOTABLE:

@@ -68,7 +68,7 @@ def check_material(material: Material) -> None:
         raise ValueError("the Willmore term is for curves; set willmore_length=0")
 
 
-def doubts(film: Sequence[Surface], recipe: Recipe) -> list[str]:
+def caveats(film: Sequence[Surface], recipe: Recipe) -> list[str]:
     found = []
     if is_strong(recipe.material):
         found.append(

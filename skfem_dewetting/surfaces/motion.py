@@ -12,7 +12,7 @@ from .geometry.mesh import Mesh
 # of a wide film would hide what happens at its edges.
 REACH = 3.0
 # A node counts by the volume that it sweeps over a square of this many thicknesses. Else the edge
-# of a foil, where errors heal, would set the step.
+# of a thin sheet, where errors heal, would set the step.
 _PATCH = 0.5
 # They heal soonest on a rim. Where the normal's upward part is under the first number, the
 # square's area is the second times as large.

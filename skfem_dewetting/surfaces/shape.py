@@ -123,7 +123,7 @@ class Shape:
     def _least_area(self) -> float:
         return least_area(self.points, self.mesh, self.thickness)
 
-    def doubt(self) -> float:
+    def mesh_error(self) -> float:
         """None: the normal forces are the exact gradient of the energy, on any mesh."""
         return 0.0
 

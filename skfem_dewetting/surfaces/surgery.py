@@ -153,6 +153,6 @@ def _swallows(large: Shape, small: Shape) -> bool:
 
 def _failure(place: Array) -> StepFailure:
     return StepFailure(
-        f"the contact at x = {place[0]:.6g}, y = {place[1]:.6g} could not be mended, since the "
+        f"the contact at x = {place[0]:.6g}, y = {place[1]:.6g} could not be repaired, since the "
         "mesh is too coarse there; use a smaller tol"
     )

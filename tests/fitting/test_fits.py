@@ -27,7 +27,7 @@ def test_an_exact_solution_gives_its_diffusivity(case):
     found = case(0)
     assert found.material.diffusivity == pytest.approx(TRUE, rel=0.02)
     assert found.material.mobility == pytest.approx(100 * found.material.diffusivity)
-    assert not found.doubts and found.misfit == pytest.approx(found.noise, rel=0.15)
+    assert not found.caveats and found.misfit == pytest.approx(found.noise, rel=0.15)
 
 
 def test_the_interval_holds_the_truth_and_is_no_wider_than_it_must_be():
@@ -52,7 +52,7 @@ def test_a_round_film_in_metres_from_any_guess(guess):
         film, at_angle(70, diffusivity=rate, mobility=1e25 * rate), t_end=60, tol=1e-6
     )
     found = sd.fit(film, after.final, at_angle(70, diffusivity=guess, mobility=1e25 * guess), t=60)
-    assert found.material.diffusivity / rate == pytest.approx(1, abs=0.01) and not found.doubts
+    assert found.material.diffusivity / rate == pytest.approx(1, abs=0.01) and not found.caveats
     assert sd.manifold_distance(found.result.final.curve, after.final.curve) < 1e-3 * film.volume
 
 
@@ -91,7 +91,7 @@ def test_a_wrong_model_is_called_so():
     film = sd.shapes.rectangle(20, 1)
     crystal = at_angle(120, surface_energy=sd.energies.Faceted(4, 0.05))
     with pytest.warns(UserWarning, match="does not describe the data"):
-        assert sd.fit(film, sd.simulate(film, crystal, t_end=5).final, at_angle(120), t=5).doubts
+        assert sd.fit(film, sd.simulate(film, crystal, t_end=5).final, at_angle(120), t=5).caveats
 
 
 def test_a_continuous_film_does_not_show_the_angle():

@@ -11,7 +11,7 @@ from ...physics.walls import Wall
 from ...substrates.levelling import (
     NOTABLE,
     Baseline,
-    doubts_of_level,
+    caveats_of_level,
     find_substrate,
     jitter,
     without_noise,
@@ -37,7 +37,7 @@ def islands_of(
         whole = sum(
             island.area for island in _cut(chain, _substrate_of(chain, unit, []), walls, [])
         )
-        notes += doubts_of_level(sum(island.area for island in islands), whole, "area")
+        notes += caveats_of_level(sum(island.area for island in islands), whole, "area")
     return islands, substrate
 
 
@@ -89,7 +89,7 @@ def _described(substrate: Baseline, chain: Chain, point_noise: float, unit: str)
         f"levelled the scan by a line through its bare parts, from {left:.4g} to {right:.4g}{unit}"
         f", with a noise of {substrate.noise:.2g}{unit}"
     ]
-    return notes + substrate.doubts(point_noise, (y - substrate.under(x[None])).max())
+    return notes + substrate.caveats(point_noise, (y - substrate.under(x[None])).max())
 
 
 def _cut(chain: Chain, substrate: Baseline, walls: bool, notes: list[str]) -> list[Curve]:

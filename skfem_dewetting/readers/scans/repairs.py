@@ -77,13 +77,13 @@ def unsorted(chain: Chain, level: float, notes: list[str]) -> Chain:
         if order[-1] == grounded[1] and shorter and np.abs(polyline.turning(points)).max() < 2:
             notes.append("the points were sorted by x, and were put in order along the surface")
             return chain.take(order)
-    doubt = (
+    caveat = (
         f"the heights zigzag from {chain.place(int(np.argmax(reversals)))}, as when an overhang "
         "is sorted by x; if so, save the points in their order along the surface"
     )
     if min(y[0], y[-1]) > y.min() + _ZIGZAG * np.ptp(y):
-        raise ValueError(doubt)
-    notes.append(doubt)
+        raise ValueError(caveat)
+    notes.append(caveat)
     return chain
 
 

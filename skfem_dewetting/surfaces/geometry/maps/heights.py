@@ -14,7 +14,7 @@ from ....substrates.levelling import (
     JOINED,
     NOTABLE,
     Baseline,
-    doubts_of_level,
+    caveats_of_level,
     find_substrate,
     jitter,
     no_data,
@@ -88,7 +88,7 @@ def levelled(found: HeightMap, how: Levelling, notes: list[str]) -> HeightMap:
         return HeightMap(heights - level, steps)
     with suppress(ValueError):
         whole = _above_substrate(heights, plain, how, []).clip(0).sum()
-        notes += doubts_of_level((heights - level).clip(0).sum(), whole, "volume")
+        notes += caveats_of_level((heights - level).clip(0).sum(), whole, "volume")
     return HeightMap(heights - level, steps)
 
 
@@ -147,7 +147,7 @@ def _above_substrate(
             "levelled the map by a plane through its bare parts, with a noise of "
             f"{substrate.noise:.2g}{unit}"
         )
-        notes += substrate.doubts(noise, above.max())
+        notes += substrate.caveats(noise, above.max())
         return _without_noise(above, substrate.noise)
     if not is_flat:
         raise ValueError(
