@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint paper benchmarks
+.PHONY: demo test lint docs paper benchmarks
 
 # The paper's semi-ellipse, as a ParaView series and a picture in out/demo
 demo: .venv/.product
@@ -14,6 +14,10 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The manual as a site, in out/site
+docs: .venv/.dev
+	$(BIN)/mkdocs build --strict
 
 # Every numerical result of the paper, in out/paper
 paper: .venv/.product

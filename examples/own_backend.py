@@ -1,5 +1,8 @@
 """A backend that adds a term: material lands on the film from above while it dewets."""
 
+from pathlib import Path
+
+import matplotlib.pyplot as plt
 import numpy as np
 from skfem import LinearForm
 
@@ -35,3 +38,11 @@ landed = 0.5 * np.sum(np.diff(t) * (width[1:] + width[:-1]) / 2)
 gained = result.final.area - film.area
 np.testing.assert_allclose(gained, landed, rtol=2e-3)
 print(f"Gained an area of {gained:.4f}; the flux brought {landed:.4f}.")
+
+figure, axes = plt.subplots(figsize=(6, 2.2), layout="constrained")
+for state in (result.states[0], result.final):
+    axes.plot(*state.curve.points, label=f"$t$ = {state.t:g}")
+axes.set(aspect="equal", xlabel="$x$", ylabel="$y$", ylim=(0, None))
+axes.legend(frameon=False, loc="lower center")
+Path("out").mkdir(exist_ok=True)
+figure.savefig("out/own_backend.png", dpi=90)

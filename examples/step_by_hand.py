@@ -1,5 +1,8 @@
 """One ZJB step, written from the public forms with nothing but scikit-fem."""
 
+from pathlib import Path
+
+import matplotlib.pyplot as plt
 import numpy as np
 from scipy.sparse import bmat
 from skfem import Basis, ElementLineP1, MeshLine, condense, solve
@@ -33,3 +36,11 @@ material = sd.Material(sigma=sigma, mobility=mobility)
 library = sd.simulate(sd.Curve.from_mesh(mesh, x, y), material, scheme="zjb", dt=dt, t_end=dt)
 np.testing.assert_allclose([new_x, new_y], library.final.curve.points, atol=1e-10)
 print(f"The contact points moved to ±{new_x[-1]:.6f}, as in the library's own step.")
+
+figure, axes = plt.subplots(figsize=(6, 2.2), layout="constrained")
+axes.plot(x, y, color="grey", label="before")
+axes.plot(new_x, new_y, ".-", label="after one step")
+axes.set(aspect="equal", xlabel="$x$", ylabel="$y$", ylim=(0, None))
+axes.legend(frameon=False, loc="center")
+Path("out").mkdir(exist_ok=True)
+figure.savefig("out/step_by_hand.png", dpi=90)

@@ -9,10 +9,12 @@ from pathlib import Path
 
 import gdstk
 import meshio
+import nbformat
 import numpy as np
 import pytest
 from gwyfile.objects import GwyContainer, GwyDataField, GwySIUnit
 from helpers import ROOT
+from nbclient import NotebookClient
 
 import skfem_dewetting as sd
 from skfem_dewetting.cli import main
@@ -58,7 +60,7 @@ def test_a_page_runs_from_top_to_bottom(page):
                 prompt, program, *arguments = shlex.split(line)
                 assert (prompt, program, main(arguments)) == ("$", "skfem-dewetting", 0)
         else:  # formulas, or the commands that install the library and start these tests
-            assert language in ("text", "sh")
+            assert language in ("math", "sh")
 
 
 @each("page", PAGES)
@@ -83,6 +85,18 @@ def test_the_reference_has_every_public_name_with_its_true_arguments():
         assert re.findall(r"\w+", listed) == list(inspect.signature(public[name]).parameters)
 
 
+def test_the_notebook_has_the_tutorials_code_and_runs(monkeypatch, tmp_path):
+    notebook = nbformat.read(ROOT / "examples/tutorial.ipynb", 4)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    blocks = BLOCK.findall(text_of(ROOT / "docs/tutorial.md"))
+    assert [cell.source.strip() for cell in cells] == [code.strip() for *_, code in blocks]
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    monkeypatch.delenv("MPLBACKEND")
+    NotebookClient(notebook, timeout=200).execute()
+    assert "pinch_off after 5.9" in cells[2].outputs[0].text
+    assert "image/gif" in cells[-1].outputs[-1].data["text/html"]
+
+
 # The long examples run here on smaller films.
 SMALLER = {
     "pits": (1, 3e-3),
@@ -101,5 +115,6 @@ def test_an_example_runs(script, capsys, monkeypatch):
     else:
         runpy.run_path(str(script), run_name="__main__")
     assert capsys.readouterr().out
+    assert f"(images/{script.stem}.png)" in text_of(ROOT / "docs/gallery.md")
     for picture in re.findall(r'"(out/[\w.]+)"', text_of(script)):
         assert Path(picture).stat().st_size > 1000

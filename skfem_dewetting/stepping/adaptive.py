@@ -123,8 +123,8 @@ class AdaptiveScheme(Generic[S]):
     def _leap(self, island: Island[S], dt: float, until: float) -> Island[S] | None:
         """Get past a rise in energy that is only the error of the mesh, in one long step.
 
-        Within its `mesh_error` of a state of rest, a shape may drift uphill. Then either a longer step
-        goes downhill again, or the shape stays as it is.
+        Within its `mesh_error` of a state of rest, a shape may drift uphill. Then either a longer
+        step goes downhill again, or the shape stays as it is.
         """
         shape, longest, alone = island.shape, until - island.t, island.restarted()
         allowed = _MESH_ERRORS * max(self.tol, shape.mesh_error())
