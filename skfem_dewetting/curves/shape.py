@@ -19,7 +19,7 @@ from .geometry.measures import Measures, measure, swept_share
 from .geometry.resampling import end_angle
 from .geometry.revolution import neck, revolved_volume
 from .geometry.topology import in_contact
-from .shearing import lifted, lifted_end_angle, spline_of
+from .shearing import lifted, lifted_end_angles, spline_of
 
 _COLLAPSED = 1e-13  # of the curve's length; a segment this short has lost its direction
 _ROUNDING = 2e-15  # of the lengths that add up to the energy
@@ -141,11 +141,6 @@ class Shape(NamedTuple):
     def public(self) -> Curve:
         return trusted_curve(self.points, self.ends)
 
-    def _end_angle(self, direction: int) -> float:
-        if substrate := self.ends.substrate:
-            return lifted_end_angle(*spline_of(substrate), self.points, direction)
-        return end_angle(self.points, direction)
-
     @classmethod
     def summary(cls, shapes: Sequence["Shape"]) -> tuple[float, ...]:
         energy = area = volume = ratio = 0.0
@@ -157,7 +152,11 @@ class Shape(NamedTuple):
             ratio = max(ratio, measures.longest / measures.shortest)
             segments += points.shape[1] - 1
         first, last = shapes[0], shapes[-1]
-        angles = first._end_angle(1), last._end_angle(-1)
+        if substrate := first.ends.substrate:
+            table, frame = spline_of(substrate)
+            angles = lifted_end_angles(table, frame, first.points, last.points)
+        else:
+            angles = end_angle(first.points, 1), end_angle(last.points, -1)
         contacts = first.measures.x_left, last.measures.x_right, *angles
         return (energy, area, ratio, *contacts, len(shapes), segments, volume)
 

@@ -23,10 +23,12 @@ TANGENT, CLAMP = 6, 8
 @uncounted(kernel)
 def lift(table: Array, frame: Array, points: Array, out: Array) -> float:
     """Write the true x and y and the slope into `out`; return the substrate's extra length."""
+    heights, excess, first, per_unit = table[0, 0], table[1, 0], frame[0], 1 / frame[2]
     for j in range(points.shape[1]):
-        height, out[2, j] = along(table, frame, 0, points[0, j])
+        height, out[2, j] = along(heights, first, per_unit, points[0, j])
         out[0, j], out[1, j] = points[0, j], points[1, j] + height
-    return along(table, frame, 1, points[0, -1])[0] - along(table, frame, 1, points[0, 0])[0]
+    left, right = points[0, 0], points[0, -1]
+    return along(excess, first, per_unit, right)[0] - along(excess, first, per_unit, left)[0]
 
 
 @uncounted(kernel)
@@ -62,11 +64,13 @@ def posed(
 
 
 @kernel
-def lifted_end_angle(table: Array, frame: Array, points: Array, direction: int) -> float:
-    """`end_angle` in space; at a contact point, from the substrate's tangent."""
-    end, true = 0 if direction > 0 else -1, np.empty((3, 4))
-    lift(table, frame, (points[:, :4] if direction > 0 else points[:, -4:]).copy(), true)
-    return end_angle(true, direction) - direction * math.atan(true[2, end]) * (points[1, end] == 0)
+def lifted_end_angles(table: Array, frame: Array, first: Array, last: Array) -> tuple[float, float]:
+    """`end_angle` in space, left on one curve and right on another; from a contact's tangent."""
+    true = np.empty((3, 4))
+    lift(table, frame, first[:, :4].copy(), true)
+    left = end_angle(true, 1) - math.atan(true[2, 0]) * (first[1, 0] == 0)
+    lift(table, frame, last[:, -4:].copy(), true)
+    return left, end_angle(true, -1) + math.atan(true[2, -1]) * (last[1, -1] == 0)
 
 
 def spline_of(substrate: Substrate) -> Ground:
@@ -76,4 +80,5 @@ def spline_of(substrate: Substrate) -> Ground:
 
 def lifted(substrate: Substrate, points: Array) -> tuple[Array, float]:
     """What `lift` gives on a run's substrate, in a new array."""
-    return (true := np.empty((3, points.shape[1]))), lift(*spline_of(substrate), points, true)
+    (table, frame), true = spline_of(substrate), np.empty((3, points.shape[1]))
+    return true, lift(table, frame, points, true)

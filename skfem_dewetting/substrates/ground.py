@@ -74,12 +74,11 @@ def _cell(x: float, first: float, per_unit: float, size: int) -> tuple[int, floa
 
 
 @inlined
-def along(table: Array, frame: Array, which: int, x: float) -> tuple[float, float]:
+def along(row: Array, first: float, per_unit: float, x: float) -> tuple[float, float]:
     """One of a curve's splines, and its slope."""
-    per_unit = 1 / frame[2]
-    i, t = _cell(x, frame[0], per_unit, table.shape[2])
-    a, b = table[which, 0, i], table[which, 0, i + 1]
-    c, d = table[which, 0, i + 2], table[which, 0, i + 3]
+    i, t = _cell(x, first, per_unit, row.size)
+    a, b = row[np.uint64(i)], row[np.uint64(i + 1)]  # unsigned, which spares a test of the sign
+    c, d = row[np.uint64(i + 2)], row[np.uint64(i + 3)]
     slope, bend, twist = (c - a) * 0.5, a - 2 * b + c, (d - a) * (1 / 6) + (b - c) * 0.5
     value = b + bend * (1 / 6) + t * (slope + t * (0.5 * bend + t * twist))
     return value, (slope + t * (bend + 3 * t * twist)) * per_unit
@@ -106,7 +105,7 @@ def _over(table: Array, frame: Array, which: int, x: float, y: float) -> tuple[f
 def _along(table: Array, frame: Array, points: Array) -> Array:
     values = np.empty((2, points.shape[1]))
     for k in range(points.shape[1]):
-        values[0, k], values[1, k] = along(table, frame, 0, points[0, k])
+        values[0, k], values[1, k] = along(table[0, 0], frame[0], 1 / frame[2], points[0, k])
     return values
 
 

@@ -34,8 +34,9 @@ class CompiledCurves:
                 self._radial = np.empty((4, nodes))
             fill_radial(problem.frozen, coefficients, radial := self._radial)
         ends = ends_for(problem.left, problem.right, material)
-        if any(problem.slopes):
-            tilt_ends(problem.slopes[0], problem.slopes[1], ends := ends.copy())
+        left, right = problem.slopes
+        if left or right:
+            tilt_ends(left, right, ends := ends.copy())
         arguments = coefficients, radial, problem.bending, start, problem.step, ends
         eliminate(self.elements, *arguments, self.scratch(nodes, material), points, mu)
         return points, mu

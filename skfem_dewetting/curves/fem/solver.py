@@ -49,7 +49,7 @@ class Solver:
         self._storage = np.empty(0)
         self._coefficients = np.empty((7, 0))
         # On a substrate, in space: the last frozen curve with its slopes, and the last start.
-        self._true = self._near = np.empty((3, 0))
+        self._true = self._lifted = self._near = np.empty((3, 0))
 
     def __call__(
         self,
@@ -137,12 +137,12 @@ class Solver:
             self._coefficients = self._storage[: 7 * n].reshape(7, n)
         problem = Problem(frozen, start, step, self.material, self._coefficients, *ends[:3])
         if ends.substrate:
-            if self._true.shape[1] != n + 1:
+            if self._near.shape[1] != n + 1:
                 self._true, self._near = np.empty((3, n + 1)), np.empty((2, n + 1))
-            problem.slopes = posed(
-                *spline_of(ends.substrate), frozen, start, self._true, self._near
-            )
-            problem.frozen, problem.start = self._true[:2], self._near
+                self._lifted, self._spline = self._true[:2], spline_of(ends.substrate)
+            table, frame = self._spline
+            problem.slopes = posed(table, frame, frozen, start, self._true, self._near)
+            problem.frozen, problem.start = self._lifted, self._near
         fill_coefficients(*self._law, frozen := problem.frozen, self._coefficients)
         if length := self.material.willmore_length:
             problem.bending = self._storage[7 * n : 14 * n].reshape(7, n)
