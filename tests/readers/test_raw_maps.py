@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import at_angle
-from hypothesis import given, settings, strategies as st
+from hypothesis import example, given, settings, strategies as st
 from images import particles
 from solids import run
 
@@ -63,6 +63,7 @@ def test_a_fault_is_removed_and_named(fault):
 
 @settings(max_examples=25, deadline=None)
 @given(st.sets(st.sampled_from(list(FAULTS))), st.integers(0, 999), st.sampled_from([1e-9, 1]))
+@example(set(FAULTS), 102, 1)  # two scars side by side, through an island
 def test_any_mix_of_faults_leaves_the_particles(faults, seed, unit):
     clean, exact = particles(3 + seed % 14, 128, seed)
     raw = clean + noise(seed) + sum(FAULTS[name][0] for name in faults) + 100 - 5 * Y

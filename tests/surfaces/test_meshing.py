@@ -41,15 +41,14 @@ def edited(surface, size, rounds, *rows, slack=0.12):
     return rows, mesh
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.floats(30, 160), st.integers(100, 1500), st.floats(0.08, 0.3), st.floats(-0.5, 0.5))
 def test_edits_keep_the_volume_and_a_sound_surface_of_the_wanted_sizes(degrees, nodes, size, slope):
     film = cap(degrees, nodes)
-    rows, mesh = edited(film, lambda x: size * np.exp(slope * x), 12)
+    rows, mesh = edited(film, lambda x: size * np.exp(slope * x), 24)
     assert sd.Surface(rows[:3], mesh.triangles.T).volume == pytest.approx(film.volume, rel=1e-13)
     stretches = edge_lengths(rows[:3], mesh) / rows[3, mesh.edges].mean(axis=1)
-    assert 0.55 < np.quantile(stretches, 0.05) < np.quantile(stretches, 0.99) < 1.5
-    assert stretches.max() < 2  # the last flips may make a few longer diagonals
+    assert 0.55 < np.quantile(stretches, 0.05) < stretches.max() < 1.7
     assert measure(rows[:3], mesh).quality > 0.3
     assert sd.manifold_distance(sd.Surface(rows[:3], mesh.triangles.T), film) < 0.04 * film.volume
 

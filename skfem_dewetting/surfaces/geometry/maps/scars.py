@@ -6,11 +6,12 @@ from ....numeric.kernels import Array
 
 _RUN = 4  # points in a row, each of which must stand out; fewer may be a small particle
 _CLEARLY = 3.0  # times the noise
+_LOST = 0.75  # with this share of a line scarred, the rest cannot be trusted to give its level
 _BLUR, _FAINT = 9, 1.3  # over so many points a scar goes on while it is so many times the noise
 
 
 def without_scars(heights: Array, offsets: Array, noise: float) -> tuple[Array, int]:
-    """The map with each scar bridged from the lines beside it, and the number of lines mended.
+    """The map with each scar bridged from the lines beside it, and the number of lines repaired.
 
     `offsets` are those of the rows, roughly. They stay in the result.
     """
@@ -18,17 +19,29 @@ def without_scars(heights: Array, offsets: Array, noise: float) -> tuple[Array, 
         return heights, 0
     aligned = heights - offsets[:, None]
     z = np.pad(((aligned - aligned[0, 0]) / noise).astype(np.float32), [(2, 2), (0, 0)], "reflect")
-    mended = set[int]()
+    bridged: dict[int, np.ndarray] = {}  # the columns, for each row
+
+    def bridge(row: int, width: int, columns: np.ndarray) -> None:
+        nonlocal heights
+        columns = columns | (columns.mean() > _LOST)
+        before, after = z[row + 1], z[row + width + 2]
+        heights = heights if bridged else heights.copy()
+        for k in range(width):
+            fresh = before + (after - before) * (k + 1) / (width + 1)
+            change = fresh - z[row + 2 + k]
+            if not columns.all():  # a long scar has falsified the row's offset
+                change -= np.median(change[~columns])
+            heights[row + k, columns] += noise * change[columns]
+            z[row + 2 + k] = np.where(columns, fresh, fresh - change)
+            bridged[row + k] = bridged.get(row + k, columns) | columns
+
     for width in (1, 2):
         for row, columns in _scars(z, width):
-            before, after = z[row + 1, columns], z[row + width + 2, columns]
-            heights = heights if mended else heights.copy()
-            for k in range(width):
-                fresh = before + (after - before) * (k + 1) / (width + 1)
-                heights[row + k, columns] += noise * (fresh - z[row + 2 + k, columns])
-                z[row + 2 + k, columns] = fresh
-                mended.add(row + k)
-    return heights, len(mended)
+            bridge(row, width, columns)
+    # Two scars side by side have each been bridged from the other.
+    for row in sorted(row for row in bridged if row + 1 in bridged):
+        bridge(row, 2, bridged[row] | bridged[row + 1])
+    return heights, len(bridged)
 
 
 def _scars(z: np.ndarray, width: int) -> list[tuple[int, np.ndarray]]:
