@@ -31,6 +31,7 @@ _STRETCH = 0.05  # a step may be this much longer than planned, if it then meets
 # An island is at rest if it has moved by less than a share of the tolerance, within bounds: a
 # loose tolerance should not spoil the final shape, and rounding must not keep it awake.
 _REST, _REST_BOUNDS = 0.01, (1e-11, 1e-6)
+_VANISHED = 1e-4  # of its volume; it would take endless steps to reach none
 _SWAY = 2.0  # times the tolerance
 _LONG_STEP = 10.0  # in relaxation times; what still moves in such a step is the mesh, evening out
 
@@ -45,6 +46,11 @@ class AdaptiveScheme(Generic[S]):
 
     def step(self, island: Island[S], until: float) -> Island[S]:
         """Take one accepted step. It ends exactly on the time `until` if that is in reach."""
+        if island.shape.volume < _VANISHED * island.volume:
+            raise StepFailure(
+                f"the island at x = {sum(island.shape.extent[:2]) / 2:.6g} has all but vanished, "
+                "by a term of your backend; end the run sooner"
+            )
         planned, order = island.control
         if not planned:
             thickness_time = self.model.time_scales(island.shape).thickness

@@ -103,3 +103,10 @@ def test_a_ripple_between_walls_decays_by_both_mechanisms():
     )
     final = sd.simulate(film, PAPER, t_end=0.5, backend=Evaporation(2)).final.surface
     assert np.log(0.04 / np.ptp(final.points[2])) / 0.5 == pytest.approx(1 + 2, rel=0.03)
+
+
+def test_a_film_that_evaporates_ends_its_run_when_it_should():
+    material = at_angle(90, mobility=1e9)
+    with pytest.raises(sd.SimulationError, match="vanished") as caught:
+        sd.simulate(sd.shapes.semi_ellipse(1, 1, 32), material, tol=1e-3, backend=Evaporation(0.5))
+    assert caught.value.result.final.t == pytest.approx(1, rel=0.01)
