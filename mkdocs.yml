@@ -26,6 +26,7 @@ plugins:
           options:
             docstring_style: numpy
             docstring_options: { warn_missing_types: false }
+            filters: ["!^_"]
             merge_init_into_class: true
             show_bases: false
             show_root_heading: true

@@ -164,3 +164,9 @@ def test_a_fault_far_down_a_large_matrix_is_found():
     Path("map.txt").write_text("\n".join(lines))
     with pytest.raises(ValueError, match="line 101"):
         sd.read_surface("map.txt", spacing=1)
+
+
+def test_a_matrix_that_is_cut_off_after_its_first_row_is_refused():
+    np.savetxt("cut.txt", CLEAN[20:21] + noise()[:1])
+    with pytest.raises(ValueError, match="only 1 of the three rows"):
+        sd.read_surface("cut.txt", spacing=1)

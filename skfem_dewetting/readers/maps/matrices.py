@@ -68,6 +68,8 @@ def read_map(
         return found._replace(x_unit=found.x_unit or x_unit, z_unit=found.z_unit or z_unit)
     if table.shape[1] <= 3:
         raise ValueError(_NO_MAP)
+    if len(table) < 3:
+        raise ValueError(f"it has only {len(table)} of the three rows or more that a map needs")
     _check_margins(grid, table.shape[1])
     heights, steps = _without_axes(table, grid, notes)
     sizes = _stated_steps(grid, lines, heights.shape, notes)
