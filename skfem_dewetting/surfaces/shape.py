@@ -58,6 +58,11 @@ class Shape:
             self.energy += measures.groove(self.points, mesh)[0]
         self.energy_ceiling = self.energy + _ROUNDING * own
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """A pickle from before curved substrates is only shown and stored, which needs no more."""
+        flat = {"true": state["points"], "_physics": Physics(Material(sigma=0))}
+        vars(self).update(flat | state)
+
     @property
     def thickness(self) -> float:
         """The radius of a hemisphere, and three times the height of a wide film."""

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import lzma
 import math
 import os
 import pickle
@@ -11,7 +12,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from helpers import PAPER, assert_same_run, at_angle, ellipse
+from helpers import PAPER, ROOT, assert_same_run, at_angle, ellipse
 from jupyter_client.manager import KernelManager
 from PIL import Image
 
@@ -128,3 +129,14 @@ def test_a_result_with_lambdas_can_be_pickled_and_needs_no_folder(tmp_path):
     assert_same_run(copy, sd.simulate(ellipse(), material, t_end=0.1, save_at=[0]))
     assert copy.material.surface_energy(0.3) == pytest.approx(material.surface_energy(0.3))
     assert pickle.loads(pickle.dumps(sd.simulate(ellipse(), PAPER, t_end=0))).material == PAPER
+
+
+@pytest.mark.filterwarnings("ignore:edges of", "ignore:.*cannot resolve")
+def test_results_that_were_pickled_before_there_were_boxes_open_and_go_on(tmp_path):
+    stored = lzma.decompress((ROOT / "tests/data/results.pickle.xz").read_bytes())
+    for k, old in enumerate(pickle.loads(stored)):
+        old.write(tmp_path / str(k))
+        fresh = sd.simulate(old.states[0].islands, old.material, dt=1e-3, t_end=4e-3)
+        resumed = sd.resume(tmp_path / str(k), t_end=4e-3)
+        np.testing.assert_allclose(resumed.final.curve.points, fresh.final.curve.points, 0, 1e-9)
+        assert old.plot().axes

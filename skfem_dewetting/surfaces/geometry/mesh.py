@@ -30,6 +30,8 @@ class Mesh:
     which plane each edge of the boundary lies in.
     """
 
+    walls: Box | None = None  # also for a pickle from before there were any
+
     def __init__(
         self, triangles: np.ndarray, walls: Box | None = None, points: Array | None = None
     ) -> None:
