@@ -4,6 +4,7 @@ import resource
 import sys
 from functools import partial
 from importlib.util import find_spec
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -82,18 +83,24 @@ def one_solve() -> None:
             print(f"  {name:18}{time * 1e3:9.1f} ms {time / seconds['ours']:7.1f}×")
 
 
+def moving(problem: SurfaceProblem) -> list[SurfaceProblem]:
+    """Three problems on one mesh, since a run never has the same geometry twice."""
+    films = (problem.frozen * factor for factor in (1, 1.001, 1.002))
+    return [SurfaceProblem(problem.mesh, x, x, problem.step, problem.material) for x in films]
+
+
 def own_term() -> None:
     """A solve with an added form, by our factorisation and by SciPy's."""
     sys.path.append(str(Path(__file__).parent.parent / "examples"))
     from evaporation import Evaporation
 
     for nodes in (400, 1500, 6000, 25_000):
-        problem = problem_of(nodes)
-        calls = {  # a new backend each time, since a run never has the same bases twice
-            "ours": lambda problem=problem: Evaporation(1.0).solve(problem),
-            "SciPy": lambda problem=problem: by_scipy(problem, Evaporation(1.0)),
+        problems, backend = cycle(moving(problem := problem_of(nodes))), Evaporation(1.0)
+        calls = {
+            "ours": lambda b=backend, p=problems: b.solve(next(p)),
+            "SciPy": lambda b=backend, p=problems: by_scipy(next(p), b),
         }
-        (ours, _), (theirs, _) = side_by_side(3, calls).values()
+        (ours, _), (theirs, _) = side_by_side(5, calls).values()
         print(f"{problem.mesh.nodes:,} nodes: {ours * 1e3:.0f} ms, {ours / theirs:.2f} of SciPy's")
 
 
@@ -148,12 +155,23 @@ def crystal() -> None:
         print(f"A crystal's step on {nodes} nodes: {timed['cubic'][0] / timed['plain'][0]:.2f}×")
 
 
+class BySciPy(sd.FormsBackend):
+    """The forms, with SciPy's general solver."""
+
+    conservative, features = True, ("surfaces",)
+
+    def solve(self, problem: SurfaceProblem) -> tuple[np.ndarray, None]:
+        return by_scipy(problem, self), None
+
+
 def square() -> None:
     """From the patch to its four particles at rest, with each backend."""
     run = partial(sd.simulate, sd.shapes.cuboid(6.4, 6.4, 0.1), PAPER, save_at=[])
     before, (forms, _), after = best_of(2, run), best_of(1, run, backend="forms"), best_of(2, run)
     seconds = min(before[0], after[0])
     print(f"The square: {seconds:.1f} s; with forms {forms:.0f} s, {forms / seconds:.0f}×")
+    plain = best_of(1, run, backend=BySciPy())[0]
+    print(f"With SciPy's solver {plain:.0f} s, of which forms takes {forms / plain:.2f}")
 
 
 if __name__ == "__main__":

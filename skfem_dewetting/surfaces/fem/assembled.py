@@ -1,6 +1,7 @@
 """The readable backend: scikit-fem assembles the forms at every solve."""
 
 import warnings
+from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import bmat, csr_matrix, diags
@@ -39,7 +40,7 @@ class AssembledSurfaces:
             and np.array_equal(mesh.p, problem.frozen)
             and np.array_equal(mesh.t, problem.triangles)
         ):
-            basis = surface_basis(problem.frozen, problem.mesh.triangles)
+            basis = surface_basis(problem.frozen, problem.mesh.triangles, mesh)
             self._latest = basis, boundary_basis(basis)
         return self._latest
 
@@ -51,14 +52,21 @@ class AssembledSurfaces:
         nu, mobility, sigma, buried = _along_boundary(problem, normal, lines)
 
         # A coefficient shaped (M, 1) is constant on each triangle.
-        coupling = bmat([[normal_coupling.assemble(basis, normal=n[:, None]) for n in normal]])
-        coupling -= bmat([[normal_coupling.assemble(lines, normal=buried * i) for i in nu]])
-        tension = bmat([[_stiffness(basis, g) for g in row] for row in problem.tension])
-        drag = bmat(
-            [[line_drag.assemble(lines, nu_i=i, nu_j=j, mobility=mobility) for j in nu] for i in nu]
+        coupling = bmat(
+            [[normal_coupling.assemble(basis, normal=n[:, None]) for n in normal]], "csr"
         )
-        diffusion = stiffness.assemble(basis, weight=problem.diffusion[:, None])
-        matrix = bmat([[tension + drag / step, -coupling.T], [coupling, step * diffusion]], "csr")
+        if buried.any():
+            coupling -= bmat([[normal_coupling.assemble(lines, normal=buried * i) for i in nu]])
+        stiffness_of = _once_each(lambda c: stiffness.assemble(basis, weight=c[:, None]), basis.N)
+        drag_of = _once_each(
+            lambda c: line_drag.assemble(lines, nu_i=c, nu_j=1.0, mobility=mobility), basis.N
+        )
+        tension = bmat([[stiffness_of(g) for g in row] for row in problem.tension], "csr")
+        drag = bmat([[drag_of(i * j) for j in nu] for i in nu], "csr")
+        diffusion = stiffness_of(problem.diffusion)
+        matrix = bmat(
+            [[tension + drag / step, -coupling.T.tocsr()], [coupling, step * diffusion]], "csr"
+        )
 
         start = problem.start - problem.start[:, :1]  # a shift changes nothing but the rounding
         pull = np.array([line_wetting.assemble(lines, nu_i=i, sigma=sigma) for i in nu])
@@ -107,8 +115,16 @@ def solved_by_scipy(matrix: csr_matrix, load: Array) -> Array:
         return solve(matrix, load)
 
 
-def _stiffness(basis: Basis, weights: Array) -> csr_matrix | None:
-    return stiffness.assemble(basis, weight=weights[:, None]) if weights.any() else None
+def _once_each(assemble: Callable[[Array], csr_matrix], size: int) -> Callable[[Array], csr_matrix]:
+    """Spare a form the coefficients that are zero or that it has had, as most of an isotropic G."""
+    known: dict[bytes, csr_matrix] = {}
+
+    def matrix_of(coefficient: Array) -> csr_matrix:
+        if (key := coefficient.tobytes()) not in known:
+            known[key] = assemble(coefficient) if coefficient.any() else csr_matrix((size, size))
+        return known[key]
+
+    return matrix_of
 
 
 def _along_boundary(

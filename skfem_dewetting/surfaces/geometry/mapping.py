@@ -1,5 +1,6 @@
 """What lets scikit-fem assemble on triangles in space."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -80,11 +81,17 @@ def _at_each(values: Array, X: Array) -> Array:
     return np.broadcast_to(values[..., None], (*values.shape, X.shape[-1]))
 
 
-def surface_basis(points: Array, triangles: np.ndarray) -> Basis:
-    """The mass-lumped P1 basis on triangles, one in each row."""
-    mesh = MeshInSpace(
-        np.array(points), np.ascontiguousarray(triangles.T), sort_t=False, validate=False
-    )
+def surface_basis(points: Array, triangles: np.ndarray, like: MeshTri | None = None) -> Basis:
+    """The mass-lumped P1 basis on triangles, one in each row.
+
+    If the mesh `like` has the same triangles, it lends its edges, which are slow to find.
+    """
+    if like is not None and np.array_equal(like.t, triangles.T):
+        mesh = copy(like)
+        mesh.doflocs = np.array(points)
+    else:
+        corners = np.ascontiguousarray(triangles.T)
+        mesh = MeshInSpace(np.array(points), corners, sort_t=False, validate=False)
     return Basis(mesh, ElementTriP1(), SurfaceMapping(mesh), quadrature=LUMPED_TRIANGLE)
 
 
