@@ -121,9 +121,15 @@ def _offset(
     return offset
 
 
+def _inner_places(island: Curve | Surface) -> Array:
+    """The x, or x and y, of the nodes that are off the substrate."""
+    places, heights = island.points[:-1], island.points[-1]
+    return places[:, heights > (island.substrate(*places) if island.substrate else 0)]
+
+
 def _grid(after: Sequence[Curve | Surface], wanted: Array, at_wall: np.ndarray) -> list[Array]:
     """Axes through the film's inner nodes, at their spacing, over it and the `wanted` limits."""
-    inner = np.hstack([island.points[:-1, island.points[-1] > 0] for island in after])
+    inner = np.hstack([_inner_places(island) for island in after])
     axes, extent = [], measuring.field(after)
     for x, own, other, is_held in zip(inner, extent, wanted, at_wall, strict=True):
         low, high = min(own[0], other[0]), max(own[1], other[1])

@@ -126,3 +126,11 @@ def test_the_command_fits_a_case_to_a_file(capsys):
 def test_bad_arguments_are_refused(change, message):
     with pytest.raises(ValueError, match=message):
         sd.fit(**{"before": wave(0.02), "after": wave(0.01), "material": GUESS, "t": 1} | change)
+
+
+def test_a_film_on_a_substrate_below_zero_is_fitted():
+    sunken = sd.Substrate(lambda x: 0.2 * np.cos(x) - 5)
+    film = sd.shapes.rectangle(12, 1).on(sunken)
+    after = sd.simulate(film, at_angle(120, diffusivity=2, mobility=200), t_end=1, tol=1e-5).final
+    found = sd.fit(film, after, at_angle(120), t=1)
+    assert found.material.diffusivity == pytest.approx(2, rel=0.03)
