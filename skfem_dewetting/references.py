@@ -5,7 +5,7 @@ from typing import Any
 from .curves import equilibrium as curves
 from .messages.checks import positive, segment_count, true_or_false, whole
 from .physics.material import Material, crystal_of, table_of
-from .run.kinds import Islands, islands_of, kind_of
+from .run.kinds import Islands, check_laid_alike, islands_of, kind_of
 from .surfaces import equilibrium as surfaces
 from .surfaces.kind import check_material
 
@@ -72,6 +72,5 @@ def manifold_distance(a: Islands, b: Islands) -> float:
     """
     kind = kind_of(first := islands_of(a, "a"))
     second = kind.islands(b, "b")
-    if bool(first[0].substrate) != bool(second[0].substrate):
-        raise ValueError("only one of the films is on a Substrate; lay the other on it too")
+    check_laid_alike(first, second)
     return kind.distance(first, second)

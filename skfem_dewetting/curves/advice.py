@@ -41,11 +41,10 @@ def check_supported(film: Sequence[Curve], material: Material, scheme: str) -> N
         "axisymmetric": "for axisymmetric films",
         "substrate": "on a curved substrate",
     }
-    for case in (
-        case for name, case in unproved.items() if name in needs and scheme in ("sp", "sp2")
-    ):
+    cases = [case for name, case in unproved.items() if name in needs]
+    if cases and scheme in ("sp", "sp2"):
         raise ValueError(
-            f'the proof of the scheme {scheme!r} does not hold {case}; use "adaptive", which '
+            f'the proof of the scheme {scheme!r} does not hold {cases[0]}; use "adaptive", which '
             "enforces the volume and the energy"
         )
     if scheme == "sp2" and not isinstance(material.surface_energy, Isotropic):

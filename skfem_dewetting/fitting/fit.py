@@ -12,7 +12,7 @@ from ..messages.checks import one_of, positive
 from ..physics.material import Material, changed
 from ..plotting.fits import fit_figure
 from ..result import Result
-from ..run.kinds import Islands, islands_of, kind_of
+from ..run.kinds import Islands, check_laid_alike, islands_of, kind_of
 from ..run.loop import initial_film
 from ..run.settings import Settings
 from ..simulation import simulate
@@ -150,8 +150,7 @@ def fit(
     data = islands_of(getattr(after, "islands", after), "after")
     if kind_of(data) is not settings.kind:
         raise ValueError("before and after must both be curves, or both surfaces")
-    if bool(data[0].substrate) != bool(settings.film[0].substrate):
-        raise ValueError("only one of the films is on a Substrate; lay the other on it too")
+    check_laid_alike(data, settings.film)
     settings.warn()
     scan, fixed = Scan(settings.film, data), None if "diffusivity" in names else t
 

@@ -112,12 +112,12 @@ def _sections(island: Surface) -> list[Sheet]:
     """The faces in which the walls cut an island, on nodes of their own so that they are flat."""
     if len((mesh := mesh_of(island)).rim) == len(mesh.boundary):
         return []
-    points, faces = closed(level_of(island), mesh)
     if island.substrate:  # upright strips under the cut, since the faces' base is not straight
         a, b = level_of(island)[:, mesh.boundary[mesh.planes != SUBSTRATE]].T
         corners = np.stack([b, a, a * [1, 1, 0], b, a * [1, 1, 0], b * [1, 1, 0]], axis=1)
         corners = lifted(island.substrate, corners.reshape(-1, 3).T)
     else:
+        points, faces = closed(level_of(island), mesh)
         corners = points[:, faces[points[2, faces].any(axis=1)].ravel()]
     return [Sheet(corners, Mesh(np.arange(corners.shape[1]).reshape(-1, 3)))]
 

@@ -86,6 +86,12 @@ def is_planar(film: Sequence[Curve | Surface]) -> bool:
     return isinstance(film[0], Curve) and not film[0].axisymmetric
 
 
+def check_laid_alike(a: Sequence[Curve | Surface], b: Sequence[Curve | Surface]) -> None:
+    """Refuse to compare a film on a substrate with one on none."""
+    if bool(a[0].substrate) != bool(b[0].substrate):
+        raise ValueError("only one of the films is on a Substrate; lay the other on it too")
+
+
 def islands_of(film: Any, name: str = "film") -> tuple[Any, ...]:
     """One island or several of either kind, checked and in order."""
     given = tuple(film) if isinstance(film, Iterable) else (film,)

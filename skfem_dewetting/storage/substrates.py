@@ -29,9 +29,10 @@ def substrate_mesh(
 
     They have normals even if they are flat, since ParaView else shades no part by its normals.
     """
-    substrate, limits = initial[0].substrate, measuring.stage([initial, latest])
+    substrate = initial[0].substrate
     if is_planar(initial) and not substrate:
         return None
+    limits = measuring.stage([initial, latest])
     count = _POINTS[len(limits) - 1] if substrate else 2
     places = np.array(np.meshgrid(*(np.linspace(low, high, count) for low, high in limits)))
     points = np.array([*places, substrate(*places) if substrate else 0 * places[0]])

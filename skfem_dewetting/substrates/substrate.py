@@ -155,10 +155,10 @@ def heights_under(substrate: Any, places: Array) -> Array:
 
 def slopes_under(substrate: Substrate, points: Array) -> Array:
     """Its slope along each axis, under a curve's or a surface's points."""
-    places = points[:-1]
-    nudges = 1e-6 * np.ptp(places, axis=1).max() * np.eye(len(places))[..., None]
     if ground := substrate._ground:
         return ground.at(points)[1:]
+    places = points[:-1]
+    nudges = 1e-6 * np.ptp(places, axis=1).max() * np.eye(len(places))[..., None]
     return np.array(
         [(substrate(*places + h) - substrate(*places - h)) / (2 * h.max()) for h in nudges]
     )

@@ -60,8 +60,9 @@ class Shape:
 
     def __setstate__(self, state: dict[str, object]) -> None:
         """A pickle from before curved substrates is only shown and stored, which needs no more."""
-        flat = {"true": state["points"], "_physics": Physics(Material(sigma=0))}
-        vars(self).update(flat | state)
+        vars(self).update(state)
+        if "_physics" not in state:
+            self.true, self._physics = self.points, Physics(Material(sigma=0))
 
     @property
     def thickness(self) -> float:

@@ -34,11 +34,12 @@ def read_dxf(path: Path, layer: str | None, notes: list[str]) -> Drawing:
     ezdxf = library("ezdxf")
     try:
         document = ezdxf.readfile(path)
-        counts = _counter(document)(None, "0", 0)
+        count = _counter(document)
+        counts = count(None, "0", 0)
         layers = set(chosen_layers(counts, layer))
         check_size(sum(counts[name] for name in layers))
         lines, corners = [], 0
-        for line in _lines(document.modelspace(), "0", layers, document):
+        for line in _lines(document.modelspace(), "0", layers, count):
             lines.append(line)
             check_size(len(lines), corners := corners + len(line))
     except (ezdxf.DXFError, OSError, StopIteration, IndexError, KeyError) as error:
@@ -70,15 +71,14 @@ def _counter(document: Any) -> Any:
     return count
 
 
-def _lines(entities: Any, outer: str, layers: set[str], document: Any) -> Iterator[Array]:
+def _lines(entities: Any, outer: str, layers: set[str], count: Any) -> Iterator[Array]:
     from ezdxf import path as paths
 
-    count = _counter(document)
     for entity in entities:
         layer, kind = _layer_of(entity, outer), entity.dxftype()
         if kind == "INSERT" and layers & count(entity.dxf.name, layer, 0).keys():
             for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                yield from _lines(copy.virtual_entities(), layer, layers, document)
+                yield from _lines(copy.virtual_entities(), layer, layers, count)
         elif kind in _OUTLINES and layer in layers:
             if getattr(entity, "has_width", False):
                 raise ValueError(

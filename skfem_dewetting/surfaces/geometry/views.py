@@ -34,23 +34,22 @@ def walls(film: Sequence[Surface]) -> Array:
 
 def top(film: Sequence[Surface], axes: Sequence[Array]) -> Array:
     """The greatest height above the substrate, on a grid of rising x and y, in rows along x."""
-    x, y = axes
-    heights = np.zeros((y.size, x.size))
-    for island in film:
-        _raise_to(
-            np.array(level_of(island)), np.array(island.triangles.T, order="C"), x, y, heights
-        )
-    return heights
+    return _highest(film, axes, 1)
 
 
 def is_covered(film: Sequence[Surface], axes: Sequence[Array]) -> np.ndarray:
     """Whether the film lies on the substrate at each point of such a grid, and not just over it."""
+    return (top(film, axes) > 0) & (_highest(film, axes, -1) == 0)
+
+
+def _highest(film: Sequence[Surface], axes: Sequence[Array], facing: int) -> Array:
+    """Of the triangles that face up, or with a `facing` of −1, down."""
     x, y = axes
-    undersides = np.zeros((y.size, x.size))
+    heights = np.zeros((y.size, x.size))
     for island in film:
-        turned = np.array(island.triangles.T[:, ::-1], order="C")
-        _raise_to(np.array(level_of(island)), turned, x, y, undersides)
-    return (top(film, axes) > 0) & (undersides == 0)
+        triangles = np.array(island.triangles.T[:, ::facing], order="C")
+        _raise_to(np.array(level_of(island)), triangles, x, y, heights)
+    return heights
 
 
 @kernel
