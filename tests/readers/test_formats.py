@@ -14,7 +14,7 @@ import shapely
 import trimesh
 from gwyfile.objects import GwyContainer, GwyDataField, GwySIUnit
 from helpers import at_angle
-from hypothesis import given, settings, strategies as st
+from hypothesis import example, given, settings, strategies as st
 from images import particles
 from PIL import Image
 from solids import run
@@ -211,6 +211,7 @@ def test_a_masks_outline_has_no_staircase(turn, is_round):
 
 @settings(max_examples=20, deadline=None)
 @given(st.integers(0, 999), st.booleans())
+@example(37, False)  # four corners of an outline are in line
 def test_any_mask_gives_sound_islands(seed, walls):
     from scipy.ndimage import gaussian_filter
 

@@ -7,10 +7,13 @@ import numpy as np
 from ...numeric.kernels import Array
 from .box import Box
 from .editing import Sheet
+from .measures import edge_lengths
 from .mesh import Mesh
 from .outlines import clipped, polygon_of
+from .validation import flat_triangles
 
 _PARTING = 1e-3  # of the height: the gap that parts outlines which touch at a point
+_IN_LINE = 1e-9  # a triangle's area over its squared sides, if only rounding gives it any
 MOST_ISLANDS = 20_000
 
 
@@ -49,6 +52,29 @@ def slabs_on(covered: Any, height: float, walls: Box | None, notes: list[str]) -
         triangles = shapely.constrained_delaunay_triangles(polygon_of(polygon))
         corners = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)
         plan, top = np.unique(corners[:, :3] @ [1, 1j], return_inverse=True)
-        points, faces = slab(np.array([plan.real, plan.imag]), top.reshape(-1, 3), height, 1)
+        plan = np.array([plan.real, plan.imag])
+        points, faces = slab(plan, _without_flat_triangles(plan, top.reshape(-1, 3)), height, 1)
         sheets.append(Sheet(points, Mesh(faces, walls)))
     return sheets
+
+
+def _without_flat_triangles(plan: Array, triangles: np.ndarray) -> np.ndarray:
+    """Flip the long side of each triangle whose corners are in line.
+
+    Shapely leaves such triangles where four corners of an outline are in line, as on a grid.
+    """
+    points = np.vstack([plan, np.zeros(plan.shape[1])])
+    for _ in range(len(triangles)):
+        flat = np.flatnonzero(flat_triangles(points, triangles, _IN_LINE))
+        if not flat.size:
+            break
+        mesh = Mesh(triangles)
+        lengths = edge_lengths(points, mesh) * (mesh.uses == 2)
+        side = max(mesh.sides[flat].ravel(), key=lengths.__getitem__)
+        if not lengths[side]:
+            break
+        pair, apexes = np.nonzero(mesh.sides == side)
+        c, a, b = np.roll(triangles[pair[0]], -apexes[0])
+        d = triangles[pair[1], apexes[1]]
+        triangles[pair] = (c, a, d), (d, b, c)
+    return triangles
