@@ -1,7 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs paper benchmarks
+INSTALL := -m pip install --quiet
+SEEDS ?= 20
+
+.PHONY: demo test test-seeds test-lowest lock lint docs paper benchmarks
 
 # The paper's semi-ellipse, as a ParaView series and a picture in out/demo
 demo: .venv/.product
@@ -9,6 +12,30 @@ demo: .venv/.product
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+# The property tests at many seeds, with the newest release of every library
+test-seeds:
+	$(PYTHON) -m venv build/newest
+	build/newest/bin/python $(INSTALL) --upgrade --upgrade-strategy eager --editable ".[dev]"
+	for seed in $$(seq $(SEEDS)); do \
+		build/newest/bin/pytest -q -n 2 -m hypothesis \
+			--hypothesis-profile any-seed --hypothesis-seed $$seed || failed="$$failed $$seed"; \
+	done; \
+	test -z "$$failed" || { echo "Failed at the seeds$$failed"; exit 1; }
+
+# All tests, with the lowest versions that pyproject.toml allows. Those have wheels for Python 3.11.
+test-lowest:
+	$(PYTHON) -m venv build/lowest
+	sed -n '/^dependencies/,/^dev/p' pyproject.toml | grep -oE '[[:alnum:]-]+>=[0-9.]+' \
+		| sed 's/>=/==/' > build/lowest/constraints.txt
+	build/lowest/bin/python $(INSTALL) --constraint build/lowest/constraints.txt --editable ".[dev]"
+	build/lowest/bin/pytest -n 2 --dist loadgroup
+
+# Move the versions of all other targets on to the newest
+lock: | $(BIN)/python
+	$(BIN)/python $(INSTALL) uv
+	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --upgrade \
+		--quiet --no-header --no-annotate --output-file constraints.txt
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -24,7 +51,7 @@ paper: .venv/.product
 	$(BIN)/python examples/paper/reproduce.py out/paper
 
 benchmarks: .venv/.product
-	$(BIN)/python -m pip install --quiet --editable ".[benchmarks]"
+	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable ".[benchmarks]"
 	for name in step_cost start_up work_precision accuracy breakup reading sweep_scaling \
 			surface_speed surface_accuracy wide_films random_patches \
 			box_accuracy random_boxes facets images fitting templates; do \
@@ -34,10 +61,10 @@ benchmarks: .venv/.product
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.product: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+.venv/.product: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable .
 	touch $@
 
-.venv/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+.venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable ".[dev]"
 	touch $@ .venv/.product

@@ -1,4 +1,6 @@
+import importlib
 import os
+import pkgutil
 
 os.environ["MPLBACKEND"] = "Agg"
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
@@ -6,11 +8,19 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
-from hypothesis.internal.conjecture import providers  # noqa: E402
 
-# Hypothesis also draws the constants of whichever modules are loaded, so no seed would hold.
-providers._get_local_constants = lambda: providers._local_constants
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+import skfem_dewetting  # noqa: E402
+
+# Hypothesis also draws the constants of the modules that are loaded. With all of ours loaded, its
+# examples do not depend on which tests ran before.
+for module in pkgutil.walk_packages(skfem_dewetting.__path__, "skfem_dewetting."):
+    if not module.name.endswith("__main__"):
+        importlib.import_module(module.name)
+
+settings.register_profile(
+    "any-seed", derandomize=False, deadline=None, max_examples=40, database=None
+)
+settings.register_profile("seeded", settings.get_profile("any-seed"), derandomize=True)
 settings.load_profile("seeded")
 
 
