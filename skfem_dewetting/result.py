@@ -26,6 +26,7 @@ from .run.recording import InMemory, Recording
 from .run.settings import Settings
 from .run.state import State, state_of
 from .stepping.film import Event
+from .storage import version4
 from .storage.files import new_file
 from .storage.folder import RunFolder
 from .storage.records import as_stored
@@ -52,6 +53,7 @@ class Result:
     """
 
     def __init__(self, settings: Settings, recording: Recording, checkpoint: Checkpoint) -> None:
+        checkpoint = version4.upgraded(checkpoint, settings)  # it may come from an old pickle
         self._settings, self._recording, self._checkpoint = settings, recording, checkpoint
         self.final: State = state_of(checkpoint.film)
         self.events: tuple[Event, ...] = checkpoint.events

@@ -14,7 +14,7 @@ from ..surfaces.geometry.box import SUBSTRATE
 from ..surfaces.geometry.closing import closed
 from ..surfaces.geometry.editing import Sheet, compacted, joined
 from ..surfaces.geometry.mesh import Mesh
-from ..surfaces.geometry.surface import Surface, level_of, mesh_of
+from ..surfaces.geometry.surface import Surface, flattened, mesh_of
 from ..surfaces.geometry.views import is_covered
 
 if TYPE_CHECKING:
@@ -110,14 +110,15 @@ def _relief(substrate: Substrate, limits: Array) -> Sheet:
 
 def _sections(island: Surface) -> list[Sheet]:
     """The faces in which the walls cut an island, on nodes of their own so that they are flat."""
-    if len((mesh := mesh_of(island)).rim) == len(mesh.boundary):
+    points, mesh = flattened(island)
+    if len(mesh.rim) == len(mesh.boundary):
         return []
     if island.substrate:  # upright strips under the cut, since the faces' base is not straight
-        a, b = level_of(island)[:, mesh.boundary[mesh.planes != SUBSTRATE]].T
+        a, b = points[:, mesh.boundary[mesh.planes != SUBSTRATE]].T
         corners = np.stack([b, a, a * [1, 1, 0], b, a * [1, 1, 0], b * [1, 1, 0]], axis=1)
         corners = lifted(island.substrate, corners.reshape(-1, 3).T)
     else:
-        points, faces = closed(level_of(island), mesh)
+        points, faces = closed(points, mesh)
         corners = points[:, faces[points[2, faces].any(axis=1)].ravel()]
     return [Sheet(corners, Mesh(np.arange(corners.shape[1]).reshape(-1, 3)))]
 

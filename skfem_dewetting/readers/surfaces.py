@@ -10,9 +10,11 @@ import numpy as np
 from ..numeric.kernels import Array
 from ..substrates.levelling import no_data
 from ..surfaces.geometry.box import Box
+from ..surfaces.geometry.domain import Domain
 from ..surfaces.geometry.editing import Sheet
 from ..surfaces.geometry.maps.heights import HeightMap, Levelling, checked_map
 from ..surfaces.geometry.maps.reading import islands_in
+from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.slabs import slabs_on
 from ..surfaces.geometry.solids import check_apart
 from ..surfaces.geometry.surface import Surface, surfaces_of
@@ -176,8 +178,8 @@ class SurfaceReading:
             nodes *= [[along], [along], [upwards]]
         if given.walls:
             x, y, _ = np.hstack([nodes for nodes, _ in sheets])
-            for _, own_mesh in sheets:
-                own_mesh.walls = Box((x.min(), x.max()), (y.min(), y.max()))
+            domain = Domain(Box((x.min(), x.max()), (y.min(), y.max())))
+            return [Sheet(nodes, Mesh(own.triangles, domain)) for nodes, own in sheets]
         return sheets
 
     def _from_layout(self) -> list[Sheet]:

@@ -20,8 +20,10 @@ from ..substrates.substrate import Substrate, ground_of, sampled_as
 from ..surfaces import remeshing
 from ..surfaces.geometry import surface as surfaces
 from ..surfaces.geometry.box import Box
+from ..surfaces.geometry.domain import Domain
 from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.surface import Surface, trusted_surface
+from ..surfaces.laying import LaidShape
 from ..surfaces.shape import Physics, Shape as SurfaceShape
 from . import curve_frames, surface_frames
 
@@ -115,9 +117,11 @@ class Surfaces:
 
     def film_record(self, film: Sequence[Surface], packed: Packed) -> Record:
         record: Record = {
-            "nodes": [packed.put("points", surfaces.level_of(surface)) for surface in film],
+            "nodes": [packed.put("points", _stored_points(surface)) for surface in film],
             "triangles": [packed.put("triangles", surface.triangles) for surface in film],
         }
+        if self._physics.substrate:
+            record["in_space"] = [not surfaces.is_laid(surface) for surface in film]
         if walls := self._walls:  # JSON has no infinity
             limits = [x if math.isfinite(x) else None for x in (*walls.x, *walls.y)]
             record |= {"walls": limits, "groove_angle": walls.groove_angle}
@@ -130,20 +134,29 @@ class Surfaces:
             ends = zip(record["walls"], [-math.inf, math.inf] * 2, strict=True)
             limits = [far if x is None else x for x, far in ends]
             walls = Box(limits[:2], limits[2:], record["groove_angle"])
-        for nodes, count in zip(record["nodes"], record["triangles"], strict=True):
-            yield trusted_surface(
-                packed.take("points", nodes), packed.take("triangles", count).T, walls, substrate
-            )
+        in_space = record.get("in_space", [False] * len(record["nodes"]))
+        for nodes, count, flag in zip(record["nodes"], record["triangles"], in_space, strict=True):
+            make = surfaces.surface_in_space if flag else trusted_surface
+            points, triangles = packed.take("points", nodes), packed.take("triangles", count).T
+            yield make(points, triangles, walls, substrate)
 
     def shape_record(self, shape: Any, packed: Packed) -> Record:
+        is_laid = isinstance(shape, LaidShape)
+        points = _stored_points(shape.public()) if is_laid else shape.points
         return {
-            "nodes": packed.put("points", shape.points),
+            "nodes": packed.put("points", points),
             "triangles": packed.put("triangles", shape.mesh.triangles.T),
+            "in_space": not is_laid,
         }
 
     def shape_from(self, record: Record, packed: Packed) -> Any:
-        points = packed.take("points", record["nodes"])
-        mesh = Mesh(packed.take("triangles", record["triangles"]).T, self._walls, points)
+        points, substrate = packed.take("points", record["nodes"]), self._physics.substrate
+        triangles = packed.take("triangles", record["triangles"]).T
+        if substrate and not record.get("in_space"):
+            return LaidShape(
+                trusted_surface(points, triangles, self._walls, substrate), self._physics
+            )
+        mesh = Mesh(triangles, Domain(self._walls, ground_of(substrate)), points)
         return SurfaceShape(points, mesh, self._physics)
 
     def frame(self, islands: Sequence[Any], material: Material) -> Any:
@@ -151,6 +164,11 @@ class Surfaces:
 
     def islands_from(self, frame: Any) -> tuple[Any, ...]:
         return surface_frames.islands_of(frame, self._walls, self._physics.substrate)
+
+
+def _stored_points(surface: Surface) -> Array:
+    """A laid surface is stored as it was before it was lifted."""
+    return surfaces.flattened(surface).points if surfaces.is_laid(surface) else surface.points
 
 
 Codec = Curves | Surfaces

@@ -27,7 +27,7 @@ from ..run.checkpoint import Checkpoint
 from ..run.history import COLUMNS
 from ..run.settings import Settings
 from ..run.state import State, state_of
-from . import paraview, records, version1
+from . import paraview, records, version1, version4
 from .codecs import codec_of
 from .exports import Export, csv_bytes, replace_table
 from .files import atomic, sync_folder, write_at_or_beside, write_text
@@ -35,7 +35,7 @@ from .ownership import check_free, locked
 from .series import FRAMES, RECORD, Damaged, Frame, Frames, History
 from .substrates import substrate_mesh
 
-FORMAT, FORMAT_VERSION = "skfem-dewetting run", 4
+FORMAT, FORMAT_VERSION = "skfem-dewetting run", 5
 MANIFEST, INPUTS, CHECKPOINT = "run.json", "inputs.npz", "checkpoint.npz"
 SERIES, HISTORY, EVENTS, PARTICLES = "run.pvd", "history.csv", "events.csv", "particles.csv"
 SUBSTRATE = f"{FRAMES}/substrate/mesh.vtu"  # where no pattern for the frames finds it
@@ -231,6 +231,9 @@ class RunFolder:
         self._commits, self._exported = data["commit"], checkpoint
         if not is_old:
             self._history = History(self.path, **data["history"], waiting=arrays["history"])
+            if data["format_version"] == 4:
+                energy = self.rows()[-1, COLUMNS.index("energy")]
+                self.checkpoint = version4.upgraded(checkpoint, self.settings, energy)
             return
         path, material = self.path / HISTORY, self.settings.material
         rows = version1.untouched_history(path, data["history_bytes"], checkpoint)

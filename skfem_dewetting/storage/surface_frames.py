@@ -11,9 +11,11 @@ from ..substrates.substrate import Substrate, slopes_under
 from ..surfaces.fem.tension import Tension
 from ..surfaces.geometry import surface
 from ..surfaces.geometry.box import Box
+from ..surfaces.geometry.domain import Domain
 from ..surfaces.geometry.editing import joined
 from ..surfaces.geometry.measures import curvature, facet_normals, potential, unit_normals
-from ..surfaces.geometry.surface import Surface, level_of, trusted_surface
+from ..surfaces.geometry.mesh import Mesh
+from ..surfaces.geometry.surface import Surface
 from .paraview import SMOOTH
 
 
@@ -22,12 +24,19 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
     import meshio
 
     counts = [island.points.shape[1] for island in islands]
-    points, mesh = joined([(level_of(island), surface.mesh_of(island)) for island in islands])
-    thickness = {"thickness": points[2]} if (substrate := islands[0].substrate) else {}
+    substrate = islands[0].substrate
     points = np.ascontiguousarray(np.hstack([island.points for island in islands]))
+    heights = np.hstack([surface.heights_of(island) for island in islands])
+    triangles = joined([(island.points, surface.mesh_of(island)) for island in islands])[
+        1
+    ].triangles
+    mesh = Mesh(triangles, Domain(islands[0].walls), np.vstack([points[:2], heights]))
     tension = Tension.on(points, mesh, material)
     slopes = slopes_under(substrate, points) if substrate else None
     number = np.repeat(np.arange(len(islands), dtype=np.int32), counts)
+    in_space = np.repeat([not surface.is_laid(island) for island in islands], counts).astype(
+        np.uint8
+    )
     cells = {"triangle": mesh.triangles} | ({"line": mesh.rim} if mesh.rim.size else {})
     cell_data = {"island": [number[block[:, 0]] for block in cells.values()]}
     if isinstance(crystal := material.surface_energy, Facets):
@@ -41,7 +50,7 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
             "chemical_potential": potential(tension.normals, tension.pull(points), mesh),
             "normal": unit_normals(points, mesh, slopes).T,
             "island": number,
-            **thickness,
+            **({"thickness": heights, "in_space": in_space} if substrate else {}),
         },
         cell_data=cell_data,
         info=None if is_sharp(material) else SMOOTH,
@@ -53,9 +62,10 @@ def islands_of(mesh: Any, walls: Box | None, substrate: Substrate | None) -> tup
     number, triangles = mesh.point_data["island"], mesh.cells_dict["triangle"]
     starts = np.flatnonzero(np.diff(number, prepend=-1))
     blocks = np.split(triangles, np.flatnonzero(np.diff(number[triangles[:, 0]])) + 1)
-    level = np.c_[mesh.points[:, :2], mesh.point_data.get("thickness", mesh.points[:, 2])]
-    parts = zip(np.split(level, starts[1:]), blocks, starts, strict=True)
-    return tuple(
-        trusted_surface(points.T.copy(), block - start, walls, substrate)
-        for points, block, start in parts
-    )
+    islands = []
+    for start, end, block in zip(starts, [*starts[1:], number.size], blocks, strict=True):
+        points, make = mesh.points[start:end].T.copy(), surface.surface_in_space
+        if substrate and not mesh.point_data.get("in_space", np.zeros(end))[start]:
+            points[2], make = mesh.point_data["thickness"][start:end], surface.trusted_surface
+        islands.append(make(points, block - start, walls, substrate))
+    return tuple(islands)

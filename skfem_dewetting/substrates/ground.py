@@ -1,6 +1,6 @@
 """A substrate as the solver reads it: a cubic spline on an even grid, along x alone for curves."""
 
-import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +9,13 @@ from ..numeric.kernels import Array, greater, inlined, kernel, lesser
 from ..physics.sphere import splines
 
 
-class Ground(NamedTuple):
-    """Two splines: the height s, and the integral along x of the true area beyond the level one."""
-
+class _Splines(NamedTuple):
     table: Array  # their coefficients, shaped (2, rows, columns); a curve's has one row
     frame: Array  # the x and y of the first point of the grid, and its steps along them
+
+
+class Ground(_Splines):
+    """Two splines: the height s, and the integral along x of the true area beyond the level one."""
 
     @classmethod
     def through(cls, heights: Array, frame: Array, is_round: bool) -> "Ground":
@@ -50,9 +52,25 @@ class Ground(NamedTuple):
         true[-1] += self.at(points)[0]
         return true
 
-    def excess(self, points: Array, edges: np.ndarray) -> float:
-        """How much more area than a level one it has inside some edges that run anticlockwise."""
-        return _excess(*self, points, edges)
+    def normals(self, points: Array) -> Array:
+        """The unit normals under those points, in rows."""
+        return upwards(self.at(points)[1:])
+
+    @cached_property
+    def integrated_heights(self) -> Array:
+        """The coefficients of the integral of s along x, to the fourth order in the spacing."""
+        own = self.table[0]
+        sums = own.cumsum(axis=1) - own / 2 - np.gradient(own, axis=1, edge_order=2) / 12
+        return self.frame[2] * sums
+
+    def __getstate__(self) -> None:
+        """A pickle holds the splines alone."""
+
+
+def upwards(slopes: Array) -> Array:
+    """The unit normals of a substrate with these slopes along each axis."""
+    normals = np.vstack([-slopes, np.ones(slopes.shape[1])])
+    return normals / np.linalg.norm(normals, axis=0)
 
 
 def _coefficients(values: Array, axis: int) -> Array:
@@ -85,17 +103,18 @@ def along(row: Array, first: float, per_unit: float, x: float) -> tuple[float, f
 
 
 @inlined
-def _over(table: Array, frame: Array, which: int, x: float, y: float) -> tuple[float, float, float]:
+def across(spline: Array, frame: Array, x: float, y: float) -> tuple[float, float, float]:
+    """One of a surface's splines, and its slopes along x and y."""
     (i, u), (j, v) = (
-        _cell(x, frame[0], 1 / frame[2], table.shape[2]),
-        _cell(y, frame[1], 1 / frame[3], table.shape[1]),
+        _cell(x, frame[0], 1 / frame[2], spline.shape[1]),
+        _cell(y, frame[1], 1 / frame[3], spline.shape[0]),
     )
     (a, da, _), (b, db, _) = splines(u), splines(v)
     value = along_x = along_y = 0.0
     for r in range(4):
         row = slope = 0.0
         for s in range(4):
-            c = table[which, j + r, i + s]
+            c = spline[j + r, i + s]
             row, slope = row + c * a[s], slope + c * da[s]
         value, along_x, along_y = value + b[r] * row, along_x + b[r] * slope, along_y + db[r] * row
     return value, along_x / frame[2], along_y / frame[3]
@@ -113,21 +132,7 @@ def _along(table: Array, frame: Array, points: Array) -> Array:
 def _across(table: Array, frame: Array, points: Array) -> Array:
     values = np.empty((3, points.shape[1]))
     for k in range(points.shape[1]):
-        values[0, k], values[1, k], values[2, k] = _over(
-            table, frame, 0, points[0, k], points[1, k]
+        values[0, k], values[1, k], values[2, k] = across(
+            table[0], frame, points[0, k], points[1, k]
         )
     return values
-
-
-@kernel
-def _excess(table: Array, frame: Array, points: Array, edges: np.ndarray) -> float:
-    """By Green's theorem, with Gauss's rule on each edge."""
-    total = 0.0
-    for k in range(edges.shape[0]):
-        a, b = edges[k, 0], edges[k, 1]
-        dx, dy = points[0, b] - points[0, a], points[1, b] - points[1, a]
-        for sign in (-1, 1):
-            share = 0.5 + sign * math.sqrt(1 / 12)
-            x, y = points[0, a] + share * dx, points[1, a] + share * dy
-            total += _over(table, frame, 1, x, y)[0] * dy / 2
-    return total

@@ -17,15 +17,16 @@ from . import equilibrium, sizing
 from .fem.solver import Solver
 from .geometry.box import planes_of
 from .geometry.solids import check_apart, distance as distance
-from .geometry.surface import Surface, as_surfaces, level_of, mesh_of, trusted_surface
+from .geometry.surface import Surface, as_surfaces, flattened, mesh_of, trusted_surface
 from .geometry.validation import MAX_NODES
 from .geometry.views import particle as particle, top as top, walls as walls
+from .laying import shape_of, straightened
 from .model import SurfaceModel
 from .regions.solvers import Parts
 from .regions.stride import SurfaceStrider
 from .remeshing import Mesher, Resolution
 from .shape import Physics, Shape
-from .starting import first_film
+from .starting import first_film, shown_at_start
 
 TOL = 3e-4
 _FLAT = 1e-14  # of the thickness; a continuous film with no more relief than this is at rest
@@ -33,7 +34,10 @@ islands = as_surfaces
 
 
 def laid_on(film: Sequence[Surface], substrate: Substrate) -> tuple[Surface, ...]:
-    return tuple(trusted_surface(level_of(s), s.triangles.T, s.walls, substrate) for s in film)
+    if substrate is film[0].substrate:
+        return tuple(film)
+    sheets = map(flattened, film)
+    return tuple(trusted_surface(p, mesh.triangles, mesh.walls, substrate) for p, mesh in sheets)
 
 
 def check(film: Sequence[Surface], recipe: Recipe) -> None:
@@ -97,7 +101,7 @@ def caveats(film: Sequence[Surface], recipe: Recipe) -> list[str]:
 
 
 def has_contacts(film: Sequence[Surface]) -> bool:
-    return any(not level_of(island)[-1].all() for island in film)
+    return any(mesh_of(island).rim.size for island in film)
 
 
 def thickness(island: Surface) -> float:
@@ -124,13 +128,15 @@ def model(film: Sequence[Surface], recipe: Recipe, backend: Backend) -> SurfaceM
 
 
 def start(film: Sequence[Surface], recipe: Recipe) -> Film[Shape]:
-    shapes = _shapes(film, recipe)
-    level, box = shapes[0], film[0].walls
-    if box and not box.groove_angle and np.ptp(level.true[2]) <= _FLAT * level.thickness:
-        return Film.of(0.0, [Island(level, level.volume, Resolution(), resting=True)])
-    if recipe.chooses_mesh:
-        return first_film(shapes, physics_of(film, recipe.material), _mesher(film, recipe))
-    return Film.of(0.0, (Island(shape, shape.volume, Resolution()) for shape in shapes))
+    given, physics = _shapes(film, recipe), physics_of(film, recipe.material)
+    box = film[0].walls
+    is_level = np.ptp(given[0].points[2]) <= _FLAT * given[0].thickness
+    is_at_rest = bool(box and not box.groove_angle and is_level)
+    if recipe.chooses_mesh and not is_at_rest:
+        return first_film(given, physics, _mesher(film, recipe))
+    shapes = [straightened(shape, physics) for shape in given]
+    islands = (Island(shape, shape.volume, Resolution(), resting=is_at_rest) for shape in shapes)
+    return Film(0.0, tuple(map(shown_at_start, given, shapes)), tuple(islands))
 
 
 def _walled_axes(film: Sequence[Surface]) -> list[int]:
@@ -155,4 +161,4 @@ def _mesher(film: Sequence[Surface], recipe: Recipe) -> Mesher:
 
 def _shapes(film: Sequence[Surface], recipe: Recipe) -> list[Shape]:
     physics = physics_of(film, recipe.material)
-    return [Shape(np.array(level_of(island)), mesh_of(island), physics) for island in film]
+    return [shape_of(island, physics) for island in film]

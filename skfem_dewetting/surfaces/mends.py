@@ -1,6 +1,7 @@
 """The contacts of a sheet, the ways to mend each, and what event a mend is."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,9 @@ from ..stepping.restoring import restored_beside
 from .geometry import mending
 from .geometry.box import SEAM, SUBSTRATE, planes_of
 from .geometry.crossing import DOWN, closed_lines, crossings, sunken_nodes, throats
+from .geometry.domain import Domain
 from .geometry.editing import Sheet, compacted, divided, pieces, smoothed
-from .geometry.measures import measure, open_turns, rings
+from .geometry.measures import measure, open_turns, rings, volume_over_zero
 from .geometry.mesh import Mesh
 from .zones import Zones
 
@@ -38,18 +40,18 @@ def contacts(sheet: Sheet, thickness: float) -> Iterator[np.ndarray]:
     yield from crossings(*sheet).reshape(-1, 6)
     yield from throats(*sheet, thickness)
     sunken = sunken_nodes(*sheet, thickness)
-    yield from sunken[np.argsort(sheet.points[2, sunken]), None]
+    yield from sunken[np.argsort(sheet.mesh.domain.heights(sheet.points[:, sunken])), None]
 
 
 def mends(sheet: Sheet, seeds: np.ndarray, thickness: float, least: float) -> Iterator[Mend]:
     """The sound ways to mend a contact, from the least change on."""
     (points, mesh), zones = sheet, Zones(sheet, thickness, least)
-    volume = measure(points, mesh).volume
+    volume, unwalled = measure(points, mesh).volume, Domain(ground=mesh.domain.ground)
     for growth in _GROWTHS:
         for zone, plane, nodes, triangles in _wounds(sheet, zones, seeds, growth, thickness):
             is_inside = not (mesh.fixed[mending.leaving(mesh, zone)] & SEAM).any()
             if len(triangles) and is_inside:
-                gain = measure(nodes, Mesh(triangles)).volume - volume
+                gain = measure(nodes, Mesh(triangles, unwalled)).volume - volume
                 for healed, kept in _healed(nodes, triangles, mesh, thickness):
                     yield Mend(healed, zone, gain, kept, plane)
 
@@ -59,7 +61,7 @@ def _wounds(
 ) -> Iterator[tuple[np.ndarray, int, Array, np.ndarray]]:
     """Zones, each with the plane that its wound is laid on, and the nodes and triangles then."""
     points, mesh = sheet
-    for plane in planes_of(mesh.walls) if seeds.size == 1 else ():
+    for plane in mesh.domain.planes if seeds.size == 1 else ():
         z = plane.clearance(points)
         if z[seeds[0]] <= DOWN * thickness:
             zone = zones.on_plane(plane, seeds[0], growth)
@@ -72,7 +74,7 @@ def _wounds(
         yield zone, 0, *mending.stitched(points, mesh, zone)
         # A wound that runs from one plane to another cannot be stitched.
         touched = int(np.bitwise_or.reduce(mesh.fixed[zone]))
-        for plane in planes_of(mesh.walls) if touched.bit_count() > 1 else ():
+        for plane in mesh.domain.planes if touched.bit_count() > 1 else ():
             if touched & plane.bit:
                 yield zone, plane.bit, *mending.grounded(points, mesh, zone, 0.5, plane)
 
@@ -81,22 +83,23 @@ def _healed(
     points: Array, triangles: np.ndarray, before: Mesh, thickness: float
 ) -> Iterator[tuple[Sheet, np.ndarray]]:
     """Drop slivers and voids, and smooth around the new nodes, until all is sound."""
-    cube, old, walls = (thickness / 3) ** 3, before.nodes, before.walls
+    cube, old, domain = (thickness / 3) ** 3, before.nodes, before.domain
     kept = [
         used[piece.mesh.triangles]
-        for piece, used in pieces(points, triangles)
+        for piece, used in pieces(points, triangles, domain)
         if used.max() < old
         or np.isin(before.seam, used).any()
-        or measure(*piece).volume > cube * (_DROPLET if piece.points[2].min() > 0 else _SLIVER)
+        or measure(*piece).volume
+        > cube * (_DROPLET if domain.heights(piece.points).min() > 0 else _SLIVER)
     ]
-    if not kept or (mesh := Mesh(np.vstack(kept), walls, points)).uses.max() > 2:
+    if not kept or (mesh := Mesh(np.vstack(kept), domain, points)).uses.max() > 2:
         return
     shared = np.bitwise_and.reduce(mesh.fixed[mesh.edges], axis=1)  # the planes of each edge
     is_open = not mesh.planes.all() or mesh.seam.size != before.seam.size
     if is_open or (shared & (shared - 1)).any():
         return
     is_chord = (shared > 0) & (mesh.uses == 2) & (mesh.edges[:, 1] >= old)  # it would lie flat
-    sheet, numbers = compacted(*divided(points, mesh.triangles, mesh.edges[is_chord]), walls)
+    sheet, numbers = compacted(*divided(points, mesh.triangles, mesh.edges[is_chord]), domain)
     mesh, is_new = sheet.mesh, numbers >= old
     scar = mesh.triangles[is_new[mesh.triangles].any(axis=1)]
     is_near = np.isin(np.arange(mesh.nodes), scar)
@@ -144,14 +147,16 @@ def absorbed(sheets: list[Sheet]) -> Sheet:
     volume = sum(measure(*sheet).volume for sheet in sheets)
     touched = [wall for wall in planes_of(mesh.walls) if (mesh.fixed & wall.bit).any()]
     held = [[wall.level for wall in touched if wall.axis == axis] for axis in (0, 1)]
-    points = grown(points, held, lambda nodes: measure(nodes, mesh).volume, volume)
+    lowered = grown(mesh.domain.lowered(points), held, partial(volume_over_zero, mesh=mesh), volume)
+    points = mesh.domain.lifted(lowered)
     return restored(Sheet(points, mesh), np.hstack([other.points for other in others]), volume)
 
 
 def restored(sheet: Sheet, wound: Array, volume: float) -> Sheet:
     """A sheet with the given volume, which is made good beside some points."""
-    (points, mesh), area = sheet, measure(*sheet).area
-    spacing = volume / area  # the mean height; less would take it from the very wound
-    return Sheet(
-        restored_beside(points, wound, spacing, lambda p: measure(p, mesh).volume, volume), mesh
-    )
+    (points, mesh), now = sheet, measure(*sheet)
+    spacing = volume / now.area  # the mean height; less would take it from the very wound
+    lowered, volume_of = mesh.domain.lowered(points), partial(volume_over_zero, mesh=mesh)
+    volume += volume_of(lowered) - now.volume  # the two differ by what no stretch changes
+    lowered = restored_beside(lowered, wound, spacing, volume_of, volume)
+    return Sheet(mesh.domain.lifted(lowered), mesh)

@@ -28,6 +28,8 @@ class SurfaceModel:
         self._mesher = mesher
 
     def moved(self, shape: Shape, points: Array, volume: float | None = None) -> Shape:
+        if shape.mesh.domain.ground:  # a combination of nodes on it is off it
+            shape.mesh.domain.set_down(points, shape.mesh.rim.ravel())
         return Shape(points, shape.mesh, self._physics, volume)
 
     def time_scales(self, shape: Shape) -> TimeScales:

@@ -14,8 +14,8 @@ REACH = 3.0
 # A node counts by the volume that it sweeps over a square of this many thicknesses. Else the edge
 # of a thin sheet, where errors heal, would set the step.
 _PATCH = 0.5
-# They heal soonest on a rim. Where the normal's upward part is under the first number, the
-# square's area is the second times as large.
+# They heal soonest on a rim. Where the normal's part along the substrate's is under the first
+# number, the square's area is the second times as large.
 _STEEP, _WIDER = 0.9, 5.0
 
 
@@ -30,7 +30,9 @@ def least_area(points: Array, mesh: Mesh, thickness: float) -> float:
 
 
 @kernel
-def swept(before: Array, after: Array, triangles: np.ndarray, least: float) -> tuple[Array, Array]:
+def swept(
+    before: Array, after: Array, triangles: np.ndarray, up: Array, least: float
+) -> tuple[Array, Array]:
     """For each node: its part of the volume that is swept, and its own over its area or `least`.
 
     For the first, each node's volume is shared with its neighbours. What cancels there is the mesh
@@ -54,7 +56,8 @@ def swept(before: Array, after: Array, triangles: np.ndarray, least: float) -> t
         sizes[k] = math.sqrt(dot(normal, normal))
         for node in (a, b, c):
             area[node] += sizes[k]
-            shadow[node] += normal[2]
+            at = node if up.shape[1] > 1 else 0
+            shadow[node] += dot(normal, (up[0, at], up[1, at], up[2, at]))
             for i in range(3):
                 volume[node] += normal[i] * (after[i, node] - before[i, node])
     own = np.empty(count)

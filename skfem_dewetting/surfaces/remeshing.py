@@ -112,6 +112,7 @@ class Mesher:
         if fresh is shape:
             return island
         for points, before in zip(earlier, island.earlier, strict=True):
+            fresh.mesh.domain.set_down(points, fresh.mesh.rim.ravel())
             stretch_to(points, fresh.mesh, measure(before, shape.mesh).volume)
         return island._replace(shape=fresh, earlier=tuple(earlier), anchor=None)
 
@@ -149,7 +150,9 @@ class Mesher:
                 f"limit of {MAX_NODES:,} nodes; use a larger tol or a smaller film"
             )
         carried = [rows[:SIZE] + rows[k : k + 3] for k in range(SIZE + 1, len(rows), 3)]
-        return Shape(rows[:SIZE].copy(), mesh, self._physics), carried, edits
+        # Following a curved substrate has changed the volume a little. A region has none to keep.
+        volume = shape.volume if mesh.domain.ground and not mesh.domain.whole else None
+        return Shape(rows[:SIZE].copy(), mesh, self._physics, volume), carried, edits
 
 
 def _stretches(shape: Shape, sizes: Array) -> Array:

@@ -10,17 +10,16 @@ import numpy as np
 from ..numeric.kernels import Array
 from ..physics.material import Material, crystal_of, is_sharp
 from ..stepping.model import Extent
-from ..substrates.substrate import Substrate, ground_of
+from ..substrates.substrate import Substrate
 from .fem.tension import surface_energy
 from .geometry import measures
-from .geometry.box import Surroundings
 from .geometry.crossing import closed_lines, crossings, encloses, sunken_nodes, throats, within
 from .geometry.editing import joined
 from .geometry.mesh import Mesh
-from .geometry.surface import Surface, trusted_surface
+from .geometry.surface import Surface, surface_in_space
 from .motion import REACH, least_area, swept
 from .relief import Relief, relief_of
-from .slivers import sliver_energy
+from .slivers import wetting_energy
 
 _COLLAPSED = 1e-6  # the quality of a triangle that has lost its normal
 _ROUNDING = 1e-14  # of the areas that add up to the energy
@@ -45,44 +44,44 @@ class Shape:
             measures.stretch_to(self.points, mesh, volume)
         self.measures = measures.measure(self.points, mesh)
         self.area, self.volume, covered = self.measures[:3]
-        #: The nodes in space. `points` has their heights above the substrate.
-        self.true, material, slivers = self.points, physics.material, 0.0
-        if ground := ground_of(physics.substrate):
-            self.true = ground.lifted(self.points)
-            self.area = measures.measure(self.true, mesh).area
-            covered += ground.excess(self.points, mesh.boundary)
-            slivers = sliver_energy(ground, self.points, mesh, material.sigma)
-        crystal = crystal_of(material)
-        own = surface_energy(self.true, mesh, crystal) if crystal else self.area
-        self.energy = own - material.sigma * covered + slivers
+        crystal, sigma = crystal_of(physics.material), physics.material.sigma
+        own = surface_energy(self.points, mesh, crystal) if crystal else self.area
+        self.energy = own - sigma * covered
+        if ground := mesh.domain.ground:
+            self.energy += wetting_energy(ground, self.points, mesh, sigma)
         if mesh.walls:
             self.energy += measures.groove(self.points, mesh)[0]
         self.energy_ceiling = self.energy + _ROUNDING * own
 
     def __setstate__(self, state: dict[str, object]) -> None:
         """A pickle from before curved substrates is only shown and stored, which needs no more."""
-        vars(self).update(state)
-        if "_physics" not in state:
-            self.true, self._physics = self.points, Physics(Material(sigma=0))
+        vars(self).update({"_physics": Physics(Material(sigma=0))} | state)
 
     @property
     def thickness(self) -> float:
         """The radius of a hemisphere, and three times the height of a wide film."""
-        whole = self.mesh.walls
-        return whole.thickness if isinstance(whole, Surroundings) else 3 * self.volume / self.area
+        whole = self.mesh.domain.whole
+        return whole.thickness if whole else 3 * self.volume / self.area
 
     @property
     def bulk(self) -> float:
         """The volume of the island, of which this may be only a region."""
-        whole = self.mesh.walls
-        return whole.volume if isinstance(whole, Surroundings) else self.volume
+        whole = self.mesh.domain.whole
+        return whole.volume if whole else self.volume
+
+    @cached_property
+    def up(self) -> Array:
+        """The substrate's normal under each node: shaped (3, N), or (3, 1) if it is flat."""
+        return self.mesh.domain.planes[0].normals(self.points)
 
     @cached_property
     def relief(self) -> Relief | None:
         """How uneven it is, if it is a continuous film."""
         if self.mesh.rim.size or self.mesh.seam.size:
             return None
-        points = max(self.true, self.points, key=lambda nodes: np.ptp(nodes[2]))
+        points = max(
+            self.points, self.mesh.domain.lowered(self.points), key=lambda nodes: np.ptp(nodes[2])
+        )
         return relief_of(points, self.mesh, self.volume / self.measures.covered)
 
     @cached_property
@@ -135,7 +134,7 @@ class Shape:
 
     def motions(self, before: Array, after: Array) -> tuple[Array, Array]:
         """What `motion` is made of: each node's part of the sum, and what it counts for alone."""
-        parts, own = swept(before, after, self.mesh.triangles, self._least_area)
+        parts, own = swept(before, after, self.mesh.triangles, self.up, self._least_area)
         return parts / self.bulk, own / (REACH * self.thickness)
 
     @cached_property
@@ -147,7 +146,7 @@ class Shape:
         return 0.0
 
     def public(self) -> Surface:
-        return trusted_surface(
+        return surface_in_space(
             self.points, self.mesh.triangles, self.mesh.walls, self._physics.substrate
         )
 
@@ -173,6 +172,6 @@ class Shape:
     @cached_property
     def _contacts(self) -> Array:
         """For each node of the contact lines: its x, the cosine of its angle, and its length."""
-        ground = ground_of(self._physics.substrate)
-        found = measures.contacts_of(self.true, self.mesh, ground and ground.at(self.points)[1:])
+        ground = self.mesh.domain.ground
+        found = measures.contacts_of(self.points, self.mesh, ground and ground.at(self.points)[1:])
         return np.array([self.points[0, found.nodes], found.cosines, found.lengths])

@@ -12,6 +12,7 @@ import math
 import numpy as np
 
 from ..numeric.kernels import Array, greater, kernel, lesser, uncounted
+from ..substrates.ground import Ground, upwards
 from .geometry.measures import difference, dot, normals_and_tension, rings
 from .shape import Shape
 
@@ -31,6 +32,9 @@ _ACROSS = 2.0  # times the width of a box; longer edges would make needles
 _NARROW = 0.8  # a box under 4 ℓ wide has too few edges across it for their errors to average out
 _WAVE = 0.7  # times f over the wavenumber of a ripple, whose rate then is right to 1%
 _FINEST = 0.04  # times f and the width of a continuous film; a finer relief is noise
+# An edge of a contact line spans this turn of the substrate, times f: 0.15 rad at the default tol.
+# Under any other it bulges by at most the second number times f², of the film's height there.
+_TURN, _BULGE = 0.58, 1.5
 _GROWTH = 0.2  # the most that the wanted length grows in a unit of distance; twice that up to f ℓ
 
 
@@ -49,13 +53,9 @@ def wanted_sizes(shape: Shape, f: float) -> Array:
     _add_turns(points, normals, mesh.edges, lengths, sums)
     # The root mean square over all directions is steadier than the greatest, and 0.6 to 1 times it.
     kappa = np.sqrt(sums[0] / sums[1]) / 0.7
-    if shape.true is not points:  # edges must follow both the film's thickness and its surface
-        own, turns = normals_and_tension(shape.true, mesh)[0], np.zeros_like(sums)
-        own /= np.linalg.norm(own, axis=0)
-        _add_turns(shape.true, own, mesh.edges, lengths.copy(), turns)
-        kappa = np.maximum(kappa, np.sqrt(turns[0] / turns[1]) / 0.7)
-    is_valley = (normals[2] > np.where(is_concave, _LEVEL, _TOP)) & ~mesh.on_rim
-    local = np.where(is_valley, 3 * points[2] / thickness, 1).clip(_SMALLEST, 1)
+    upward, clearance = np.sum(normals * shape.up, axis=0), mesh.domain.planes[0].clearance(points)
+    is_valley = (upward > np.where(is_concave, _LEVEL, _TOP)) & ~mesh.on_rim
+    local = np.where(is_valley, 3 * clearance / thickness, 1).clip(_SMALLEST, 1)
     is_neck = sums[2] > _SADDLE * sums[0]
     is_neck[mesh.edges[is_concave[mesh.edges[:, 0]] | is_concave[mesh.edges[:, 1]]]] = False
     radius = 1 / np.maximum(kappa * local * thickness, _LONGEST**-4)
@@ -69,8 +69,31 @@ def wanted_sizes(shape: Shape, f: float) -> Array:
         bend = np.maximum(kappa * 2 * relief.run**2 / relief.height, _LONGEST**-4)
         finest = _FINEST * math.sqrt(shape.measures.covered)
         sizes = np.minimum(sizes, f * np.maximum(_WAVE * relief.run * bend**-0.25, finest))
+    if ground := mesh.domain.ground:
+        sizes = np.minimum(sizes, _over_substrate(shape, ground, lengths, f))
     _grade(sizes, mesh.edges, _GROWTH * lengths, f * thickness)
     return sizes
+
+
+def _over_substrate(shape: Shape, ground: Ground, lengths: Array, f: float) -> Array:
+    """The sizes at which contact lines follow a substrate, and no crest hides under an edge."""
+    points, mesh, up = shape.points, shape.mesh, shape.up
+    a, b = mesh.edges.T
+    heights, middles = mesh.domain.heights(points), (points[:, a] + points[:, b]) / 2
+    under = ground.at(middles)
+    bulges = (heights[a] + heights[b]) / 2 - (middles[2] - under[0])
+    room = np.maximum(np.maximum(heights[a], heights[b]), _SMALLEST * shape.thickness / 3)
+    excess = np.sqrt(bulges.clip(0) / (_BULGE * room))  # of each edge, times f
+
+    rim = np.flatnonzero(mesh.on_rim[a] & mesh.on_rim[b])
+    midway = upwards(under[1:, rim])
+    turns = sum(np.linalg.norm(midway - up[:, end[rim]], axis=0) for end in (a, b))
+    excess[rim] = turns / _TURN
+
+    bends = np.zeros(mesh.nodes)
+    for end in (a, b):
+        np.maximum.at(bends, end, excess / lengths)
+    return f * shape.thickness / (bends * shape.thickness).clip(1 / _LONGEST**2, 1 / _SMALLEST)
 
 
 def _near_small_lines(shape: Shape) -> Array:

@@ -1,47 +1,113 @@
-"""The slivers between the edges of a contact line and a curved substrate.
+"""What a curved substrate adds along a contact line, whose edges are only chords of it.
 
-Over a hollow an edge leaves a gap, and over a crest it is buried. The surface that goes on to the
-substrate, less what it covers there, costs sin θ for each unit of that gap's area. Without that
-term the nodes would leave the hollows, to save the area.
+Over a crest an edge is buried, and over a hollow it leaves a gap. Between the two lies a sliver,
+whose area A counts as positive if the edge is buried. With Young's angle θ, the surface that ends
+on the substrate has less energy than the triangles, by A sin θ. Without that term the nodes would
+leave the hollows, to save area.
+
+The footprint lies straight below the edges, and not along the substrate's normal. On a slope that
+counts a strip of the area A ν_z/n_z too much, where ν is the line's outward normal and n the
+substrate's.
+
+The forces and normals here are the derivatives of that energy and of the volume, so that short
+steps lower the very energy that is measured.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ..numeric.kernels import Array
-from ..substrates.ground import Ground
-from .geometry.measures import upwards
+from ..numeric.kernels import Array, greater, inlined, kernel
+from ..substrates.footprints import GAUSS, excess_area
+from ..substrates.ground import Ground, across
 from .geometry.mesh import Mesh
 
 _NUDGE = 1e-4  # of an edge, for the derivative
 
 
-def sliver_energy(ground: Ground, points: Array, mesh: Mesh, sigma: float) -> float:
-    """That of all edges of the contact lines."""
-    return float(_energies(ground, points[:2, mesh.rim.T], sigma).sum())
+class Slivers(NamedTuple):
+    """What a solve lacks if it takes the substrate for its tangent planes. Both are (3, N)."""
+
+    force: Array
+    normals: Array  # ⟨n, φ⟩ on the slivers, which close the film's volume
 
 
-def sliver_force(ground: Ground, points: Array, mesh: Mesh, sigma: float) -> Array:
-    """Minus its gradient by the x and y of each node."""
-    ends, force = points[:2, mesh.rim.T], np.zeros_like(points)
-    nudges = _NUDGE * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=0)
-    moves = np.eye(4).reshape(2, 2, 4, 1, 1) * np.array([[1], [-1]]) * nudges
-    ahead, behind = _energies(ground, ends[:, :, None, None] + moves, sigma).swapaxes(0, 1)
-    pulls = ((behind - ahead) / (2 * nudges)).reshape(2, 2, -1)
-    for end in range(2):
-        force[:2, mesh.rim[:, end]] += pulls[:, end]
-    return force
+def wetting_energy(ground: Ground, points: Array, mesh: Mesh, sigma: float) -> float:
+    """The energy of the slivers, and of the area that the substrate has beyond a level one."""
+    slivers = _total_energy(ground.table[0], ground.frame, points, mesh.rim, sigma)
+    return slivers - sigma * excess_area(ground, points, mesh.boundary)
 
 
-def _energies(ground: Ground, ends: Array, sigma: float) -> Array:
-    """For the x and y of both ends of some edges, shaped (2, 2, …)."""
-    places = ends.reshape(2, -1)
-    values = ground.at(places)
-    true, up = (
-        rows.reshape(3, *ends.shape[1:])
-        for rows in (np.vstack([places, values[0]]), upwards(values[1:]))
-    )
-    edges, turns = true[:, 1] - true[:, 0], up[:, 1] - up[:, 0]
-    buried = np.sqrt(np.sum(edges * edges, axis=0)) * np.sum(edges * turns, axis=0) / 12
-    return -math.sqrt(max(1 - sigma**2, 0)) * buried
+def slivers_of(ground: Ground, points: Array, mesh: Mesh, sigma: float) -> Slivers:
+    """Their terms in a solve that is frozen on some points."""
+    return Slivers(*_terms(ground.table, ground.frame, points, mesh.rim, sigma))
+
+
+@kernel
+def _energy(
+    spline: Array, frame: Array, x: float, y: float, dx: float, dy: float, sigma: float
+) -> float:
+    """That of the sliver on the edge from (x, y) to (x + dx, y + dy)."""
+    start = across(spline, frame, x, y)[0]
+    dz, total = across(spline, frame, x + dx, y + dy)[0] - start, 0.0
+    sine, length = math.sqrt(greater(1 - sigma**2, 0.0)), math.sqrt(dx * dx + dy * dy + dz * dz)
+    for place in GAUSS:
+        height, along_x, along_y = across(spline, frame, x + place * dx, y + place * dy)
+        depth = (height - start - place * dz) / math.sqrt(1 + along_x**2 + along_y**2)
+        total += depth * (sigma * (dy * along_x - dx * along_y) - sine * length) / 2
+    return total
+
+
+@kernel
+def _total_energy(
+    spline: Array, frame: Array, points: Array, rim: np.ndarray, sigma: float
+) -> float:
+    total = 0.0
+    for k in range(rim.shape[0]):
+        x, y, dx, dy = _shadow(points, rim[k, 0], rim[k, 1])
+        total += _energy(spline, frame, x, y, dx, dy, sigma)
+    return total
+
+
+@inlined
+def _shadow(points: Array, a: int, b: int) -> tuple[float, float, float, float]:
+    return points[0, a], points[1, a], points[0, b] - points[0, a], points[1, b] - points[1, a]
+
+
+@kernel
+def _terms(
+    table: Array, frame: Array, points: Array, rim: np.ndarray, sigma: float
+) -> tuple[Array, Array]:
+    force, normals, spline = np.zeros_like(points), np.zeros_like(points), table[0]
+    for k in range(rim.shape[0]):
+        a, b = rim[k, 0], rim[k, 1]
+        x, y, dx, dy = _shadow(points, a, b)
+        dz, nudge = points[2, b] - points[2, a], _NUDGE * math.sqrt(dx * dx + dy * dy)
+        for end in range(2):
+            node = rim[k, end]
+            # σ pulls on the true area under the edge. The solve has that of the tangent plane.
+            _, along_x, along_y = across(spline, frame, points[0, node], points[1, node])
+            half = sigma / (2 * math.sqrt(1 + along_x**2 + along_y**2))
+            force[0, node] -= half * (dy + dz * along_y)
+            force[1, node] += half * (dx + dz * along_x)
+            force[2, node] -= half * (dy * along_x - dx * along_y)
+            for place in GAUSS:
+                height = across(spline, frame, x + place * dx, y + place * dy)[0]
+                excess = across(table[1], frame, x + place * dx, y + place * dy)[1]
+                weight = (place if end else 1 - place) / 2
+                pull = weight * sigma * (1 + excess)
+                gap = weight * (points[2, a] + place * dz - height)
+                force[0, node] += pull * dy
+                force[1, node] -= pull * dx
+                normals[0, node] += gap * dy
+                normals[1, node] -= gap * dx
+            for axis in range(2):
+                for sign in (-1, 1):
+                    u, v = sign * nudge * (axis == 0), sign * nudge * (axis == 1)
+                    if end:
+                        energy = _energy(spline, frame, x, y, dx + u, dy + v, sigma)
+                    else:
+                        energy = _energy(spline, frame, x + u, y + v, dx - u, dy - v, sigma)
+                    force[axis, node] -= sign * energy / (2 * nudge)
+    return force, normals

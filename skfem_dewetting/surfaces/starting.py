@@ -9,8 +9,9 @@ from ..stepping.film import Event, Film
 from ..stepping.island import Island
 from ..stepping.model import StepFailure
 from ..stepping.stalling import stalled
-from .geometry.editing import Sheet, smoothed
+from .geometry.editing import Sheet, averaged
 from .geometry.validation import flat_triangles
+from .laying import straightened
 from .mends import restored
 from .remeshing import Mesher, Resolution
 from .shape import Physics, Shape
@@ -31,13 +32,10 @@ def first_film(shapes: Sequence[Shape], physics: Physics, mesher: Mesher) -> Fil
     for given in shapes:
         surgery = Surgery(0.0, physics, mesher)
         try:
-            pieces = _meshed(given, physics, mesher, surgery)
+            pieces = _meshed(straightened(given, physics), physics, mesher, surgery)
         except StepFailure as failure:
             failures[len(meshed)], pieces = failure, [given]
-        # A coarser mesh may have more energy, and the run must not begin with a rise.
-        shown += (
-            [given] if len(pieces) == 1 and pieces[0].energy <= given.energy_ceiling else pieces
-        )
+        shown += [shown_at_start(given, *pieces)] if len(pieces) == 1 else pieces
         meshed += [Island(piece, piece.volume, Resolution()) for piece in pieces]
         events += surgery.events
         places += surgery.places or _left_behind(given, pieces[0], mesher)
@@ -50,6 +48,11 @@ def first_film(shapes: Sequence[Shape], physics: Physics, mesher: Mesher) -> Fil
             raise ValueError(f"the film cannot be meshed: {cause}") from None
         events, notes = [*events, *film.events], [*notes, *film.notes]
     return film._replace(events=tuple(events), notes=tuple(notes))
+
+
+def shown_at_start(given: Shape, meshed: Shape) -> Shape:
+    """The user's own island, unless the run would then begin with a rise in energy."""
+    return given if meshed.energy <= given.energy_ceiling else meshed
 
 
 def _meshed(given: Shape, physics: Physics, mesher: Mesher, surgery: Surgery) -> list[Shape]:
@@ -75,7 +78,8 @@ def _meshed(given: Shape, physics: Physics, mesher: Mesher, surgery: Surgery) ->
 
 def _ironed(given: Shape, physics: Physics, mesher: Mesher) -> Shape:
     """Even out the heights where they are crumpled below the mesh, as by noise or a spike."""
-    points, mesh = given.points, given.mesh
+    mesh, domain = given.mesh, given.mesh.domain
+    points = domain.lowered(given.points)
     is_moved = np.zeros(mesh.nodes, bool)
 
     def around(values: Array) -> np.ndarray:
@@ -91,13 +95,14 @@ def _ironed(given: Shape, physics: Physics, mesher: Mesher) -> Shape:
         size = mesher.least_size(max(thickness, given.thickness))
         enough = np.where(is_moved, _IRONED, _CRUMPLED) * areas
         is_crumpled = np.linalg.norm(normals, axis=0) < np.minimum(enough, size**2)
-        heights = smoothed(Sheet(points[2:], mesh), is_crumpled, 1)
+        heights = averaged(points[2:], mesh, is_crumpled, 1)
         if np.abs(heights - points[2]).max() < _SETTLED * size:
             break
         points, is_moved = np.vstack([points[:2], heights]), is_moved | is_crumpled
     if not is_moved.any():
         return given
-    return Shape(*restored(Sheet(points, mesh), points[:, is_moved], given.volume), physics)
+    sheet = Sheet(domain.lifted(points), mesh)
+    return Shape(*restored(sheet, points[:, is_moved], given.volume), physics)
 
 
 def _left_behind(given: Shape, mesh: Shape, mesher: Mesher) -> list[Array]:

@@ -106,7 +106,7 @@ class Surgery:
         if best is None:
             return None
         self.places.append(sheet.points[:, best.zone].mean(axis=1))
-        parts = pieces(best.sheet.points, best.sheet.mesh.triangles, sheet.mesh.walls)
+        parts = pieces(best.sheet.points, best.sheet.mesh.triangles, sheet.mesh.domain)
         if all(stands(*part) for part, _ in parts) and (kind := kind_of(sheet, best)):
             self._record(kind, sheet.points[:, best.zone])
         return best.sheet
@@ -115,16 +115,18 @@ class Surgery:
         self.events.append(Event(self._t, kind, *points[:2].mean(axis=1).tolist()))
 
     def _pieces(self, sheet: Sheet) -> list[Shape]:
-        parts = pieces(sheet.points, sheet.mesh.triangles, sheet.mesh.walls)
+        parts = pieces(sheet.points, sheet.mesh.triangles, sheet.mesh.domain)
         return [Shape(*piece, self._physics) for piece, _ in parts]
 
     def _with_landed(self, shapes: list[Shape], loose: Shape) -> list[Shape]:
         """The shapes, with a loose one set down among them."""
         points, count = loose.points.copy(), len(self.events)
-        points[2] -= points[2].min() + landing_depth(loose.thickness, self._physics.material.sigma)
+        heights = loose.mesh.domain.heights(loose.points)
+        fall = heights.min() + landing_depth(loose.thickness, self._physics.material.sigma)
+        points[2] -= fall
         sheet = self._without_contacts(Sheet(points, loose.mesh), loose.thickness)
         del self.events[count:]  # to the topology, its new foot is a merging
-        self._record("lift_off", points[:, points[2] < 0])
+        self._record("lift_off", points[:, heights < fall])
         if walls := loose.mesh.walls:
             rise = Shape(*sheet, self._physics).energy - loose.energy
             check_stays_down(walls.groove_angle, rise, self.events[-1].x)

@@ -13,6 +13,7 @@ from .geometry.mesh import components
 _CRACK = 0.5  # a narrower gap is shut, and a narrower neck parted
 _FOIL = 0.03  # a film this thin is within the error of the mesh
 _LOW = 0.25  # a contact line takes in a touch-down if no higher ridge lies between
+_ROUNDING = 1e-12  # of a cosine; a contact line's normal lies in the substrate
 
 
 class Zones:
@@ -23,14 +24,16 @@ class Zones:
         points, mesh = self._points, self._mesh = sheet
         self.spacing = mean_lengths(points, mesh).clip(least)
         normals = normals_and_tension(points, mesh)[0]
-        normals[:2, mesh.on_rim], normals[2, mesh.on_rim] = outward(points, mesh)[:, mesh.on_rim], 0
-        normals *= mesh.free
+        normals[:, mesh.on_rim] = outward(points, mesh)[:, mesh.on_rim]
+        normals[:2] *= mesh.free[:2]
+        normals[2, mesh.seam] = 0
         self._normals = normals / np.linalg.norm(normals, axis=0).clip(np.finfo(float).tiny)
         self._reach = np.minimum(self.spacing, thickness / 3)
 
     def floor(self, plane: Plane) -> Array:
         """The distance within which a node is as good as on a plane."""
-        return np.where(plane.inward @ self._normals < 0, _CRACK / 2, _FOIL) * self._reach
+        is_facing = np.sum(plane.normals(self._points) * self._normals, axis=0) < -_ROUNDING
+        return np.where(is_facing, _CRACK / 2, _FOIL) * self._reach
 
     def on_plane(self, plane: Plane, seed: int, growth: float) -> np.ndarray:
         """The zone around a node that has reached a plane. A `growth` over 1 gives a larger one."""

@@ -8,11 +8,12 @@ from hypothesis import given, settings, strategies as st
 from solids import circle, mapped, run
 
 import skfem_dewetting as sd
+from skfem_dewetting.run.settings import Settings
 from skfem_dewetting.surfaces import surgery
 from skfem_dewetting.surfaces.fem.compiled import CompiledSurfaces
 from skfem_dewetting.surfaces.fem.solver import Solver
 from skfem_dewetting.surfaces.geometry.editing import compacted
-from skfem_dewetting.surfaces.geometry.surface import level_of, mesh_of
+from skfem_dewetting.surfaces.laying import shape_of
 from skfem_dewetting.surfaces.regions import stride
 from skfem_dewetting.surfaces.regions.cutting import around, glued, regions_of
 from skfem_dewetting.surfaces.regions.solvers import Held, Parts
@@ -27,10 +28,6 @@ def holed():
     outline = shapely.box(0, 0, 14, 10) - circle(3) - shapely.Point(9, 5).buffer(2)
     film = sd.shapes.patch(outline, walls=WALLS)
     return sd.simulate(film, at_angle(120), t_end=0.3, tol=2e-3, save_at=[]).final.surface
-
-
-def shape_of(surface, physics):
-    return Shape(np.array(level_of(surface)), mesh_of(surface), physics)
 
 
 def regions_round(shape, seeds, reach):
@@ -63,8 +60,9 @@ def test_a_region_with_the_right_seam_solves_as_its_island_does(holed, backend, 
     y, x = np.mgrid[:11, :15]
     waves = sd.Substrate.from_heights(0.3 * np.cos(x / 2 + y / 3), 1)
     material = at_angle(120, surface_energy=sd.energies.Cubic(0.1))
-    physics = Physics(material, waves if is_curved else None)
-    shape, solver = shape_of(holed, physics), Solver(physics, backend())
+    (film,) = Settings.checked(holed.on(waves) if is_curved else holed, material).film
+    physics = Physics(material, film.substrate)
+    shape, solver = shape_of(film, physics), Solver(physics, backend())
     (exact,), _ = solver.chain(shape, [shape.points], (), 0.05, 1)
     (region,) = regions_round(shape, [shape.mesh.rim[0, 0]], 3)
     seam = exact[:, region.seam], solver.potential[region.seam]

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ...numeric.kernels import Array, greater, inlined, kernel, lesser, uncounted
-from ..geometry.box import SEAM
+from ..geometry.box import SEAM, SUBSTRATE
 from ..geometry.measures import difference, dot
 from .halfedges import (
     CLEARLY,
@@ -19,6 +19,7 @@ from .halfedges import (
     after,
     before,
     facet,
+    height,
     inflate,
     joins,
     link,
@@ -124,7 +125,7 @@ def _placed(
     """
     a, b = corner[h], corner[twin[h]]
     total, lost, misses, area = (0.0, 0.0, 0.0), 0.0, 0.0, 0.0
-    was, will_be, height = _FAIR, 1.0, nodes[2, new]
+    was, will_be, first_height = _FAIR, 1.0, height(nodes, new)
     for judging in range(2):
         for side in (h, twin[h]):
             e = twin[before(side)]
@@ -153,6 +154,7 @@ def _placed(
         if not judging:
             inflate(nodes, new, fixed, total, lost)
     miss, edge = math.sqrt(misses / area), difference(nodes, a, b)
-    if CLEARLY * will_be < was or 2 * nodes[2, new] < height or miss > slack * nodes[SIZE, new]:
+    has_sunk = not fixed & SUBSTRATE and 2 * height(nodes, new) < first_height
+    if CLEARLY * will_be < was or has_sunk or miss > slack * nodes[SIZE, new]:
         return math.inf
     return miss / math.sqrt(dot(edge, edge))

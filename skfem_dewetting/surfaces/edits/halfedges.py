@@ -4,8 +4,8 @@ Half-edge h = 3t + k leaves corner k of triangle t. `corner[h]` is its first nod
 runs the other way in the next triangle. Every edge of the boundary has a triangle to the node
 `OUTSIDE`, so all edges have two sides and all nodes a closed ring.
 
-The first rows of `nodes` are x, y, z and `SIZE`. Any others ride along. `fixed` has the bits of the
-planes that hold each node.
+The first rows of `nodes` are x, y, z and `SIZE`. The last three are the substrate's tangent plane
+under the node. Any others ride along. `fixed` has the bits of the planes that hold each node.
 """
 
 import math
@@ -13,11 +13,12 @@ import math
 import numpy as np
 
 from ...numeric.kernels import Array, inlined, uncounted
-from ..geometry.box import ACROSS
+from ..geometry.box import ACROSS, SEAM, SUBSTRATE
 from ..geometry.measures import Vector, cross, difference, dot
 
 OUTSIDE, DELETED = 0, -1
 SIZE = 3  # the row of the wanted lengths
+FLOOR, SLOPE_X, SLOPE_Y = -3, -2, -1  # those of the substrate's height and slopes
 # One edit beats another only by this factor, so that rounding does not choose among equals.
 CLEARLY = 1 + 1e-6
 
@@ -71,7 +72,21 @@ def facet(nodes: Array, a: int, b: int, c: int) -> tuple[Vector, float, float]:
 def inflate(nodes: Array, node: int, fixed: int, normal: Vector, volume: float) -> None:
     """Move a node to add six times a volume, given the sum of the `facet` normals round it."""
     x, y, z = normal
+    slope_x, slope_y = nodes[SLOPE_X, node], nodes[SLOPE_Y, node]
+    is_on_rim = fixed & (SUBSTRATE | SEAM) == SUBSTRATE
+    if is_on_rim:  # it climbs the substrate as it moves
+        x, y = x + slope_x * z, y + slope_y * z
     free = x * (not fixed & ACROSS[0]), y * (not fixed & ACROSS[1]), z * (not fixed & ACROSS[2])
     square = dot(free, free)
-    for i in range(3 * (square > 0)):
-        nodes[i, node] += free[i] * volume / square
+    if square > 0:
+        for i in range(3):
+            nodes[i, node] += free[i] * volume / square
+        climb = (slope_x * free[0] + slope_y * free[1]) * volume / square
+        nodes[FLOOR, node] += climb
+        nodes[2, node] += climb * is_on_rim
+
+
+@uncounted(inlined)
+def height(nodes: Array, node: int) -> float:
+    """How far a node is above the substrate."""
+    return nodes[2, node] - nodes[FLOOR, node]

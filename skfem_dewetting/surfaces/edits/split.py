@@ -1,4 +1,4 @@
-"""Halving long edges. The polyhedron stays exactly as it is, so this is always safe."""
+"""Halving long edges. That changes no triangle's plane, so it is always safe."""
 
 import numpy as np
 

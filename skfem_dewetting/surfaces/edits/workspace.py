@@ -3,10 +3,11 @@
 import numpy as np
 
 from ...numeric.kernels import Array
+from ..geometry.box import SEAM, SUBSTRATE
 from ..geometry.mesh import Mesh
 from .collapse import collapse_short
 from .flip import flip_poor
-from .halfedges import OUTSIDE
+from .halfedges import FLOOR, OUTSIDE
 from .split import split_long
 
 
@@ -15,9 +16,11 @@ class Workspace:
 
     def __init__(self, rows: Array, mesh: Mesh) -> None:
         room, sides = 1 + mesh.nodes + len(mesh.edges), mesh.sides.ravel()
-        self._count, self._walls = 1 + mesh.nodes, mesh.walls
-        self._nodes, self._fixed = np.zeros((len(rows), room + 1)), np.zeros(room + 1, np.int64)
-        self._nodes[:, 1 : self._count] = rows
+        self._count, self._domain = 1 + mesh.nodes, mesh.domain
+        self._nodes, self._fixed = np.zeros((len(rows) + 3, room + 1)), np.zeros(room + 1, np.int64)
+        self._nodes[:FLOOR, 1 : self._count] = rows
+        if ground := mesh.domain.ground:
+            self._nodes[FLOOR:, 1 : self._count] = ground.at(rows)
         self._fixed[1 : self._count] = mesh.fixed
 
         real = np.arange(sides.size)
@@ -58,5 +61,15 @@ class Workspace:
         a, b, c = triangles.T
         triangles = triangles[(a > OUTSIDE) & (b > OUTSIDE) & (c > OUTSIDE)]
         is_used = np.bincount(triangles.ravel()) > 0
-        rows = self._nodes.take(np.flatnonzero(is_used), 1)
-        return rows, Mesh((is_used.cumsum() - 1)[triangles], self._walls, rows[:3].copy())
+        used = np.flatnonzero(is_used)
+        rows = self._nodes.take(used, 1)
+        if self._domain.ground:
+            self._follow_substrate(rows, self._fixed[used])
+        mesh = Mesh((is_used.cumsum() - 1)[triangles], self._domain, rows[:3].copy())
+        return rows[:FLOOR], mesh
+
+    def _follow_substrate(self, rows: Array, fixed: np.ndarray) -> None:
+        """The edits knew only its tangent planes. Put the contact lines on it, and bury no node."""
+        least, heights = (rows[2] - rows[FLOOR]) / 2, self._domain.heights(rows)
+        rows[2] += (least - heights).clip(0) * (fixed < SUBSTRATE)
+        self._domain.project(rows[:3], np.flatnonzero(fixed & (SUBSTRATE | SEAM) == SUBSTRATE))

@@ -10,9 +10,9 @@ from skfem import Basis, FacetBasis, solve
 
 from ...fem.forms import normal_coupling, stiffness
 from ...numeric.kernels import Array
+from ...substrates.ground import upwards
 from ..geometry.box import SEAM, SUBSTRATE, planes_of
 from ..geometry.mapping import boundary_basis, surface_basis
-from ..geometry.measures import upwards
 from ..sparse.matrices import solved_by_blocks
 from ..sparse.plan import Storage
 from .forms import line_drag, line_wetting
@@ -49,14 +49,14 @@ class AssembledSurfaces:
     ) -> tuple[csr_matrix, Array]:
         """Return the matrix and the right-hand side, as `FormsBackend.assemble` lays them out."""
         step, normal = problem.step, problem.normal
-        nu, mobility, sigma, buried = _along_boundary(problem, normal, lines)
+        nu, mobility, sigma = _along_boundary(problem, normal, lines)
 
         # A coefficient shaped (M, 1) is constant on each triangle.
         coupling = bmat(
             [[normal_coupling.assemble(basis, normal=n[:, None]) for n in normal]], "csr"
         )
-        if buried.any():
-            coupling -= bmat([[normal_coupling.assemble(lines, normal=buried * i) for i in nu]])
+        if problem.slopes.size:
+            coupling += bmat([[diags(row) for row in np.asarray(problem.sliver_normals)]])
         stiffness_of = _once_each(lambda c: stiffness.assemble(basis, weight=c[:, None]), basis.N)
         drag_of = _once_each(
             lambda c: line_drag.assemble(lines, nu_i=c, nu_j=1.0, mobility=mobility), basis.N
@@ -132,21 +132,17 @@ def _once_each(assemble: Callable[[Array], csr_matrix], size: int) -> Callable[[
 
 def _along_boundary(
     problem: SurfaceProblem, normal: Array, lines: FacetBasis
-) -> tuple[Array, Array, Array, Array]:
-    """ν, η, σ and the mean depth of the buried sliver, on each edge of the boundary."""
+) -> tuple[Array, Array, Array]:
+    """ν, η and σ on each edge of the boundary."""
     material, walls, ends = problem.material, problem.walls, lines.mesh.facets[:, lines.find]
     tangent = np.cross(normal[:, lines.tind, None], lines.normals, axis=0)
     planes = np.bitwise_and.reduce(problem.mesh.fixed[ends])[:, None]
     inward = sum(plane.inward[:, None, None] * (planes == plane.bit) for plane in planes_of(walls))
-    is_rim, arc, buried = planes == SUBSTRATE, np.ones(planes.shape), np.zeros(planes.shape)
+    is_rim = planes == SUBSTRATE
     if problem.slopes.size:
         up = upwards(problem.slopes)
         inward = np.where(is_rim, [lines.interpolate(row) for row in up], inward)
-        first, second = up[:, ends].swapaxes(0, 1)
-        edges = np.diff(problem.frozen[:, ends], axis=1)[:, 0]
-        arc = 2 / (1 + np.sum(first * second, axis=0)[:, None])
-        buried = is_rim * np.sum(edges * (second - first), axis=0)[:, None] / 12
     # A wall is a substrate with no drag, which a grain boundary makes hard to wet.
     mobility = np.where(is_rim, material.mobility, np.inf)
-    sigma = np.where(is_rim, arc * material.sigma, -np.sin(walls.groove_angle if walls else 0))
-    return np.cross(tangent, inward, axis=0), mobility, sigma, buried
+    sigma = np.where(is_rim, material.sigma, -np.sin(walls.groove_angle if walls else 0))
+    return np.cross(tangent, inward, axis=0), mobility, sigma

@@ -42,6 +42,7 @@ def system_of(problem: SurfaceProblem) -> System:
         conductances = _conductances(frozen, mesh.triangles, mesh.sides, weights.size, spread)
     else:
         conductances = weights * (step * cast(float, material.diffusivity))
+    normals = normals + problem.sliver_normals
     arrays = frozen, normals, force, weights, conductances, blocks, mesh.edges, mesh.rim
     slopes = problem.slopes
     diagonal, load = _nodal(*arrays, slopes, 1 / (material.mobility * step), material.sigma)
@@ -138,19 +139,13 @@ def _nodal(
             block[4 * i + 3] = block[12 + i] = -normals[i, node]
     for k in range(rim.shape[0]):
         a, b = rim[k, 0], rim[k, 1]
-        edge, ups = difference(frozen, a, b), (_up(slopes, a), _up(slopes, b))
-        # The edge stands for an arc on the substrate; see `forms.py`.
-        pull = sigma / (1 + dot(ups[0], ups[1]))
-        buried, weight = (
-            (dot(edge, ups[1]) - dot(edge, ups[0])) / 24,
-            drag / (2 * math.sqrt(dot(edge, edge))),
-        )
+        edge = difference(frozen, a, b)
+        weight = drag / (2 * math.sqrt(dot(edge, edge)))
         for end in range(2):
-            node, nu = rim[k, end], cross(edge, ups[end])  # times the length
-            block = diagonal[16 * node :]
+            node = rim[k, end]
+            nu, block = cross(edge, _up(slopes, node)), diagonal[16 * node :]  # ν times the length
             for i in range(3):
-                load[4 * node + i] += pull * nu[i]
-                block[4 * i + 3] = block[12 + i] = block[12 + i] + buried * nu[i]
+                load[4 * node + i] += sigma / 2 * nu[i]
                 for j in range(3):
                     block[4 * i + j] += weight * nu[i] * nu[j]
     return diagonal, load

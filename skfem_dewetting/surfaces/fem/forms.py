@@ -10,10 +10,8 @@ for all ψ and ω, with z = ω₃ = 0 on Γ. `normal_coupling` and `stiffness` s
 ``Surface.basis``, with a component of n and with D or an entry of G as their coefficients. G is
 the identity unless the energy is that of a crystal; `surfaces/fem/tension.py` gives it then.
 
-On a curved substrate Γ slides in the frozen tangent plane, and ν lies in that. An edge e of Γ
-stands for an arc between the substrate's normals a and b. So σ gains the factor 2/(1 + a·b), and
-the sliver of mean depth e·(b − a)/12 under the arc is taken off n. Without those two an island on
-a sphere would drift, driven by nothing but its uneven mesh.
+On a curved substrate Γ slides in the frozen tangent planes, and ν lies in those. What the
+substrate's bends add to n and to the load is in `surfaces/slivers.py`.
 
 On a wall, the component across it is fixed instead. A groove is `line_wetting` on the wall's lines,
 with ν in the wall and σ = −sin(groove angle).

@@ -5,12 +5,14 @@ import numpy as np
 from ...fem.problem import Problem
 from ...numeric.kernels import Array
 from ...physics.material import Material, crystal_of, diffusivity_of
+from ...substrates.ground import Ground
 from ..geometry.box import Box
 from ..geometry.measures import facet_normals
 from ..geometry.mesh import Mesh
+from ..slivers import slivers_of
 from .tension import weights_of
 
-FLAT = np.empty((2, 0))  # the slopes of a flat substrate
+_FLAT = np.empty((2, 0))  # the slopes of a flat substrate
 
 
 class SurfaceProblem(Problem):
@@ -26,12 +28,23 @@ class SurfaceProblem(Problem):
         step: float,
         material: Material,
         force: Array | float = 0.0,
-        slopes: Array = FLAT,
         held: Array | float = 0.0,
     ) -> None:
-        super().__init__(frozen, start, step, material, np.empty((7, 0)), slopes=slopes)
+        super().__init__(frozen, start, step, material, np.empty((7, 0)), slopes=_FLAT)
         self.mesh, self.force = mesh, force
         self.held = held  # μ on the seam of a region, where X is `start`
+        self.sliver_normals: Array | float = 0.0  # what they add to ⟨n, φ⟩ at each node
+        if ground := mesh.domain.ground:
+            self._lay_on(ground)
+
+    def _lay_on(self, ground: Ground) -> None:
+        """Put the frozen contact lines on the substrate, and X̂'s on its tangent planes there."""
+        rim, under = self.mesh.on_rim, ground.at(self.frozen)
+        self.frozen, self.start, self.slopes = self.frozen.copy(), self.start.copy(), under[1:]
+        rises = np.sum(self.slopes * (self.start - self.frozen)[:2], axis=0)
+        self.frozen[2, rim], self.start[2, rim] = under[0, rim], (under[0] + rises)[rim]
+        slivers = slivers_of(ground, self.frozen, self.mesh, self.material.sigma)
+        self.force, self.sliver_normals = self.force + slivers.force, slivers.normals
 
     @property
     def triangles(self) -> np.ndarray:

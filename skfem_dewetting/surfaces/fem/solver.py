@@ -10,12 +10,11 @@ from ...fem.problem import Backend
 from ...numeric.kernels import Array
 from ...physics.material import is_sharp, relaxation_rate
 from ...stepping.schemes import bdf_chain, interpolated
-from ...substrates.substrate import ground_of
 from ..geometry.box import SUBSTRATE
-from ..geometry.measures import rim_tangents, upwards
+from ..geometry.measures import rim_tangents
 from ..geometry.mesh import Mesh
 from ..shape import Physics, Shape
-from ..slivers import sliver_force
+from ..slivers import slivers_of
 from .problem import SurfaceProblem
 from .tension import Tension
 
@@ -37,7 +36,7 @@ class Solver:
     proved, rings = False, False
 
     def __init__(self, physics: Physics, backend: Backend) -> None:
-        self._material, self._ground = physics.material, ground_of(physics.substrate)
+        self._material = physics.material
         self._backend, self.conservative = backend, bool(getattr(backend, "conservative", False))
         self.sways = physics.substrate is not None
         self.solves = self.rejected = 0
@@ -73,24 +72,10 @@ class Solver:
         self.solves += 1
         if not np.isfinite(frozen).all():
             return frozen
-        mesh, material = shape.mesh, self._material
-        if not self._ground:
-            problem = SurfaceProblem(mesh, frozen, start, step, material, force, held=self._held)
-            points, self.potential = self._backend.solve(problem)
-            return points
-        # As for curves, the shear is linearised about the frozen surface.
-        height, slopes = (values := self._ground.at(frozen))[0], values[1:]
-
-        def sheared(points: Array, sign: int) -> Array:
-            rise = height + np.einsum("ij,ij->j", slopes, points[:2] - frozen[:2])
-            return np.vstack([points[:2], points[2] + sign * rise])
-
-        force = force + sliver_force(self._ground, frozen, mesh, material.sigma)
-        true = sheared(frozen, 1), sheared(start, 1)
-        problem = SurfaceProblem(mesh, *true, step, material, force, slopes, self._held)
+        problem = SurfaceProblem(shape.mesh, frozen, start, step, self._material, force, self._held)
         points, self.potential = self._backend.solve(problem)
-        points = sheared(points, -1)
-        points[2, mesh.on_rim] = 0
+        if shape.mesh.domain.ground:
+            shape.mesh.domain.set_down(points, shape.mesh.rim.ravel())
         return points
 
     def _sliding_force(self, points: Array, mesh: Mesh) -> Array:
@@ -99,13 +84,12 @@ class Solver:
         It would slide the nodes by the same amount in every solve, however short the step. Without
         it they move as the surface does, with the least distortion.
         """
-        ground, rim = self._ground, mesh.on_rim
-        true = ground.lifted(points) if ground else points
-        tension = Tension.on(true, mesh, self._material)
-        force, along = tension.pull(true), rim_tangents(true, mesh)[:, rim]
+        ground, rim = mesh.domain.ground, mesh.on_rim
+        tension = Tension.on(points, mesh, self._material)
+        force, along = tension.pull(points), rim_tangents(points, mesh)[:, rim]
         if ground:
-            force += sliver_force(ground, points, mesh, self._material.sigma)
-            up = upwards(ground.at(points[:, rim])[1:])
+            force += slivers_of(ground, points, mesh, self._material.sigma).force
+            up = ground.normals(points[:, rim])
             along -= up * (along * up).sum(axis=0)
         across = tension.normals * mesh.free
         squares = (across * across).sum(axis=0)

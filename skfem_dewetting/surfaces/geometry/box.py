@@ -10,6 +10,7 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from ...physics.walls import Wall
+from ...substrates.ground import Ground
 
 # Each plane has a bit, so that a number says which of them a node is held in.
 WEST, EAST, SOUTH, NORTH, SUBSTRATE = 1, 2, 4, 8, 16
@@ -39,16 +40,6 @@ class Box:
         vars(self).update(x=_limits("x", x), y=_limits("y", y), groove_angle=angle)
 
 
-class Surroundings(Box):
-    """What a region knows of the island that it was cut from: its walls, and its scales."""
-
-    thickness: float
-    volume: float
-
-    def __init__(self, walls: Box | None, thickness: float, volume: float) -> None:
-        vars(self).update(vars(walls or Box()), thickness=thickness, volume=volume)
-
-
 def _limits(name: str, given: object) -> tuple[float, float]:
     if given is None:
         return -math.inf, math.inf
@@ -72,37 +63,34 @@ def checked_walls(walls: object) -> Box | None:
 
 
 class Plane(NamedTuple):
-    """The substrate or a wall."""
+    """A wall, or the substrate, which alone may be curved."""
 
     bit: int
     axis: int
     level: float
     side: int  # 1 if the film lies towards greater values, and else −1
+    ground: Ground | None = None
 
     @property
     def inward(self) -> Array:
-        """The unit normal that points to the film."""
+        """The unit normal that points to the film, if it is flat."""
         return self.side * np.eye(3)[self.axis]
+
+    def normals(self, points: Array) -> Array:
+        """That normal beside each point: shaped (3, N), or (3, 1) if it is flat."""
+        return self.ground.normals(points) if self.ground else self.inward.reshape(3, 1)
 
     def clearance(self, points: Array) -> Array:
         """How far each point is from it; negative beyond it."""
+        if self.ground:
+            height, along_x, along_y = self.ground.at(points)
+            return (points[2] - height) / np.sqrt(1 + along_x**2 + along_y**2)
         return self.side * (points[self.axis] - self.level)
 
 
 @cache
 def planes_of(walls: Box | None) -> tuple[Plane, ...]:
-    """The substrate, and then any walls."""
+    """A flat substrate, and then any walls."""
     limits = enumerate((*walls.x, *walls.y) if walls else ())
     finite = (Plane(1 << k, k // 2, x, (-1) ** k) for k, x in limits if math.isfinite(x))
     return Plane(SUBSTRATE, 2, 0.0, 1), *finite
-
-
-def in_one_plane(points: Array, cells: np.ndarray, walls: Box | None) -> np.ndarray:
-    """For each row of nodes, the bit of a plane that holds them all: the substrate first.
-
-    If there is none it is 0, or the seam of a region.
-    """
-    bits = np.full(len(cells), SEAM * isinstance(walls, Surroundings), np.int64)
-    for plane in reversed(planes_of(walls)):
-        bits[(points[plane.axis, cells] == plane.level).all(axis=1)] = plane.bit
-    return bits

@@ -30,7 +30,7 @@ def sunken_nodes(points: Array, mesh: Mesh, thickness: float) -> np.ndarray:
     return np.concatenate(
         [
             np.flatnonzero((p.clearance(points) <= DOWN * thickness) & (mesh.fixed & p.bit == 0))
-            for p in planes_of(mesh.walls)
+            for p in mesh.domain.planes
         ]
     )
 

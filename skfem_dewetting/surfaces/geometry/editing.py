@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numeric.kernels import Array
-from .box import Box
+from .domain import UNBOUNDED, Domain
 from .mesh import Mesh, components
 
 ROUNDING = 1e-6  # of the height, as in single precision; a node this low is on the substrate
@@ -24,20 +24,20 @@ def joined(sheets: Sequence[tuple[Array, Mesh]]) -> Sheet:
     offsets = np.cumsum([0, *(points.shape[1] for points, _ in sheets)])
     triangles = [mesh.triangles + k for (_, mesh), k in zip(sheets, offsets, strict=False)]
     points = np.ascontiguousarray(np.hstack([points for points, _ in sheets]))
-    return Sheet(points, Mesh(np.vstack(triangles), sheets[0][1].walls, points))
+    return Sheet(points, Mesh(np.vstack(triangles), sheets[0][1].domain, points))
 
 
 def compacted(
-    points: Array, triangles: np.ndarray, walls: Box | None = None
+    points: Array, triangles: np.ndarray, domain: Domain = UNBOUNDED
 ) -> tuple[Sheet, np.ndarray]:
     """A sheet of the nodes that are used, and the number that each had."""
     used, renumbered = np.unique(triangles, return_inverse=True)
     points = np.ascontiguousarray(points[:, used])
-    return Sheet(points, Mesh(renumbered.reshape(-1, 3), walls, points)), used
+    return Sheet(points, Mesh(renumbered.reshape(-1, 3), domain, points)), used
 
 
 def pieces(
-    points: Array, triangles: np.ndarray, walls: Box | None = None
+    points: Array, triangles: np.ndarray, domain: Domain = UNBOUNDED
 ) -> list[tuple[Sheet, np.ndarray]]:
     """Each connected part, `compacted`."""
     pairs = np.vstack([triangles[:, :2], triangles[:, 1:]])
@@ -47,7 +47,7 @@ def pieces(
     number, found = np.empty(points.shape[1], np.int64), []
     for nodes, own in zip(*groups, strict=True):
         number[nodes], taken = np.arange(nodes.size), points.take(nodes, 1)
-        found.append((Sheet(taken, Mesh(number[own], walls, taken)), nodes))
+        found.append((Sheet(taken, Mesh(number[own], domain, taken)), nodes))
     return found
 
 
@@ -82,9 +82,7 @@ def divided(
     return points, np.vstack(done)
 
 
-def above(
-    points: Array, triangles: np.ndarray, level: float, near: float, walls: Box | None = None
-) -> list[Sheet]:
+def above(points: Array, triangles: np.ndarray, level: float, near: float) -> list[Sheet]:
     """The connected parts of what is higher than `level`, standing on z = 0.
 
     A cut within the share `near` of an edge from a node goes through that node.
@@ -100,7 +98,7 @@ def above(
     points, triangles = divided(points, triangles, edges, shares)
     points[2, z.size :] = 0.0
     triangles = triangles[points[2, triangles].max(axis=1) > 0]
-    return [sheet for sheet, _ in pieces(points, triangles, walls)] if triangles.size else []
+    return [sheet for sheet, _ in pieces(points, triangles)] if triangles.size else []
 
 
 def disc_on(points: Array, loop: np.ndarray) -> np.ndarray:
@@ -143,8 +141,15 @@ def band_between(points: Array, first: np.ndarray, second: np.ndarray) -> np.nda
 
 
 def smoothed(sheet: Sheet, is_free: np.ndarray, rounds: int) -> Array:
-    """Move nodes towards the mean of their neighbours; on the boundary, of those along it."""
-    points, mesh = sheet.points.copy(), sheet.mesh
+    """The `averaged` nodes, with their contact lines on the substrate."""
+    points = averaged(*sheet, is_free, rounds)
+    sheet.mesh.domain.project(points, np.flatnonzero(is_free & sheet.mesh.on_rim))
+    return points
+
+
+def averaged(rows: Array, mesh: Mesh, is_free: np.ndarray, rounds: int) -> Array:
+    """Move values towards the mean of their neighbours'; on the boundary, of those along it."""
+    rows = rows.copy()
     pairs = np.vstack([mesh.edges, mesh.edges[:, ::-1]])
     along = np.vstack([mesh.boundary, mesh.boundary[:, ::-1]])
     along = along[mesh.fixed[along[:, 0]] == np.tile(mesh.planes, 2)]  # so a corner stays
@@ -152,6 +157,6 @@ def smoothed(sheet: Sheet, is_free: np.ndarray, rounds: int) -> Array:
     nodes, neighbours = pairs[is_free[pairs[:, 0]]].T
     counts = np.bincount(nodes, minlength=mesh.nodes).clip(1)
     for _ in range(rounds):
-        for row in points:
+        for row in rows:
             row += np.bincount(nodes, row[neighbours] - row[nodes], mesh.nodes) / counts / 2
-    return points
+    return rows

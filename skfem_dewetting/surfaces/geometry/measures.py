@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numeric.kernels import Array, greater, inlined, kernel, lesser
+from ...substrates.footprints import area_under, volume_under
+from ...substrates.ground import upwards
 from .box import SEAM, SUBSTRATE, planes_of
 from .mesh import Mesh
 
@@ -42,14 +44,31 @@ def dot(u: Vector, v: Vector) -> float:
 
 
 def measure(points: Array, mesh: Mesh) -> Measures:
-    """Measure a surface. A NaN anywhere in it shows in the area."""
-    return Measures(*_measure(points, mesh.triangles))
+    """Measure a surface. A NaN anywhere in it shows in the area.
+
+    The volume is ∫ z n_z over the triangles, less ∫ s over the footprint.
+    """
+    found = Measures(*_measure(points, mesh.triangles))
+    if ground := mesh.domain.ground:
+        return found._replace(volume=found.volume - volume_under(ground, points, mesh.boundary))
+    return found
 
 
 def stretch_to(points: Array, mesh: Mesh, volume: float) -> None:
     """Stretch a surface upwards in place, to a volume. One that is far off becomes NaN."""
     now = measure(points, mesh).volume
-    points[2] *= volume / now if 2 * now > volume else math.nan
+    if not 2 * now > volume:
+        points[2] = math.nan
+    elif mesh.domain.ground:
+        lowered = mesh.domain.lowered(points)
+        points[2] += lowered[2] * ((volume - now) / volume_over_zero(lowered, mesh))
+    else:
+        points[2] *= volume / now
+
+
+def volume_over_zero(points: Array, mesh: Mesh) -> float:
+    """The volume between the triangles and z = 0, whatever the substrate. It is linear in z."""
+    return _measure(points, mesh.triangles)[1]
 
 
 @kernel
@@ -139,12 +158,8 @@ def mean_lengths(points: Array, mesh: Mesh) -> Array:
 
 
 def outward(points: Array, mesh: Mesh) -> Array:
-    """⟨ν, φ⟩ along the contact lines, for their outward normal ν in the substrate: (2, N)."""
-    a, b = mesh.rim.T
-    total = np.zeros((2, mesh.nodes))
-    total[:, a] = halves = (points[1::-1, b] - points[1::-1, a]) * [[0.5], [-0.5]]
-    total[:, b] += halves
-    return total
+    """⟨ν, φ⟩ along the contact lines, for their outward normal ν in the substrate: (3, N)."""
+    return np.cross(rim_tangents(points, mesh) / 2, mesh.domain.planes[0].normals(points), axis=0)
 
 
 def groove(points: Array, mesh: Mesh) -> tuple[float, Array | float]:
@@ -153,9 +168,13 @@ def groove(points: Array, mesh: Mesh) -> tuple[float, Array | float]:
         return 0.0, 0.0
     area, force = 0.0, np.zeros_like(points)
     for wall in planes_of(mesh.walls)[1:]:
-        a, b = mesh.boundary[mesh.planes == wall.bit].T
+        edges = mesh.boundary[mesh.planes == wall.bit]
+        a, b = edges.T
         nu = np.cross(points[:, b] - points[:, a], wall.inward, axis=0)  # times the length
         area += nu[2] @ (points[2, a] + points[2, b]) / 2
+        if ground := mesh.domain.ground:
+            forwards = wall.side if wall.axis else -wall.side  # the way that an upper edge runs
+            area -= forwards * area_under(ground, points, edges, 1 - wall.axis)
         force[:, a] -= pull * nu / 2
         force[:, b] -= pull * nu / 2
     return pull * area, force
@@ -168,7 +187,7 @@ class Ring(NamedTuple):
     copies: int
     centre: Array
     length: float
-    area: float  # positive round a foot, and negative round a hole
+    area: float  # as seen from above: positive round a foot, and negative round a hole
 
 
 def rings(points: Array, mesh: Mesh) -> list[Ring]:
@@ -182,10 +201,8 @@ def rings(points: Array, mesh: Mesh) -> list[Ring]:
                 if line.ends & wall.bit:
                     centre[wall.axis] = wall.level
             x, y, _ = path - centre
-            length, area = (
-                np.hypot(x[1:] - x[:-1], y[1:] - y[:-1]).sum(),
-                x[:-1] @ y[1:] - x[1:] @ y[:-1],
-            )
+            length = np.linalg.norm(np.diff(path), axis=0).sum()
+            area = x[:-1] @ y[1:] - x[1:] @ y[:-1]
             found.append(Ring(line.nodes, copies, centre, copies * length, copies * area / 2))
     return found
 
@@ -222,12 +239,6 @@ def potential(normals: Array, force: Array, mesh: Mesh) -> Array:
     rim, inner = mesh.spokes.T
     means = np.bincount(rim, values[inner], mesh.nodes) / np.bincount(rim, None, mesh.nodes).clip(1)
     return np.where(mesh.on_rim, means, values)
-
-
-def upwards(slopes: Array) -> Array:
-    """The unit normals of a substrate with these slopes along x and y."""
-    normals = np.vstack([-slopes, np.ones(slopes.shape[1])])
-    return normals / np.linalg.norm(normals, axis=0)
 
 
 def rim_tangents(points: Array, mesh: Mesh) -> Array:

@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from ...numeric.kernels import Array
-from .box import Plane
+from .box import SUBSTRATE, Plane
 from .editing import band_between, disc_on, divided
 from .mesh import Mesh, components, cycles
 
@@ -20,7 +20,12 @@ def grounded(
 ) -> tuple[Array, np.ndarray]:
     """Lay the wound's edge on a plane. `shares` say where to cut the edges of `leaving`."""
     points, triangles = _cut(points, mesh, zone, shares)
-    points[plane.axis, mesh.nodes :] = plane.level
+    new = np.arange(mesh.nodes, points.shape[1])
+    if plane.bit == SUBSTRATE:
+        mesh.domain.project(points, new)
+    else:
+        points[plane.axis, new] = plane.level
+        mesh.domain.set_down(points, _new_on_rim(mesh, zone))
     return points, triangles
 
 
@@ -62,7 +67,14 @@ def _cut(
     points: Array, mesh: Mesh, zone: np.ndarray, shares: Array | float
 ) -> tuple[Array, np.ndarray]:
     points, triangles = divided(points, mesh.triangles, leaving(mesh, zone), shares)
-    return points.copy(), triangles[~np.isin(triangles, np.flatnonzero(zone)).any(axis=1)]
+    points = points.copy()
+    mesh.domain.project(points, _new_on_rim(mesh, zone))
+    return points, triangles[~np.isin(triangles, np.flatnonzero(zone)).any(axis=1)]
+
+
+def _new_on_rim(mesh: Mesh, zone: np.ndarray) -> np.ndarray:
+    """The numbers of the nodes that a cut puts on edges of the contact lines."""
+    return mesh.nodes + np.flatnonzero(mesh.on_rim[leaving(mesh, zone)].all(axis=1))
 
 
 def _apart(first: Array, second: Array) -> float:

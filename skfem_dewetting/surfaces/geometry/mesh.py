@@ -7,7 +7,8 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from ..sparse.plan import Plan
-from .box import ACROSS, SEAM, SUBSTRATE, Box, in_one_plane, planes_of
+from .box import ACROSS, SEAM, SUBSTRATE, Box, planes_of
+from .domain import UNBOUNDED, Domain
 
 
 class Line(NamedTuple):
@@ -27,22 +28,25 @@ class Line(NamedTuple):
 class Mesh:
     """Triangles that run anticlockwise as seen from outside, one in each row.
 
-    All that follows from them is found when it is first needed. With `walls`, the `points` tell
-    which plane each edge of the boundary lies in.
+    All that follows from them is found when it is first needed. With walls or a seam, the `points`
+    tell which plane each edge of the boundary lies in.
     """
 
-    walls: Box | None = None  # also for a pickle from before there were any
+    # Also for a pickle from before there were any
+    walls: Box | None = None
+    domain = UNBOUNDED
     _points: Array | None = None
 
     def __init__(
-        self, triangles: np.ndarray, walls: Box | None = None, points: Array | None = None
+        self, triangles: np.ndarray, domain: Domain = UNBOUNDED, points: Array | None = None
     ) -> None:
         self.triangles = np.ascontiguousarray(triangles, np.int64)
         if not self.triangles.flags.writeable:  # which would compile all kernels anew
             self.triangles = self.triangles.copy()
         self.nodes = int(self.triangles.max()) + 1
         self.clustered: np.ndarray | None = None  # the triangles, in runs that are compact patches
-        self.walls, self._points = walls, points if walls else None
+        self.domain, self.walls = domain, domain.walls
+        self._points = points if domain.walls or domain.whole else None
 
     @cached_property
     def _half_edges(self) -> np.ndarray:
@@ -79,7 +83,7 @@ class Mesh:
         """The bit of the plane that each of those lies in, or 0."""
         if self._points is None:
             return np.full(len(self.boundary), SUBSTRATE)
-        return in_one_plane(self._points, self.boundary, self.walls)
+        return self.domain.in_one_plane(self._points, self.boundary)
 
     @cached_property
     def fixed(self) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from .box import Box
+from .domain import Domain
 from .editing import Sheet
 from .measures import edge_lengths
 from .mesh import Mesh
@@ -54,7 +55,7 @@ def slabs_on(covered: Any, height: float, walls: Box | None, notes: list[str]) -
         plan, top = np.unique(corners[:, :3] @ [1, 1j], return_inverse=True)
         plan = np.array([plan.real, plan.imag])
         points, faces = slab(plan, _without_flat_triangles(plan, top.reshape(-1, 3)), height, 1)
-        sheets.append(Sheet(points, Mesh(faces, walls)))
+        sheets.append(Sheet(points, Mesh(faces, Domain(walls))))
     return sheets
 
 

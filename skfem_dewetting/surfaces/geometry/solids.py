@@ -7,7 +7,7 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from .closing import closed
-from .surface import Surface, level_of, mesh_of
+from .surface import Surface, flattened
 
 
 def distance(a: Sequence[Surface], b: Sequence[Surface]) -> float:
@@ -44,7 +44,8 @@ def _solids(*films: Sequence[Surface]) -> list[Any]:
     origin, unit = _frame(films[0])
 
     def solid(surface: Surface) -> Any:
-        points, faces = closed(level_of(surface), mesh := mesh_of(surface))
+        points, mesh = flattened(surface)
+        points, faces = closed(points, mesh)
         points, triangles = (points - origin) / unit, np.vstack([mesh.triangles, faces])
         return manifold.Manifold(manifold.Mesh64(points.T.copy(), triangles.astype(np.uint64)))
 

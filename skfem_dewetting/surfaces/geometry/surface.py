@@ -16,9 +16,10 @@ from ...messages.checks import finite, positive, steps_of, true_or_false
 from ...messages.display import Pictured
 from ...numeric.kernels import Array
 from ...substrates import following
-from ...substrates.substrate import Substrate, lifted
+from ...substrates.substrate import Substrate, ground_of, lifted
 from . import measures
 from .box import Box, checked_walls
+from .domain import Domain
 from .editing import Sheet, divided
 from .mapping import boundary_basis, surface_basis
 from .maps.flattening import checked_faults
@@ -30,6 +31,7 @@ from .validation import island_mesh
 # A surface that is laid on a substrate follows it to this share of its thickness, with up to so
 # many nodes. A run makes its own mesh anyway.
 _FOLLOWING, _MOST_FOLLOWING = 0.02, 150_000
+_FLATTENING = 0.01  # likewise for one that is taken off it, to be measured
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -60,7 +62,7 @@ class Surface(Pictured):
 
     points: Array
     substrate: Substrate | None
-    _level: Array
+    _level: Array | None  # the points before they were lifted; None for a run's on a substrate
     _mesh: Mesh
 
     def __init__(self, points: ArrayLike, triangles: ArrayLike, walls: Box | None = None) -> None:
@@ -120,14 +122,9 @@ class Surface(Pictured):
         ----------
         substrate : Substrate
         """
-        points, triangles = np.array(self._level), self._mesh.triangles
-        thickness = self.volume / measures.measure(points, self._mesh).covered
-        for _ in range(following.ROUNDS):
-            edges = Mesh(triangles).edges
-            edges = edges[following.straying(substrate, points, edges, thickness, _FOLLOWING)]
-            if not 0 < len(edges) < _MOST_FOLLOWING - points.shape[1]:
-                break
-            points, triangles = divided(points, triangles, edges)
+        points, mesh = flattened(self)
+        thickness = self.volume / measures.measure(points, mesh).covered
+        points, triangles = _following(substrate, points, mesh.triangles, thickness, _FOLLOWING)
         return trusted_surface(points, triangles, self.walls, substrate)
 
     @property
@@ -163,7 +160,8 @@ class Surface(Pictured):
     @cached_property
     def volume(self) -> float:
         """The volume between the surface and the substrate."""
-        return measures.measure(np.array(self._level), self._mesh).volume
+        points = self.points if self._level is None else self._level
+        return measures.measure(np.array(points), self._mesh).volume
 
     @cached_property
     def area(self) -> float:
@@ -195,7 +193,25 @@ class Surface(Pictured):
         return hash((self.triangles.shape, *self.points[:, 0].tolist()))
 
     def __reduce__(self) -> tuple[Callable[..., Surface], tuple[Any, ...]]:
-        return trusted_surface, (self._level, self._mesh.triangles, self.walls, self.substrate)
+        rest = self._mesh.triangles, self.walls, self.substrate
+        if self._level is None:
+            return surface_in_space, (self.points, *rest)
+        return trusted_surface, (self._level, *rest)
+
+    @cached_property
+    def _flattened(self) -> Sheet:
+        domain, triangles = self._mesh.domain, self._mesh.triangles
+        if self._level is not None or not self.substrate:
+            return Sheet(np.array(self._level), Mesh(triangles, domain, self._level))
+        thickness, points = self.volume / self.area, np.array(self.points)
+        points, triangles = _following(self.substrate, points, triangles, thickness, _FLATTENING)
+        points, boundary = domain.lowered(points), Mesh(triangles).boundary
+        points[2] = points[2].clip(_FLATTENING * thickness / 10)  # a new node may be buried
+        on_wall = Domain(self.walls).in_one_plane(points, boundary) > 0
+        points[2, boundary[~on_wall]] = 0
+        mesh = Mesh(triangles, Domain(self.walls), points)
+        measures.stretch_to(points, mesh, self.volume)
+        return Sheet(points, mesh)
 
     def __repr__(self) -> str:
         return f"Surface(nodes={self.points.shape[1]}, volume={self.volume:.6g})"
@@ -208,9 +224,34 @@ def _hold(surface: Surface, points: Array, mesh: Mesh, substrate: Substrate | No
     vars(surface).update(points=true, _level=level, _mesh=mesh, substrate=substrate)
 
 
-def level_of(surface: Surface) -> Array:
-    """A surface's points with their heights above its substrate."""
-    return surface._level
+def _following(
+    substrate: Substrate, points: Array, triangles: np.ndarray, thickness: float, share: float
+) -> tuple[Array, np.ndarray]:
+    """Divide triangles until the substrate under each is flat, to a share of the thickness."""
+    for _ in range(following.ROUNDS):
+        edges = Mesh(triangles).edges
+        edges = edges[following.straying(substrate, points, edges, thickness, share)]
+        if not 0 < len(edges) < _MOST_FOLLOWING - points.shape[1]:
+            break
+        points, triangles = divided(points, triangles, edges)
+    return points, triangles
+
+
+def is_laid(surface: Surface) -> bool:
+    """Whether it was lifted onto a curved substrate, and so follows that between its nodes too."""
+    return surface.substrate is not None and surface._level is not None
+
+
+def heights_of(surface: Surface) -> Array:
+    """How far each node is above the substrate."""
+    if surface._level is None:
+        return surface._mesh.domain.heights(surface.points)
+    return surface._level[2]
+
+
+def flattened(surface: Surface) -> Sheet:
+    """The film on a flat substrate that has the same heights and volume. Do not change it."""
+    return surface._flattened
 
 
 def trusted_surface(
@@ -219,9 +260,22 @@ def trusted_surface(
     walls: Box | None = None,
     substrate: Substrate | None = None,
 ) -> Surface:
-    """Wrap rows of triangles that are known to cover an island, and points as in `level_of`."""
+    """Wrap rows of triangles that are known to cover an island, and lay it on any substrate."""
     surface = object.__new__(Surface)
-    _hold(surface, points, Mesh(triangles, walls, points), substrate)
+    _hold(surface, points, Mesh(triangles, Domain(walls), points), substrate)
+    return surface
+
+
+def surface_in_space(
+    points: Array, triangles: np.ndarray, walls: Box | None, substrate: Substrate | None
+) -> Surface:
+    """Likewise for a run's own island: flat triangles, whose contact lines touch its substrate."""
+    if not substrate:
+        return trusted_surface(points, triangles, walls)
+    surface, view = object.__new__(Surface), points.view()
+    view.flags.writeable = False
+    mesh = Mesh(triangles, Domain(walls, ground_of(substrate)), points)
+    vars(surface).update(points=view, _level=None, _mesh=mesh, substrate=substrate)
     return surface
 
 
@@ -237,7 +291,8 @@ def surfaces_of(sheets: Sequence[Sheet], are_of_map: bool) -> tuple[Surface, ...
 
 def mesh_of(surface: Surface) -> Mesh:
     """A mesh of a surface's triangles, for a run to keep its own plans on."""
-    return Mesh(surface.triangles.T, surface.walls, surface._level)
+    points = surface.points if surface._level is None else surface._level
+    return Mesh(surface.triangles.T, surface._mesh.domain, points)
 
 
 def as_surfaces(film: Surface | Iterable[Surface], name: str = "film") -> tuple[Surface, ...]:

@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 
 from ...messages.checks import FARTHEST
 from ...numeric.kernels import Array
-from .box import Box, in_one_plane, planes_of
+from .box import Box, planes_of
 from .crossing import crossings
+from .domain import Domain
 from .editing import ROUNDING, compacted
 from .measures import measure
 from .mesh import Mesh, components
@@ -30,17 +31,18 @@ def island_mesh(points: ArrayLike, triangles: ArrayLike, walls: Box | None) -> t
                 f"{_at(points, triangles.flat[clearance.argmin()])} is outside the box, past its "
                 f"wall at {'xy'[wall.axis]} = {wall.level:.6g}; widen the box, or cut the film"
             )
-    triangles = triangles[in_one_plane(points, triangles, walls) == 0]
+    domain = Domain(walls)
+    triangles = triangles[domain.in_one_plane(points, triangles) == 0]
     if not triangles.size:
         raise ValueError("all triangles lie in the substrate; the surface must rise above z = 0")
     _check_triangles(points, triangles)
-    mesh = Mesh(triangles := _oriented(points, triangles), walls, points)
+    mesh = Mesh(triangles := _oriented(points, triangles), domain, points)
     _check_contact_lines(points, mesh, np.unique(triangles))
     for node in crossings(points, mesh, 1)[:, 0, 0]:
         raise ValueError(f"the surface crosses itself at {_at(points, node)}; untangle it there")
     if measure(points, mesh).volume < 0:
         triangles = triangles[:, ::-1]
-    return compacted(points, triangles, walls)[0]
+    return compacted(points, triangles, domain)[0]
 
 
 def _at(points: Array, node: int) -> str:
@@ -154,7 +156,7 @@ def stands(points: Array, mesh: Mesh) -> bool:
 
 def _check_contact_lines(points: Array, mesh: Mesh, used: np.ndarray) -> None:
     grounded, on_rim = points[2, used] == 0, mesh.on_rim[used]
-    for edge in mesh.boundary[in_one_plane(points, mesh.boundary, mesh.walls) == 0]:
+    for edge in mesh.boundary[mesh.domain.in_one_plane(points, mesh.boundary) == 0]:
         where = _at(points, edge[points[2, edge].argmax()])
         raise ValueError(
             f"the surface has a boundary off the substrate, at {where}; close it, or end it on "

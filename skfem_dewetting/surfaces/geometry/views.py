@@ -9,18 +9,18 @@ from ...numeric.kernels import Array, greater, kernel, lesser
 from ...substrates.substrate import lifted
 from .box import planes_of
 from .measures import facet_normals
-from .surface import Surface, level_of
+from .surface import Surface, flattened, is_laid
 
 _ON_EDGE = 1e-9  # of a triangle: a point this far outside it is on it, so that none slips between
 
 
 def particle(surface: Surface) -> tuple[float, ...]:
     """One island's row of `State.particles`, and then the substrate that it hides."""
-    points = np.array(level_of(surface))
-    volume, x, y, foot, seen = _integrals(points, np.array(surface.triangles.T, order="C"))
+    points, mesh = flattened(surface)
+    volume, x, y, foot, seen = _integrals(points, mesh.triangles)
     if surface.substrate:  # the triangles' shadows on it
         base = lifted(surface.substrate, points * [[1], [1], [0]])
-        shadows = facet_normals(base, np.array(surface.triangles.T, order="C"))
+        shadows = facet_normals(base, mesh.triangles)
         foot = float(np.sign(shadows[2]) @ np.linalg.norm(shadows, axis=0) / 2)
     at_wall = any((points[w.axis] == w.level).any() for w in planes_of(surface.walls)[1:])
     return volume, x, y, points[2].max(), foot, 2 * math.sqrt(seen / math.pi), at_wall, seen
@@ -44,11 +44,17 @@ def is_covered(film: Sequence[Surface], axes: Sequence[Array]) -> np.ndarray:
 
 def _highest(film: Sequence[Surface], axes: Sequence[Array], facing: int) -> Array:
     """Of the triangles that face up, or with a `facing` of −1, down."""
-    x, y = axes
+    (x, y), substrate = axes, film[0].substrate
     heights = np.zeros((y.size, x.size))
+    in_space = np.full_like(heights, -np.inf) if substrate else heights
     for island in film:
         triangles = np.array(island.triangles.T[:, ::facing], order="C")
-        _raise_to(np.array(level_of(island)), triangles, x, y, heights)
+        if is_laid(island):
+            _raise_to(flattened(island).points, triangles, x, y, heights)
+        else:
+            _raise_to(np.array(island.points), triangles, x, y, in_space)
+    if substrate and np.isfinite(in_space).any():
+        return np.maximum(heights, in_space - substrate(*np.meshgrid(x, y)))
     return heights
 
 

@@ -73,6 +73,8 @@ class Course:
         free = cut.mesh.free.copy()  # a new node on a plane must always have been on it
         free[:, cut.mesh.seam] = 1
         levels = [cut.points + free * (old - before.points).take(nearest, 1) for old in self.levels]
+        for points in levels:
+            cut.mesh.domain.set_down(points, cut.mesh.rim.ravel())
         ceiling = max(before.energy_ceiling, cut.energy_ceiling)
         shape, self.levels = self._mesher.after_cut(cut, ceiling, levels)
         self.events += surgery.events

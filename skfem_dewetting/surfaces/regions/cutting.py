@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numeric.kernels import Array
-from ..geometry.box import Surroundings
+from ..geometry.domain import Whole
 from ..geometry.editing import Sheet, compacted
 from ..geometry.measures import edge_lengths
 from ..geometry.mesh import Mesh, components
@@ -37,7 +37,7 @@ def around(shape: Shape, is_seed: np.ndarray, reach: float) -> np.ndarray:
         return is_seed
     mesh = shape.mesh
     a, b = mesh.edges.T
-    graph = csr_matrix((edge_lengths(shape.true, mesh), (a, b)), shape=(mesh.nodes,) * 2)
+    graph = csr_matrix((edge_lengths(shape.points, mesh), (a, b)), shape=(mesh.nodes,) * 2)
     beside = np.unique(mesh.edges[is_seed[a] | is_seed[b]])
     return csgraph.dijkstra(graph, False, beside, limit=reach, min_only=True) <= reach
 
@@ -52,8 +52,8 @@ def regions_of(shape: Shape, is_inner: np.ndarray, *links: np.ndarray) -> list[R
         [triangles[:, :2], triangles[:, 1:], *(np.c_[k, np.roll(k, 1)] for k in links)]
     )
     part = components(mesh.nodes, pairs)[1][triangles[:, 0]]
-    whole = Surroundings(mesh.walls, shape.thickness, shape.volume)
-    return [Region(*compacted(shape.points, triangles[part == k], whole)) for k in np.unique(part)]
+    domain = mesh.domain._replace(whole=Whole(shape.thickness, shape.volume))
+    return [Region(*compacted(shape.points, triangles[part == k], domain)) for k in np.unique(part)]
 
 
 def _tidy(mesh: Mesh, is_inner: np.ndarray) -> np.ndarray:

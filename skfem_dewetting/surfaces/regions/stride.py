@@ -112,6 +112,6 @@ class SurfaceStride:
         """The pieces with the island's volume, each with any further rows of its nodes."""
         mesh, physics = self._start.shape.mesh, self._physics
         rows, triangles = glued(rows, mesh, self._regions, parts)
-        stretch_to(rows[:3], Mesh(triangles), self._start.volume)
-        found = pieces(rows[:3], triangles, mesh.walls)
+        stretch_to(rows[:3], Mesh(triangles, mesh.domain), self._start.volume)
+        found = pieces(rows[:3], triangles, mesh.domain)
         return [(Shape(*sheet, physics), rows[3:].take(used, 1)) for sheet, used in found]

@@ -6,6 +6,7 @@ import numpy as np
 
 from ....numeric.kernels import Array
 from ..box import Box
+from ..domain import Domain
 from ..editing import ROUNDING, Sheet, divided, pieces
 from ..mending import leaving
 from ..mesh import Mesh
@@ -105,4 +106,4 @@ def _islands(
     points, triangles = divided(points, mesh.triangles, edges, shares)
     points[2, used.size :] = 0.0
     triangles = triangles[~np.isin(triangles, np.flatnonzero(is_lost)).any(axis=1)]
-    return [sheet for sheet, _ in pieces(points, triangles, walls)]
+    return [sheet for sheet, _ in pieces(points, triangles, Domain(walls))]

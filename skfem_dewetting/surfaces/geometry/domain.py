@@ -1,0 +1,71 @@
+"""Where a surface lives: on a flat or a curved substrate, and between any walls."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...numeric.kernels import Array
+from ...substrates.ground import Ground
+from .box import SEAM, Box, Plane, planes_of
+
+
+class Whole(NamedTuple):
+    """What a region knows of the island that it was cut from."""
+
+    thickness: float
+    volume: float
+
+
+class Domain(NamedTuple):
+    """All that bounds a surface. Points are shaped (3, N), and are in space unless said."""
+
+    walls: Box | None = None
+    ground: Ground | None = None  # none if the substrate is z = 0
+    whole: Whole | None = None  # of a region, which may also end on a seam
+
+    @property
+    def planes(self) -> tuple[Plane, ...]:
+        """The substrate, and then any walls."""
+        planes = planes_of(self.walls)
+        return (planes[0]._replace(ground=self.ground), *planes[1:]) if self.ground else planes
+
+    def in_one_plane(self, points: Array, cells: np.ndarray) -> np.ndarray:
+        """For each row of nodes, the bit of a plane that holds them all: the substrate first.
+
+        If there is none it is 0, or the seam of a region.
+        """
+        bits = np.full(len(cells), SEAM if self.whole else 0, np.int64)
+        corners = points.take(cells.ravel(), axis=1)
+        for plane in reversed(self.planes):
+            bits[(plane.clearance(corners) == 0).reshape(cells.shape).all(axis=1)] = plane.bit
+        return bits
+
+    def heights(self, points: Array) -> Array:
+        """How far each point is above the substrate, along z."""
+        return points[2] - self.ground.at(points)[0] if self.ground else points[2]
+
+    def lowered(self, points: Array) -> Array:
+        """The points with their heights in place of z."""
+        return np.vstack([points[:2], self.heights(points)])
+
+    def lifted(self, points: Array) -> Array:
+        """The inverse of `lowered`."""
+        return self.ground.lifted(points) if self.ground else points
+
+    def set_down(self, points: Array, nodes: np.ndarray) -> None:
+        """Move some nodes along z, in place, until they are exactly on the substrate."""
+        points[2, nodes] = self.ground.at(points[:, nodes])[0] if self.ground else 0.0
+
+    def project(self, points: Array, nodes: np.ndarray) -> None:
+        """Likewise along the substrate's normal, which moves them least, and along their walls."""
+        if self.ground:
+            near = points[:, nodes]
+            under = self.ground.at(near)
+            slopes = under[1:]
+            for wall in self.planes[1:]:
+                slopes[wall.axis, wall.clearance(near) == 0] = 0
+            points[:2, nodes] += slopes * (near[2] - under[0]) / (1 + np.sum(slopes**2, axis=0))
+        self.set_down(points, nodes)
+
+
+UNBOUNDED = Domain()  # on a flat substrate, with no walls
