@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 INSTALL := -m pip install --quiet
+UV := $(BIN)/uv
 SEEDS ?= 20
 
 .PHONY: demo test test-seeds test-lowest lock lint docs paper benchmarks
@@ -23,18 +24,26 @@ test-seeds:
 	done; \
 	test -z "$$failed" || { echo "Failed at the seeds$$failed"; exit 1; }
 
-# All tests, with the lowest versions that pyproject.toml allows. Those have wheels for Python 3.11.
-test-lowest:
-	$(PYTHON) -m venv build/lowest
-	sed -n '/^dependencies/,/^dev/p' pyproject.toml | grep -oE '[[:alnum:]-]+>=[0-9.]+' \
-		| sed 's/>=/==/' > build/lowest/constraints.txt
-	build/lowest/bin/python $(INSTALL) --constraint build/lowest/constraints.txt --editable ".[dev]"
-	build/lowest/bin/pytest -n 2 --dist loadgroup
+# All tests, with the lowest versions that pyproject.toml allows, which are for Python 3.11.
+# SurfaceTopography needs NumPy 2, so the tests that read through it have a second round.
+test-lowest: $(UV)
+	$(PYTHON) -m venv --clear build/lowest
+	echo SurfaceTopography > build/lowest/excluded.txt
+	$(call install-lowest,--excludes build/lowest/excluded.txt)
+	build/lowest/bin/pytest -n 2 --dist loadgroup -m "not instruments"
+	$(call install-lowest)
+	build/lowest/bin/pytest -n 2 -m instruments
+
+define install-lowest
+	$(UV) pip compile pyproject.toml --extra dask --extra formats --resolution lowest-direct \
+		--python build/lowest --quiet --upgrade $(1) --output-file build/lowest/constraints.txt
+	$(UV) pip install --python build/lowest --constraint build/lowest/constraints.txt \
+		--quiet $(1) --editable ".[dev]"
+endef
 
 # Move the versions of all other targets on to the newest
-lock: | $(BIN)/python
-	$(BIN)/python $(INSTALL) uv
-	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --upgrade \
+lock: $(UV)
+	$(UV) pip compile pyproject.toml --extra dev --universal --python-version 3.11 --upgrade \
 		--quiet --no-header --no-annotate --output-file constraints.txt
 
 lint: .venv/.dev
@@ -60,6 +69,9 @@ benchmarks: .venv/.product
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
+
+$(UV): | $(BIN)/python
+	$(BIN)/python $(INSTALL) uv
 
 .venv/.product: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable .

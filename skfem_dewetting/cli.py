@@ -30,6 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     previous = signal.signal(signal.SIGTERM, _interrupt)
     try:
         with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # between libraries, not for users
             say_once = cache(say)
             warnings.showwarning = lambda message, *_: say_once(f"note: {message}")
             return options.command(options)

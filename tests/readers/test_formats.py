@@ -50,6 +50,7 @@ def save_gwy(path, **channels):
     container.tofile(path)
 
 
+@pytest.mark.instruments
 def test_gwyddions_file_gives_its_height_channel_as_it_is_seen():
     save_gwy("a.gwy", Phase=(MAP, "deg"), Amplitude=(2e-9 * MAP, "m"), Height=(1e-9 * MAP, "m"))
     assert volumes("a.gwy", unit="nm") == pytest.approx(6 * VOLUMES, rel=0.01)
@@ -62,6 +63,7 @@ def test_gwyddions_file_gives_its_height_channel_as_it_is_seen():
         sd.read_surface("a.gwy", channel="Hieght")
 
 
+@pytest.mark.instruments
 def test_a_line_scan_in_an_instruments_file():
     save_gwy("line.gwy", Height=(1e-9 * np.array([[0, 0, 1, 2, 1, 0, 0.0]]), "m"))
     assert sd.read_film("line.gwy", unit="nm")[0].area == pytest.approx(8)
@@ -69,6 +71,7 @@ def test_a_line_scan_in_an_instruments_file():
         sd.read_surface("line.gwy")
 
 
+@pytest.mark.instruments
 def test_nanoscope_and_nanosurf_files():
     counts = np.rint(1000 * MAP).astype("<i2")
     header = (
@@ -296,7 +299,7 @@ def test_a_mesh_may_end_on_walls():
         ("a.sxm", b":NANONIS_VERSION:", "Gwyddion"),
         ("a.gds", b"\0\6\0\2\0", "no whole GDSII|layout"),
         ("a.dxf", b"  0\nSECTION\n", "DXF|layout"),
-        ("a.ibw", b"\5\0" * 50, "Gwyddion"),
+        pytest.param("a.ibw", b"\5\0" * 50, "Gwyddion", marks=pytest.mark.instruments),
         ("a.txt", b"a 1 2 b\n#1=(3, 4)\nx 5 y", "cannot read"),
         (
             "a.msh",

@@ -288,6 +288,7 @@ def test_gmsh_errors_use_its_own_numbers_and_options():
         )
 
 
+@pytest.mark.instruments
 def test_other_kinds_of_file_are_named():
     heights = np.outer(MESA[:20], MESA)
     np.save("map.npy", heights)
