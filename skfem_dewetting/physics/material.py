@@ -124,10 +124,13 @@ class Material:
     def _rate(self) -> float:
         if not crystal_of(self) and (len(self._table) > 1 or not self._by_normal):
             return float(self._table[:, 0].mean() * self._table[:, 6].mean())
-        normals, crystal = all_round(64), crystal_of(self)
-        gamma = crystal(normals)[0] if crystal else self._table[:, 0]
-        diffusivity = self._by_normal(normals).mean() if self._by_normal else self.diffusivity
-        return float(gamma.mean() * diffusivity)
+        diffusivity = self._by_normal(all_round(64)).mean() if self._by_normal else self.diffusivity
+        return float(self._mean_gamma * diffusivity)
+
+    @cached_property
+    def _mean_gamma(self) -> float:
+        crystal = crystal_of(self)
+        return float((crystal(all_round(64))[0] if crystal else self._table[:, 0]).mean())
 
     @cached_property
     def _sharp(self) -> bool:
@@ -187,6 +190,11 @@ def samples_of(material: Material) -> dict[str, Array]:
 def relaxation_rate(material: Material) -> float:
     """A typical value of γ times the diffusivity: a length ℓ relaxes in ℓ⁴ over this."""
     return material._rate
+
+
+def mean_gamma(material: Material) -> float:
+    """The mean of γ over all orientations."""
+    return material._mean_gamma
 
 
 def is_strong(material: Material) -> bool:

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..messages.checks import finite
-from ..numeric.kernels import Array, greater, summing_kernel
+from ..numeric.kernels import Array, greater, inlined, summing_kernel, uncounted
 from ..numeric.threads import most_threads, share
 from .directions import face_of, on_cube
 
@@ -114,6 +114,24 @@ def _by_cell(corners: Array, least: float) -> tuple[Array, np.ndarray]:
     sizes = np.bincount(cells)
     rows = np.insert(corners[members], np.repeat(np.cumsum(sizes), -sizes % _LANES), 0.0, axis=0)
     return rows.T.copy(), np.append(0, np.cumsum(sizes + -sizes % _LANES))
+
+
+@uncounted(inlined)
+def gamma_of(crystal: Rounded, p: tuple[float, float, float]) -> float:
+    """γ alone, for kernels."""
+    face, i, j, _, _ = face_of(p, _CELLS)
+    if face < 0:
+        return math.nan
+    cell, corners = (face * _CELLS + i) * _CELLS + j, crystal.corners
+    most = total = 0.0
+    for summing in range(2):
+        for v in range(crystal.starts[cell], crystal.starts[cell + 1]):
+            reach = corners[0, v] * p[0] + corners[1, v] * p[1] + corners[2, v] * p[2]
+            most = greater(most, reach)
+            if summing and reach > most * (1 - _NEGLIGIBLE / crystal.power):
+                total += greater(reach / most, 0.0) ** crystal.power
+    length = math.sqrt(p[0] * p[0] + p[1] * p[1] + p[2] * p[2])
+    return most * total ** (1 / crystal.power) + crystal.radius * length
 
 
 @summing_kernel

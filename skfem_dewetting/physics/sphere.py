@@ -68,14 +68,15 @@ def look_up(table: Array, points: Array) -> Array:
     """γ, the three components of ξ = ∇γ, and the least and the greatest stiffness γ + γ″."""
     values = np.empty((6, points.shape[1]))
     for k in range(points.shape[1]):
-        found = _at(table, (points[0, k], points[1, k], points[2, k]))
+        found = tabulated_at(table, (points[0, k], points[1, k], points[2, k]))
         for i in range(6):
             values[i, k] = found[i]
     return values
 
 
 @inlined
-def _at(table: Array, p: tuple[float, float, float]) -> tuple[float, ...]:
+def tabulated_at(table: Array, p: tuple[float, float, float]) -> tuple[float, ...]:
+    """One column of `look_up`, for kernels."""
     face, i, j, u, v = face_of(p, table.shape[1] - 3)
     if face < 0:
         return math.nan, math.nan, math.nan, math.nan, math.nan, math.nan

@@ -34,6 +34,16 @@ class Mend(NamedTuple):
     plane: int  # the bit of the one that the wound was laid on, if any
 
 
+class _Wound(NamedTuple):
+    """A zone, and the nodes and triangles without it. The new nodes come last."""
+
+    zone: np.ndarray
+    plane: int
+    points: Array
+    triangles: np.ndarray
+    is_cut: bool = True  # and so needs smoothing
+
+
 def contacts(sheet: Sheet, thickness: float) -> Iterator[np.ndarray]:
     """The nodes of each contact. One alone has reached the substrate or a wall."""
     yield from closed_lines(*sheet, thickness)
@@ -45,21 +55,27 @@ def contacts(sheet: Sheet, thickness: float) -> Iterator[np.ndarray]:
 
 def mends(sheet: Sheet, seeds: np.ndarray, thickness: float, least: float) -> Iterator[Mend]:
     """The sound ways to mend a contact, from the least change on."""
-    (points, mesh), zones = sheet, Zones(sheet, thickness, least)
+    points, mesh = sheet
     volume, unwalled = measure(points, mesh).volume, Domain(ground=mesh.domain.ground)
+    for wound in _wounds(sheet, Zones(sheet, thickness, least), seeds, thickness):
+        near = np.append(mending.leaving(mesh, wound.zone), np.flatnonzero(wound.zone))
+        if len(wound.triangles) and not (mesh.fixed[near] & SEAM).any():
+            gain = measure(wound.points, Mesh(wound.triangles, unwalled)).volume - volume
+            for healed, kept in _healed(wound, mesh, thickness):
+                yield Mend(healed, wound.zone, gain, kept, wound.plane)
+
+
+def _wounds(sheet: Sheet, zones: Zones, seeds: np.ndarray, thickness: float) -> Iterator[_Wound]:
+    for plane in sheet.mesh.domain.planes:
+        for zone in zones.strips(plane, seeds):
+            yield _Wound(zone, plane.bit, *mending.trimmed(*sheet, zone, plane), is_cut=False)
     for growth in _GROWTHS:
-        for zone, plane, nodes, triangles in _wounds(sheet, zones, seeds, growth, thickness):
-            is_inside = not (mesh.fixed[mending.leaving(mesh, zone)] & SEAM).any()
-            if len(triangles) and is_inside:
-                gain = measure(nodes, Mesh(triangles, unwalled)).volume - volume
-                for healed, kept in _healed(nodes, triangles, mesh, thickness):
-                    yield Mend(healed, zone, gain, kept, plane)
+        yield from _cuts(sheet, zones, seeds, growth, thickness)
 
 
-def _wounds(
+def _cuts(
     sheet: Sheet, zones: Zones, seeds: np.ndarray, growth: float, thickness: float
-) -> Iterator[tuple[np.ndarray, int, Array, np.ndarray]]:
-    """Zones, each with the plane that its wound is laid on, and the nodes and triangles then."""
+) -> Iterator[_Wound]:
     points, mesh = sheet
     for plane in mesh.domain.planes if seeds.size == 1 else ():
         z = plane.clearance(points)
@@ -68,21 +84,20 @@ def _wounds(
             inside, outside = mending.leaving(mesh, zone).T
             rise = (z[outside] - z[inside]).clip(np.finfo(float).eps * thickness)
             shares = ((growth * zones.floor(plane)[inside] - z[inside]) / rise).clip(0.4, 0.7)
-            yield zone, plane.bit, *mending.grounded(points, mesh, zone, shares, plane)
+            yield _Wound(zone, plane.bit, *mending.grounded(points, mesh, zone, shares, plane))
     if seeds.size > 1 or growth > 2:
         zone = zones.between_sheets(seeds, growth)
-        yield zone, 0, *mending.stitched(points, mesh, zone)
+        yield _Wound(zone, 0, *mending.stitched(points, mesh, zone))
         # A wound that runs from one plane to another cannot be stitched.
         touched = int(np.bitwise_or.reduce(mesh.fixed[zone]))
         for plane in mesh.domain.planes if touched.bit_count() > 1 else ():
             if touched & plane.bit:
-                yield zone, plane.bit, *mending.grounded(points, mesh, zone, 0.5, plane)
+                yield _Wound(zone, plane.bit, *mending.grounded(points, mesh, zone, 0.5, plane))
 
 
-def _healed(
-    points: Array, triangles: np.ndarray, before: Mesh, thickness: float
-) -> Iterator[tuple[Sheet, np.ndarray]]:
+def _healed(wound: _Wound, before: Mesh, thickness: float) -> Iterator[tuple[Sheet, np.ndarray]]:
     """Drop slivers and voids, and smooth around the new nodes, until all is sound."""
+    points, triangles = wound.points, wound.triangles
     cube, old, domain = (thickness / 3) ** 3, before.nodes, before.domain
     kept = [
         used[piece.mesh.triangles]
@@ -96,14 +111,18 @@ def _healed(
         return
     shared = np.bitwise_and.reduce(mesh.fixed[mesh.edges], axis=1)  # the planes of each edge
     is_open = not mesh.planes.all() or mesh.seam.size != before.seam.size
-    if is_open or (shared & (shared - 1)).any():
+    is_pinched = np.bincount(mesh.boundary[:, 0]).max(initial=0) > 1
+    if is_open or is_pinched or (shared & (shared - 1)).any():
         return
     is_chord = (shared > 0) & (mesh.uses == 2) & (mesh.edges[:, 1] >= old)  # it would lie flat
     sheet, numbers = compacted(*divided(points, mesh.triangles, mesh.edges[is_chord]), domain)
     mesh, is_new = sheet.mesh, numbers >= old
     scar = mesh.triangles[is_new[mesh.triangles].any(axis=1)]
     is_near = np.isin(np.arange(mesh.nodes), scar)
-    for is_free, rounds in ((is_new, 1), (is_new, 3), (is_near, 3), (is_near, 8)):
+    smoothings = (
+        ((is_new, 1), (is_new, 3), (is_near, 3), (is_near, 8)) if wound.is_cut else ((is_new, 0),)
+    )
+    for is_free, rounds in smoothings:
         healed = Sheet(smoothed(sheet, is_free, rounds), mesh)
         if scar.size and not measure(healed.points, Mesh(scar)).quality > _WORST:
             continue

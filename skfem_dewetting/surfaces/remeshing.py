@@ -11,6 +11,7 @@ from ..physics.material import is_sharp
 from ..stepping.island import Island
 from ..stepping.model import StepFailure
 from . import sizing
+from .edits.costs import Costs
 from .edits.halfedges import SIZE
 from .edits.workspace import Workspace
 from .geometry.measures import edge_lengths, mean_lengths, measure, stretch_to
@@ -23,6 +24,7 @@ _LONGEST = 1.4  # times the wanted length; a longer edge is split
 # A new mesh costs as much as three solves. So edits wait until an edge is this many times too long,
 # or this share of them is too short, or the worst triangle has this quality.
 _OVERDUE, _MANY, _POOR = 1.45, 0.08, 0.3
+_NEEDLES = 0.2  # a facet grows out in a few steps, so under this quality a crystal cannot wait
 _ROUNDS = 100  # for a first mesh, whose sizes are known only at the nodes so far
 _FEW = 0.02  # it is done once a round edits less than this share of its nodes
 _ROUNDS_AFTER_CUT = 4
@@ -34,21 +36,17 @@ class _Effort(NamedTuple):
     shortest: float
     good: float
     slack: float = 0.12  # how far an edit may move the surface, over the length of the edges
+    allowance: float = math.inf  # what it may cost a crystal, over the square of that length
 
 
 _FULL = _Effort(0.66, 0.8)
 _TINY = 0.3  # a crowd of edges so much too short, as at a wound, is collapsed in one round
 # If the energy would rise, less is done: only tiny edges go, then only needles, and at last edges
-# are only split, which changes nothing.
+# are only split.
 _EFFORTS = _FULL, _Effort(_TINY, 0.3), _Effort(0.0, 0.2), None
-# On facets the cost of an edit is linear in how far it moves them, so that is lessened instead.
-_ON_FACETS = (
-    _FULL,
-    _Effort(0.5, 0.5, 0.02),
-    _Effort(_TINY, 0.3, 5e-3),
-    _Effort(_TINY, 0.3, 1e-3),
-    None,
-)
+# On facets each edit is judged by its own cost. Those that cost more than this would take the nodes
+# off the crystal's edges, and the steps that bring them back are short.
+_ON_FACETS = _FULL._replace(allowance=3e-3), _FULL._replace(allowance=1e-4), None
 # While a mesh has edges this many times too long, only what keeps the polyhedron is done.
 _COARSE, _EXACT = 2.0, _FULL._replace(slack=1e-7)
 
@@ -66,6 +64,7 @@ class Mesher:
         self._physics, self._remesh = physics, remesh
         self._fineness = sizing.fineness(tol)
         self._efforts = _ON_FACETS if is_sharp(physics.material) else _EFFORTS
+        self._costs = Costs.of(physics.material) if is_sharp(physics.material) else None
 
     def sizes(self, shape: Shape) -> Array:
         """The wanted length of the edges at each node. On the user's mesh none is to be crowded."""
@@ -102,9 +101,11 @@ class Mesher:
 
         The earlier surfaces ride along as displacements, so the scheme keeps its order.
         """
-        if not self._remesh or island.steps < island.resolution.next_look + _INTERVAL * is_shown:
-            return island
         shape = island.shape
+        is_time = island.steps >= island.resolution.next_look + _INTERVAL * is_shown
+        is_urgent = self._costs and shape.measures.quality < _NEEDLES and not is_shown
+        if not (self._remesh and (is_time or is_urgent)):
+            return island
         fresh, earlier = self._improved(shape, island.earlier, ceiling)
         # An edge is only halved in a round, so a mesh that had to grow much is looked at again.
         wait = 1 if fresh.mesh.nodes > _BEHIND * shape.mesh.nodes else _INTERVAL
@@ -122,7 +123,7 @@ class Mesher:
         sizes = self.sizes(shape)
         for effort in _due(shape, sizes, self._efforts):
             fresh, carried, edits = self._edited(shape, sizes, earlier, effort)
-            is_cheap = fresh.energy <= (ceiling if effort else math.inf)
+            is_cheap = fresh.energy <= ceiling or (not effort and _must_split(shape, sizes))
             if not edits or (is_cheap and not (fresh.degeneracy() or fresh.is_tangled)):
                 return fresh, carried
         return shape, earlier
@@ -132,14 +133,16 @@ class Mesher:
     ) -> tuple[Shape, Sequence[Array], int]:
         """One round of edits: the new shape, the earlier nodes on its mesh, and their number."""
         moves = (points - shape.points for points in earlier)
-        work = Workspace(np.vstack([shape.points, sizes, *moves]), shape.mesh)
+        work = Workspace(np.vstack([shape.points, sizes, *moves]), shape.mesh, self._costs)
         edits = work.split(_LONGEST)
         if effort:
-            edits += work.flip(effort.good, effort.slack)
-            edits += work.collapse(effort.shortest, _LONGEST, effort.slack)
-            while more := work.collapse(min(effort.shortest, _TINY), _LONGEST, effort.slack):
+            edits += work.flip(effort.good, effort.slack, effort.allowance)
+            edits += work.collapse(effort.shortest, _LONGEST, effort.slack, effort.allowance)
+            while more := work.collapse(
+                min(effort.shortest, _TINY), _LONGEST, effort.slack, effort.allowance
+            ):
                 edits += more
-            edits += work.flip(effort.good, effort.slack)
+            edits += work.flip(effort.good, effort.slack, effort.allowance)
         if not edits:
             return shape, earlier, 0
         rows, mesh = work.result()
@@ -159,6 +162,14 @@ def _stretches(shape: Shape, sizes: Array) -> Array:
     """The length of each edge over the wanted one."""
     a, b = sizes.take(shape.mesh.edges).T
     return 2 * edge_lengths(shape.points, shape.mesh) / (a + b)
+
+
+def _must_split(shape: Shape, sizes: Array) -> bool:
+    """Whether long edges are split whatever that costs, which on a flat substrate is nothing.
+
+    On a curved one an island at rest could else shed its new nodes and get them back for ever.
+    """
+    return not shape.mesh.domain.ground or _stretches(shape, sizes).max() > _COARSE
 
 
 def _due(shape: Shape, sizes: Array, efforts: Sequence[_Effort | None]) -> Sequence[_Effort | None]:

@@ -48,7 +48,7 @@ class Shape:
         own = surface_energy(self.points, mesh, crystal) if crystal else self.area
         self.energy = own - sigma * covered
         if ground := mesh.domain.ground:
-            self.energy += wetting_energy(ground, self.points, mesh, sigma)
+            self.energy += wetting_energy(ground, self.points, mesh, physics.material)
         if mesh.walls:
             self.energy += measures.groove(self.points, mesh)[0]
         self.energy_ceiling = self.energy + _ROUNDING * own

@@ -2,7 +2,7 @@
 
 Over a crest an edge is buried, and over a hollow it leaves a gap. Between the two lies a sliver,
 whose area A counts as positive if the edge is buried. With Young's angle θ, the surface that ends
-on the substrate has less energy than the triangles, by A sin θ. Without that term the nodes would
+on the substrate has less energy than the triangles, by A γ sin θ. Without that term the nodes would
 leave the hollows, to save area.
 
 The footprint lies straight below the edges, and not along the substrate's normal. On a slope that
@@ -18,12 +18,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numeric.kernels import Array, greater, inlined, kernel
+from ..numeric.kernels import Array, inlined, kernel
+from ..physics.material import Material, mean_gamma
 from ..substrates.footprints import GAUSS, excess_area
 from ..substrates.ground import Ground, across
 from .geometry.mesh import Mesh
 
 _NUDGE = 1e-4  # of an edge, for the derivative
+#: The surface's pull along the substrate and off it: σ, and γ sin θ.
+Tensions = tuple[float, float]
 
 
 class Slivers(NamedTuple):
@@ -33,40 +36,45 @@ class Slivers(NamedTuple):
     normals: Array  # ⟨n, φ⟩ on the slivers, which close the film's volume
 
 
-def wetting_energy(ground: Ground, points: Array, mesh: Mesh, sigma: float) -> float:
+def wetting_energy(ground: Ground, points: Array, mesh: Mesh, material: Material) -> float:
     """The energy of the slivers, and of the area that the substrate has beyond a level one."""
-    slivers = _total_energy(ground.table[0], ground.frame, points, mesh.rim, sigma)
-    return slivers - sigma * excess_area(ground, points, mesh.boundary)
+    slivers = _total_energy(ground.table[0], ground.frame, points, mesh.rim, _tensions(material))
+    return slivers - material.sigma * excess_area(ground, points, mesh.boundary)
 
 
-def slivers_of(ground: Ground, points: Array, mesh: Mesh, sigma: float) -> Slivers:
+def slivers_of(ground: Ground, points: Array, mesh: Mesh, material: Material) -> Slivers:
     """Their terms in a solve that is frozen on some points."""
-    return Slivers(*_terms(ground.table, ground.frame, points, mesh.rim, sigma))
+    return Slivers(*_terms(ground.table, ground.frame, points, mesh.rim, _tensions(material)))
+
+
+def _tensions(material: Material) -> Tensions:
+    """A crystal counts as isotropic here, with its mean γ."""
+    return float(material.sigma), math.sqrt(max(mean_gamma(material) ** 2 - material.sigma**2, 0))
 
 
 @kernel
 def _energy(
-    spline: Array, frame: Array, x: float, y: float, dx: float, dy: float, sigma: float
+    spline: Array, frame: Array, x: float, y: float, dx: float, dy: float, tensions: Tensions
 ) -> float:
     """That of the sliver on the edge from (x, y) to (x + dx, y + dy)."""
     start = across(spline, frame, x, y)[0]
     dz, total = across(spline, frame, x + dx, y + dy)[0] - start, 0.0
-    sine, length = math.sqrt(greater(1 - sigma**2, 0.0)), math.sqrt(dx * dx + dy * dy + dz * dz)
+    (sigma, lift), length = tensions, math.sqrt(dx * dx + dy * dy + dz * dz)
     for place in GAUSS:
         height, along_x, along_y = across(spline, frame, x + place * dx, y + place * dy)
         depth = (height - start - place * dz) / math.sqrt(1 + along_x**2 + along_y**2)
-        total += depth * (sigma * (dy * along_x - dx * along_y) - sine * length) / 2
+        total += depth * (sigma * (dy * along_x - dx * along_y) - lift * length) / 2
     return total
 
 
 @kernel
 def _total_energy(
-    spline: Array, frame: Array, points: Array, rim: np.ndarray, sigma: float
+    spline: Array, frame: Array, points: Array, rim: np.ndarray, tensions: Tensions
 ) -> float:
     total = 0.0
     for k in range(rim.shape[0]):
         x, y, dx, dy = _shadow(points, rim[k, 0], rim[k, 1])
-        total += _energy(spline, frame, x, y, dx, dy, sigma)
+        total += _energy(spline, frame, x, y, dx, dy, tensions)
     return total
 
 
@@ -77,7 +85,7 @@ def _shadow(points: Array, a: int, b: int) -> tuple[float, float, float, float]:
 
 @kernel
 def _terms(
-    table: Array, frame: Array, points: Array, rim: np.ndarray, sigma: float
+    table: Array, frame: Array, points: Array, rim: np.ndarray, tensions: Tensions
 ) -> tuple[Array, Array]:
     force, normals, spline = np.zeros_like(points), np.zeros_like(points), table[0]
     for k in range(rim.shape[0]):
@@ -88,7 +96,7 @@ def _terms(
             node = rim[k, end]
             # σ pulls on the true area under the edge. The solve has that of the tangent plane.
             _, along_x, along_y = across(spline, frame, points[0, node], points[1, node])
-            half = sigma / (2 * math.sqrt(1 + along_x**2 + along_y**2))
+            half = tensions[0] / (2 * math.sqrt(1 + along_x**2 + along_y**2))
             force[0, node] -= half * (dy + dz * along_y)
             force[1, node] += half * (dx + dz * along_x)
             force[2, node] -= half * (dy * along_x - dx * along_y)
@@ -96,7 +104,7 @@ def _terms(
                 height = across(spline, frame, x + place * dx, y + place * dy)[0]
                 excess = across(table[1], frame, x + place * dx, y + place * dy)[1]
                 weight = (place if end else 1 - place) / 2
-                pull = weight * sigma * (1 + excess)
+                pull = weight * tensions[0] * (1 + excess)
                 gap = weight * (points[2, a] + place * dz - height)
                 force[0, node] += pull * dy
                 force[1, node] -= pull * dx
@@ -106,8 +114,8 @@ def _terms(
                 for sign in (-1, 1):
                     u, v = sign * nudge * (axis == 0), sign * nudge * (axis == 1)
                     if end:
-                        energy = _energy(spline, frame, x, y, dx + u, dy + v, sigma)
+                        energy = _energy(spline, frame, x, y, dx + u, dy + v, tensions)
                     else:
-                        energy = _energy(spline, frame, x + u, y + v, dx - u, dy - v, sigma)
+                        energy = _energy(spline, frame, x + u, y + v, dx - u, dy - v, tensions)
                     force[axis, node] -= sign * energy / (2 * nudge)
     return force, normals

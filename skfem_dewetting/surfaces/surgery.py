@@ -16,6 +16,8 @@ from ..stepping.film import Event
 from ..stepping.island import Control, Island
 from ..stepping.landing import check_stays_down, landing_depth
 from ..stepping.model import StepFailure
+from .fem.compiled import CompiledSurfaces
+from .fem.problem import SurfaceProblem
 from .geometry.crossing import crossings, slits_and_fins
 from .geometry.editing import Sheet, joined, pieces
 from .geometry.validation import stands
@@ -25,6 +27,7 @@ from .shape import Physics, Shape
 
 _CHOICES = 12  # sound mends to look at, in search of one that lowers the energy
 _FIRST_STEP = 0.1  # after a repair, of the time in which the shortest edges relax
+_RELAXATIONS = 0.01, 0.03, 0.1, 0.1, 0.3, 0.3, 1, 1  # shares of that step, which smooth a scar
 _MOST_CONTACTS = 1000
 _DETAIL = 0.2  # of the shortest edges; at the start, a narrower gap or fin is smoothed away
 
@@ -75,13 +78,39 @@ class Surgery:
             self._record("merge", shapes[1].points)
             sheet = absorbed([Sheet(shape.points, shape.mesh) for shape in shapes])
         sheet = self._without_contacts(sheet, large.thickness)
-        born = self._born(sheet, sum(shape.energy_ceiling for shape in shapes))
+        ceiling = sum(shape.energy_ceiling for shape in shapes)
+        born = self._relaxed(self._born(sheet, ceiling), ceiling, large.thickness)
         return [self.newborn(shape, large.thickness) for shape in born]
 
     def newborn(self, shape: Shape, thickness: float) -> Island[Shape]:
         """An island that starts now, from the repair of one of that thickness."""
-        start = Control(_FIRST_STEP * self._mesher.least_size(thickness) ** 4 / self._rate)
+        start = Control(self._first_step(thickness))
         return Island(shape, shape.volume, Resolution(), born=self._t, t=self._t, control=start)
+
+    def _first_step(self, thickness: float) -> float:
+        return _FIRST_STEP * self._mesher.least_size(thickness) ** 4 / self._rate
+
+    def _relaxed(self, shapes: list[Shape], ceiling: float, thickness: float) -> list[Shape]:
+        """Let the surface's own diffusion smooth the scars, until the energy is under `ceiling`.
+
+        All of it takes less time than the shortest edges resolve, so the clock does not count it.
+        """
+        for share in _RELAXATIONS:
+            if sum(shape.energy for shape in shapes) <= ceiling:
+                break
+            later = [self._diffused(shape, share * self._first_step(thickness)) for shape in shapes]
+            shapes = shapes if first_touching(later) else later
+        return shapes
+
+    def _diffused(self, shape: Shape, time: float) -> Shape:
+        """After a first-order step, if that does it good."""
+        points, mesh = shape.points, shape.mesh
+        problem = SurfaceProblem(mesh, points, points, time, self._physics.material)
+        points = CompiledSurfaces().solve(problem)[0]
+        mesh.domain.set_down(points, mesh.rim.ravel())
+        later = Shape(points, mesh, self._physics, shape.volume)
+        is_better = later.energy < shape.energy and not (later.degeneracy() or later.contact())
+        return later if is_better else shape
 
     def _without_contacts(self, sheet: Sheet, thickness: float, least: float = 0.0) -> Sheet:
         for _ in range(_MOST_CONTACTS):

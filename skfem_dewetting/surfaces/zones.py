@@ -1,5 +1,7 @@
 """How much of a surface belongs to a contact: all around it that the mesh cannot tell apart."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..numeric.kernels import Array
@@ -13,6 +15,7 @@ from .geometry.mesh import components
 _CRACK = 0.5  # a narrower gap is shut, and a narrower neck parted
 _FOIL = 0.03  # a film this thin is within the error of the mesh
 _LOW = 0.25  # a contact line takes in a touch-down if no higher ridge lies between
+_STRIPS = 0.01, 0.03, 0.1, 0.2  # heights of a facet that has grown out at a plane
 _ROUNDING = 1e-12  # of a cosine; a contact line's normal lies in the substrate
 
 
@@ -43,6 +46,17 @@ class Zones:
         ring = self._beside(zone) & is_low
         beyond = self._beside(ring & ~on_line) & on_line
         return zone | (ring & (on_line | self._beside(beyond))) | beyond
+
+    def strips(self, plane: Plane, seeds: np.ndarray) -> Iterator[np.ndarray]:
+        """Ever wider zones of the nodes round some seeds that all but lie in a plane."""
+        z, is_off = plane.clearance(self._points), self._mesh.fixed & plane.bit == 0
+        count = 0
+        for share in _STRIPS:
+            is_low = is_off & (z < share * self._reach)
+            zone = self._spread(seeds[is_low[seeds]], is_low)
+            if zone.sum() > count:
+                count = zone.sum()
+                yield zone
 
     def between_sheets(self, seeds: np.ndarray, growth: float) -> np.ndarray:
         """The zone around nodes that have met, with the crack or the neck that they are part of."""

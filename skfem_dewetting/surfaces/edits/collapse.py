@@ -2,6 +2,7 @@
 
 The new node is tried at the edge's middle and at either end, and moved along its normal until the
 volume is as before. The place nearest to the planes of the old triangles wins, so creases stay.
+On a crystal with facets, the one with the least energy does.
 """
 
 import math
@@ -11,6 +12,7 @@ import numpy as np
 from ...numeric.kernels import Array, greater, inlined, kernel, lesser, uncounted
 from ..geometry.box import SEAM, SUBSTRATE
 from ..geometry.measures import difference, dot
+from .costs import Costs, cost
 from .halfedges import (
     CLEARLY,
     DELETED,
@@ -30,6 +32,7 @@ _NEEDLE = 0.25  # an edge this much shorter than another of its triangle goes, w
 _FAIR = 0.35  # a quality that a collapse may always leave
 _UPRIGHT = 0.3  # the least cosine between a triangle's old and new normal
 _OFF_CENTRE = 0.05  # what an end must gain on the middle, in distance over the edge's length
+_TIE = 0.02  # the weight of that distance beside a crystal's energy; all places on a facet cost 0
 
 
 @uncounted(kernel)
@@ -42,10 +45,13 @@ def collapse_short(
     shortest: float,
     longest: float,
     slack: float,
+    costs: Costs | None,
+    allowance: float,
 ) -> int:
     """Collapse edges under `shortest`, if that makes none over `longest`, and count them.
 
-    A new node may be the share `slack` of the wanted length from the old planes.
+    A new node may be the share `slack` of the wanted length from the old planes. With the
+    `costs` of a crystal, it may add `allowance` times the square of that length to the energy.
     """
     count, trial = 0, fixed.size - 1  # the last node is scratch
     for h in range(halves):
@@ -54,10 +60,8 @@ def collapse_short(
             continue
         a, b, c, d = corner[h], corner[g], corner[before(h)], corner[before(g)]
         own = stretch(nodes, a, b)
-        if not (
-            0 < own < shortest
-            or 0 < own < _NEEDLE * greater(stretch(nodes, a, c), stretch(nodes, b, d))
-        ):
+        is_needle = 0 < own < _NEEDLE * greater(stretch(nodes, a, c), stretch(nodes, b, d))
+        if not (0 < own < shortest or is_needle):
             continue
         if (fixed[a] | fixed[b]) & SEAM or not _keeps_topology(fixed, corner, twin, h):
             continue
@@ -68,9 +72,11 @@ def collapse_short(
                 continue
             for row in range(nodes.shape[0]):
                 nodes[row, trial] = (1 - share) * nodes[row, a] + share * nodes[row, b]
-            miss = _placed(nodes, corner, twin, h, trial, both, longest, slack) + _OFF_CENTRE * (
-                k > 0
-            )
+            miss = _placed(nodes, corner, twin, h, trial, both, longest, slack)
+            miss += _OFF_CENTRE * (k > 0)
+            if costs is not None and miss < math.inf:
+                rise = _rise(costs, nodes, corner, twin, h, trial) / nodes[SIZE, trial] ** 2
+                miss = 1 + rise + _TIE * miss if rise <= allowance else math.inf
             if CLEARLY * miss < least:
                 least, chosen = miss, share
         if chosen < 0:
@@ -105,6 +111,26 @@ def _keeps_topology(fixed: np.ndarray, corner: np.ndarray, twin: np.ndarray, h: 
                     return False
             e = twin[before(e)]
     return shared == 4
+
+
+@uncounted(inlined)
+def _rise(
+    costs: Costs, nodes: Array, corner: np.ndarray, twin: np.ndarray, h: int, new: int
+) -> float:
+    """The energy that a crystal gains if a node stands for the ends of `h`."""
+    a, b, total = corner[h], corner[twin[h]], 0.0
+    for side in (h, twin[h]):
+        e = twin[before(side)]
+        while True:  # as in `_placed`
+            o, p, q = corner[e], corner[after(e)], corner[before(e)]
+            if p * q != OUTSIDE and q != a + b - o:
+                total -= cost(costs, nodes, new, facet(nodes, o, p, q)[0])
+                if e != side:
+                    total += cost(costs, nodes, new, facet(nodes, new, p, q)[0])
+            if e == side:
+                break
+            e = twin[before(e)]
+    return total / 2
 
 
 @uncounted(inlined)

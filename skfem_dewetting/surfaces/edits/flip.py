@@ -7,7 +7,8 @@ import numpy as np
 from ...numeric.kernels import Array, kernel, lesser, uncounted
 from ..geometry.box import SUBSTRATE
 from ..geometry.measures import cross, difference, dot
-from .halfedges import CLEARLY, OUTSIDE, after, before, facet, inflate, joins, link
+from .costs import Costs, cost
+from .halfedges import CLEARLY, OUTSIDE, SIZE, after, before, facet, inflate, joins, link
 
 _GAIN = 1.1  # of the worse triangle's quality
 _UPRIGHT = 0.5  # the least cosine between the new triangles
@@ -22,10 +23,13 @@ def flip_poor(
     halves: int,
     good: float,
     slack: float,
+    costs: Costs | None,
+    allowance: float,
 ) -> int:
     """Flip edges beside a triangle whose quality is under `good`, and count them.
 
     The old and the new edge may pass each other at the share `slack` of the new one's length.
+    `costs` and `allowance` are as in `collapse_short`.
     """
     count = 0
     for h in range(halves):
@@ -50,6 +54,13 @@ def flip_poor(
         is_upright = dot(left[0], right[0]) > _UPRIGHT * left[1] * right[1]
         if not (is_flat and is_upright) or joins(corner, twin, hp, d):
             continue
+
+        if costs is not None:
+            rise = cost(costs, nodes, a, left[0]) + cost(costs, nodes, a, right[0])
+            rise -= cost(costs, nodes, a, facet(nodes, a, b, c)[0])
+            rise -= cost(costs, nodes, a, facet(nodes, b, a, d)[0])
+            if rise / 2 > allowance * nodes[SIZE, a] ** 2:
+                continue
 
         corner[h], corner[hn], corner[hp] = d, c, a
         corner[g], corner[gn], corner[gp] = c, d, b

@@ -1,20 +1,28 @@
 """A mesh laid out for editing, and back."""
 
+import math
+
 import numpy as np
 
 from ...numeric.kernels import Array
+from ...substrates.ground import Ground
 from ..geometry.box import SEAM, SUBSTRATE
+from ..geometry.measures import facet_normals
 from ..geometry.mesh import Mesh
 from .collapse import collapse_short
+from .costs import Costs
 from .flip import flip_poor
 from .halfedges import FLOOR, OUTSIDE
 from .split import split_long
+
+_IN_PLANE = 0.95  # all the way, a contact line would go far at a low angle
 
 
 class Workspace:
     """The arrays that `halfedges` describes, with room to split every edge."""
 
-    def __init__(self, rows: Array, mesh: Mesh) -> None:
+    def __init__(self, rows: Array, mesh: Mesh, costs: Costs | None = None) -> None:
+        self._costs = costs
         room, sides = 1 + mesh.nodes + len(mesh.edges), mesh.sides.ravel()
         self._count, self._domain = 1 + mesh.nodes, mesh.domain
         self._nodes, self._fixed = np.zeros((len(rows) + 3, room + 1)), np.zeros(room + 1, np.int64)
@@ -47,13 +55,15 @@ class Workspace:
         self._count, self._halves = self._count + count, self._halves + 6 * count
         return count
 
-    def collapse(self, shortest: float, longest: float, slack: float) -> int:
+    def collapse(
+        self, shortest: float, longest: float, slack: float, allowance: float = math.inf
+    ) -> int:
         """One sweep of `collapse_short`."""
-        return collapse_short(*self._arrays, shortest, longest, slack)
+        return collapse_short(*self._arrays, shortest, longest, slack, self._costs, allowance)
 
-    def flip(self, good: float, slack: float) -> int:
+    def flip(self, good: float, slack: float, allowance: float = math.inf) -> int:
         """One sweep of `flip_poor`."""
-        return flip_poor(*self._arrays, good, slack)
+        return flip_poor(*self._arrays, good, slack, self._costs, allowance)
 
     def result(self) -> tuple[Array, Mesh]:
         """The rows of the nodes that are left, and their triangles."""
@@ -63,13 +73,23 @@ class Workspace:
         is_used = np.bincount(triangles.ravel()) > 0
         used = np.flatnonzero(is_used)
         rows = self._nodes.take(used, 1)
-        if self._domain.ground:
-            self._follow_substrate(rows, self._fixed[used])
-        mesh = Mesh((is_used.cumsum() - 1)[triangles], self._domain, rows[:3].copy())
-        return rows[:FLOOR], mesh
+        triangles = (is_used.cumsum() - 1)[triangles]
+        if ground := self._domain.ground:
+            self._follow(ground, rows, triangles, self._fixed[used])
+        return rows[:FLOOR], Mesh(triangles, self._domain, rows[:3].copy())
 
-    def _follow_substrate(self, rows: Array, fixed: np.ndarray) -> None:
-        """The edits knew only its tangent planes. Put the contact lines on it, and bury no node."""
+    def _follow(
+        self, ground: Ground, rows: Array, triangles: np.ndarray, fixed: np.ndarray
+    ) -> None:
+        """The edits knew only a substrate's tangent planes. Bury no node, and mend the contacts.
+
+        A contact line goes on to the substrate in the surface's own plane, which tilts no facet.
+        """
         least, heights = (rows[2] - rows[FLOOR]) / 2, self._domain.heights(rows)
         rows[2] += (least - heights).clip(0) * (fixed < SUBSTRATE)
-        self._domain.project(rows[:3], np.flatnonzero(fixed & (SUBSTRATE | SEAM) == SUBSTRATE))
+        rim = np.flatnonzero(fixed & (SUBSTRATE | SEAM) == SUBSTRATE)
+        faces = facet_normals(rows, triangles).repeat(3, axis=1)
+        normals = np.array([np.bincount(triangles.ravel(), row)[rim] for row in faces])
+        normals /= np.linalg.norm(normals, axis=0)
+        up = ground.normals(rows[:, rim])
+        self._domain.project(rows[:3], rim, up - _IN_PLANE * np.sum(up * normals, axis=0) * normals)

@@ -43,7 +43,7 @@ class SurfaceProblem(Problem):
         self.frozen, self.start, self.slopes = self.frozen.copy(), self.start.copy(), under[1:]
         rises = np.sum(self.slopes * (self.start - self.frozen)[:2], axis=0)
         self.frozen[2, rim], self.start[2, rim] = under[0, rim], (under[0] + rises)[rim]
-        slivers = slivers_of(ground, self.frozen, self.mesh, self.material.sigma)
+        slivers = slivers_of(ground, self.frozen, self.mesh, self.material)
         self.force, self.sliver_normals = self.force + slivers.force, slivers.normals
 
     @property

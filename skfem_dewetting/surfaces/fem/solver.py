@@ -88,7 +88,7 @@ class Solver:
         tension = Tension.on(points, mesh, self._material)
         force, along = tension.pull(points), rim_tangents(points, mesh)[:, rim]
         if ground:
-            force += slivers_of(ground, points, mesh, self._material.sigma).force
+            force += slivers_of(ground, points, mesh, self._material).force
             up = ground.normals(points[:, rim])
             along -= up * (along * up).sum(axis=0)
         across = tension.normals * mesh.free

@@ -56,15 +56,19 @@ class Domain(NamedTuple):
         """Move some nodes along z, in place, until they are exactly on the substrate."""
         points[2, nodes] = self.ground.at(points[:, nodes])[0] if self.ground else 0.0
 
-    def project(self, points: Array, nodes: np.ndarray) -> None:
-        """Likewise along the substrate's normal, which moves them least, and along their walls."""
+    def project(self, points: Array, nodes: np.ndarray, directions: Array | None = None) -> None:
+        """Likewise in some directions, or else along its normal. Those on a wall stay on it."""
         if self.ground:
             near = points[:, nodes]
-            under = self.ground.at(near)
-            slopes = under[1:]
+            up = self.ground.normals(near)
+            moves = np.array(up if directions is None else directions)
             for wall in self.planes[1:]:
-                slopes[wall.axis, wall.clearance(near) == 0] = 0
-            points[:2, nodes] += slopes * (near[2] - under[0]) / (1 + np.sum(slopes**2, axis=0))
+                moves[wall.axis, wall.clearance(near) == 0] = 0
+            rises = np.sum(moves * up, axis=0)
+            shares = np.divide(
+                self.heights(near) * up[2], rises, np.zeros_like(rises), where=rises > 0
+            )
+            points[:2, nodes] -= shares * moves[:2]
         self.set_down(points, nodes)
 
 

@@ -20,13 +20,27 @@ def grounded(
 ) -> tuple[Array, np.ndarray]:
     """Lay the wound's edge on a plane. `shares` say where to cut the edges of `leaving`."""
     points, triangles = _cut(points, mesh, zone, shares)
-    new = np.arange(mesh.nodes, points.shape[1])
-    if plane.bit == SUBSTRATE:
-        mesh.domain.project(points, new)
-    else:
-        points[plane.axis, new] = plane.level
-        mesh.domain.set_down(points, _new_on_rim(mesh, zone))
+    _lay(points, mesh, np.arange(mesh.nodes, points.shape[1]), _new_on_rim(mesh, zone), plane)
     return points, triangles
+
+
+def trimmed(points: Array, mesh: Mesh, zone: np.ndarray, plane: Plane) -> tuple[Array, np.ndarray]:
+    """Lay the zone itself on a plane, as new nodes, and drop the triangles that then lie in it."""
+    laid, numbers = np.flatnonzero(zone), np.arange(mesh.nodes)
+    numbers[laid] = new = mesh.nodes + np.arange(laid.size)
+    points = np.hstack([points, points[:, laid]])
+    _lay(points, mesh, new, new[mesh.on_rim[laid]], plane)
+    is_in_plane = zone | (mesh.fixed & plane.bit > 0)
+    return points, numbers[mesh.triangles[~is_in_plane[mesh.triangles].all(axis=1)]]
+
+
+def _lay(points: Array, mesh: Mesh, nodes: np.ndarray, on_rim: np.ndarray, plane: Plane) -> None:
+    """Put some nodes on a plane, in place. Those of a contact line stay on the substrate too."""
+    if plane.bit == SUBSTRATE:
+        mesh.domain.project(points, nodes)
+    else:
+        points[plane.axis, nodes] = plane.level
+        mesh.domain.set_down(points, on_rim)
 
 
 def stitched(points: Array, mesh: Mesh, zone: np.ndarray) -> tuple[Array, np.ndarray]:
