@@ -95,6 +95,9 @@ class Shape(NamedTuple):
     def extent(self) -> Extent:
         return self.measures.west, self.measures.east, 0.0, 0.0
 
+    def finest_place(self) -> Array:
+        return self.points[:1, np.hypot(*np.diff(self.points)).argmin()]
+
     def degeneracy(self) -> str | None:
         if not math.isfinite(self.energy):
             return "the linear system was singular (a collapsed segment, or two flat ends)"

@@ -52,7 +52,8 @@ class Surgery:
             joined = self._repair(points, group)
             if len(joined) >= len(group):
                 raise StepFailure(
-                    f"the islands that meet at x = {x:.6g} are too coarse to be joined"
+                    f"the islands that meet at x = {x:.6g} are too coarse to be joined; use more "
+                    "segments"
                 )
             islands = [*islands[:first], *joined, *islands[last + 1 :]]
         return islands

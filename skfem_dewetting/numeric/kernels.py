@@ -1,6 +1,8 @@
 """The array type and the compiler settings that every layer shares."""
 
 import gc
+import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial, wraps
@@ -42,6 +44,29 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+@contextmanager
+def _interrupts_kept() -> Iterator[None]:
+    """LLVM calls back into Python, where Ctrl-C would be printed and lost. So raise it after."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous, lost = sys.unraisablehook, []
+
+    def hook(unraisable: "sys.UnraisableHookArgs") -> None:
+        if isinstance(unraisable.exc_value, KeyboardInterrupt):
+            lost.append(unraisable.exc_value)
+        else:
+            previous(unraisable)
+
+    sys.unraisablehook = hook
+    try:
+        yield
+    finally:
+        sys.unraisablehook = previous
+        if lost:
+            raise lost[0] from None
+
+
 def kernel(function: _Function, **options: Any) -> _Function:
     """Compile a function with Numba on first use, and keep the result on disk.
 
@@ -52,7 +77,7 @@ def kernel(function: _Function, **options: Any) -> _Function:
         return _as_if_compiled(function)
     compiled = numba.njit(**_OPTIONS, **options)(function)
     keep_on_disk(compiled)
-    compiled.compile = _collector_paused()(compiled.compile)
+    compiled.compile = _interrupts_kept()(_collector_paused()(compiled.compile))
     return compiled
 
 

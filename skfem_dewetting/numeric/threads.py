@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from typing import TypeVar
 
@@ -18,19 +18,32 @@ def most_threads() -> int:
 
 def share(function: Callable[[_Task], None], tasks: Sequence[_Task], threads: int) -> None:
     """Let this thread and some others each take the next task, until none is left."""
-    queue = iter(tasks)
+    share_in_parts(function, [(task,) for task in tasks], threads)
+
+
+def share_in_parts(
+    function: Callable[[_Task], None], tasks: Sequence[Sequence[_Task]], threads: int
+) -> None:
+    """Likewise for tasks whose parts are done in order. Ctrl-C is heard only between two parts."""
+    queue, is_wanted = iter(tasks), True
 
     def work() -> None:
         for task in queue:
-            function(task)
+            for part in task:
+                if not is_wanted:
+                    return
+                function(part)
 
     helpers = [_pool(os.getpid()).submit(work) for _ in range(min(threads, len(tasks)) - 1)]
     try:
         work()
-    finally:  # even after Ctrl-C, none may go on writing
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
+    except BaseException:  # even after Ctrl-C, none may go on writing
+        is_wanted = False
+        wait(helpers)
+        raise
 
 
 @cache

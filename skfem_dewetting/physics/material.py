@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -125,7 +125,7 @@ class Material:
         if not crystal_of(self) and (len(self._table) > 1 or not self._by_normal):
             return float(self._table[:, 0].mean() * self._table[:, 6].mean())
         diffusivity = self._by_normal(all_round(64)).mean() if self._by_normal else self.diffusivity
-        return float(self._mean_gamma * diffusivity)
+        return self._mean_gamma * float(cast(float, diffusivity))
 
     @cached_property
     def _mean_gamma(self) -> float:

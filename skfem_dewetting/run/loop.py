@@ -15,6 +15,7 @@ from ..stepping.multirate import AdaptiveMarch
 from ..stepping.strides import StridingMarch
 from ..substrates.substrate import ground_of, with_slack
 from .backends import backend_for
+from .remedies import remedy
 from .settings import Settings
 
 
@@ -70,7 +71,7 @@ class Loop:
         time_unit = max(map(settings.kind.radius, settings.film)) ** 4 / relaxation_rate(
             settings.material
         )
-        adaptive = AdaptiveMarch(AdaptiveScheme(model, settings.tol, time_unit))
+        adaptive = AdaptiveMarch(AdaptiveScheme(model, settings.tol, time_unit, remedy(settings)))
         self._march: March[Shape] = adaptive
         if settings.dt is not None:
             self._march = FixedMarch(settings.scheme, settings.dt, adaptive, settings.t_end is None)

@@ -11,6 +11,7 @@ from collections.abc import MutableSequence, Sequence
 from typing import Generic
 
 from ..numeric.kernels import Array
+from ..substrates.substrate import named
 from .island import Control, Island
 from .model import Model, S, StepFailure
 from .preserving import converged_step
@@ -39,14 +40,14 @@ _LONG_STEP = 10.0  # in relaxation times; what still moves in such a step is the
 class AdaptiveScheme(Generic[S]):
     """Steps one island at a time; all its memory is in the `Island`."""
 
-    def __init__(self, model: Model[S], tol: float, time_unit: float) -> None:
+    def __init__(self, model: Model[S], tol: float, time_unit: float, remedy: str) -> None:
         self.model, self.tol, self._time_unit = model, tol, time_unit
-        self._solve = model.solve
+        self._solve, self._remedy = model.solve, remedy
         self._close = min(max(_REST * tol, _REST_BOUNDS[0]), _REST_BOUNDS[1])
 
     def on(self, model: Model[S]) -> "AdaptiveScheme[S]":
         """The same scheme for another model."""
-        return AdaptiveScheme(model, self.tol, self._time_unit)
+        return AdaptiveScheme(model, self.tol, self._time_unit, self._remedy)
 
     def step(self, island: Island[S], until: float) -> Island[S]:
         """Take one accepted step. It ends exactly on the time `until` if that is in reach."""
@@ -82,7 +83,11 @@ class AdaptiveScheme(Generic[S]):
                 factor, may_leap = _RETREAT, False
             self._solve.rejected += 1
             planned = self._rung(dt * factor)
-        raise collapse(island)
+        raise self.failure(island, "the step has collapsed")
+
+    def failure(self, island: Island[S], what: str) -> StepFailure:
+        """The error for an island whose steps get nowhere, with the place and what may help."""
+        return StepFailure(f"{what} near {named(island.shape.finest_place())}; {self._remedy}")
 
     def settled(self, island: Island[S], before: S, is_shown: bool) -> Island[S]:
         """Put the island to rest or remesh it, if either is due after its step from `before`."""
@@ -173,15 +178,6 @@ class AdaptiveScheme(Generic[S]):
     def _rung(self, dt: float) -> float:
         rung = math.floor(_RUNGS * math.log2(dt / self._time_unit) + 0.01)  # a rung stays a rung
         return self._time_unit * 2 ** (rung / _RUNGS)
-
-
-def collapse(island: Island[S]) -> StepFailure:
-    """The error for an island whose steps have become too short to get anywhere."""
-    west, east, *_ = island.shape.extent
-    return StepFailure(
-        f"the step has collapsed on the island from x = {west:.6g} to {east:.6g}; use "
-        "remesh=True or a larger tol, and check any backend of your own"
-    )
 
 
 def _damp_alternation(shape: S, chain: MutableSequence[Array], errors: Sequence[float]) -> None:

@@ -75,6 +75,9 @@ class Shape(Protocol):
     def extent(self) -> Extent:
         """The rectangle of the substrate that it lies over."""
 
+    def finest_place(self) -> Array:
+        """The x, or x and y, of the shortest edge, which is where a step most likely fails."""
+
     def degeneracy(self) -> str | None:
         """Say what makes the shape useless for another step, if anything does."""
 

@@ -12,17 +12,19 @@ from typing import Generic
 import numpy as np
 
 from ..numeric.kernels import Array
-from .adaptive import AdaptiveScheme, collapse
+from .adaptive import AdaptiveScheme
 from .contacts import cut_back, overlapping, spans_of, widen
 from .film import Film
 from .island import Island
 from .model import S, StepFailure
+from .progress import WINDOW, Watchdog
 from .schemes import HIGHEST_ORDER
 from .stalling import stalled
 
 # Reading off the film costs a third of a step for each island. So for each this many islands that
 # move, all take one more step in a turn, as far as their polynomials reach back.
 _CROWD, _LONGEST_TURN = 32, HIGHEST_ORDER - 1
+_MOST_WAITS = 20  # turns, for the energy to make up for a new mesh; then its rise is shown
 _MOST_TURNS = 2000  # of each island, in steps too short to move the film's clock
 
 
@@ -34,6 +36,7 @@ class AdaptiveMarch(Generic[S]):
         # The spans that go with the last film's islands, which saves going through all of them.
         self._spanned: tuple[tuple[Island[S], ...], Array] | None = None
         self._busy: list[int] = []  # the islands that are being stepped or repaired
+        self._watchdog = Watchdog(scheme.model, scheme.tol)
 
     def advance(self, film: Film[S], until: float, horizon: float = math.inf) -> Film[S]:
         """Go on for about one turn of each moving island, to a contact, or to the time `until`.
@@ -59,7 +62,7 @@ class AdaptiveMarch(Generic[S]):
         spans = known[1] if known and known[0] is film.islands else _spans(film)
         turn = min(1 + len(queue) // _CROWD, _LONGEST_TURN)
         soonest = math.nextafter(film.t, math.inf)
-        turns_left = len(queue)
+        turns_left, waits = len(queue), 0
         for _ in range(_MOST_TURNS * len(queue)):
             if not queue:
                 t = max(island.t for island in islands)
@@ -70,9 +73,9 @@ class AdaptiveMarch(Generic[S]):
                 return self._film_at(film, max(min(t, horizon), soonest), islands, spans)
             if t > film.t and (turns_left <= 0 or not apart):
                 shown = self._film_at(film, t, islands, spans)
-                if self._energy_falls(film, shown):
+                if self._energy_falls(film, shown) or waits == _MOST_WAITS:
                     return shown
-                turns_left = len(queue)
+                turns_left, waits = len(queue), waits + 1
             if apart:
                 self._step(islands, spans, k, until, turn)
                 turns_left -= 1
@@ -80,7 +83,7 @@ class AdaptiveMarch(Generic[S]):
                 heappop(queue)
             else:
                 heapreplace(queue, _place(islands[k], k, t))
-        raise collapse(islands[queue[0][2]])
+        raise self.scheme.failure(islands[queue[0][2]], "the step has collapsed")
 
     def _step(
         self, islands: list[Island[S]], spans: Array, k: int, until: float, most: int
@@ -94,6 +97,8 @@ class AdaptiveMarch(Generic[S]):
         for count in range(1, _LONGEST_TURN + 1):
             before = island.shape
             island = scheme.step(island, until)
+            if self._watchdog.is_crawling(islands, island, until):
+                raise scheme.failure(island, f"{WINDOW} steps have led nowhere")
             if island.shape.contact():
                 island = cut_back(scheme, island)
             if len(islands) > 1 and widen(spans, k, island.shape.extent):

@@ -61,14 +61,14 @@ class Mesher:
     """The meshes of one run, which follow `tol` unless they are the user's."""
 
     def __init__(self, physics: Physics, remesh: bool, tol: float) -> None:
-        self._physics, self._remesh = physics, remesh
+        self._physics, self.adapts = physics, remesh
         self._fineness = sizing.fineness(tol)
         self._efforts = _ON_FACETS if is_sharp(physics.material) else _EFFORTS
         self._costs = Costs.of(physics.material) if is_sharp(physics.material) else None
 
     def sizes(self, shape: Shape) -> Array:
         """The wanted length of the edges at each node. On the user's mesh none is to be crowded."""
-        if not self._remesh:
+        if not self.adapts:
             spacing = mean_lengths(shape.points, shape.mesh)
             return np.maximum(spacing, np.median(spacing))
         return sizing.wanted_sizes(shape, self._fineness)
@@ -104,7 +104,7 @@ class Mesher:
         shape = island.shape
         is_time = island.steps >= island.resolution.next_look + _INTERVAL * is_shown
         is_urgent = self._costs and shape.measures.quality < _NEEDLES and not is_shown
-        if not (self._remesh and (is_time or is_urgent)):
+        if not (self.adapts and (is_time or is_urgent)):
             return island
         fresh, earlier = self._improved(shape, island.earlier, ceiling)
         # An edge is only halved in a round, so a mesh that had to grow much is looked at again.

@@ -89,6 +89,10 @@ class Shape:
         x, y, _ = self.points
         return float(x.min()), float(x.max()), float(y.min()), float(y.max())
 
+    def finest_place(self) -> Array:
+        shortest = measures.edge_lengths(self.points, self.mesh).argmin()
+        return self.points[:2, self.mesh.edges[shortest, 0]]
+
     def degeneracy(self) -> str | None:
         if not (math.isfinite(self.energy) and self.bulk > 0):
             return "the linear system was singular"

@@ -16,6 +16,7 @@ from ..stepping.film import Event
 from ..stepping.island import Control, Island
 from ..stepping.landing import check_stays_down, landing_depth
 from ..stepping.model import StepFailure
+from ..substrates.substrate import named
 from .fem.compiled import CompiledSurfaces
 from .fem.problem import SurfaceProblem
 from .geometry.crossing import crossings, slits_and_fins
@@ -28,7 +29,7 @@ from .shape import Physics, Shape
 _CHOICES = 12  # sound mends to look at, in search of one that lowers the energy
 _FIRST_STEP = 0.1  # after a repair, of the time in which the shortest edges relax
 _RELAXATIONS = 0.01, 0.03, 0.1, 0.1, 0.3, 0.3, 1, 1  # shares of that step, which smooth a scar
-_MOST_CONTACTS = 1000
+_IN_VAIN = 20  # mends in a row that leave no fewer contacts; more would go round in circles
 _DETAIL = 0.2  # of the shortest edges; at the start, a narrower gap or fin is smoothed away
 
 
@@ -46,13 +47,15 @@ class Surgery:
         islands = [
             new for i in islands for new in (self._mended([i]) if i.shape.contact() else [i])
         ]
-        for _ in range(_MOST_CONTACTS):
+        tries = len(islands) + _IN_VAIN  # each joins two, unless it also parts one
+        while True:
             islands.sort(key=lambda island: island.shape.extent[0])
             if not (pair := first_touching([island.shape for island in islands])):
                 return islands
+            if not tries:
+                raise self._failure(islands[pair[0]].shape.points.mean(axis=1))
             others = [island for k, island in enumerate(islands) if k not in pair]
-            islands = others + self._mended([islands[k] for k in pair])
-        raise _failure(islands[pair[0]].shape.points.mean(axis=1))  # type: ignore[index]
+            islands, tries = others + self._mended([islands[k] for k in pair]), tries - 1
 
     def in_one(self, shape: Shape) -> Shape:
         """A region with no contact left. Its pieces stay together, on the mesh as it was cut."""
@@ -62,7 +65,7 @@ class Surgery:
     def without_detail(self, shape: Shape, least: float) -> list[Shape]:
         """The pieces of a first mesh, with no contact and no gap or fin that it cannot resolve."""
         sheet = Sheet(shape.points, shape.mesh)
-        for _ in range(_MOST_CONTACTS):
+        while True:  # each round takes nodes away
             sheet = self._without_contacts(sheet, shape.thickness, least)
             found = slits_and_fins(*sheet, _DETAIL * least)
             mended = (self._mend(sheet, seeds, shape.thickness, least) for seeds in found)
@@ -113,13 +116,20 @@ class Surgery:
         return later if is_better else shape
 
     def _without_contacts(self, sheet: Sheet, thickness: float, least: float = 0.0) -> Sheet:
-        for _ in range(_MOST_CONTACTS):
-            if (seeds := next(contacts(sheet, thickness), None)) is None:
-                return sheet
-            if not (mended := self._mend(sheet, seeds, thickness, least)):
-                break
+        fewest, tries = math.inf, 0
+        while found := list(contacts(sheet, thickness)):
+            fewest, tries = (len(found), 0) if len(found) < fewest else (fewest, tries + 1)
+            mended = self._mend(sheet, found[0], thickness, least) if tries < _IN_VAIN else None
+            if not mended:
+                raise self._failure(sheet.points[:, found[0]].mean(axis=1))
             sheet = mended
-        raise _failure(sheet.points[:, seeds].mean(axis=1))
+        return sheet
+
+    def _failure(self, place: Array) -> StepFailure:
+        return StepFailure(
+            f"the contact at {named(place[:2])} could not be repaired, since the mesh is too "
+            f"coarse there; use {'a smaller tol' if self._mesher.adapts else 'remesh=True'}"
+        )
 
     def _mend(
         self, sheet: Sheet, seeds: np.ndarray, thickness: float, least: float
@@ -187,11 +197,4 @@ def _swallows(large: Shape, small: Shape) -> bool:
     met = pairs[(pairs[:, 0, 0] < large.mesh.nodes) & (pairs[:, 1, 0] >= large.mesh.nodes), 0]
     return not met.size or bool(
         np.ptp(small.points, 1).max() < np.ptp(large.points[:, met[0]], 1).max()
-    )
-
-
-def _failure(place: Array) -> StepFailure:
-    return StepFailure(
-        f"the contact at x = {place[0]:.6g}, y = {place[1]:.6g} could not be repaired, since the "
-        "mesh is too coarse there; use a smaller tol"
     )

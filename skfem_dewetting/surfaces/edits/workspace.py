@@ -89,7 +89,7 @@ class Workspace:
         rows[2] += (least - heights).clip(0) * (fixed < SUBSTRATE)
         rim = np.flatnonzero(fixed & (SUBSTRATE | SEAM) == SUBSTRATE)
         faces = facet_normals(rows, triangles).repeat(3, axis=1)
-        normals = np.array([np.bincount(triangles.ravel(), row)[rim] for row in faces])
+        normals = np.array([np.bincount(triangles.ravel(), row)[rim] for row in faces], float)
         normals /= np.linalg.norm(normals, axis=0)
         up = ground.normals(rows[:, rim])
         self._domain.project(rows[:3], rim, up - _IN_PLANE * np.sum(up * normals, axis=0) * normals)

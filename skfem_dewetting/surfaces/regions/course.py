@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...numeric.kernels import Array
-from ...stepping.adaptive import AdaptiveScheme, collapse
+from ...stepping.adaptive import AdaptiveScheme
 from ...stepping.contacts import cut_back
 from ...stepping.film import Event
 from ...stepping.island import Island
@@ -49,7 +49,7 @@ class Course:
                 island = self._tended(island)
             if island.t == end:
                 return
-        raise collapse(island)
+        raise self._scheme.failure(island, "a region takes too many steps")
 
     def shape_at(self, t: float) -> Shape:
         """The region at a time, after any repair then."""

@@ -7,13 +7,14 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from ...numeric.kernels import Array
-from ...numeric.threads import most_threads, share
+from ...numeric.threads import most_threads, share, share_in_parts
 from .analysis import WIDEST, analyse, work_by_panel
 from .factor import Factors, System, factorise, scratch, substitute
 
 _WORK_PER_THREAD = 3e7  # floating-point operations; less is done before a thread would wake
 _WORK_PER_SHARED_PANEL = 1.5e7
 _EVEN_ENOUGH = 1.03  # a division within this factor of the best that is left is kept
+_WORK_PER_CALL = 3e9  # a tenth of a second, after which Python looks for Ctrl-C
 _WORK_PER_NODE = 3e4  # what a node costs beside its arithmetic
 
 
@@ -48,6 +49,7 @@ class Plan:
         self._top: list[int] = []
         if self._threads > 1:
             self._subtrees, self._top = self._divided()
+        self._calls = [self._in_calls(*subtree) for subtree in self._subtrees]
 
     def solve(self, system: System, storage: Storage) -> Array:
         """The unknowns, shaped (nodes, 4)."""
@@ -59,7 +61,7 @@ class Plan:
             factorise(pattern, system, factors, task, sources, *scratch(pattern))
 
         count = self._work.size
-        share(partial(do, sources=(0, count)), [(*s, 0, 0) for s in self._subtrees], threads)
+        share_in_parts(partial(do, sources=(0, count)), self._calls, threads)
         for _, run in groupby(enumerate(self._top), lambda pair: pair[1] - pair[0]):
             # The panels of a separator gather from all before it at once, and then from each other.
             panels = [panel for _, panel in run]
@@ -76,6 +78,12 @@ class Plan:
             substitute(pattern, factors, panel, panel + 1)
         share(lambda subtree: substitute(pattern, factors, *subtree), self._subtrees, threads)
         return factors.unknowns.reshape(-1, 4).take(self.place, axis=0)
+
+    def _in_calls(self, start: int, stop: int) -> list[tuple[int, int, int, int]]:
+        """The tasks of `factorise` for a subtree."""
+        call = self._work[start:stop].cumsum() // _WORK_PER_CALL
+        ends = start + 1 + np.flatnonzero(np.diff(call))
+        return [(*panels, 0, 0) for panels in pairwise([start, *ends.tolist(), stop])]
 
     def _divided(self) -> tuple[list[tuple[int, int]], list[int]]:
         """Take the root off the heaviest subtree some times, and keep the quickest division."""
