@@ -63,8 +63,8 @@ def structure_preserving(
             result = result if relaxed is None else relaxed
         after = None if result is None else model.moved(shape, result)
         if after and after.contact():
-            is_short = piece <= model.time_scales(shape).element
-            if is_short or shape.motion(shape.points, after.points) < _REAL_CONTACT:
+            is_small = shape.motion(shape.points, after.points) < _REAL_CONTACT
+            if is_small or failures == _MOST_FAILURES:
                 return after.points  # for the caller to look into
         if after is None or after.contact():
             piece, failures = piece / 8, failures + 1

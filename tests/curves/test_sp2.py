@@ -10,7 +10,7 @@ from helpers import (
     model_of,
     powers_of_ten,
 )
-from hypothesis import assume, given, strategies as st
+from hypothesis import assume, example, given, strategies as st
 from random_films import polygon, star
 
 import skfem_dewetting as sd
@@ -41,6 +41,7 @@ def test_area_and_energy_at_any_step(film, dt):
 
 
 @given(films, powers_of_ten(-6, 2), st.floats(20, 160))
+@example(sd.Curve(polygon(np.random.default_rng(66), 80)), 1.0, 154)  # overshoots in short steps
 def test_area_and_energy_on_random_films(film, dt, degrees):
     result = sd.simulate(film, at_angle(degrees), scheme="sp2", dt=dt, t_end=3 * dt)
     assert_area_kept_and_energy_falls(result)
