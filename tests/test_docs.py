@@ -44,7 +44,11 @@ def save_users_files():
     meshio.write_points_cells("pattern.stl", bar.points.T, {"triangle": bar.triangles.T})
 
 
-@each("page", [page for page in PAGES if BLOCK.search(text_of(page))])
+def marked(page):
+    return pytest.param(page, marks=[pytest.mark.instruments] * ("sample.gwy" in text_of(page)))
+
+
+@each("page", [marked(page) for page in PAGES if BLOCK.search(text_of(page))])
 @pytest.mark.filterwarnings("ignore:scan.csv", "ignore:sample", "ignore:pattern")
 def test_a_page_runs_from_top_to_bottom(page):
     namespace = {"__name__": "__main__"}
