@@ -11,6 +11,9 @@ from .geometry.mesh import Mesh
 # The motion of any one node counts too, as a share of so many thicknesses. Else the flat middle
 # of a wide film would hide what happens at its edges.
 REACH = 3.0
+# After an edit of the mesh, single nodes snap back onto a crystal's facets and edges, by as much in
+# a step of any length. With 10 for this, they set the step at a tenth of the default tol.
+REACH_ON_FACETS = 30.0
 # A node counts by the volume that it sweeps over a square of this many thicknesses. Else the edge
 # of a thin sheet, where errors heal, would set the step.
 _PATCH = 0.5

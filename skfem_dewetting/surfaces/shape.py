@@ -17,7 +17,7 @@ from .geometry.crossing import closed_lines, crossings, encloses, sunken_nodes, 
 from .geometry.editing import joined
 from .geometry.mesh import Mesh
 from .geometry.surface import Surface, surface_in_space
-from .motion import REACH, least_area, swept
+from .motion import REACH, REACH_ON_FACETS, least_area, swept
 from .relief import Relief, relief_of
 from .slivers import wetting_energy
 
@@ -139,7 +139,8 @@ class Shape:
     def motions(self, before: Array, after: Array) -> tuple[Array, Array]:
         """What `motion` is made of: each node's part of the sum, and what it counts for alone."""
         parts, own = swept(before, after, self.mesh.triangles, self.up, self._least_area)
-        return parts / self.bulk, own / (REACH * self.thickness)
+        reach = REACH_ON_FACETS if is_sharp(self._physics.material) else REACH
+        return parts / self.bulk, own / (reach * self.thickness)
 
     @cached_property
     def _least_area(self) -> float:
