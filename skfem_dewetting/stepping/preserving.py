@@ -51,10 +51,19 @@ def structure_preserving(
 ) -> Array:
     """Advance by `dt`, in shorter steps wherever the iteration fails or overshoots into a contact.
 
-    If `volume` is given, the rounding errors that would pile up in it are removed.
+    If `volume` is given, the rounding errors that would pile up in it are removed. A contact that
+    short steps meet too is returned, for the caller to look into.
     """
-    left = piece = dt
-    failures = 0
+    after = _in_pieces(model, shape, dt, dt, order)
+    if after.contact() and (shortest := model.time_scales(shape).element) < dt:
+        # A long first piece can overshoot so far that the film then truly touches something.
+        after = _in_pieces(model, shape, dt, shortest, order)
+    return after.points if after.contact() else model.moved(shape, after.points, volume).points
+
+
+def _in_pieces(model: Model[S], shape: S, dt: float, piece: float, order: int) -> S:
+    """The shape after `dt`, or at a contact before that. The first piece to try is given."""
+    left, failures = dt, 0
     for _ in range(_MOST_PIECES):
         result = converged_step(model.solve, shape, piece, order)
         if result is None or (order > 1 and model.moved(shape, result).contact()):
@@ -65,13 +74,13 @@ def structure_preserving(
         if after and after.contact():
             is_small = shape.motion(shape.points, after.points) < _REAL_CONTACT
             if is_small or failures == _MOST_FAILURES:
-                return after.points  # for the caller to look into
+                return after
         if after is None or after.contact():
             piece, failures = piece / 8, failures + 1
             if failures > _MOST_FAILURES:
                 break
         elif piece == left:
-            return model.moved(shape, after.points, volume).points
+            return after
         else:
             shape, left, failures = after, left - piece, 0
             piece = min(4 * piece, left)

@@ -42,6 +42,7 @@ def test_area_and_energy_at_any_step(film, dt):
 
 @given(films, powers_of_ten(-6, 2), st.floats(20, 160))
 @example(sd.Curve(polygon(np.random.default_rng(66), 80)), 1.0, 154)  # overshoots in short steps
+@example(sd.Curve(polygon(np.random.default_rng(1273), 80)), 1.0, 152)  # and in its first one
 def test_area_and_energy_on_random_films(film, dt, degrees):
     result = sd.simulate(film, at_angle(degrees), scheme="sp2", dt=dt, t_end=3 * dt)
     assert_area_kept_and_energy_falls(result)
