@@ -27,6 +27,8 @@ THICKNESS, DIFFUSIVITY = 25.0, 2e4  # in nm and nm⁴/s
 OUTLINES, ENERGIES = ("patch", "corner", "holed"), ("isotropic", "cubic", *ALONG_X)
 SUBSTRATES = ("flat", "waves", "pit")
 PAIRINGS = list(itertools.product(OUTLINES, ENERGIES, SUBSTRATES))
+#: The seeds of every third study, among which each outline, energy and substrate meets each other
+SAMPLE = [3 * k + k % 3 for k in range(len(PAIRINGS) // 3)]
 GRIDS = 5  # of all pairings, each with other sizes
 
 
@@ -191,9 +193,8 @@ def grid(seeds: list[int] | None = None) -> None:
 
 
 def agreement() -> None:
-    """Every third pairing, which has each outline, energy and substrate."""
-    seeds = [3 * k + k % 3 for k in range(len(PAIRINGS) // 3)]
-    for seed, row in zip(seeds, _on_all_cores(disagreement, seeds), strict=True):
+    """Of the sample, with a third of `tol`."""
+    for seed, row in zip(SAMPLE, _on_all_cores(disagreement, SAMPLE), strict=True):
         print(*PAIRINGS[seed], "shape {:.1%}, time {:+.1%}, energy {:+.2%}".format(*row))
 
 

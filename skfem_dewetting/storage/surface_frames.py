@@ -27,16 +27,12 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
     substrate = islands[0].substrate
     points = np.ascontiguousarray(np.hstack([island.points for island in islands]))
     heights = np.hstack([surface.heights_of(island) for island in islands])
-    triangles = joined([(island.points, surface.mesh_of(island)) for island in islands])[
-        1
-    ].triangles
-    mesh = Mesh(triangles, Domain(islands[0].walls), np.vstack([points[:2], heights]))
+    _, whole = joined([(island.points, surface.mesh_of(island)) for island in islands])
+    mesh = Mesh(whole.triangles, Domain(islands[0].walls), np.vstack([points[:2], heights]))
     tension = Tension.on(points, mesh, material)
     slopes = slopes_under(substrate, points) if substrate else None
     number = np.repeat(np.arange(len(islands), dtype=np.int32), counts)
-    in_space = np.repeat([not surface.is_laid(island) for island in islands], counts).astype(
-        np.uint8
-    )
+    in_space = np.repeat(np.uint8([not surface.is_laid(island) for island in islands]), counts)
     cells = {"triangle": mesh.triangles} | ({"line": mesh.rim} if mesh.rim.size else {})
     cell_data = {"island": [number[block[:, 0]] for block in cells.values()]}
     if isinstance(crystal := material.surface_energy, Facets):

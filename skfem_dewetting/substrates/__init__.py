@@ -1,6 +1,7 @@
 """Substrates that are not flat.
 
-A film on the substrate s(x, y) is held by its thickness, as (x, y, z − s). That shear keeps volumes
-and makes the substrate flat, so contacts, repairs and edits of the mesh need not know of it. Only
-the solve, the energy and the sizes of the mesh see the true coordinates.
+A run samples the height s(x, y) into a spline. A surface is held in space, and its volume and
+wetted area are integrals along its contact lines. A curve is held by its height above the
+substrate, as (x, y − s): that shear keeps areas, and lets its contacts and repairs take the
+substrate for flat.
 """

@@ -19,10 +19,8 @@ class LaidShape(Shape):
     """A laid film, to be shown as it is. Steps start from its `straightened` shape."""
 
     def __init__(self, surface: Surface, physics: Physics) -> None:
-        points, domain = (
-            np.array(surface.points),
-            Domain(surface.walls, ground_of(physics.substrate)),
-        )
+        points = np.array(surface.points)
+        domain = Domain(surface.walls, ground_of(physics.substrate))
         super().__init__(points, Mesh(surface.triangles.T, domain, points), physics)
         self.volume, self._surface = surface.volume, surface
 

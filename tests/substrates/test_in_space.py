@@ -124,3 +124,11 @@ def test_a_surface_of_format_version_4_opens_as_it_was_and_goes_on(opened):
         assert later.states[1].surface == final.surface
         assert [state.volume for state in later.states] == pytest.approx([final.volume] * 3, 1e-12)
         assert later.final.particles["x"] == pytest.approx([3.45], rel=0.02)
+
+
+def test_a_folder_of_format_version_5_opens_as_it_was_and_goes_on():
+    """The figures are those of the code that stored it, and of its unbroken run."""
+    first, last = sd.load(shutil.copytree(ROOT / "tests/data/run_v5", "old")).states
+    assert (first.volume, last.volume) == pytest.approx((2.4, 2.4), 1e-12)
+    assert last.energy == pytest.approx(6.2900691343574, 1e-12)
+    assert sd.resume("old", t_end=1).final.energy == pytest.approx(5.24217, 1e-3)
