@@ -91,8 +91,10 @@ class AdaptiveScheme(Generic[S]):
 
     def settled(self, island: Island[S], before: S, is_shown: bool) -> Island[S]:
         """Put the island to rest or remesh it, if either is due after its step from `before`."""
-        # Steps that cannot grow, and yet lead nowhere, are as near to rest as swaying allows.
-        is_swaying = self._solve.sways and island.control.dt <= island.gaps[0]
+        # Steps that their error holds back, and yet lead nowhere, are as near to rest as swaying
+        # allows. In a true slow drift they would grow at the full rate.
+        is_held_back = island.control.dt < self._rung(_MOST_GROWTH[-1] * island.gaps[0])
+        is_swaying = self._solve.sways and is_held_back
         close = _SWAY * self.tol if is_swaying else self._close
         island = watched(island, self.model, close, math.inf if is_swaying else _LONG_STEP)
         if island.resting:

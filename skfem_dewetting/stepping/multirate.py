@@ -24,7 +24,7 @@ from .stalling import stalled
 # Reading off the film costs a third of a step for each island. So for each this many islands that
 # move, all take one more step in a turn, as far as their polynomials reach back.
 _CROWD, _LONGEST_TURN = 32, HIGHEST_ORDER - 1
-_MOST_WAITS = 20  # turns, for the energy to make up for a new mesh; then its rise is shown
+_MOST_WAITS = 20  # turns, for the energy to make up for a new mesh; then the old one is shown
 _MOST_TURNS = 2000  # of each island, in steps too short to move the film's clock
 
 
@@ -73,8 +73,10 @@ class AdaptiveMarch(Generic[S]):
                 return self._film_at(film, max(min(t, horizon), soonest), islands, spans)
             if t > film.t and (turns_left <= 0 or not apart):
                 shown = self._film_at(film, t, islands, spans)
-                if self._energy_falls(film, shown) or waits == _MOST_WAITS:
+                if self._energy_falls(film, shown):
                     return shown
+                if waits == _MOST_WAITS:
+                    return shown._replace(shapes=tuple(map(_lower, shown.shapes, film.shapes)))
                 turns_left, waits = len(queue), waits + 1
             if apart:
                 self._step(islands, spans, k, until, turn)
@@ -127,7 +129,7 @@ class AdaptiveMarch(Generic[S]):
         if self.scheme.model.solve.conservative:
             # An event cannot wait until a bystander has made up for the cost of its new mesh.
             for k in set(range(len(shapes))) - set(involved):
-                shapes[k] = min(shapes[k], last.shapes[k], key=lambda shape: shape.energy)
+                shapes[k] = _lower(shapes[k], last.shapes[k])
         near = slice(min(involved), max(involved) + 1)
         views = [i._replace(shape=s) for i, s in zip(islands[near], shapes[near], strict=True)]
         untouched = {
@@ -148,6 +150,11 @@ class AdaptiveMarch(Generic[S]):
         earlier = sum([shape.energy_ceiling for shape in before.shapes])
         later = sum([island.shape.energy for island in shown.islands])
         return later <= sum([shape.energy for shape in shown.shapes]) <= earlier
+
+
+def _lower(shape: S, earlier: S) -> S:
+    """An island as it is, or as it was last shown if its new mesh has more energy than that."""
+    return shape if shape.energy <= earlier.energy else earlier
 
 
 def _place(island: Island[S], k: int, now: float) -> tuple[float, bool, int]:
