@@ -104,6 +104,7 @@ def test_the_notebook_has_the_tutorials_code_and_runs(monkeypatch, tmp_path):
 # The long examples run here on smaller films.
 SMALLER = {
     "pits": (1, 3e-3),
+    "gold_on_pits": (1, 3e-3),
     "nickel": (6, (0.1, 1)),
     "square": (64, (10, 100)),
     "continuous_film": (45, (10, 50)),

@@ -132,3 +132,10 @@ def test_a_folder_of_format_version_5_opens_as_it_was_and_goes_on():
     assert (first.volume, last.volume) == pytest.approx((2.4, 2.4), 1e-12)
     assert last.energy == pytest.approx(6.2900691343574, 1e-12)
     assert sd.resume("old", t_end=1).final.energy == pytest.approx(5.24217, 1e-3)
+
+
+def test_a_slow_drift_into_a_shallow_hollow_is_not_taken_for_rest():
+    waves = sd.Substrate(lambda x, y: -0.03 * np.cos(np.pi * x / 10) * np.cos(np.pi * y / 10))
+    film = sd.shapes.patch(shapely.box(3, 0, 5, 2), 1).on(waves)
+    found = sd.simulate(film, at_angle(115), save_at=[], tol=1e-3).final.particles
+    assert np.hypot(found["x"], found["y"]) < 0.1

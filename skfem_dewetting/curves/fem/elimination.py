@@ -1,9 +1,9 @@
 """Assembly and block-tridiagonal elimination in one compiled pass.
 
-Each node has the unknowns u = (x − x̂, y − ŷ, μ), and κ with the Willmore term. A sweep starts at an
-end, and condenses everything behind a node into a small matrix E and a load f on that node.
-With the next element's
-blocks A₀₀ and A₁₀ (0 is its near node, 1 its far one), its row sums R₀, R₁ and its loads b₀, b₁:
+Each node has the unknowns u = (x − x̂, y − ŷ, μ), and κ with the Willmore term. A sweep starts at
+an end, and condenses everything behind a node into a small matrix E and a load f on that node. With
+the next element's blocks A₀₀ and A₁₀ (0 is its near node, 1 its far one), its row sums R₀, R₁ and
+its loads b₀, b₁:
 
     P = E + A₀₀,   W = P⁻¹(E + R₀),   z = P⁻¹(f + b₀),
     u₀ = z + (I − W) u₁,   E ← R₁ − A₁₀ W,   f ← b₁ − A₁₀ z.
