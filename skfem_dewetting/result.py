@@ -26,7 +26,7 @@ from .run.recording import InMemory, Recording
 from .run.settings import Settings
 from .run.state import State, state_of
 from .stepping.film import Event
-from .storage import version4
+from .storage import pickles as pickles, version4  # the first lets old pickles open
 from .storage.files import new_file
 from .storage.folder import RunFolder
 from .storage.records import as_stored

@@ -8,7 +8,7 @@ from ..physics.material import Material, relaxation_rate
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.model import TimeScales
-from ..stepping.strides import Strider
+from ..stepping.multirate import Strider
 from .fem.solver import Solver
 from .geometry.ends import FREE, Ends
 from .remeshing import Mesher

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ..numeric.kernels import Array, kernel, uncounted
-from ..substrates.ground import Ground, along
+from ..substrates.spline import Ground, along
 from ..substrates.substrate import Substrate, ground_of
 from .geometry.resampling import end_angle
 

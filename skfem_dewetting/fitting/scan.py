@@ -8,8 +8,8 @@ from ..curves.geometry.curve import Curve
 from ..numeric.kernels import Array
 from ..run import measuring
 from ..run.kinds import kind_of
-from ..substrates.levelling import jitter
 from ..surfaces.geometry.surface import Surface
+from ..topography.baseline import jitter
 
 _MOST_POINTS, _FEWEST = (20_000, 300), 32  # along a side: of a profile, and of a map
 _ROUGH_POINTS = 1000, 100  # likewise, for the first look at each step

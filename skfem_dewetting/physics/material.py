@@ -72,10 +72,7 @@ class Material:
     surface_energy: Any
     willmore_length: float = 0.0
     _table: Array = field(init=False, repr=False, compare=False)
-    # A pickle from before this field has the default.
-    _by_normal: SampledDiffusivity | None = field(
-        default=None, init=False, repr=False, compare=False
-    )
+    _by_normal: SampledDiffusivity | None = field(init=False, repr=False, compare=False)
 
     def __init__(
         self,

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..curves.geometry.ends import outline
 from ..numeric.kernels import Array
-from ..surfaces.geometry.maps.heights import HeightMap
 from ..surfaces.geometry.surface import Surface, mesh_of
+from ..topography.heights import HeightMap
 from .figures import BLUE, GREY, ORANGE, PALE, new_figure, tidy
 from .films import bounds, draw_islands, draw_substrate, draw_walls
 from .solids import Stage

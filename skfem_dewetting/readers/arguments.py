@@ -14,7 +14,7 @@ from ..messages.checks import (
     true_or_false,
     whole,
 )
-from ..surfaces.geometry.maps.flattening import checked_faults
+from ..topography.flattening import checked_faults
 from .units import required_unit
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..numeric.kernels import Array
-from ..surfaces.geometry.maps.heights import check_points
+from ..topography.heights import check_points
 from .choices import picked
 from .formats import GSF, library
 from .units import known_unit

@@ -8,16 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from ..numeric.kernels import Array
-from ..substrates.levelling import no_data
 from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.domain import Domain
 from ..surfaces.geometry.editing import Sheet
-from ..surfaces.geometry.maps.heights import HeightMap, Levelling, checked_map
-from ..surfaces.geometry.maps.reading import islands_in
+from ..surfaces.geometry.maps import islands_in
 from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.slabs import slabs_on
 from ..surfaces.geometry.solids import check_apart
 from ..surfaces.geometry.surface import Surface, surfaces_of
+from ..topography.baseline import no_data
+from ..topography.heights import HeightMap, Levelling, checked_map
 from .arguments import Arguments
 from .arrays import read_array
 from .formats import Kind, kind_of

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 from ..physics.material import relaxation_rate
 from ..stepping.adaptive import AdaptiveScheme
+from ..stepping.asynchronous import AdaptiveMarch
 from ..stepping.film import Film, March
 from ..stepping.fixed import SAME_TIME, FixedMarch
 from ..stepping.model import Shape, StepFailure
-from ..stepping.multirate import AdaptiveMarch
-from ..stepping.strides import StridingMarch
+from ..stepping.multirate import StridingMarch
 from ..substrates.substrate import ground_of, with_slack
 from .backends import backend_for
 from .remedies import remedy

@@ -9,8 +9,8 @@ import numpy as np
 from ..curves.geometry.curve import Curve
 from ..numeric.kernels import Array
 from ..substrates.substrate import limits_of
-from ..surfaces.geometry.maps.heights import MOST_POINTS
 from ..surfaces.geometry.surface import Surface
+from ..topography.heights import MOST_POINTS
 from .kinds import kind_of
 
 PARTICLE_COLUMNS = ("volume", "x", "y", "height", "footprint", "diameter", "at_wall")

@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any, Generic
 
 from ..numeric.kernels import Array
+from .asynchronous import AdaptiveMarch
 from .contacts import first_touching
 from .film import Film
 from .island import Island
 from .model import Model, S, StepFailure
-from .multirate import AdaptiveMarch
 from .preserving import structure_preserving
 from .rest import watched
 from .schemes import bdf_chain, predictor_corrector, zjb

@@ -11,7 +11,7 @@ from ..physics.material import Material
 if TYPE_CHECKING:
     from .film import Event
     from .island import Island
-    from .strides import Strider
+    from .multirate import Strider
 
 #: The least and the greatest x, and then y.
 Extent = tuple[float, float, float, float]

@@ -1,170 +1,153 @@
-"""An adaptive step of a whole film, in which every island keeps its own time.
+"""A step of a film with wide islands, which do not wait for their own events.
 
-The island that is furthest behind always steps next, so the last steps of all moving islands
-cover its time. The film at that time is read off their BDF polynomials, and so is the time of a
-contact. No island waits for another or steps twice, and one at rest costs nothing.
+A wide island takes a stride: one step as long as most of it allows. The regions that need shorter
+ones, and any repairs, then catch up. So all wide islands stride together, the others follow at
+their own pace, and the film can go on only from the end of a stride.
 """
 
 import math
-from heapq import heapify, heappop, heapreplace
-from typing import Generic
+from collections.abc import Sequence
+from itertools import chain
+from typing import Generic, Protocol
 
-import numpy as np
-
-from ..numeric.kernels import Array
 from .adaptive import AdaptiveScheme
-from .contacts import cut_back, overlapping, spans_of, widen
-from .film import Film
+from .asynchronous import AdaptiveMarch
+from .contacts import overlapping, spans_of
+from .film import Event, Film
 from .island import Island
 from .model import S, StepFailure
-from .progress import WINDOW, Watchdog
-from .schemes import HIGHEST_ORDER
-from .stalling import stalled
 
-# Reading off the film costs a third of a step for each island. So for each this many islands that
-# move, all take one more step in a turn, as far as their polynomials reach back.
-_CROWD, _LONGEST_TURN = 32, HIGHEST_ORDER - 1
-_MOST_WAITS = 20  # turns, for the energy to make up for a new mesh; then the old one is shown
-_MOST_TURNS = 2000  # of each island, in steps too short to move the film's clock
+_SLOWER = 4.0  # an island whose steps are so many times longer than another's is better off alone
 
 
-class AdaptiveMarch(Generic[S]):
-    """Takes a film forward with the adaptive scheme."""
+class Stride(Protocol[S]):
+    """The long step of one island."""
 
-    def __init__(self, scheme: AdaptiveScheme[S]) -> None:
-        self.scheme = scheme
-        # The spans that go with the last film's islands, which saves going through all of them.
-        self._spanned: tuple[tuple[Island[S], ...], Array] | None = None
-        self._busy: list[int] = []  # the islands that are being stepped or repaired
-        self._watchdog = Watchdog(scheme.model, scheme.tol)
+    @property
+    def t(self) -> float:
+        """When it ends."""
 
-    def advance(self, film: Film[S], until: float, horizon: float = math.inf) -> Film[S]:
-        """Go on for about one turn of each moving island, to a contact, or to the time `until`.
+    def finished(self) -> tuple[list[Island[S]], list[Event], bool]:
+        """Let its regions catch up: the pieces at its end, the events, and whether any was cut."""
 
-        The film is shown no later than at the `horizon`, but no step is cut short for that.
-        """
+    def shapes_at(self, t: float) -> list[S]:
+        """The pieces at a time within it, once it is finished."""
+
+
+class Strider(Protocol[S]):
+    """What a kind of film provides for strides."""
+
+    def suits(self, shape: S) -> bool:
+        """Whether an island is wide."""
+
+    def stride(self, scheme: AdaptiveScheme[S], island: Island[S], until: float) -> Stride[S]:
+        """Begin one, as `scheme` would take a step."""
+
+
+class StridingMarch(Generic[S]):
+    """Takes a film forward in strides while it has wide islands, and else as `AdaptiveMarch`."""
+
+    def __init__(self, plain: AdaptiveMarch[S], strider: Strider[S]) -> None:
+        self._plain, self._scheme, self._strider = plain, plain.scheme, strider
+
+    def advance(self, film: Film[S], until: float) -> Film[S]:
+        """Take one step, which ends at or before the time `until`."""
+        suits, islands = self._strider.suits, film.islands
+        wide = {k: i for k, i in enumerate(islands) if not i.resting and suits(i.shape)}
+        # One that plain steps took further joins in when the film gets there.
+        horizon = min((i.t for i in wide.values() if i.t > film.t), default=math.inf)
+        if not (ready := {k: i for k, i in wide.items() if i.t == film.t}):
+            return self._plain.advance(film, until, horizon)
+        pace = min(island.control.dt for island in ready.values())
+        ready = {k: i for k, i in ready.items() if i.control.dt <= _SLOWER * pace}
         try:
-            return self._advanced(film, until, min(until, horizon))
-        except StepFailure as failure:
-            held = stalled(film, self._busy, failure)
-        after = self.advance(held, until, horizon)
-        return after._replace(events=held.events + after.events, notes=held.notes + after.notes)
+            return self._strode(film, ready, until, min(until, horizon))
+        except StepFailure:
+            islands = tuple(forgetful(i) if k in ready else i for k, i in enumerate(islands))
+            return self._stepped(film._replace(islands=islands), film.t + pace, until)
 
-    def _advanced(self, film: Film[S], until: float, horizon: float) -> Film[S]:
-        islands = list(film.islands)
-        queue = [
-            _place(island, k, film.t) for k, island in enumerate(islands) if not island.resting
-        ]
-        if not queue:
-            return Film.of(horizon, islands)
-        heapify(queue)
-        known, self._spanned = self._spanned, None
-        spans = known[1] if known and known[0] is film.islands else _spans(film)
-        turn = min(1 + len(queue) // _CROWD, _LONGEST_TURN)
-        soonest = math.nextafter(film.t, math.inf)
-        turns_left, waits = len(queue), 0
-        for _ in range(_MOST_TURNS * len(queue)):
-            if not queue:
-                t = max(island.t for island in islands)
-                return Film.of(max(min(t, horizon), soonest), islands)
-            t, apart, k = queue[0]
-            island = islands[k]
-            if t >= horizon or (not apart and t == island.t):
-                return self._film_at(film, max(min(t, horizon), soonest), islands, spans)
-            if t > film.t and (turns_left <= 0 or not apart):
-                shown = self._film_at(film, t, islands, spans)
-                if self._energy_falls(film, shown):
-                    return shown
-                if waits == _MOST_WAITS:
-                    return shown._replace(shapes=tuple(map(_lower, shown.shapes, film.shapes)))
-                turns_left, waits = len(queue), waits + 1
-            if apart:
-                self._step(islands, spans, k, until, turn)
-                turns_left -= 1
-            if islands[k].resting:
-                heappop(queue)
-            else:
-                heapreplace(queue, _place(islands[k], k, t))
-        raise self.scheme.failure(islands[queue[0][2]], "the step has collapsed")
+    def _strode(
+        self, film: Film[S], wide: dict[int, Island[S]], until: float, end: float
+    ) -> Film[S]:
+        # A new mesh is rough, so it comes before a stride. It waits if its energy would show.
+        tended = {k: self._tended(island) for k, island in wide.items()}
+        after = self._followed(film, self._strides(tended, end), until)
+        is_remeshed = any(tended[k].shape is not wide[k].shape for k in wide)
+        if is_remeshed and not _energy_falls(film, after):
+            after = self._followed(film, self._strides(wide, end), until)
+        if not (after.repaired or _energy_falls(film, after)):
+            raise StepFailure("a stride has raised the energy")
+        return after
 
-    def _step(
-        self, islands: list[Island[S]], spans: Array, k: int, until: float, most: int
-    ) -> None:
-        """Let island `k` take `most` steps, or fewer to a contact, to rest or to `until`.
+    def _strides(self, wide: dict[int, Island[S]], end: float) -> dict[int, Stride[S]]:
+        """One for each island, all to the same time."""
+        strides, order = dict[int, Stride[S]](), sorted(wide, key=lambda k: wide[k].control.dt)
+        while due := [k for k in order if k not in strides or strides[k].t != end]:
+            stride = strides[due[0]] = self._strider.stride(self._scheme, wide[due[0]], end)
+            end = stride.t
+        return dict(sorted(strides.items()))
 
-        If a new mesh is rough, it takes one more step before it is shown.
-        """
-        scheme, island, self._busy = self.scheme, islands[k], [k]
-        spans[:, k] = island.shape.extent  # no other island is behind this one
-        for count in range(1, _LONGEST_TURN + 1):
-            before = island.shape
-            island = scheme.step(island, until)
-            if self._watchdog.is_crawling(islands, island, until):
-                raise scheme.failure(island, f"{WINDOW} steps have led nowhere")
-            if island.shape.contact():
-                island = cut_back(scheme, island)
-            if len(islands) > 1 and widen(spans, k, island.shape.extent):
-                for other in overlapping(spans, k):
-                    island = cut_back(scheme, island, islands[other], other > k)
-            if island.last_apart is not None:
+    def _tended(self, island: Island[S]) -> Island[S]:
+        if not island.earlier:
+            return island
+        model = self._scheme.model
+        return model.tended(island, model.moved(island.shape, island.earlier[0]).energy_ceiling)
+
+    def _followed(self, film: Film[S], strides: dict[int, Stride[S]], until: float) -> Film[S]:
+        """The film at the end of the strides, and at each event on the way."""
+        end = next(iter(strides.values())).t
+        pieces, events, cuts = zip(*(stride.finished() for stride in strides.values()), strict=True)
+        coming, repaired = sorted(chain(*events), key=lambda event: event.t), any(cuts)
+        others = [k for k in range(len(film.islands)) if k not in strides]
+        behind = tuple(film.shapes[k] for k in others)
+        rest = Film(film.t, behind, tuple(film.islands[k] for k in others))
+        passed, notes = [], list[str]()
+        while True:
+            rest = self._plain.advance(rest, until, coming[0].t if coming else end)
+            now = (*rest.events, *(event for event in coming if event.t <= rest.t))
+            coming = [event for event in coming if event.t > rest.t]
+            notes, repaired = [*notes, *rest.notes], repaired or rest.repaired
+            if rest.t >= end:
                 break
-            solved, is_shown = island.shape, island.t == until
-            island = scheme.settled(island, before, is_shown)
-            is_rough = scheme.model.remeshes_roughly and island.shape is not solved
-            if island.resting or is_shown or (count >= most and not is_rough):
-                break
-        islands[k] = island
+            if now:
+                shapes = chain(rest.shapes, *(s.shapes_at(rest.t) for s in strides.values()))
+                passed.append(Film(rest.t, tuple(sorted(shapes, key=_west)), (), now, True))
 
-    def _film_at(self, last: Film[S], t: float, islands: list[Island[S]], spans: Array) -> Film[S]:
-        """The film at a time within the last turn of every moving island, its contacts repaired."""
-        shape_before = self.scheme.shape_before
-        shapes = [i.shape if i.resting else shape_before(i, i.t - t) for i in islands]
-        due = [k for k, i in enumerate(islands) if i.last_apart is not None and i.last_apart < t]
-        if not due:
-            self._spanned = tuple(islands), spans
-            return Film(t, tuple(shapes), self._spanned[0])
+        pairs = list(zip(rest.shapes, rest.islands, strict=True))
+        for k, own in zip(strides, pieces, strict=True):
+            pairs[k:k] = [(island.shape, island) for island in own]
+        if repaired:
+            pairs.sort(key=lambda pair: _west(pair[0]))
+        shown, islands = zip(*pairs, strict=True)
+        _check_apart(shown, [island.shape for island in chain(*pieces)])
+        return Film(rest.t, shown, islands, now, repaired, notes=tuple(notes), passed=tuple(passed))
 
-        self._busy = due
-        involved = [*due, *(other for k in due for other in overlapping(spans, k))]
-        if self.scheme.model.solve.conservative:
-            # An event cannot wait until a bystander has made up for the cost of its new mesh.
-            for k in set(range(len(shapes))) - set(involved):
-                shapes[k] = _lower(shapes[k], last.shapes[k])
-        near = slice(min(involved), max(involved) + 1)
-        views = [i._replace(shape=s) for i, s in zip(islands[near], shapes[near], strict=True)]
-        untouched = {
-            id(view): i._replace(last_apart=None) if i.t <= t else i
-            for view, i in zip(views, islands[near], strict=True)
-        }
-        after, events = self.scheme.model.repaired(t, views)
-        islands = islands.copy()
-        islands[near] = [untouched.get(id(island), island) for island in after]
-        shapes[near] = [island.shape for island in after]
-        repaired = any(id(island) not in untouched for island in after)
-        return Film(t, tuple(shapes), tuple(islands), tuple(events), repaired)
-
-    def _energy_falls(self, before: Film[S], shown: Film[S]) -> bool:
-        """Whether a film between steps keeps the energy falling, up to it and on from it."""
-        if shown.repaired or not self.scheme.model.solve.conservative:
-            return True
-        earlier = sum([shape.energy_ceiling for shape in before.shapes])
-        later = sum([island.shape.energy for island in shown.islands])
-        return later <= sum([shape.energy for shape in shown.shapes]) <= earlier
+    def _stepped(self, film: Film[S], end: float, until: float) -> Film[S]:
+        """Plain steps can do all that a stride cannot. They go to its `end`, or to a repair."""
+        while True:
+            film = self._plain.advance(film, until)
+            if film.t >= min(end, until) or film.repaired or film.events:
+                return film
 
 
-def _lower(shape: S, earlier: S) -> S:
-    """An island as it is, or as it was last shown if its new mesh has more energy than that."""
-    return shape if shape.energy <= earlier.energy else earlier
+def forgetful(island: Island[S]) -> Island[S]:
+    """An island for plain steps. The levels of strides skip over events, and would mislead them."""
+    return island._replace(earlier=(), gaps=())
 
 
-def _place(island: Island[S], k: int, now: float) -> tuple[float, bool, int]:
-    """An island's place in the queue. A contact comes up twice: just before it, and on time."""
-    if island.last_apart is None:
-        return island.t, True, k
-    return island.last_apart if island.last_apart > now else island.t, False, k
+def _west(shape: S) -> float:
+    return shape.extent[0]
 
 
-def _spans(film: Film[S]) -> Array:
-    """The rectangle that each island covers from the film's time to its own."""
-    now, later = spans_of(film.shapes), spans_of([island.shape for island in film.islands])
-    return np.where([[0], [1], [0], [1]], np.maximum(now, later), np.minimum(now, later))
+def _check_apart(shapes: Sequence[S], strode: Sequence[S]) -> None:
+    spans, places = spans_of(shapes), {shapes.index(shape) for shape in strode}
+    pairs = {(min(k, j), max(k, j)) for k in places for j in overlapping(spans, k)}
+    if any(shapes[first].touches(shapes[second]) for first, second in pairs):
+        raise StepFailure("a wide island has met another")
+
+
+def _energy_falls(before: Film[S], after: Film[S]) -> bool:
+    pairs = zip(before.shapes, before.islands, strict=True)  # a first mesh is not the one shown
+    energies = [sum(max(shape.energy_ceiling, i.shape.energy_ceiling) for shape, i in pairs)]
+    energies += [sum(shape.energy for shape in film.shapes) for film in (*after.passed, after)]
+    return energies == sorted(energies, reverse=True)

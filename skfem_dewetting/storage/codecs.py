@@ -15,15 +15,15 @@ from ..curves.shape import Shape as CurveShape
 from ..numeric.kernels import Array
 from ..physics.material import Material
 from ..physics.walls import Wall
-from ..substrates.ground import Ground
+from ..substrates.spline import Ground
 from ..substrates.substrate import Substrate, ground_of, sampled_as
-from ..surfaces import remeshing
 from ..surfaces.geometry import surface as surfaces
 from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.domain import Domain
 from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.surface import Surface, trusted_surface
 from ..surfaces.laying import LaidShape
+from ..surfaces.meshing import mesher
 from ..surfaces.shape import Physics, Shape as SurfaceShape
 from . import curve_frames, surface_frames
 
@@ -109,7 +109,7 @@ class Curves:
 class Surfaces:
     """A film of surfaces between given walls."""
 
-    resolution = remeshing.Resolution
+    resolution = mesher.Resolution
     event_columns = ("t", "kind", "x", "y")
 
     def __init__(self, physics: Physics, walls: Box | None) -> None:

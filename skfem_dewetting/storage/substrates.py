@@ -10,7 +10,7 @@ import numpy as np
 from ..curves.geometry.curve import Curve
 from ..run import measuring
 from ..run.kinds import is_planar
-from ..substrates.ground import upwards
+from ..substrates.spline import upwards
 from ..substrates.substrate import slopes_under
 from ..surfaces.geometry.surface import Surface
 from .paraview import SMOOTH

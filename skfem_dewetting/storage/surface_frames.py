@@ -32,7 +32,7 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
     tension = Tension.on(points, mesh, material)
     slopes = slopes_under(substrate, points) if substrate else None
     number = np.repeat(np.arange(len(islands), dtype=np.int32), counts)
-    in_space = np.repeat(np.uint8([not surface.is_laid(island) for island in islands]), counts)
+    in_space = np.repeat([not surface.is_laid(island) for island in islands], counts)
     cells = {"triangle": mesh.triangles} | ({"line": mesh.rim} if mesh.rim.size else {})
     cell_data = {"island": [number[block[:, 0]] for block in cells.values()]}
     if isinstance(crystal := material.surface_energy, Facets):
@@ -46,7 +46,7 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
             "chemical_potential": potential(tension.normals, tension.pull(points), mesh),
             "normal": unit_normals(points, mesh, slopes).T,
             "island": number,
-            **({"thickness": heights, "in_space": in_space} if substrate else {}),
+            **({"thickness": heights, "in_space": in_space.astype(np.uint8)} if substrate else {}),
         },
         cell_data=cell_data,
         info=None if is_sharp(material) else SMOOTH,

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ..numeric.kernels import Array, greater, kernel, lesser
-from .ground import Ground, across
+from .spline import Ground, across
 
 #: The points of Gauss's rule on [0, 1]. Both have the weight ½.
 GAUSS = 0.5 - math.sqrt(1 / 12), 0.5 + math.sqrt(1 / 12)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..numeric.kernels import Array
-from .ground import Ground
+from .spline import Ground
 from .substrate import Substrate, ground_of, heights_under, limits_of, named, sampled_as
 
 _MARGINS = 1, 0.5, 0.25, 0.12, 0.06, 0.03  # shares of the wanted one, for a function that ends

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..messages.checks import steps_of
 from ..numeric.kernels import Array
-from .ground import Ground
+from .spline import Ground
 
 _EVERYWHERE = np.array([[-np.inf, np.inf]] * 2)
 _ROUNDING = 1e-9  # of a map's side

@@ -13,20 +13,21 @@ from ..stepping.film import Film
 from ..stepping.island import Island
 from ..stepping.model import Recipe
 from ..substrates.substrate import Substrate
-from . import equilibrium, sizing
+from . import equilibrium
 from .fem.solver import Solver
+from .first_mesh import first_film, shown_at_start
 from .geometry.box import planes_of
 from .geometry.solids import check_apart, distance as distance
 from .geometry.surface import Surface, as_surfaces, flattened, mesh_of, trusted_surface
 from .geometry.validation import MAX_NODES
 from .geometry.views import particle as particle, top as top, walls as walls
 from .laying import shape_of, straightened
+from .meshing import sizing
+from .meshing.mesher import Mesher, Resolution
 from .model import SurfaceModel
-from .regions.solvers import Parts
-from .regions.stride import SurfaceStrider
-from .remeshing import Mesher, Resolution
+from .multirate.macro_step import SurfaceStrider
+from .multirate.solvers import Parts
 from .shape import Physics, Shape
-from .starting import first_film, shown_at_start
 
 TOL = 3e-4
 _FLAT = 1e-14  # of the thickness; a continuous film with no more relief than this is at rest

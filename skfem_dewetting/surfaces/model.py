@@ -9,11 +9,11 @@ from ..physics.material import relaxation_rate
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.model import TimeScales
-from ..stepping.strides import Strider
+from ..stepping.multirate import Strider
 from .fem.solver import Solver
-from .remeshing import Mesher
+from .meshing.mesher import Mesher
+from .repairs.surgery import Surgery
 from .shape import Physics, Shape
-from .surgery import Surgery
 
 
 class SurfaceModel:

@@ -11,6 +11,7 @@ from ..numeric.kernels import Array
 from ..physics.material import Material, crystal_of, is_sharp
 from ..stepping.model import Extent
 from ..substrates.substrate import Substrate
+from .chords import wetting_energy
 from .fem.tension import surface_energy
 from .geometry import measures
 from .geometry.crossing import closed_lines, crossings, encloses, sunken_nodes, throats, within
@@ -19,7 +20,6 @@ from .geometry.mesh import Mesh
 from .geometry.surface import Surface, surface_in_space
 from .motion import REACH, REACH_ON_FACETS, least_area, swept
 from .relief import Relief, relief_of
-from .slivers import wetting_energy
 
 _COLLAPSED = 1e-6  # the quality of a triangle that has lost its normal
 _ROUNDING = 1e-14  # of the areas that add up to the energy
@@ -52,10 +52,6 @@ class Shape:
         if mesh.walls:
             self.energy += measures.groove(self.points, mesh)[0]
         self.energy_ceiling = self.energy + _ROUNDING * own
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        """A pickle from before curved substrates is only shown and stored, which needs no more."""
-        vars(self).update({"_physics": Physics(Material(sigma=0))} | state)
 
     @property
     def thickness(self) -> float:

@@ -14,8 +14,8 @@ from skfem_dewetting.numeric import kernels, threads
 from skfem_dewetting.run.remedies import remedy
 from skfem_dewetting.run.settings import Settings
 from skfem_dewetting.stepping.adaptive import AdaptiveScheme
-from skfem_dewetting.stepping.progress import WINDOW
-from skfem_dewetting.surfaces import surgery
+from skfem_dewetting.stepping.watchdog import WINDOW
+from skfem_dewetting.surfaces.repairs import surgery
 from skfem_dewetting.surfaces.sparse import plan
 
 

@@ -15,7 +15,7 @@ import skfem_dewetting as sd
 from skfem_dewetting.run.loop import initial_film
 from skfem_dewetting.run.settings import Settings
 from skfem_dewetting.substrates.footprints import excess_area, volume_under
-from skfem_dewetting.substrates.ground import Ground
+from skfem_dewetting.substrates.spline import Ground
 from skfem_dewetting.surfaces.fem.compiled import system_of
 from skfem_dewetting.surfaces.fem.problem import SurfaceProblem
 from skfem_dewetting.surfaces.shape import Physics, Shape

@@ -12,10 +12,11 @@ from solids import cap, circle, mapped
 import skfem_dewetting as sd
 from skfem_dewetting.run.loop import initial_film
 from skfem_dewetting.run.settings import Settings
-from skfem_dewetting.surfaces import mends, remeshing, surgery
-from skfem_dewetting.surfaces.edits.workspace import Workspace
 from skfem_dewetting.surfaces.geometry.measures import edge_lengths, measure
 from skfem_dewetting.surfaces.geometry.surface import mesh_of
+from skfem_dewetting.surfaces.meshing import mesher
+from skfem_dewetting.surfaces.meshing.workspace import Workspace
+from skfem_dewetting.surfaces.repairs import candidates, surgery
 
 MATERIAL = at_angle(120)
 SQUARE = shapely.box(-3, -3, 3, 3)
@@ -166,15 +167,15 @@ def test_a_mesh_that_cannot_be_made_names_the_place_and_spares_the_folder(tmp_pa
 
 
 def test_a_mesh_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(remeshing, "MAX_NODES", 500)
+    monkeypatch.setattr(mesher, "MAX_NODES", 500)
     with pytest.raises(ValueError, match=r"finest at x = .*past the limit"):
         sd.simulate(sd.shapes.cuboid(20, 20, 1, size=2), MATERIAL)
 
 
 def test_a_repair_is_made_good_beside_it():
     film = sd.shapes.cuboid(20, 20, 1, size=0.5)
-    sheet = mends.Sheet(np.array(film.points), mesh_of(film))
-    points, _ = mends.restored(sheet, np.array([[3.0], [0], [1]]), film.volume + 0.2)
+    sheet = candidates.Sheet(np.array(film.points), mesh_of(film))
+    points, _ = candidates.restored(sheet, np.array([[3.0], [0], [1]]), film.volume + 0.2)
     assert sd.Surface(points, film.triangles).volume == pytest.approx(400.2, rel=1e-14)
     x, y, _ = film.points[:, points[2] != film.points[2]]
     assert np.hypot(x - 3, y).max() < 3

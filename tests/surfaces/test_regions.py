@@ -9,15 +9,15 @@ from solids import circle, mapped, run
 
 import skfem_dewetting as sd
 from skfem_dewetting.run.settings import Settings
-from skfem_dewetting.surfaces import surgery
 from skfem_dewetting.surfaces.fem.compiled import CompiledSurfaces
 from skfem_dewetting.surfaces.fem.solver import Solver
 from skfem_dewetting.surfaces.geometry.editing import compacted
 from skfem_dewetting.surfaces.laying import shape_of
-from skfem_dewetting.surfaces.regions import stride
-from skfem_dewetting.surfaces.regions.cutting import around, glued, regions_of
-from skfem_dewetting.surfaces.regions.solvers import Held, Parts
-from skfem_dewetting.surfaces.remeshing import Mesher
+from skfem_dewetting.surfaces.meshing.mesher import Mesher
+from skfem_dewetting.surfaces.multirate import macro_step
+from skfem_dewetting.surfaces.multirate.regions import around, glued, regions_of
+from skfem_dewetting.surfaces.multirate.solvers import Held, Parts
+from skfem_dewetting.surfaces.repairs import surgery
 from skfem_dewetting.surfaces.shape import Physics, Shape
 
 WALLS, STRIPE = sd.Box((0, 14), (0, 10)), sd.Box((0, 64))
@@ -98,7 +98,7 @@ def both_ways(monkeypatch):
 
     def compare(film, material, within=0.05, **options):
         plain = run(film, material, **options)
-        monkeypatch.setattr(stride, "WIDE", 300)
+        monkeypatch.setattr(macro_step, "WIDE", 300)
         strode = run(film, material, **options)
         assert strode.final != plain.final
         assert [e.kind for e in strode.events] == [e.kind for e in plain.events]
@@ -160,7 +160,7 @@ def test_the_arms_of_a_wide_island_meet(both_ways):
 
 
 def test_strides_are_the_same_in_metres_and_resume_exactly(monkeypatch, tmp_path):
-    monkeypatch.setattr(stride, "WIDE", 300)
+    monkeypatch.setattr(macro_step, "WIDE", 300)
     film, options = necked_wire(3, 1e-8), {"tol": 1e-3, "t_end": 1.2, "save_at": [1.2]}
     material = at_angle(130, mobility=100 * 1e-8, diffusivity=1e-32)
     whole = sd.simulate(film, material, **options)

@@ -9,7 +9,7 @@ from solids import FREE_LINE, cap, centred, circle, mapped, run
 import skfem_dewetting as sd
 from skfem_dewetting.stepping.adaptive import AdaptiveScheme
 from skfem_dewetting.stepping.model import StepFailure
-from skfem_dewetting.surfaces import starting
+from skfem_dewetting.surfaces import first_mesh
 
 ROD, BOX = sd.shapes.cuboid(8, 1, 0.5), sd.shapes.cuboid(2, 1.5, 1)
 
@@ -176,7 +176,7 @@ def test_a_pillar_that_lifts_off_is_set_down(walls):
 
 @pytest.mark.parametrize("fails_in", ["_meshed", "step"])
 def test_one_bad_island_does_not_cost_the_rest(fails_in, monkeypatch, tmp_path):
-    owner = {"_meshed": starting, "step": AdaptiveScheme}[fails_in]
+    owner = {"_meshed": first_mesh, "step": AdaptiveScheme}[fails_in]
     sound = getattr(owner, fails_in)
 
     def failing(*arguments):

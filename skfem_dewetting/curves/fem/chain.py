@@ -9,7 +9,7 @@ from ..geometry.measures import swept_share
 from ..shearing import lift, shear, tilt_ends
 from .coefficients import CONTROLLED_STRETCH, fill_bending, fill_coefficients, fill_radial
 from .elimination import eliminate
-from .holding import hold, reactions
+from .tangential import hold, reactions
 
 
 @kernel

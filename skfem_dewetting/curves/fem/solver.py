@@ -26,7 +26,7 @@ from .coefficients import (
     material_arguments,
 )
 from .compiled import CompiledCurves, ends_for
-from .holding import grip, hold, reactions
+from .tangential import grip, hold, reactions
 
 
 class Solver:

@@ -4,8 +4,9 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from ...surfaces.geometry.crossing import encloses
-from ...surfaces.geometry.editing import ROUNDING, Sheet, above
+from ...surfaces.geometry.editing import Sheet, above
 from ...surfaces.geometry.measures import measure
+from ...topography.baseline import ROUNDING
 
 _UPRIGHT = {"x": [1, 2, 0], "y": [2, 0, 1], "z": [0, 1, 2]}  # turns, so that no film is mirrored
 _NEAR = 1e-3  # of an edge; a cut this near a node goes through it

@@ -8,7 +8,7 @@ from ...curves.geometry import polyline
 from ...curves.geometry.curve import Curve
 from ...curves.geometry.validation import height_rounding
 from ...physics.walls import Wall
-from ...substrates.levelling import (
+from ...topography.baseline import (
     NOTABLE,
     Baseline,
     caveats_of_level,

@@ -8,7 +8,7 @@ import numpy as np
 from ...curves.geometry.curve import Curve, as_islands
 from ...curves.geometry.validation import check_apart
 from ...numeric.kernels import Array
-from ...substrates.levelling import Baseline, no_data
+from ...topography.baseline import Baseline, no_data
 from ..arguments import Arguments
 from ..formats import kind_of
 from ..instruments import read_channel

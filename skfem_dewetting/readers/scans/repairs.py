@@ -4,7 +4,7 @@ import numpy as np
 
 from ...curves.geometry import polyline
 from ...numeric.kernels import Array
-from ...substrates.levelling import no_data, widest_gap
+from ...topography.baseline import no_data, widest_gap
 from .chains import Chain, is_scan
 
 _MOST_DIGITISED = 5000

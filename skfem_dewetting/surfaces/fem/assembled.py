@@ -10,7 +10,7 @@ from skfem import Basis, FacetBasis, solve
 
 from ...fem.forms import normal_coupling, stiffness
 from ...numeric.kernels import Array
-from ...substrates.ground import upwards
+from ...substrates.spline import upwards
 from ..geometry.box import SEAM, SUBSTRATE, planes_of
 from ..geometry.mapping import boundary_basis, surface_basis
 from ..sparse.matrices import solved_by_blocks

@@ -11,7 +11,7 @@ for all ψ and ω, with z = ω₃ = 0 on Γ. `normal_coupling` and `stiffness` s
 the identity unless the energy is that of a crystal; `surfaces/fem/tension.py` gives it then.
 
 On a curved substrate Γ slides in the frozen tangent planes, and ν lies in those. What the
-substrate's bends add to n and to the load is in `surfaces/slivers.py`.
+substrate's bends add to n and to the load is in `surfaces/chords.py`.
 
 On a wall, the component across it is fixed instead. A groove is `line_wetting` on the wall's lines,
 with ν in the wall and σ = −sin(groove angle).

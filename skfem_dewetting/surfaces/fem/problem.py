@@ -5,11 +5,11 @@ import numpy as np
 from ...fem.problem import Problem
 from ...numeric.kernels import Array
 from ...physics.material import Material, crystal_of, diffusivity_of
-from ...substrates.ground import Ground
+from ...substrates.spline import Ground
+from ..chords import slivers_of
 from ..geometry.box import Box
 from ..geometry.measures import facet_normals
 from ..geometry.mesh import Mesh
-from ..slivers import slivers_of
 from .tension import weights_of
 
 _FLAT = np.empty((2, 0))  # the slopes of a flat substrate

@@ -10,11 +10,11 @@ from ...fem.problem import Backend
 from ...numeric.kernels import Array
 from ...physics.material import is_sharp, relaxation_rate
 from ...stepping.schemes import bdf_chain, interpolated
+from ..chords import slivers_of
 from ..geometry.box import SUBSTRATE
 from ..geometry.measures import rim_tangents
 from ..geometry.mesh import Mesh
 from ..shape import Physics, Shape
-from ..slivers import slivers_of
 from .problem import SurfaceProblem
 from .tension import Tension
 

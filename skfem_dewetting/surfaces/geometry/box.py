@@ -10,7 +10,7 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from ...physics.walls import Wall
-from ...substrates.ground import Ground
+from ...substrates.spline import Ground
 
 # Each plane has a bit, so that a number says which of them a node is held in.
 WEST, EAST, SOUTH, NORTH, SUBSTRATE = 1, 2, 4, 8, 16

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numeric.kernels import Array
-from ...substrates.ground import Ground
+from ...substrates.spline import Ground
 from .box import SEAM, Box, Plane, planes_of
 
 

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numeric.kernels import Array
+from ...topography.baseline import ROUNDING
 from .domain import UNBOUNDED, Domain
 from .mesh import Mesh, components
-
-ROUNDING = 1e-6  # of the height, as in single precision; a node this low is on the substrate
 
 
 class Sheet(NamedTuple):
@@ -80,6 +79,12 @@ def divided(
         middle = count + found[rows, k]
         triangles = np.vstack([np.c_[apex, a, middle], np.c_[apex, middle, b]])
     return points, np.vstack(done)
+
+
+def leaving(mesh: Mesh, zone: np.ndarray) -> np.ndarray:
+    """The edges from a node of the zone to one outside it, in that direction."""
+    edges = mesh.edges[zone[mesh.edges].sum(axis=1) == 1]
+    return np.where(zone[edges[:, :1]], edges, edges[:, ::-1])
 
 
 def above(points: Array, triangles: np.ndarray, level: float, near: float) -> list[Sheet]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...numeric.kernels import Array, greater, inlined, kernel, lesser
 from ...substrates.footprints import area_under, volume_under
-from ...substrates.ground import upwards
+from ...substrates.spline import upwards
 from .box import SEAM, SUBSTRATE, planes_of
 from .mesh import Mesh
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from ..sparse.plan import Plan
-from .box import ACROSS, SEAM, SUBSTRATE, Box, planes_of
+from .box import ACROSS, SEAM, SUBSTRATE, planes_of
 from .domain import UNBOUNDED, Domain
 
 
@@ -31,11 +31,6 @@ class Mesh:
     All that follows from them is found when it is first needed. With walls or a seam, the `points`
     tell which plane each edge of the boundary lies in.
     """
-
-    # Also for a pickle from before there were any
-    walls: Box | None = None
-    domain = UNBOUNDED
-    _points: Array | None = None
 
     def __init__(
         self, triangles: np.ndarray, domain: Domain = UNBOUNDED, points: Array | None = None

@@ -17,14 +17,14 @@ from ...messages.display import Pictured
 from ...numeric.kernels import Array
 from ...substrates import following
 from ...substrates.substrate import Substrate, ground_of, lifted
+from ...topography.flattening import checked_faults
+from ...topography.heights import HeightMap, Levelling, checked_map
 from . import measures
 from .box import Box, checked_walls
 from .domain import Domain
 from .editing import Sheet, divided
 from .mapping import boundary_basis, surface_basis
-from .maps.flattening import checked_faults
-from .maps.heights import HeightMap, Levelling, checked_map
-from .maps.reading import islands_in
+from .maps import islands_in
 from .mesh import Mesh
 from .validation import island_mesh
 

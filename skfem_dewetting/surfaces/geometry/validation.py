@@ -5,10 +5,11 @@ from numpy.typing import ArrayLike
 
 from ...messages.checks import FARTHEST
 from ...numeric.kernels import Array
+from ...topography.baseline import ROUNDING
 from .box import Box, planes_of
 from .crossing import crossings
 from .domain import Domain
-from .editing import ROUNDING, compacted
+from .editing import compacted
 from .measures import measure
 from .mesh import Mesh, components
 

@@ -8,11 +8,11 @@ from ...stepping.island import Control, Island
 from ...stepping.model import StepFailure
 from ...stepping.schemes import HIGHEST_ORDER, interpolated
 from ..geometry.editing import Sheet
-from ..mends import contacts
-from ..remeshing import Resolution
+from ..meshing.mesher import Resolution
+from ..repairs.candidates import contacts
 from ..shape import Shape
-from .course import Course
-from .cutting import Region, around, regions_of
+from .micro_steps import Course
+from .regions import Region, around, regions_of
 from .solvers import Held, Lenient, Parts
 
 _EARLY = 0.1  # of a stride; a step so long gives μ at its start, without the mesh's own noise

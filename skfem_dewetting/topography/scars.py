@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....numeric.kernels import Array
+from ..numeric.kernels import Array
 
 _RUN = 4  # points in a row, each of which must stand out; fewer may be a small particle
 _CLEARLY = 3.0  # times the noise

@@ -1,19 +1,34 @@
-"""The triangles of the islands in a levelled map."""
+"""The triangles of the islands in a map or a mask."""
 
 import math
 
 import numpy as np
 
-from ....numeric.kernels import Array
-from ..box import Box
-from ..domain import Domain
-from ..editing import ROUNDING, Sheet, divided, pieces
-from ..mending import leaving
-from ..mesh import Mesh
-from ..validation import MAX_NODES
-from .heights import FEWEST_POINTS, HeightMap
+from ...numeric.kernels import Array
+from ...topography.baseline import ROUNDING
+from ...topography.heights import FEWEST_POINTS, HeightMap, Levelling, levelled
+from ...topography.masks import outline_of
+from .box import Box
+from .domain import Domain
+from .editing import Sheet, divided, leaving, pieces
+from .mesh import Mesh
+from .slabs import slabs_on
+from .validation import MAX_NODES
 
 _SHORTEST = 0.05  # of an edge; the film ends no nearer to a point, so that no triangle is flat
+
+
+def islands_in(
+    found: HeightMap, height: float | None, how: Levelling, notes: list[str]
+) -> list[Sheet]:
+    """With a `height` it is a mask, and else it is levelled."""
+    x, y = (np.array(found.heights.shape[::-1]) - 1) * found.steps
+    walls = Box((0, x), (0, y)) if how.has_walls else None
+    if height is None:
+        return sheets_of(levelled(found, how, notes), walls, notes)
+    if how.level is not None or how.faults:
+        raise ValueError("substrate= and flatten= are for height maps; leave them out for a mask")
+    return slabs_on(outline_of(*found, how.has_walls), height, walls, notes)
 
 
 def sheets_of(film: HeightMap, walls: Box | None, notes: list[str]) -> list[Sheet]:

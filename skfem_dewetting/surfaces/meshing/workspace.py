@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...numeric.kernels import Array
-from ...substrates.ground import Ground
+from ...substrates.spline import Ground
 from ..geometry.box import SEAM, SUBSTRATE
 from ..geometry.measures import facet_normals
 from ..geometry.mesh import Mesh

@@ -10,9 +10,9 @@ from itertools import combinations
 import numpy as np
 
 from ...numeric.kernels import Array
-from .box import SUBSTRATE, Plane
-from .editing import band_between, disc_on, divided
-from .mesh import Mesh, components, cycles
+from ..geometry.box import SUBSTRATE, Plane
+from ..geometry.editing import band_between, disc_on, divided, leaving
+from ..geometry.mesh import Mesh, components, cycles
 
 
 def grounded(
@@ -69,12 +69,6 @@ def stitched(points: Array, mesh: Mesh, zone: np.ndarray) -> tuple[Array, np.nda
             is_open[a] = is_open[b] = False
     patches += [disc_on(points, loop) for k, loop in enumerate(loops) if is_open[k]]
     return points, np.vstack(patches)
-
-
-def leaving(mesh: Mesh, zone: np.ndarray) -> np.ndarray:
-    """The edges from a node of the zone to one outside it, in that direction."""
-    edges = mesh.edges[zone[mesh.edges].sum(axis=1) == 1]
-    return np.where(zone[edges[:, :1]], edges, edges[:, ::-1])
 
 
 def _cut(

@@ -21,7 +21,7 @@ import numpy as np
 from ..numeric.kernels import Array, inlined, kernel
 from ..physics.material import Material, mean_gamma
 from ..substrates.footprints import GAUSS, excess_area
-from ..substrates.ground import Ground, across
+from ..substrates.spline import Ground, across
 from .geometry.mesh import Mesh
 
 _NUDGE = 1e-4  # of an edge, for the derivative

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....numeric.kernels import Array
+from ..numeric.kernels import Array
 
 _MOST_GREY = 0.25  # of the pixels, in the middle half of the range
 _WINDOW = 21  # points along the outline

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....messages.checks import one_of
-from ....numeric.kernels import Array
-from ....substrates.levelling import BARE, ISLAND, Baseline, jitter, regions
+from ..messages.checks import one_of
+from ..numeric.kernels import Array
+from .baseline import BARE, ISLAND, Baseline, jitter, regions
 from .scars import without_scars
 
 FAULTS = ("rows", "bow", "scars")

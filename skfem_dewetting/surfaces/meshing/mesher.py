@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numeric.kernels import Array
-from ..physics.material import is_sharp
-from ..stepping.island import Island
-from ..stepping.model import StepFailure
+from ...numeric.kernels import Array
+from ...physics.material import is_sharp
+from ...stepping.island import Island
+from ...stepping.model import StepFailure
+from ..geometry.measures import edge_lengths, mean_lengths, measure, stretch_to
+from ..geometry.validation import MAX_NODES
+from ..shape import Physics, Shape
 from . import sizing
-from .edits.costs import Costs
-from .edits.halfedges import SIZE
-from .edits.workspace import Workspace
-from .geometry.measures import edge_lengths, mean_lengths, measure, stretch_to
-from .geometry.validation import MAX_NODES
-from .shape import Physics, Shape
+from .costs import Costs
+from .halfedges import SIZE
+from .workspace import Workspace
 
 _INTERVAL = 4  # steps between looks at the mesh
 _BEHIND = 1.2  # the growth of a mesh in one look that shows it to lag

@@ -10,8 +10,8 @@ from ...stepping.adaptive import AdaptiveScheme
 from ...stepping.contacts import cut_back
 from ...stepping.film import Event
 from ...stepping.island import Island
+from ..repairs.surgery import Surgery
 from ..shape import Shape
-from ..surgery import Surgery
 from .solvers import Held, Parts
 
 _MOST_STEPS = 2000  # an event takes some tens

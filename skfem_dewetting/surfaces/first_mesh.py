@@ -12,10 +12,10 @@ from ..stepping.stalling import stalled
 from .geometry.editing import Sheet, averaged
 from .geometry.validation import flat_triangles
 from .laying import straightened
-from .mends import restored
-from .remeshing import Mesher, Resolution
+from .meshing.mesher import Mesher, Resolution
+from .repairs.candidates import restored
+from .repairs.surgery import Surgery, has_detail
 from .shape import Physics, Shape
-from .surgery import Surgery, has_detail
 
 _FLAT = 1e-5  # a triangle's area over its squared sides, which no step could start from
 _TURNS = 4  # of meshing and smoothing, since a finer mesh shows more detail

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numeric.kernels import Array
-from ..stepping.landing import grown
-from ..stepping.restoring import restored_beside
-from .geometry import mending
-from .geometry.box import SEAM, SUBSTRATE, planes_of
-from .geometry.crossing import DOWN, closed_lines, crossings, sunken_nodes, throats
-from .geometry.domain import Domain
-from .geometry.editing import Sheet, compacted, divided, pieces, smoothed
-from .geometry.measures import measure, open_turns, rings, volume_over_zero
-from .geometry.mesh import Mesh
+from ...numeric.kernels import Array
+from ...stepping.landing import grown
+from ...stepping.restoring import restored_beside
+from ..geometry.box import SEAM, SUBSTRATE, planes_of
+from ..geometry.crossing import DOWN, closed_lines, crossings, sunken_nodes, throats
+from ..geometry.domain import Domain
+from ..geometry.editing import Sheet, compacted, divided, leaving, pieces, smoothed
+from ..geometry.measures import measure, open_turns, rings, volume_over_zero
+from ..geometry.mesh import Mesh
+from . import cutting
 from .zones import Zones
 
 _GROWTHS = (1, 1.5, 2, 2.6, 3.4, 4.5, 6)  # of a zone, tried in turn
@@ -58,7 +58,7 @@ def mends(sheet: Sheet, seeds: np.ndarray, thickness: float, least: float) -> It
     points, mesh = sheet
     volume, unwalled = measure(points, mesh).volume, Domain(ground=mesh.domain.ground)
     for wound in _wounds(sheet, Zones(sheet, thickness, least), seeds, thickness):
-        near = np.append(mending.leaving(mesh, wound.zone), np.flatnonzero(wound.zone))
+        near = np.append(leaving(mesh, wound.zone), np.flatnonzero(wound.zone))
         if len(wound.triangles) and not (mesh.fixed[near] & SEAM).any():
             gain = measure(wound.points, Mesh(wound.triangles, unwalled)).volume - volume
             for healed, kept in _healed(wound, mesh, thickness):
@@ -68,7 +68,7 @@ def mends(sheet: Sheet, seeds: np.ndarray, thickness: float, least: float) -> It
 def _wounds(sheet: Sheet, zones: Zones, seeds: np.ndarray, thickness: float) -> Iterator[_Wound]:
     for plane in sheet.mesh.domain.planes:
         for zone in zones.strips(plane, seeds):
-            yield _Wound(zone, plane.bit, *mending.trimmed(*sheet, zone, plane), is_cut=False)
+            yield _Wound(zone, plane.bit, *cutting.trimmed(*sheet, zone, plane), is_cut=False)
     for growth in _GROWTHS:
         yield from _cuts(sheet, zones, seeds, growth, thickness)
 
@@ -81,18 +81,18 @@ def _cuts(
         z = plane.clearance(points)
         if z[seeds[0]] <= DOWN * thickness:
             zone = zones.on_plane(plane, seeds[0], growth)
-            inside, outside = mending.leaving(mesh, zone).T
+            inside, outside = leaving(mesh, zone).T
             rise = (z[outside] - z[inside]).clip(np.finfo(float).eps * thickness)
             shares = ((growth * zones.floor(plane)[inside] - z[inside]) / rise).clip(0.4, 0.7)
-            yield _Wound(zone, plane.bit, *mending.grounded(points, mesh, zone, shares, plane))
+            yield _Wound(zone, plane.bit, *cutting.grounded(points, mesh, zone, shares, plane))
     if seeds.size > 1 or growth > 2:
         zone = zones.between_sheets(seeds, growth)
-        yield _Wound(zone, 0, *mending.stitched(points, mesh, zone))
+        yield _Wound(zone, 0, *cutting.stitched(points, mesh, zone))
         # A wound that runs from one plane to another cannot be stitched.
         touched = int(np.bitwise_or.reduce(mesh.fixed[zone]))
         for plane in mesh.domain.planes if touched.bit_count() > 1 else ():
             if touched & plane.bit:
-                yield _Wound(zone, plane.bit, *mending.grounded(points, mesh, zone, 0.5, plane))
+                yield _Wound(zone, plane.bit, *cutting.grounded(points, mesh, zone, 0.5, plane))
 
 
 def _healed(wound: _Wound, before: Mesh, thickness: float) -> Iterator[tuple[Sheet, np.ndarray]]:

@@ -11,10 +11,10 @@ import math
 
 import numpy as np
 
-from ..numeric.kernels import Array, greater, kernel, lesser, uncounted
-from ..substrates.ground import Ground, upwards
-from .geometry.measures import difference, dot, normals_and_tension, rings
-from .shape import Shape
+from ...numeric.kernels import Array, greater, kernel, lesser, uncounted
+from ...substrates.spline import Ground, upwards
+from ..geometry.measures import difference, dot, normals_and_tension, rings
+from ..shape import Shape
 
 _FINENESS, _COARSEST = 15.0, 0.5  # f: times √tol, and at most
 # Times f ℓ. A sharp edge would ask for no length at all, and a plane for any.

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..numeric.kernels import Array
-from .geometry.box import Plane
-from .geometry.crossing import OPPOSED
-from .geometry.editing import Sheet
-from .geometry.measures import mean_lengths, normals_and_tension, outward
-from .geometry.mesh import components
+from ...numeric.kernels import Array
+from ..geometry.box import Plane
+from ..geometry.crossing import OPPOSED
+from ..geometry.editing import Sheet
+from ..geometry.measures import mean_lengths, normals_and_tension, outward
+from ..geometry.mesh import components
 
 # All are shares of the local length of the edges.
 _CRACK = 0.5  # a narrower gap is shut, and a narrower neck parted

@@ -14,15 +14,15 @@ from ...stepping.adaptive import AdaptiveScheme
 from ...stepping.film import Event
 from ...stepping.island import Island
 from ...stepping.model import StepFailure
-from ...stepping.strides import forgetful
+from ...stepping.multirate import forgetful
 from ..geometry.editing import pieces
 from ..geometry.measures import stretch_to
 from ..geometry.mesh import Mesh
 from ..geometry.validation import stands
 from ..shape import Shape
-from .course import Course
-from .cutting import Region, glued, regions_of
-from .long_step import LongStep
+from .global_step import LongStep
+from .micro_steps import Course
+from .regions import Region, glued, regions_of
 from .solvers import Parts
 
 WIDE = 8000  # nodes; on fewer, strides save little

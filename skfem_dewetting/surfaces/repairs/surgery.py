@@ -9,22 +9,22 @@ from itertools import islice
 
 import numpy as np
 
-from ..numeric.kernels import Array
-from ..physics.material import relaxation_rate
-from ..stepping.contacts import first_touching
-from ..stepping.film import Event
-from ..stepping.island import Control, Island
-from ..stepping.landing import check_stays_down, landing_depth
-from ..stepping.model import StepFailure
-from ..substrates.substrate import named
-from .fem.compiled import CompiledSurfaces
-from .fem.problem import SurfaceProblem
-from .geometry.crossing import crossings, slits_and_fins
-from .geometry.editing import Sheet, joined, pieces
-from .geometry.validation import stands
-from .mends import absorbed, contacts, kind_of, mends, restored
-from .remeshing import Mesher, Resolution
-from .shape import Physics, Shape
+from ...numeric.kernels import Array
+from ...physics.material import relaxation_rate
+from ...stepping.contacts import first_touching
+from ...stepping.film import Event
+from ...stepping.island import Control, Island
+from ...stepping.landing import check_stays_down, landing_depth
+from ...stepping.model import StepFailure
+from ...substrates.substrate import named
+from ..fem.compiled import CompiledSurfaces
+from ..fem.problem import SurfaceProblem
+from ..geometry.crossing import crossings, slits_and_fins
+from ..geometry.editing import Sheet, joined, pieces
+from ..geometry.validation import stands
+from ..meshing.mesher import Mesher, Resolution
+from ..shape import Physics, Shape
+from .candidates import absorbed, contacts, kind_of, mends, restored
 
 _CHOICES = 12  # sound mends to look at, in search of one that lowers the energy
 _FIRST_STEP = 0.1  # after a repair, of the time in which the shortest edges relax

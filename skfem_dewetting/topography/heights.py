@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....numeric.kernels import Array
-from ....substrates.levelling import (
+from ..numeric.kernels import Array
+from .baseline import (
     BARE,
     ISLAND,
     JOINED,
     NOTABLE,
+    ROUNDING,
     Baseline,
     caveats_of_level,
     find_substrate,
@@ -21,7 +22,6 @@ from ....substrates.levelling import (
     regions,
     widest_gap,
 )
-from ..editing import ROUNDING
 from .flattening import flattened
 
 MOST_POINTS = 25_000_000  # reading them takes about 2 GB

@@ -14,6 +14,7 @@ from ..numeric.kernels import Array
 # Heights in units of the noise: up to the first a point is bare; an island reaches the second;
 # and it stays in one piece while it is above the third.
 BARE, ISLAND, JOINED = 3.0, 6.0, 1.0
+ROUNDING = 1e-6  # of the height, as in single precision; a point this low is on the substrate
 _MAD = 1.4826  # a normal distribution's deviation over its median absolute one
 _SAMPLE, _GUESSES, _ROUNDS = 10_000, 12, 20
 _NOISE_GUESSES = (0, 1e-3, 5e-3, 0.02, 0.06)  # shares of the film, since smooth noise has no jitter

@@ -12,10 +12,10 @@ from ...numeric.kernels import Array
 from ...physics.material import relaxation_rate
 from ...stepping.adaptive import AdaptiveScheme
 from ..fem.solver import Solver
+from ..meshing.mesher import Mesher
 from ..model import SurfaceModel
-from ..remeshing import Mesher
 from ..shape import Physics, Shape
-from .cutting import around
+from .regions import around
 
 # In a time δ a disturbance fades by a factor e over √2 ∜(Dδ). A region reaches this many such
 # roots beyond the nodes that need it.

@@ -1,0 +1,170 @@
+"""An adaptive step of a whole film, in which every island keeps its own time.
+
+The island that is furthest behind always steps next, so the last steps of all moving islands
+cover its time. The film at that time is read off their BDF polynomials, and so is the time of a
+contact. No island waits for another or steps twice, and one at rest costs nothing.
+"""
+
+import math
+from heapq import heapify, heappop, heapreplace
+from typing import Generic
+
+import numpy as np
+
+from ..numeric.kernels import Array
+from .adaptive import AdaptiveScheme
+from .contacts import cut_back, overlapping, spans_of, widen
+from .film import Film
+from .island import Island
+from .model import S, StepFailure
+from .schemes import HIGHEST_ORDER
+from .stalling import stalled
+from .watchdog import WINDOW, Watchdog
+
+# Reading off the film costs a third of a step for each island. So for each this many islands that
+# move, all take one more step in a turn, as far as their polynomials reach back.
+_CROWD, _LONGEST_TURN = 32, HIGHEST_ORDER - 1
+_MOST_WAITS = 20  # turns, for the energy to make up for a new mesh; then the old one is shown
+_MOST_TURNS = 2000  # of each island, in steps too short to move the film's clock
+
+
+class AdaptiveMarch(Generic[S]):
+    """Takes a film forward with the adaptive scheme."""
+
+    def __init__(self, scheme: AdaptiveScheme[S]) -> None:
+        self.scheme = scheme
+        # The spans that go with the last film's islands, which saves going through all of them.
+        self._spanned: tuple[tuple[Island[S], ...], Array] | None = None
+        self._busy: list[int] = []  # the islands that are being stepped or repaired
+        self._watchdog = Watchdog(scheme.model, scheme.tol)
+
+    def advance(self, film: Film[S], until: float, horizon: float = math.inf) -> Film[S]:
+        """Go on for about one turn of each moving island, to a contact, or to the time `until`.
+
+        The film is shown no later than at the `horizon`, but no step is cut short for that.
+        """
+        try:
+            return self._advanced(film, until, min(until, horizon))
+        except StepFailure as failure:
+            held = stalled(film, self._busy, failure)
+        after = self.advance(held, until, horizon)
+        return after._replace(events=held.events + after.events, notes=held.notes + after.notes)
+
+    def _advanced(self, film: Film[S], until: float, horizon: float) -> Film[S]:
+        islands = list(film.islands)
+        queue = [
+            _place(island, k, film.t) for k, island in enumerate(islands) if not island.resting
+        ]
+        if not queue:
+            return Film.of(horizon, islands)
+        heapify(queue)
+        known, self._spanned = self._spanned, None
+        spans = known[1] if known and known[0] is film.islands else _spans(film)
+        turn = min(1 + len(queue) // _CROWD, _LONGEST_TURN)
+        soonest = math.nextafter(film.t, math.inf)
+        turns_left, waits = len(queue), 0
+        for _ in range(_MOST_TURNS * len(queue)):
+            if not queue:
+                t = max(island.t for island in islands)
+                return Film.of(max(min(t, horizon), soonest), islands)
+            t, apart, k = queue[0]
+            island = islands[k]
+            if t >= horizon or (not apart and t == island.t):
+                return self._film_at(film, max(min(t, horizon), soonest), islands, spans)
+            if t > film.t and (turns_left <= 0 or not apart):
+                shown = self._film_at(film, t, islands, spans)
+                if self._energy_falls(film, shown):
+                    return shown
+                if waits == _MOST_WAITS:
+                    return shown._replace(shapes=tuple(map(_lower, shown.shapes, film.shapes)))
+                turns_left, waits = len(queue), waits + 1
+            if apart:
+                self._step(islands, spans, k, until, turn)
+                turns_left -= 1
+            if islands[k].resting:
+                heappop(queue)
+            else:
+                heapreplace(queue, _place(islands[k], k, t))
+        raise self.scheme.failure(islands[queue[0][2]], "the step has collapsed")
+
+    def _step(
+        self, islands: list[Island[S]], spans: Array, k: int, until: float, most: int
+    ) -> None:
+        """Let island `k` take `most` steps, or fewer to a contact, to rest or to `until`.
+
+        If a new mesh is rough, it takes one more step before it is shown.
+        """
+        scheme, island, self._busy = self.scheme, islands[k], [k]
+        spans[:, k] = island.shape.extent  # no other island is behind this one
+        for count in range(1, _LONGEST_TURN + 1):
+            before = island.shape
+            island = scheme.step(island, until)
+            if self._watchdog.is_crawling(islands, island, until):
+                raise scheme.failure(island, f"{WINDOW} steps have led nowhere")
+            if island.shape.contact():
+                island = cut_back(scheme, island)
+            if len(islands) > 1 and widen(spans, k, island.shape.extent):
+                for other in overlapping(spans, k):
+                    island = cut_back(scheme, island, islands[other], other > k)
+            if island.last_apart is not None:
+                break
+            solved, is_shown = island.shape, island.t == until
+            island = scheme.settled(island, before, is_shown)
+            is_rough = scheme.model.remeshes_roughly and island.shape is not solved
+            if island.resting or is_shown or (count >= most and not is_rough):
+                break
+        islands[k] = island
+
+    def _film_at(self, last: Film[S], t: float, islands: list[Island[S]], spans: Array) -> Film[S]:
+        """The film at a time within the last turn of every moving island, its contacts repaired."""
+        shape_before = self.scheme.shape_before
+        shapes = [i.shape if i.resting else shape_before(i, i.t - t) for i in islands]
+        due = [k for k, i in enumerate(islands) if i.last_apart is not None and i.last_apart < t]
+        if not due:
+            self._spanned = tuple(islands), spans
+            return Film(t, tuple(shapes), self._spanned[0])
+
+        self._busy = due
+        involved = [*due, *(other for k in due for other in overlapping(spans, k))]
+        if self.scheme.model.solve.conservative:
+            # An event cannot wait until a bystander has made up for the cost of its new mesh.
+            for k in set(range(len(shapes))) - set(involved):
+                shapes[k] = _lower(shapes[k], last.shapes[k])
+        near = slice(min(involved), max(involved) + 1)
+        views = [i._replace(shape=s) for i, s in zip(islands[near], shapes[near], strict=True)]
+        untouched = {
+            id(view): i._replace(last_apart=None) if i.t <= t else i
+            for view, i in zip(views, islands[near], strict=True)
+        }
+        after, events = self.scheme.model.repaired(t, views)
+        islands = islands.copy()
+        islands[near] = [untouched.get(id(island), island) for island in after]
+        shapes[near] = [island.shape for island in after]
+        repaired = any(id(island) not in untouched for island in after)
+        return Film(t, tuple(shapes), tuple(islands), tuple(events), repaired)
+
+    def _energy_falls(self, before: Film[S], shown: Film[S]) -> bool:
+        """Whether a film between steps keeps the energy falling, up to it and on from it."""
+        if shown.repaired or not self.scheme.model.solve.conservative:
+            return True
+        earlier = sum([shape.energy_ceiling for shape in before.shapes])
+        later = sum([island.shape.energy for island in shown.islands])
+        return later <= sum([shape.energy for shape in shown.shapes]) <= earlier
+
+
+def _lower(shape: S, earlier: S) -> S:
+    """An island as it is, or as it was last shown if its new mesh has more energy than that."""
+    return shape if shape.energy <= earlier.energy else earlier
+
+
+def _place(island: Island[S], k: int, now: float) -> tuple[float, bool, int]:
+    """An island's place in the queue. A contact comes up twice: just before it, and on time."""
+    if island.last_apart is None:
+        return island.t, True, k
+    return island.last_apart if island.last_apart > now else island.t, False, k
+
+
+def _spans(film: Film[S]) -> Array:
+    """The rectangle that each island covers from the film's time to its own."""
+    now, later = spans_of(film.shapes), spans_of([island.shape for island in film.islands])
+    return np.where([[0], [1], [0], [1]], np.maximum(now, later), np.minimum(now, later))

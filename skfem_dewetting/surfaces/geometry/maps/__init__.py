@@ -1,1 +1,0 @@
-"""From height maps and masks to islands."""

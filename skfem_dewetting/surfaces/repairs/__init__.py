@@ -1,0 +1,1 @@
+"""Changes of topology, and all other repairs where a surface has touched something."""
