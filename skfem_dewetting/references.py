@@ -5,7 +5,7 @@ from typing import Any
 from .curves import equilibrium as curves
 from .messages.checks import positive, segment_count, true_or_false, whole
 from .physics.material import Material, crystal_of, table_of
-from .run.kinds import Islands, check_laid_alike, islands_of, kind_of
+from .run.kinds import Islands, check_laid_alike, film_kind, islands_of
 from .surfaces import equilibrium as surfaces
 from .surfaces.kind import check_material
 
@@ -70,7 +70,7 @@ def manifold_distance(a: Islands, b: Islands) -> float:
     float
         The area of the symmetric difference; for axisymmetric films and surfaces, its volume.
     """
-    kind = kind_of(first := islands_of(a, "a"))
+    kind = film_kind(first := islands_of(a, "a"))
     second = kind.islands(b, "b")
     check_laid_alike(first, second)
     return kind.distance(first, second)

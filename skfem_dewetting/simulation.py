@@ -185,7 +185,7 @@ def run(
     if isinstance(start, Film):
         initial, point = start, Checkpoint(start, events=start.events)
     else:
-        initial, point = settings.kind.start(settings.film, settings.recipe), start
+        initial, point = settings.kind.start(settings.film, settings.options), start
     # A run that was stored before its first step gets today's first mesh.
     loop = Loop(settings, point.film if point.stats.steps else initial, point.stats)
     saving = Saving(settings, initial, point.marks)

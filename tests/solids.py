@@ -50,10 +50,10 @@ def ripple_of(surface, degree):
 def revolved(curve, sectors=96):
     """The surface of an axisymmetric curve that starts on the axis."""
     (r, z), angle = curve.points[:, 1:], np.arange(sectors) * 2 * np.pi / sectors
-    rings = np.array(
+    contact_loops = np.array(
         [np.outer(r, np.cos(angle)), np.outer(r, np.sin(angle)), np.outer(z, angle * 0 + 1)]
     )
-    points = np.column_stack([[0, 0, curve.points[1, 0]], rings.reshape(3, -1)])
+    points = np.column_stack([[0, 0, curve.points[1, 0]], contact_loops.reshape(3, -1)])
     node = 1 + np.arange(r.size * sectors).reshape(-1, sectors)
     turned = np.roll(node, 1, axis=1)
     blocks = (

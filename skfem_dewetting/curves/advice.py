@@ -14,7 +14,7 @@ from .shape import shapes_of
 # The steps of a run grow as 1/√tol. This limit on their product with the segments that the
 # library adds stands for about an hour.
 _MOST_WORK = 5e9
-# A mesh cannot resolve a film if a segment is longer than this many mean thicknesses, or if its
+# A mesh cannot resolve a film if a segment is longer than this many mean heights, or if its
 # chords and corners leave this share of the area in doubt.
 _LONGEST, _MESH_ERROR = 1.5, 0.04
 _MARGIN = 4  # the mesh that is advised is this many times finer than the coarsest allowed

@@ -1,6 +1,6 @@
 """How long the segments of a curve should be, and where its nodes then go.
 
-The wanted length is h = f ℓ / ∜(κℓ), where ℓ is the island's mean thickness. The fineness f goes
+The wanted length is h = f ℓ / ∜(κℓ), where ℓ is the island's mean height. The fineness f goes
 as √tol, so the error in space goes as tol. Equal chord errors κh² would call for a square root,
 but the shallow valley behind a rim decides when a film breaks, and needs more nodes than that.
 """
@@ -13,7 +13,7 @@ import numpy as np
 from ..numeric.kernels import Array, greater, kernel, lesser
 from ..physics.material import Material, is_strong
 from .geometry import polyline
-from .shape import Shape
+from .shape import CurveShape
 
 FEWEST_SEGMENTS = 16
 _FINENESS = 9.0  # times √tol; it makes the error in space about as large as that in time
@@ -36,10 +36,10 @@ class Resolution(NamedTuple):
     """The scales of a user's island, which all islands that come from it inherit."""
 
     spacing: float  # the mean length of a segment
-    thickness: float  # the area over the width
+    mean_height: float  # the area over the width
 
     @classmethod
-    def of(cls, shape: Shape) -> "Resolution":
+    def of(cls, shape: CurveShape) -> "Resolution":
         """The resolution that a curve has."""
         measures, n = shape.measures, shape.points.shape[1] - 1
         return cls(measures.length / n, measures.area / (measures.east - measures.west))
@@ -48,7 +48,7 @@ class Resolution(NamedTuple):
 def fineness(tol: float | None, resolution: Resolution) -> float:
     """f for a tolerance; with none, an f so coarse that the user's spacing rules."""
     if tol is None:
-        return 2 * resolution.spacing / resolution.thickness
+        return 2 * resolution.spacing / resolution.mean_height
     return min(_FINENESS * math.sqrt(tol), _COARSEST)
 
 
@@ -59,13 +59,13 @@ def longest_for(material: Material, tol: float | None) -> float:
     return min(_FACETING * math.sqrt(tol), _COARSEST_FACETING) * material.willmore_length
 
 
-def most_added(shape: Shape, tol: float, cap: float) -> int:
+def most_added(shape: CurveShape, tol: float, cap: float) -> int:
     """A bound on the number of segments that `Division` adds for a tolerance."""
     _, _, shortest, longest, _ = _rule(shape, fineness(tol, Resolution.of(shape)), cap)
     return math.ceil(shape.measures.length / min(shortest, longest))
 
 
-def regraded(shape: Shape, resolution: Resolution, f: float, cap: float) -> Array | None:
+def regraded(shape: CurveShape, resolution: Resolution, f: float, cap: float) -> Array | None:
     """Fractional node numbers for a better mesh, or None if the present one will do."""
     sizes, h, worst, needed = _wanted(shape, *_rule(shape, f, cap), *resolution, math.inf)
     if worst < _TOO_LONG and h.size < _TOO_MANY * needed:
@@ -100,11 +100,11 @@ class Division(NamedTuple):
     growth: float
 
     @classmethod
-    def of(cls, shape: Shape, f: float, cap: float) -> "Division":
+    def of(cls, shape: CurveShape, f: float, cap: float) -> "Division":
         """Plan the division that gives a polygon the fineness `f`."""
         rule = _rule(shape, f, cap)
-        _, thickness, _, _, growth = rule
-        ends, h, _, _ = _wanted(shape, *rule, math.inf, thickness, thickness)
+        _, mean_height, _, _, growth = rule
+        ends, h, _, _ = _wanted(shape, *rule, math.inf, mean_height, mean_height)
         peak = (ends[:-1] + ends[1:] + growth * h) / 2
         rising = np.log(peak / ends[:-1]) / growth
         total = rising + np.log(peak / ends[1:]) / growth
@@ -123,21 +123,21 @@ class Division(NamedTuple):
         return np.concatenate([inner, points[:, -1:]], axis=1)
 
 
-def _rule(shape: Shape, f: float, cap: float) -> tuple[float, float, float, float, float]:
-    """f, the mean thickness, the shortest and the longest segment wanted, and their growth."""
+def _rule(shape: CurveShape, f: float, cap: float) -> tuple[float, float, float, float, float]:
+    """f, the mean height, the shortest and the longest segment wanted, and their growth."""
     length = shape.measures.length
-    thickness = shape.bulk / length
+    mean_height = shape.reference_volume / length
     growth = min(_GROWTH * f, _MOST_GROWTH)
-    return f, thickness, _CORNER * f * thickness, min(length / FEWEST_SEGMENTS, cap), growth
+    return f, mean_height, _CORNER * f * mean_height, min(length / FEWEST_SEGMENTS, cap), growth
 
 
-def _wanted(shape: Shape, *rule: Any) -> tuple[Array, Array, float, float]:
+def _wanted(shape: CurveShape, *rule: Any) -> tuple[Array, Array, float, float]:
     """`_sizes`. On a substrate, segments must follow both the surface and the film's thickness."""
-    level = _sizes(shape.points, *rule)
+    sheared = _sizes(shape.points, *rule)
     if not shape.ends.substrate:
-        return level
-    sizes, h, _, _ = _sizes(shape.true, *rule)
-    ratios = 2 * h / ((sizes := np.minimum(sizes, level[0]))[:-1] + sizes[1:])
+        return sheared
+    sizes, h, _, _ = _sizes(shape.in_space, *rule)
+    ratios = 2 * h / ((sizes := np.minimum(sizes, sheared[0]))[:-1] + sizes[1:])
     return sizes, h, ratios.max(), ratios.sum()
 
 
@@ -145,12 +145,12 @@ def _wanted(shape: Shape, *rule: Any) -> tuple[Array, Array, float, float]:
 def _sizes(
     points: Array,
     f: float,
-    thickness: float,
+    mean_height: float,
     shortest: float,
     longest: float,
     growth: float,
     spacing: float,
-    initial_thickness: float,
+    initial_height: float,
     corner_reach: float,
 ) -> tuple[Array, Array, float, float]:
     """The wanted length at each node, the segments' lengths, the worst ratio of the two, and
@@ -168,13 +168,13 @@ def _sizes(
         turn_y = (y[j + 2] - y[j + 1]) / h[j + 1] - (y[j + 1] - y[j]) / h[j]
         span = lesser((h[j] + h[j + 1]) / 2, corner_reach)
         root = math.sqrt(span / math.sqrt(turn_x * turn_x + turn_y * turn_y))  # of the radius
-        by_tol = greater(f * thickness * math.sqrt(root / math.sqrt(thickness)), shortest)
-        relative = root / math.sqrt(initial_thickness)
+        by_tol = greater(f * mean_height * math.sqrt(root / math.sqrt(mean_height)), shortest)
+        relative = root / math.sqrt(initial_height)
         by_user = greater(lesser(relative * _KEPT_TO**0.5, 1.0), relative * _KEPT_FROM**0.5)
         sizes[j + 1] = lesser(lesser(by_tol, spacing * greater(by_user, _FINEST)), longest)
     sizes[0], sizes[n] = sizes[1], sizes[n - 1]
     if corner_reach < math.inf:  # an end that is not at its angle of rest is a corner too
-        sizes[0] = sizes[n] = lesser(f * thickness, longest)
+        sizes[0] = sizes[n] = lesser(f * mean_height, longest)
 
     for j in range(n):
         sizes[j + 1] = lesser(sizes[j + 1], sizes[j] + growth * h[j])

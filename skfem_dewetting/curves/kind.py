@@ -1,4 +1,4 @@
-"""Curves as a `run.kinds.Kind` of film."""
+"""Curves as a `run.kinds.FilmKind` of film."""
 
 from collections.abc import Sequence
 
@@ -8,55 +8,57 @@ from ..fem.problem import Backend
 from ..messages.checks import check_segments
 from ..physics.material import Material, is_strong, table_of
 from ..stepping.film import Film
-from ..stepping.model import Recipe
+from ..stepping.model import ModelOptions
 from ..substrates.substrate import Substrate
 from .advice import check_affordable, check_supported, coarseness_warning, features as features
 from .equilibrium import equilibrium_energy
-from .geometry.curve import Curve, as_islands, ends_of, ends_of_film, level_of, trusted_curve
+from .geometry.curve import Curve, as_islands, ends_of, ends_of_film, sheared_points, trusted_curve
 from .geometry.distance import distance as distance
 from .geometry.validation import check_apart
 from .geometry.views import particle as particle, top as top, walls as walls
 from .model import CurveModel
 from .remeshing import Mesher
-from .shape import Shape, shapes_of
+from .shape import CurveShape, shapes_of
 
 TOL = 1e-4
 islands = as_islands
 
 
 def laid_on(film: Sequence[Curve], substrate: Substrate) -> tuple[Curve, ...]:
-    return tuple(trusted_curve(level_of(c), ends_of(c)._replace(substrate=substrate)) for c in film)
+    return tuple(
+        trusted_curve(sheared_points(c), ends_of(c)._replace(substrate=substrate)) for c in film
+    )
 
 
-def check(film: Sequence[Curve], recipe: Recipe) -> None:
-    table_of(recipe.material)  # which refuses an energy for 3D
+def check(film: Sequence[Curve], options: ModelOptions) -> None:
+    table_of(options.material)  # which refuses an energy for 3D
     check_segments(sum(island.n for island in film))
     ends_of_film(film)  # for its checks
-    check_apart(list(map(level_of, film)))
-    check_supported(film, recipe.material, recipe.scheme)
-    if recipe.chooses_mesh:
-        check_affordable(film, recipe.material, recipe.tol)
+    check_apart(list(map(sheared_points, film)))
+    check_supported(film, options.material, options.scheme)
+    if options.chooses_mesh:
+        check_affordable(film, options.material, options.tol)
 
 
-def caveats(film: Sequence[Curve], recipe: Recipe) -> list[str]:
+def caveats(film: Sequence[Curve], options: ModelOptions) -> list[str]:
     found = []
-    if is_strong(recipe.material) and not recipe.material.willmore_length:
-        length = max(map(thickness, film)) / 10
+    if is_strong(options.material) and not options.material.willmore_length:
+        length = max(map(mean_height, film)) / 10
         found.append(
             "the anisotropy is strong (γ + γ″ < 0 for some θ), so the model is ill-posed: the "
             "run is stable, but its pattern of facets depends on the mesh; regularise it with "
             f"a willmore_length such as {length:.1g}, a tenth of the film's thickness"
         )
-    if not recipe.chooses_mesh and (message := coarseness_warning(film)):
+    if not options.chooses_mesh and (message := coarseness_warning(film)):
         found.append(message)
     return found
 
 
 def has_contacts(film: Sequence[Curve]) -> bool:
-    return any(not level_of(island)[-1].all() for island in film)
+    return any(not sheared_points(island)[-1].all() for island in film)
 
 
-def thickness(island: Curve) -> float:
+def mean_height(island: Curve) -> float:
     return island.area / float(np.ptp(island.points[0]))
 
 
@@ -68,19 +70,19 @@ def least_energy(film: Sequence[Curve], material: Material) -> float:
     return equilibrium_energy(material, sum(island.volume for island in film), ends_of_film(film))
 
 
-def model(film: Sequence[Curve], recipe: Recipe, backend: Backend) -> CurveModel:
-    return CurveModel(recipe.material, backend, _mesher(recipe), ends_of_film(film))
+def model(film: Sequence[Curve], options: ModelOptions, backend: Backend) -> CurveModel:
+    return CurveModel(options.material, backend, _mesher(options), ends_of_film(film))
 
 
-def start(film: Sequence[Curve], recipe: Recipe) -> Film[Shape]:
-    shapes = shapes_of(film, recipe.material)
-    meshed = tuple(map(_mesher(recipe).first, shapes))
-    if recipe.material.willmore_length:  # a corner's bending energy depends on its mesh
+def start(film: Sequence[Curve], options: ModelOptions) -> Film[CurveShape]:
+    shapes = shapes_of(film, options.material)
+    meshed = tuple(map(_mesher(options).first, shapes))
+    if options.material.willmore_length:  # a corner's bending energy depends on its mesh
         shapes = tuple(
             s._replace(energy=i.shape.energy) for s, i in zip(shapes, meshed, strict=True)
         )
     return Film(0.0, shapes, meshed)
 
 
-def _mesher(recipe: Recipe) -> Mesher:
-    return Mesher(recipe.material, recipe.remesh, recipe.tol if recipe.chooses_mesh else None)
+def _mesher(options: ModelOptions) -> Mesher:
+    return Mesher(options.material, options.remesh, options.tol if options.chooses_mesh else None)

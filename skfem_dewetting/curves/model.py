@@ -8,45 +8,45 @@ from ..physics.material import Material, relaxation_rate
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.model import TimeScales
-from ..stepping.multirate import Strider
+from ..stepping.multirate import MacroStepper
 from .fem.solver import Solver
 from .geometry.ends import FREE, Ends
 from .remeshing import Mesher
-from .shape import Shape
+from .shape import CurveShape
 from .surgery import Surgery
 
 
 class CurveModel:
     """The `stepping.model.Model` of curves."""
 
-    remeshes_roughly = False
-    strider: Strider[Shape] | None = None
+    new_mesh_needs_step = False
+    macro_stepper: MacroStepper[CurveShape] | None = None
 
     def __init__(
         self, material: Material, backend: Backend, mesher: Mesher, ends: Ends = FREE
     ) -> None:
         self.solve, self._ends = Solver(material, backend, ends), ends
-        self.tended = mesher.tended
+        self.remeshed = mesher.remeshed
         self._material, self._mesher, self._rate = material, mesher, relaxation_rate(material)
 
-    def moved(self, shape: Shape, points: Array, volume: float | None = None) -> Shape:
-        return Shape.of(points, self._material, volume, shape.ends)
+    def moved(self, shape: CurveShape, points: Array, volume: float | None = None) -> CurveShape:
+        return CurveShape.of(points, self._material, volume, shape.ends)
 
-    def time_scales(self, shape: Shape) -> TimeScales:
+    def time_scales(self, shape: CurveShape) -> TimeScales:
         length, area, rate = shape.measures.length, shape.measures.area, self._rate
         walls = sum(shape.ends.walls)
         reach = length * (2 if walls == 1 else 1)  # with its mirror image
         drag = length**3 / (area * self._material.mobility) * (walls < 2)
         return TimeScales(
             shape.measures.longest**4 / rate,
-            (shape.bulk / length) ** 4 / rate,
+            (shape.reference_volume / length) ** 4 / rate,
             (area / math.pi) ** 2 / rate,
             (reach / math.pi) ** 4 / rate + drag / 2,
         )
 
     def repaired(
-        self, t: float, islands: list[Island[Shape]]
-    ) -> tuple[list[Island[Shape]], list[Event]]:
+        self, t: float, islands: list[Island[CurveShape]]
+    ) -> tuple[list[Island[CurveShape]], list[Event]]:
         surgery = Surgery(t, self._material, self._mesher, self._ends)
         islands = surgery.merge([piece for island in islands for piece in surgery.repair(island)])
         return islands, sorted(surgery.events, key=lambda event: event.x)

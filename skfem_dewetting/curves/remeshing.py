@@ -14,7 +14,7 @@ from .geometry.measures import measure
 from .geometry.resampling import rounded, transfer
 from .geometry.revolution import revolved_volume
 from .grading import Division, Resolution
-from .shape import Shape
+from .shape import CurveShape
 
 _INTERVAL = 4  # steps between looks at the mesh
 # Under strong anisotropy, a segment with a missing orientation shrinks to nothing. Even without
@@ -34,7 +34,7 @@ class Mesher:
         self._tol = tol if remesh else None
         self._cap = grading.longest_for(material, self._tol)
 
-    def first(self, shape: Shape) -> Island[Shape]:
+    def first(self, shape: CurveShape) -> Island[CurveShape]:
         """Start an island from a user's polygon."""
         resolution = Resolution.of(shape)
         mesh = shape if self._tol is None else self._divided(shape, resolution)
@@ -43,53 +43,55 @@ class Mesher:
     def spacing(self, resolution: Resolution) -> float:
         """The length of a typical segment on a film of this resolution."""
         f = grading.fineness(self._tol, resolution)
-        return min(resolution.spacing, f * resolution.thickness)
+        return min(resolution.spacing, f * resolution.mean_height)
 
-    def after_cut(self, shape: Shape, resolution: Resolution) -> Shape:
+    def after_cut(self, shape: CurveShape, resolution: Resolution) -> CurveShape:
         """A piece of an island on a mesh of its own."""
         points, ends = shape.points, shape.ends
         if points.shape[1] < 4:  # too few nodes for a curvature
             points = polyline.at(points, np.linspace(0, 2, 5))
         if self._remesh:
-            return self._divided(Shape.of(points, self._material, None, ends), resolution)
+            return self._divided(CurveShape.of(points, self._material, None, ends), resolution)
         places = grading.places(points, polyline.lengths(points) / resolution.spacing)
-        return Shape.of(transfer(points, places, False), self._material, shape.volume, ends)
+        return CurveShape.of(transfer(points, places, False), self._material, shape.volume, ends)
 
-    def tended(
-        self, island: Island[Shape], ceiling: float, is_shown: bool = False
-    ) -> Island[Shape]:
-        """Give the island new nodes if it needs them and its energy stays under `ceiling`."""
+    def remeshed(
+        self, island: Island[CurveShape], max_energy: float, is_shown: bool = False
+    ) -> Island[CurveShape]:
+        """Give the island new nodes if it needs them and its energy stays under `max_energy`."""
         if self._ill_posed:
             points, measures, *_ = island.shape
             least = _COLLAPSED * measures.length / (points.shape[1] - 1)
             if measures.shortest < least:
                 spread = partial(polyline.at, places=grading.uncollapsed(points, least))
-                island = self._moved(island, ceiling, spread)
+                island = self._moved(island, max_energy, spread)
         if not self._remesh or island.steps % _INTERVAL:
             return island
         f = grading.fineness(self._tol, island.resolution)
         places = grading.regraded(island.shape, island.resolution, f, self._cap)
         if places is None:
             return island
-        moved = self._moved(island, ceiling, lambda points: transfer(points, places, True))
+        moved = self._moved(island, max_energy, lambda points: transfer(points, places, True))
         if moved is island and self._material.willmore_length:
             moved = self._moved(
-                island, ceiling, lambda p: rounded(transfer(p, places, True), _REACH)
+                island, max_energy, lambda p: rounded(transfer(p, places, True), _REACH)
             )
         return moved
 
-    def _divided(self, shape: Shape, resolution: Resolution) -> Shape:
+    def _divided(self, shape: CurveShape, resolution: Resolution) -> CurveShape:
         division = Division.of(shape, grading.fineness(self._tol, resolution), self._cap)
         points = division.applied(shape.points)
         if self._material.willmore_length:
-            smooth = Shape.of(rounded(points, _REACH), self._material, shape.volume, shape.ends)
+            smooth = CurveShape.of(
+                rounded(points, _REACH), self._material, shape.volume, shape.ends
+            )
             if not (smooth.degeneracy() or smooth.contact()):
                 return smooth
-        return Shape.of(points, self._material, None, shape.ends)
+        return CurveShape.of(points, self._material, None, shape.ends)
 
     def _moved(
-        self, island: Island[Shape], ceiling: float, new_nodes: Callable[[Array], Array]
-    ) -> Island[Shape]:
+        self, island: Island[CurveShape], max_energy: float, new_nodes: Callable[[Array], Array]
+    ) -> Island[CurveShape]:
         """Move the earlier curves to the same new nodes too, so that the scheme keeps its order."""
         ends = island.shape.ends
 
@@ -101,7 +103,7 @@ class Mesher:
                 measure(nodes, measure(curve).area)
             return nodes
 
-        shape = Shape.of(move(island.shape.points), self._material, None, ends)
-        if shape.energy > ceiling or shape.degeneracy() or shape.contact():
+        shape = CurveShape.of(move(island.shape.points), self._material, None, ends)
+        if shape.energy > max_energy or shape.degeneracy() or shape.contact():
             return island
-        return island._replace(shape=shape, earlier=tuple(map(move, island.earlier)), anchor=None)
+        return island._replace(shape=shape, earlier=tuple(map(move, island.earlier)), snapshot=None)

@@ -10,39 +10,40 @@ from ..numeric.kernels import Array, summing_kernel
 from ..physics.material import Material, table_of
 from ..physics.table import values_along
 from ..stepping.model import LAYER, THINNEST_LAYER, Extent
+from ..substrates.substrate import sampled_spline
 from .bending import bending_of
 from .geometry import polyline
 from .geometry.crossing import outermost_crossing
-from .geometry.curve import Curve, ends_of_film, level_of, trusted_curve
+from .geometry.curve import Curve, ends_of_film, sheared_points, trusted_curve
 from .geometry.ends import FREE, Ends
 from .geometry.measures import Measures, measure, swept_share
 from .geometry.resampling import end_angle
 from .geometry.revolution import neck, revolved_volume
 from .geometry.topology import in_contact
-from .shearing import lifted, lifted_end_angles, spline_of
+from .shearing import lifted, lifted_end_angles
 
 _COLLAPSED = 1e-13  # of the curve's length; a segment this short has lost its direction
 _ROUNDING = 2e-15  # of the lengths that add up to the energy
 _LIFTED = 30.0
 
 
-class Shape(NamedTuple):
+class CurveShape(NamedTuple):
     """The `stepping.model.Shape` of curves."""
 
     points: Array
     measures: Measures
     energy: float
     volume: float
-    bulk: float  # the area that `tol` is a share of
+    reference_volume: float  # the area that `tol` is a share of
     ends: Ends
 
     @classmethod
     def of(
         cls, points: Array, material: Material, volume: float | None = None, ends: Ends = FREE
-    ) -> "Shape":
+    ) -> "CurveShape":
         """Measure a curve, after stretching it in place to the `volume` if there is one."""
         points = np.ascontiguousarray(points)  # any other layout would compile all kernels anew
-        table, true = table_of(material), points
+        table, in_space = table_of(material), points
         if ends.axisymmetric:
             volume, measures = revolved_volume(points, volume or 0.0), measure(points)
             covered = math.pi * (measures.x_right + measures.x_left)
@@ -51,24 +52,28 @@ class Shape(NamedTuple):
             volume = measures.area
         energy = -material.sigma * covered * (measures.x_right - measures.x_left)
         if ends.substrate:
-            true, excess = lifted(ends.substrate, points)
+            in_space, excess = lifted(ends.substrate, points)
             energy -= material.sigma * excess
         if len(table) > 1 or ends.axisymmetric or ends.substrate:
-            energy += _surface_energy(table if len(table) > 1 else None, true, ends.axisymmetric)
+            energy += _surface_energy(
+                table if len(table) > 1 else None, in_space, ends.axisymmetric
+            )
         else:
             energy += measures.length
         if material.willmore_length:
-            energy += material.willmore_length**2 * bending_of(true, ends.left, ends.right)[0]
-        bulk = measures.area
+            energy += material.willmore_length**2 * bending_of(in_space, ends.left, ends.right)[0]
+        reference_volume = measures.area
         if ends is not FREE:
             energy += _boundary_energy(points, ends)
             if ends.left and ends.right:
                 relief = float(np.ptp(points[1]))
                 if ends.substrate:
-                    relief = max(relief, float(np.ptp(true[1])))
+                    relief = max(relief, float(np.ptp(in_space[1])))
                 layer = LAYER * relief * measures.length
-                bulk = min(bulk, max(layer, THINNEST_LAYER * bulk))
-        return tuple.__new__(cls, (points, measures, energy, volume, bulk, ends))
+                reference_volume = min(
+                    reference_volume, max(layer, THINNEST_LAYER * reference_volume)
+                )
+        return tuple.__new__(cls, (points, measures, energy, volume, reference_volume, ends))
 
     @property
     def energy_ceiling(self) -> float:
@@ -81,7 +86,7 @@ class Shape(NamedTuple):
         return self.energy + _ROUNDING * (lengths + abs(self.energy))
 
     @property
-    def true(self) -> Array:
+    def in_space(self) -> Array:
         """The nodes in space. `points` has their heights above the substrate."""
         return (
             lifted(self.ends.substrate, self.points)[0][:2] if self.ends.substrate else self.points
@@ -132,20 +137,20 @@ class Shape(NamedTuple):
             right = int(np.argmax(x > ends.east))
         return left, right
 
-    def touches(self, later: "Shape") -> bool:
+    def touches(self, later: "CurveShape") -> bool:
         return self.measures.east >= later.measures.west and in_contact(self.points, later.points)
 
     def motion(self, before: Array, after: Array) -> float:
-        return swept_share(before, after, self.measures.length, self.bulk)
+        return swept_share(before, after, self.measures.length, self.reference_volume)
 
     def mesh_error(self) -> float:
-        return polyline.chord_gaps(self.true) / self.bulk
+        return polyline.chord_gaps(self.in_space) / self.reference_volume
 
     def public(self) -> Curve:
         return trusted_curve(self.points, self.ends)
 
     @classmethod
-    def summary(cls, shapes: Sequence["Shape"]) -> tuple[float, ...]:
+    def summary(cls, shapes: Sequence["CurveShape"]) -> tuple[float, ...]:
         energy = area = volume = ratio = 0.0
         segments = 0
         for points, measures, island_energy, island_volume, _, _ in shapes:
@@ -156,7 +161,7 @@ class Shape(NamedTuple):
             segments += points.shape[1] - 1
         first, last = shapes[0], shapes[-1]
         if substrate := first.ends.substrate:
-            table, frame = spline_of(substrate)
+            table, frame = sampled_spline(substrate)
             angles = lifted_end_angles(table, frame, first.points, last.points)
         else:
             angles = end_angle(first.points, 1), end_angle(last.points, -1)
@@ -164,12 +169,12 @@ class Shape(NamedTuple):
         return (energy, area, ratio, *contacts, len(shapes), segments, volume)
 
 
-def shapes_of(film: Sequence[Curve], material: Material) -> tuple[Shape, ...]:
+def shapes_of(film: Sequence[Curve], material: Material) -> tuple[CurveShape, ...]:
     """The shapes of a film's islands, on copies of their points."""
     ends = ends_of_film(film)
     return tuple(
-        Shape.of(np.array(points), material, None, ends.of_island(points))
-        for points in map(level_of, film)
+        CurveShape.of(np.array(points), material, None, ends.of_island(points))
+        for points in map(sheared_points, film)
     )
 
 

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from ..numeric.kernels import Array, kernel, uncounted
-from ..substrates.spline import Ground, along
-from ..substrates.substrate import Substrate, ground_of
+from ..substrates.spline import along
+from ..substrates.substrate import Substrate, sampled_spline
 from .geometry.resampling import end_angle
 
 # The spring that holds a contact point on a slope, over the surface's stiffness. Unlike on the
@@ -42,10 +42,10 @@ def tilt_ends(left: float, right: float, ends: Array) -> None:
 
 
 @uncounted(kernel)
-def shear(frozen: Array, true: Array, sign: float, points: Array) -> None:
+def shear(frozen: Array, in_space: Array, sign: float, points: Array) -> None:
     """Lift points near the frozen curve in place, or with a `sign` of −1 lower them again."""
     for j in range(points.shape[1]):
-        height = true[1, j] - frozen[1, j] + true[2, j] * (points[0, j] - frozen[0, j])
+        height = in_space[1, j] - frozen[1, j] + in_space[2, j] * (points[0, j] - frozen[0, j])
         points[1, j] += sign * height
     for end in range(2 * (sign < 0)):  # a contact point is on the substrate, with no rounding
         points[1, -end] *= frozen[1, -end] != 0
@@ -53,32 +53,28 @@ def shear(frozen: Array, true: Array, sign: float, points: Array) -> None:
 
 @uncounted(kernel)
 def posed(
-    table: Array, frame: Array, frozen: Array, start: Array, true: Array, near: Array
+    table: Array, frame: Array, frozen: Array, start: Array, in_space: Array, near: Array
 ) -> tuple[float, float]:
-    """`lift` the frozen curve into `true` and the start into `near`; give the contacts' slopes."""
-    lift(table, frame, frozen, true)
+    """`lift` the frozen curve into `in_space` and the start into `near`; give the contacts' slopes."""
+    lift(table, frame, frozen, in_space)
     for j in range(start.shape[1]):
         near[0, j], near[1, j] = start[0, j], start[1, j]
-    shear(frozen, true, 1.0, near)
-    return true[2, 0] * (frozen[1, 0] == 0), true[2, -1] * (frozen[1, -1] == 0)
+    shear(frozen, in_space, 1.0, near)
+    return in_space[2, 0] * (frozen[1, 0] == 0), in_space[2, -1] * (frozen[1, -1] == 0)
 
 
 @kernel
 def lifted_end_angles(table: Array, frame: Array, first: Array, last: Array) -> tuple[float, float]:
     """`end_angle` in space, left on one curve and right on another; from a contact's tangent."""
-    true = np.empty((3, 4))
-    lift(table, frame, first[:, :4].copy(), true)
-    left = end_angle(true, 1) - math.atan(true[2, 0]) * (first[1, 0] == 0)
-    lift(table, frame, last[:, -4:].copy(), true)
-    return left, end_angle(true, -1) + math.atan(true[2, -1]) * (last[1, -1] == 0)
-
-
-def spline_of(substrate: Substrate) -> Ground:
-    """That of a run's substrate."""
-    return ground_of(substrate)  # type: ignore[return-value]
+    in_space = np.empty((3, 4))
+    lift(table, frame, first[:, :4].copy(), in_space)
+    left = end_angle(in_space, 1) - math.atan(in_space[2, 0]) * (first[1, 0] == 0)
+    lift(table, frame, last[:, -4:].copy(), in_space)
+    return left, end_angle(in_space, -1) + math.atan(in_space[2, -1]) * (last[1, -1] == 0)
 
 
 def lifted(substrate: Substrate, points: Array) -> tuple[Array, float]:
     """What `lift` gives on a run's substrate, in a new array."""
-    (table, frame), true = spline_of(substrate), np.empty((3, points.shape[1]))
-    return true, lift(table, frame, points, true)
+    table, frame = sampled_spline(substrate)
+    in_space = np.empty((3, points.shape[1]))
+    return in_space, lift(table, frame, points, in_space)

@@ -18,13 +18,13 @@ from .geometry import polyline, topology
 from .geometry.ends import Ends
 from .grading import FEWEST_SEGMENTS, Resolution
 from .remeshing import Mesher
-from .shape import Shape
+from .shape import CurveShape
 
 # A piece is a sliver if it is smaller than a square of a quarter of a segment, within these shares
-# of the squared thickness: a fine mesh must not keep dust, nor a coarse one drop a particle.
+# of the squared mean height: a fine mesh must not keep dust, nor a coarse one drop a particle.
 _SLIVER_SIDE, _SLIVER_BOUNDS = 1 / 4, (1e-4, 1e-2)
 _NOISE_SIDE = 2  # in segments; a smaller loop is an artefact of a rough mesh, and no event
-_WIDEST_CRACK = 1 / 4  # of the thickness; a wider one is never filled, however coarse the mesh
+_WIDEST_CRACK = 1 / 4  # of the mean height; a wider one is never filled, however coarse the mesh
 _MIRROR = np.array([[-1.0], [1.0]])
 
 
@@ -35,13 +35,13 @@ class Surgery:
         self.t, self.material, self.mesher, self.ends = t, material, mesher, ends
         self.events: list[Event] = []
 
-    def repair(self, island: Island[Shape]) -> list[Island[Shape]]:
+    def repair(self, island: Island[CurveShape]) -> list[Island[CurveShape]]:
         """Return the islands that are left of one that may touch itself or the substrate."""
         if not island.shape.contact():
             return [island]
         return self._repair(island.shape.points, [island])
 
-    def merge(self, islands: list[Island[Shape]]) -> list[Island[Shape]]:
+    def merge(self, islands: list[Island[CurveShape]]) -> list[Island[CurveShape]]:
         """Join all islands that are in contact, with whatever they enclose."""
         while pair := first_touching([island.shape for island in islands]):
             first, last = pair
@@ -61,28 +61,28 @@ class Surgery:
     def _record(self, kind: str, x: float) -> None:
         self.events.append(Event(self.t, kind, float(x)))
 
-    def _repair(self, points: Array, parents: list[Island[Shape]]) -> list[Island[Shape]]:
+    def _repair(self, points: Array, parents: list[Island[CurveShape]]) -> list[Island[CurveShape]]:
         resolution = min(island.resolution for island in parents)
         shapes = [island.shape for island in parents]
         area = sum(shape.measures.area for shape in shapes)
-        thickness = min(resolution.thickness, area / np.ptp(points[0]))
+        mean_height = min(resolution.mean_height, area / np.ptp(points[0]))
         spacing = self.mesher.spacing(resolution)
-        least, most = (share * thickness**2 for share in _SLIVER_BOUNDS)
+        least, most = (share * mean_height**2 for share in _SLIVER_BOUNDS)
         sliver = min(max((_SLIVER_SIDE * spacing) ** 2, least), most)
         unresolved = max(sliver, (_NOISE_SIDE * spacing) ** 2)
 
         walls = [shapes[0].ends.left, shapes[-1].ends.right]
         if points[0, 0] >= points[0, -1]:  # its foot has dwindled away
             pieces, loose = list[Array](), [points]
-            loops = voids = list[topology.Hollow]()
+            loops = voids = list[topology.Enclosure]()
         else:
             points, loops = topology.close_loops(points, self._opening(resolution))
             points, mirrored = self._joined_to_walls(points, walls, self._opening(resolution))
             loose = [loop.outline for loop in (*loops, *mirrored) if -loop.area > unresolved]
             pieces, voids = topology.split(points, sliver)
-        for hollow in (*loops, *voids):
-            if hollow.area > unresolved:
-                self._record("merge", hollow.x)
+        for enclosure in (*loops, *voids):
+            if enclosure.area > unresolved:
+                self._record("merge", enclosure.x)
         pieces.sort(key=lambda piece: piece[0, 0])
         for side, (wall, piece) in enumerate(zip(walls, pieces[:1] + pieces[-1:], strict=False)):
             if wall and piece[1, -side] == 0:
@@ -94,11 +94,11 @@ class Surgery:
         if not pieces:
             raise StepFailure("an island has sunk into the substrate; use more segments")
 
-        volume, ceiling = sum(s.volume for s in shapes), sum(s.energy_ceiling for s in shapes)
+        volume, max_energy = sum(s.volume for s in shapes), sum(s.energy_ceiling for s in shapes)
         pieces = self._restored(pieces, shapes, volume, spacing)
-        shapes = self._meshed(pieces, resolution, ceiling)
+        shapes = self._meshed(pieces, resolution, max_energy)
         for wall in filter(None, walls if loose else ()):
-            rise = sum(shape.energy for shape in shapes) - ceiling
+            rise = sum(shape.energy for shape in shapes) - max_energy
             check_stays_down(wall.groove_angle, rise, self.events[-1].x)
         return [Island(s, s.volume, resolution, born=self.t, t=self.t) for s in shapes]
 
@@ -119,29 +119,34 @@ class Surgery:
             ]
             pieces = [piece for piece in pieces if not any(piece is other for other in met)]
             largest = max([landed, *met], key=volume_of)
-            held = [wall for wall in (ends.west, ends.east) if wall in largest[0, [0, -1]]]
-            pieces.append(grown(largest, [held], volume_of, sum(map(volume_of, [landed, *met]))))
+            wall_places = [wall for wall in (ends.west, ends.east) if wall in largest[0, [0, -1]]]
+            pieces.append(
+                grown(largest, [wall_places], volume_of, sum(map(volume_of, [landed, *met])))
+            )
         return sorted(pieces, key=lambda piece: piece[0, 0])
 
     def _joined_to_walls(
         self, points: Array, walls: list[Wall | None], opening: float
-    ) -> tuple[Array, list[topology.Hollow]]:
+    ) -> tuple[Array, list[topology.Enclosure]]:
         """End a curve at any wall that it has met, and note that in `walls`."""
-        hollows, ends = [], self.ends
+        enclosures, ends = [], self.ends
         for side, (wall, x) in enumerate(((ends.left, ends.west), (ends.right, ends.east))):
-            if wall and (node := Shape.of(points, self.material, None, ends).at_walls()[side]) >= 0:
+            if (
+                wall
+                and (node := CurveShape.of(points, self.material, None, ends).at_walls()[side]) >= 0
+            ):
                 if side:  # mirror it, so that the wall is on the left
                     flipped, node = points[:, ::-1] * _MIRROR, points.shape[1] - 1 - node
-                    flipped, hollow = topology.join_mirror(flipped, -x, node, opening)
+                    flipped, enclosure = topology.join_mirror(flipped, -x, node, opening)
                     points = flipped[:, ::-1] * _MIRROR
-                    hollow = hollow._replace(outline=hollow.outline[:, ::-1] * _MIRROR)
+                    enclosure = enclosure._replace(outline=enclosure.outline[:, ::-1] * _MIRROR)
                 else:
-                    points, hollow = topology.join_mirror(points, x, node, opening)
-                hollows.append(hollow._replace(x=x))
-                if not walls[side] or hollow.area > (_NOISE_SIDE * opening) ** 2:
+                    points, enclosure = topology.join_mirror(points, x, node, opening)
+                enclosures.append(enclosure._replace(x=x))
+                if not walls[side] or enclosure.area > (_NOISE_SIDE * opening) ** 2:
                     self._record("merge", x)
                 walls[side] = wall
-        return points, hollows
+        return points, enclosures
 
     def _leave_wall(
         self, wall: Wall, side: int, points: Array, contact: float, spacing: float
@@ -163,7 +168,7 @@ class Surgery:
         self._record("hole" if self.ends.axisymmetric and x == 0 else "pinch_off", place)
 
     def _restored(
-        self, pieces: list[Array], parents: list[Shape], volume: float, spacing: float
+        self, pieces: list[Array], parents: list[CurveShape], volume: float, spacing: float
     ) -> list[Array]:
         """The pieces with the given total volume, made good beside the nodes that came and went."""
         points, cuts = (
@@ -172,18 +177,23 @@ class Surgery:
         )
         old = np.hstack([parent.points for parent in parents])
         changed = np.setxor1d(points[0] + 1j * points[1], old[0] + 1j * old[1])
-        wound = np.array([changed.real, changed.imag])
+        cut = np.array([changed.real, changed.imag])
 
         def volume_of(nodes: Array) -> float:
             parts = np.split(nodes, cuts, axis=1)
             return sum(polyline.volume(part, self.ends.axisymmetric) for part in parts)
 
-        return np.split(restored_beside(points, wound, spacing, volume_of, volume), cuts, axis=1)
+        return np.split(restored_beside(points, cut, spacing, volume_of, volume), cuts, axis=1)
 
-    def _meshed(self, pieces: list[Array], resolution: Resolution, ceiling: float) -> list[Shape]:
+    def _meshed(
+        self, pieces: list[Array], resolution: Resolution, max_energy: float
+    ) -> list[CurveShape]:
         """The pieces on fresh meshes, unless those cost energy."""
-        cut = [Shape.of(piece, self.material, None, self.ends.of_island(piece)) for piece in pieces]
-        allowance = ceiling - sum(shape.energy for shape in cut)
+        cut = [
+            CurveShape.of(piece, self.material, None, self.ends.of_island(piece))
+            for piece in pieces
+        ]
+        allowance = max_energy - sum(shape.energy for shape in cut)
         shapes = []
         for shape in cut:
             fresh = self.mesher.after_cut(shape, resolution)
@@ -197,4 +207,4 @@ class Surgery:
 
     def _opening(self, resolution: Resolution) -> float:
         """The narrowest crack that the mesh can keep open."""
-        return min(self.mesher.spacing(resolution), _WIDEST_CRACK * resolution.thickness)
+        return min(self.mesher.spacing(resolution), _WIDEST_CRACK * resolution.mean_height)

@@ -12,7 +12,7 @@ from ..messages.checks import one_of, positive
 from ..physics.material import Material, changed
 from ..plotting.fits import fit_figure
 from ..result import Result
-from ..run.kinds import Islands, check_laid_alike, islands_of, kind_of
+from ..run.kinds import Islands, check_laid_alike, film_kind, islands_of
 from ..run.loop import initial_film
 from ..run.settings import Settings
 from ..simulation import simulate
@@ -148,7 +148,7 @@ def fit(
         raise ValueError(f"vary must name one or both of {', '.join(NAMES)}")
     settings, t = Settings.checked(before, material, tol=tol), positive("t", t)
     data = islands_of(getattr(after, "islands", after), "after")
-    if kind_of(data) is not settings.kind:
+    if film_kind(data) is not settings.kind:
         raise ValueError("before and after must both be curves, or both surfaces")
     check_laid_alike(data, settings.film)
     settings.warn()

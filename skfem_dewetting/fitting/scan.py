@@ -7,7 +7,7 @@ import numpy as np
 from ..curves.geometry.curve import Curve
 from ..numeric.kernels import Array
 from ..run import measuring
-from ..run.kinds import kind_of
+from ..run.kinds import film_kind
 from ..surfaces.geometry.surface import Surface
 from ..topography.baseline import jitter
 
@@ -21,7 +21,7 @@ class Scan:
     """The heights after the anneal, on the grid on which they were measured."""
 
     def __init__(self, before: Sequence[Curve | Surface], after: Sequence[Curve | Surface]) -> None:
-        kind = kind_of(after)
+        kind = film_kind(after)
         self.walls, own = kind.walls(before), kind.walls(after)
         #: What to add to the places of the data to get those of the model, before any fit.
         self.offset = _offset(before, after, self.walls, own)

@@ -90,7 +90,7 @@ def traced(function: _Function) -> _Function:
             return packed(signature.return_type, function(*map(stand_in, kinds, values)))
 
         with np.errstate(all="ignore"):
-            return _kind_of(function(*map(_example, kinds)))(*kinds), emit
+            return _numba_type(function(*map(_example, kinds)))(*kinds), emit
 
     context = inspect.Parameter("_context", inspect.Parameter.POSITIONAL_OR_KEYWORD)
     typed.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
@@ -108,9 +108,9 @@ def _example(kind: Any) -> Any:
     return None if kind == types.none else 1 if isinstance(kind, types.Integer) else np.ones(2)
 
 
-def _kind_of(result: Any) -> Any:
+def _numba_type(result: Any) -> Any:
     if isinstance(result, tuple):
-        return types.Tuple(list(map(_kind_of, result)))
+        return types.Tuple(list(map(_numba_type, result)))
     return types.none if result is None else _PairType()
 
 

@@ -10,7 +10,7 @@ from ..numeric.kernels import Array
 from . import sphere
 from .crystals import positive_values
 from .directions import on_cube
-from .facets import Facets, checked_pairs, planes_of
+from .facets import Facets, checked_pairs, facet_planes
 
 _CELLS = 128  # along a face of the cube
 _ANGLE, _NORMAL = 0.3, (0.48, 0.6, 0.64)  # at which to try out a function
@@ -67,7 +67,7 @@ class OnFacets:
 
     def __init__(self, values: Any, crystal: Facets) -> None:
         self._pairs = checked_pairs("diffusivity", values)
-        self._normals, diffusivities, _ = planes_of(crystal, self._pairs)
+        self._normals, diffusivities, _ = facet_planes(crystal, self._pairs)
         self._logarithms = np.log(diffusivities)
 
     def __call__(self, normal: Any) -> Array:

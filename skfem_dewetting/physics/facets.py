@@ -85,7 +85,7 @@ class Facets(CrystalEnergy):
             c_over_a=None if c_over_a is None else positive("c_over_a", c_over_a),
             smoothing=checked_smoothing(smoothing),
         )
-        normals, values, families = planes_of(self, self.energies)
+        normals, values, families = facet_planes(self, self.energies)
         values /= values.min()
         _check_enclosed(normals, values)
         exact = Polyhedron.within(normals, values)
@@ -139,7 +139,7 @@ def rounded_of(crystal: Facets) -> Rounded:
     return crystal._rounded
 
 
-def planes_of(crystal: Facets, pairs: Any) -> tuple[Array, Array, np.ndarray]:
+def facet_planes(crystal: Facets, pairs: Any) -> tuple[Array, Array, np.ndarray]:
     """All planes of some families with values: their normals in space, values and families."""
     lattice = Lattice(crystal.symmetry, crystal.c_over_a)
     normals = [lattice.family(indices, "a facet") for indices, _ in pairs]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..curves.geometry.curve import Curve
 from ..run import measuring
-from ..run.kinds import kind_of
+from ..run.kinds import film_kind
 from ..run.state import State
 from ..surfaces.geometry.surface import Surface
 from .figures import BLUE, PALE, tidy
@@ -53,7 +53,7 @@ def _draw_from_above(
     """A planar film is drawn as stripes, and a round one as rings."""
     limits = np.hstack([measuring.field(initial), measuring.field(film)])
     grid = [np.linspace(row.min(), row.max(), _PIXELS) for row in limits]
-    heights = kind_of(film).top(film, grid)
+    heights = film_kind(film).top(film, grid)
     if getattr(film[0], "axisymmetric", False):
         radii, grid = grid[0], [np.linspace(-grid[0][-1], grid[0][-1], _PIXELS)] * 2
         heights = np.interp(np.hypot(*np.meshgrid(*grid)), radii, heights, 0, 0)

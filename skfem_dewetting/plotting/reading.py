@@ -78,7 +78,7 @@ def surfaces_figure(raw: HeightMap | None, film: Sequence[Surface], unit: str) -
         )
         figure.colorbar(image, label=f"height{suffix}", shrink=0.8)
         for island in film:
-            edges = island.points[:2, mesh_of(island).rim].transpose(1, 2, 0)
+            edges = island.points[:2, mesh_of(island).contact_edges].transpose(1, 2, 0)
             panels[0].add_collection(LineCollection(list(edges), colors=ORANGE, linewidths=1))
         panels[0].set_title("As measured, with the contact lines", loc="left")
         tidy(panels[0], f"$x${suffix}", f"$y${suffix}")

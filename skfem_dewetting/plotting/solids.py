@@ -12,9 +12,9 @@ from ..run import measuring
 from ..substrates.substrate import Substrate, lifted
 from ..surfaces.geometry.box import SUBSTRATE
 from ..surfaces.geometry.closing import closed
-from ..surfaces.geometry.editing import Sheet, compacted, joined
+from ..surfaces.geometry.editing import RawSurface, compacted, joined
 from ..surfaces.geometry.mesh import Mesh
-from ..surfaces.geometry.surface import Surface, flattened, mesh_of
+from ..surfaces.geometry.surface import Surface, mesh_of, on_flat_substrate
 from ..surfaces.geometry.views import is_covered
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ class Stage:
         from matplotlib.colors import LinearSegmentedColormap, Normalize
         from matplotlib.tri import Triangulation
 
-        sheets = [Sheet(island.points, mesh_of(island)) for island in islands]
+        sheets = [RawSurface(island.points, mesh_of(island)) for island in islands]
         sheets += [cut for island in islands for cut in _sections(island)]
         of_film = sum(len(mesh.triangles) for _, mesh in sheets)
         nodes, mesh = joined(sheets + self._bare(islands))
@@ -90,7 +90,7 @@ class Stage:
         drawn.set_array(light[:, front].T.ravel().clip(max=2.99) - 0.01)
         return axes.add_collection(drawn, autolim=False)
 
-    def _bare(self, islands: Sequence[Surface]) -> list[Sheet]:
+    def _bare(self, islands: Sequence[Surface]) -> list[RawSurface]:
         """The triangles of a curved substrate that the film does not cover."""
         if not self._relief:
             return []
@@ -100,18 +100,18 @@ class Stage:
         return [compacted(points, triangles)[0]] if triangles.size else []
 
 
-def _relief(substrate: Substrate, limits: Array) -> Sheet:
+def _relief(substrate: Substrate, limits: Array) -> RawSurface:
     x, y = np.meshgrid(*(np.linspace(low, high, _RELIEF) for low, high in limits))
     node = np.arange(x.size).reshape(x.shape)
     a, b, c, d = (n.ravel() for n in (node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]))
     points = np.reshape([x, y, substrate(x, y)], (3, -1))
-    return Sheet(points, Mesh(np.hstack([[a, b, c], [a, c, d]]).T))
+    return RawSurface(points, Mesh(np.hstack([[a, b, c], [a, c, d]]).T))
 
 
-def _sections(island: Surface) -> list[Sheet]:
+def _sections(island: Surface) -> list[RawSurface]:
     """The faces in which the walls cut an island, on nodes of their own so that they are flat."""
-    points, mesh = flattened(island)
-    if len(mesh.rim) == len(mesh.boundary):
+    points, mesh = on_flat_substrate(island)
+    if len(mesh.contact_edges) == len(mesh.boundary):
         return []
     if island.substrate:  # upright strips under the cut, since the faces' base is not straight
         a, b = points[:, mesh.boundary[mesh.planes != SUBSTRATE]].T
@@ -120,7 +120,7 @@ def _sections(island: Surface) -> list[Sheet]:
     else:
         points, faces = closed(points, mesh)
         corners = points[:, faces[points[2, faces].any(axis=1)].ravel()]
-    return [Sheet(corners, Mesh(np.arange(corners.shape[1]).reshape(-1, 3)))]
+    return [RawSurface(corners, Mesh(np.arange(corners.shape[1]).reshape(-1, 3)))]
 
 
 def _light(triangles: np.ndarray, normals: Array, faceted: bool) -> Array:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from .text import check_file
 
-Kind = Literal["array", "image", "instrument", "layout", "mesh", "zip", "text"]
+FileFormat = Literal["array", "image", "instrument", "layout", "mesh", "zip", "text"]
 
 GSF = b"Gwyddion Simple Field 1.0\n"
 _TEXT = {"", ".csv", ".tsv", ".txt", ".dat", ".xyz", ".asc"}  # meshio takes .dat for Tecplot's
@@ -46,7 +46,7 @@ _UNREAD: dict[tuple[bytes | str, ...], str] = {
 }
 
 
-def kind_of(path: Path) -> Kind:
+def file_format(path: Path) -> FileFormat:
     """How to read a file, from its suffix and its first bytes."""
     check_file(path)
     suffix = path.suffix.lower()

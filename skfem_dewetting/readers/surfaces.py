@@ -10,7 +10,7 @@ import numpy as np
 from ..numeric.kernels import Array
 from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.domain import Domain
-from ..surfaces.geometry.editing import Sheet
+from ..surfaces.geometry.editing import RawSurface
 from ..surfaces.geometry.maps import islands_in
 from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.slabs import slabs_on
@@ -20,7 +20,7 @@ from ..topography.baseline import no_data
 from ..topography.heights import HeightMap, Levelling, checked_map
 from .arguments import Arguments
 from .arrays import read_array
-from .formats import Kind, kind_of
+from .formats import FileFormat, file_format
 from .instruments import read_channel
 from .layouts.dxf import read_dxf
 from .layouts.gds import read_gds
@@ -128,10 +128,10 @@ class SurfaceReading:
     def complete(self) -> None:
         """Read the film."""
         try:
-            kind = kind_of(self.path)
+            kind = file_format(self.path)
             read = {"mesh": self._from_mesh, "layout": self._from_layout}.get(kind)
-            sheets = read() if read else self._from_map(kind)
-            film = surfaces_of(sheets, are_of_map := not read and self.given.height is None)
+            surfaces = read() if read else self._from_map(kind)
+            film = surfaces_of(surfaces, are_of_map := not read and self.given.height is None)
             if not are_of_map:
                 check_apart(film)
         except (ValueError, OSError) as error:
@@ -163,7 +163,7 @@ class SurfaceReading:
             self.notes.append(f"took the height to be {given.height:.6g} {z_unit}")
         return along, upwards * given.height
 
-    def _from_mesh(self) -> list[Sheet]:
+    def _from_mesh(self) -> list[RawSurface]:
         given = self.given
         given.refuse("a mesh", spacing=_MAPS, flatten=_MAPS, channel=_MAPS, layer=_LAYOUTS)
         given.refuse("a mesh", height="layouts and masks", cell=_LAYOUTS)
@@ -173,16 +173,16 @@ class SurfaceReading:
         stated = mesh.info if isinstance(mesh.info, str) else ""
         own = given.x_unit or given.z_unit or known_unit(stated) or stated
         along, upwards = self._scale(own, own)
-        sheets = placed(*triangles_of(mesh, self.notes), given.up, given.substrate, self.notes)
-        for nodes, _ in sheets:
+        surfaces = placed(*triangles_of(mesh, self.notes), given.up, given.substrate, self.notes)
+        for nodes, _ in surfaces:
             nodes *= [[along], [along], [upwards]]
         if given.walls:
-            x, y, _ = np.hstack([nodes for nodes, _ in sheets])
+            x, y, _ = np.hstack([nodes for nodes, _ in surfaces])
             domain = Domain(Box((x.min(), x.max()), (y.min(), y.max())))
-            return [Sheet(nodes, Mesh(own.triangles, domain)) for nodes, own in sheets]
-        return sheets
+            return [RawSurface(nodes, Mesh(own.triangles, domain)) for nodes, own in surfaces]
+        return surfaces
 
-    def _from_layout(self) -> list[Sheet]:
+    def _from_layout(self) -> list[RawSurface]:
         import shapely
 
         given = self.given
@@ -199,15 +199,15 @@ class SurfaceReading:
 
     def measured(self) -> HeightMap:
         """Read a height map as it stands, with no levelling."""
-        return self._scaled_map(kind_of(self.path))[0]
+        return self._scaled_map(file_format(self.path))[0]
 
-    def _from_map(self, kind: Kind) -> list[Sheet]:
+    def _from_map(self, kind: FileFormat) -> list[RawSurface]:
         given, (raw, height, upwards) = self.given, self._scaled_map(kind)
         level = None if given.substrate is None else upwards * given.substrate
         how = Levelling(level, given.flatten, given.walls, f" {self.unit}".rstrip())
         return islands_in(raw, height, how, self.notes)
 
-    def _scaled_map(self, kind: Kind) -> tuple[HeightMap, float | None, float]:
+    def _scaled_map(self, kind: FileFormat) -> tuple[HeightMap, float | None, float]:
         """The map in the unit of the result, any mask's height, and the factor on the heights."""
         given = self.given
         if given.up not in (None, "z"):
@@ -234,7 +234,7 @@ class SurfaceReading:
         self.raw = HeightMap(z, (along * steps[0], along * steps[1]))
         return self.raw, height, upwards
 
-    def _map(self, kind: Kind) -> Map:
+    def _map(self, kind: FileFormat) -> Map:
         path, given = self.path, self.given
         if kind == "instrument" or (kind == "image" and is_instruments(path)):
             heights, axes, unit = read_channel(path, given.channel, self.notes)

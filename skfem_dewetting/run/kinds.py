@@ -5,22 +5,22 @@ from typing import Any, Protocol, TypeVar
 
 from ..curves import kind as curves
 from ..curves.geometry.curve import Curve
-from ..curves.shape import Shape as CurveShape
+from ..curves.shape import CurveShape
 from ..fem.problem import Backend
 from ..numeric.kernels import Array
 from ..physics.material import Material
 from ..stepping.film import Film
-from ..stepping.model import Model, Recipe, S
+from ..stepping.model import Model, ModelOptions, S
 from ..substrates.substrate import Substrate
 from ..surfaces import kind as surfaces
 from ..surfaces.geometry.surface import Surface
-from ..surfaces.shape import Shape as SurfaceShape
+from ..surfaces.shape import SurfaceShape
 
 Islands = Curve | Surface | Iterable[Curve] | Iterable[Surface]
 P = TypeVar("P", Curve, Surface)  # an island as users see it
 
 
-class Kind(Protocol[P, S]):
+class FilmKind(Protocol[P, S]):
     """A module that provides these functions. Their films are tuples from `islands`."""
 
     TOL: float  # the default
@@ -31,16 +31,16 @@ class Kind(Protocol[P, S]):
     def laid_on(self, film: Sequence[P], substrate: Substrate) -> tuple[P, ...]:
         """The same islands, node for node, on another substrate."""
 
-    def check(self, film: Sequence[P], recipe: Recipe) -> None:
+    def check(self, film: Sequence[P], options: ModelOptions) -> None:
         """Refuse a run that cannot be made."""
 
     def features(self, film: Sequence[P], material: Material) -> set[str]:
         """What a backend must solve for."""
 
-    def caveats(self, film: Sequence[P], recipe: Recipe) -> list[str]:
+    def caveats(self, film: Sequence[P], options: ModelOptions) -> list[str]:
         """Say what may not be meant."""
 
-    def thickness(self, island: P) -> float:
+    def mean_height(self, island: P) -> float:
         """The mean height of an island."""
 
     def radius(self, island: P) -> float:
@@ -49,10 +49,10 @@ class Kind(Protocol[P, S]):
     def least_energy(self, film: Sequence[P], material: Material) -> float:
         """About the energy of the film as one island at rest."""
 
-    def model(self, film: Sequence[P], recipe: Recipe, backend: Backend) -> Model[S]:
+    def model(self, film: Sequence[P], options: ModelOptions, backend: Backend) -> Model[S]:
         """What the run steps with."""
 
-    def start(self, film: Sequence[P], recipe: Recipe) -> Film[S]:
+    def start(self, film: Sequence[P], options: ModelOptions) -> Film[S]:
         """The film at t = 0. It shows the user's islands, and will step from the meshes on them."""
 
     def particle(self, island: P, /) -> tuple[float, ...]:
@@ -72,11 +72,11 @@ class Kind(Protocol[P, S]):
 
 
 # Here each module is checked against the protocol. Above, a run only knows its kind as it runs.
-_CURVES: Kind[Curve, CurveShape] = curves
-_SURFACES: Kind[Surface, SurfaceShape] = surfaces
+_CURVES: FilmKind[Curve, CurveShape] = curves
+_SURFACES: FilmKind[Surface, SurfaceShape] = surfaces
 
 
-def kind_of(film: Sequence[object]) -> Kind[Any, Any]:
+def film_kind(film: Sequence[object]) -> FilmKind[Any, Any]:
     """The kind of a film's first island. Anything else is for the curves to refuse."""
     return _SURFACES if film and isinstance(film[0], Surface) else _CURVES
 
@@ -95,4 +95,4 @@ def check_laid_alike(a: Sequence[Curve | Surface], b: Sequence[Curve | Surface])
 def islands_of(film: Any, name: str = "film") -> tuple[Any, ...]:
     """One island or several of either kind, checked and in order."""
     given = tuple(film) if isinstance(film, Iterable) else (film,)
-    return kind_of(given).islands(given, name)
+    return film_kind(given).islands(given, name)

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 from ..physics.material import relaxation_rate
 from ..stepping.adaptive import AdaptiveScheme
-from ..stepping.asynchronous import AdaptiveMarch
-from ..stepping.film import Film, March
-from ..stepping.fixed import SAME_TIME, FixedMarch
+from ..stepping.asynchronous import AdaptiveIntegrator
+from ..stepping.film import Film, Integrator
+from ..stepping.fixed import SAME_TIME, FixedIntegrator
 from ..stepping.model import Shape, StepFailure
-from ..stepping.multirate import StridingMarch
-from ..substrates.substrate import ground_of, with_slack
+from ..stepping.multirate import MultirateIntegrator
+from ..substrates.substrate import spline_of, with_slack
 from .backends import backend_for
 from .remedies import remedy
 from .settings import Settings
@@ -43,13 +43,13 @@ class Stats:
 
 def initial_film(settings: Settings) -> Film[Shape]:
     """The film at t = 0, with a warning of anything that its first mesh changed."""
-    film = settings.kind.start(settings.film, settings.recipe)
+    film = settings.kind.start(settings.film, settings.options)
     for note in film.notes:
         warnings.warn(note, stacklevel=3)
     return film
 
 
-def _check_on_ground(film: Film[Shape], known: list[float]) -> None:
+def _check_on_map(film: Film[Shape], known: list[float]) -> None:
     for shape in film.shapes:
         west, east, south, north = shape.extent
         if west < known[0] or east > known[1] or south < known[2] or north > known[3]:
@@ -65,18 +65,22 @@ class Loop:
     def __init__(self, settings: Settings, film: Film[Shape], stats: Stats) -> None:
         self.settings, self.film, self.steps = settings, film, stats.steps
         backend = backend_for(settings.backend, settings.film[0].points.shape[0])
-        model = settings.kind.model(settings.film, settings.recipe, backend)
+        model = settings.kind.model(settings.film, settings.options, backend)
         self._solve = model.solve
         self._solve.solves, self._solve.rejected = stats.solves, stats.rejected
         time_unit = max(map(settings.kind.radius, settings.film)) ** 4 / relaxation_rate(
             settings.material
         )
-        adaptive = AdaptiveMarch(AdaptiveScheme(model, settings.tol, time_unit, remedy(settings)))
-        self._march: March[Shape] = adaptive
+        adaptive = AdaptiveIntegrator(
+            AdaptiveScheme(model, settings.tol, time_unit, remedy(settings))
+        )
+        self._integrator: Integrator[Shape] = adaptive
         if settings.dt is not None:
-            self._march = FixedMarch(settings.scheme, settings.dt, adaptive, settings.t_end is None)
-        elif model.strider:
-            self._march = StridingMarch(adaptive, model.strider)
+            self._integrator = FixedIntegrator(
+                settings.scheme, settings.dt, adaptive, settings.t_end is None
+            )
+        elif model.macro_stepper:
+            self._integrator = MultirateIntegrator(adaptive, model.macro_stepper)
 
     @property
     def stats(self) -> Stats:
@@ -88,15 +92,15 @@ class Loop:
 
         The adaptive scheme ends a step at each time to save. A fixed-step scheme reaches such a
         time by a step aside, so that its own steps do not depend on what is saved. The films at
-        events inside a stride are only shown: the run goes on from `self.film`.
+        events inside a macro step are only shown: the run goes on from `self.film`.
         """
         settings, film = self.settings, self.film
         end = math.inf if settings.t_end is None else settings.t_end
         stops = [*(t for t in settings.save_at or () if t < end), end]
         slack = SAME_TIME * (settings.dt or 0)
-        ground = ground_of(settings.film[0].substrate)
-        known = with_slack(ground.limits).ravel().tolist() if ground else []
-        known += [-math.inf, math.inf] * bool(ground)  # a curve's has no limits along y
+        spline = spline_of(settings.film[0].substrate)
+        known = with_slack(spline.limits).ravel().tolist() if spline else []
+        known += [-math.inf, math.inf] * bool(spline)  # a curve's has no limits along y
         while film.t < end:
             upcoming = bisect_right(stops, film.t)
             at_rest = film.at_rest
@@ -104,11 +108,11 @@ class Loop:
                 return
             if self.steps >= settings.max_steps:
                 raise StepFailure(f"the run has taken max_steps = {self.steps:,} steps; allow more")
-            after = self._march.advance(
+            after = self._integrator.advance(
                 film, end if settings.dt and not at_rest else stops[upcoming]
             )
             if known:
-                _check_on_ground(after, known)
+                _check_on_map(after, known)
             asides = []
             while stops[upcoming] < after.t - slack:
                 asides.append(self.film_at(film, stops[upcoming]))
@@ -127,5 +131,5 @@ class Loop:
     def film_at(self, film: Film[Shape], t: float) -> Film[Shape]:
         """Take any film of the run on to a time, by steps aside."""
         while film.t < t:
-            film = self._march.advance(film, t)
+            film = self._integrator.advance(film, t)
         return film

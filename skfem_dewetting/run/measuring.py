@@ -11,7 +11,7 @@ from ..numeric.kernels import Array
 from ..substrates.substrate import limits_of
 from ..surfaces.geometry.surface import Surface
 from ..topography.heights import MOST_POINTS
-from .kinds import kind_of
+from .kinds import film_kind
 
 PARTICLE_COLUMNS = ("volume", "x", "y", "height", "footprint", "diameter", "at_wall")
 _APRON = 0.06  # of its width: the substrate that is drawn round a film
@@ -34,7 +34,7 @@ def coverage(film: Sequence[Curve | Surface], initial: Sequence[Curve | Surface]
 
 def field(film: Sequence[Curve | Surface]) -> Array:
     """The limits along each axis: the film's walls, and where there is none, its own extent."""
-    points, walls = np.hstack([island.points[:-1] for island in film]), kind_of(film).walls(film)
+    points, walls = np.hstack([island.points[:-1] for island in film]), film_kind(film).walls(film)
     return np.where(np.isfinite(walls), walls, np.c_[points.min(axis=1), points.max(axis=1)])
 
 
@@ -43,7 +43,7 @@ def stage(films: Sequence[Sequence[Any]]) -> Array:
     fields, first = np.hstack(list(map(field, films))), films[0]
     limits = np.column_stack([fields.min(axis=1), fields.max(axis=1)])
     limits += _APRON * np.ptp(limits, axis=1).max() * np.array([-1, 1])
-    walls = kind_of(first).walls(first)
+    walls = film_kind(first).walls(first)
     known = limits_of(first[0].substrate)[: len(walls)] if first[0].substrate else walls
     return limits.clip(walls[:, :1], walls[:, 1:]).clip(known[:, :1], known[:, 1:])
 
@@ -52,7 +52,7 @@ def grid_over(
     film: Sequence[Curve | Surface], steps: Sequence[float], limits: Sequence[Any]
 ) -> list[Array]:
     """The axes of an image: within any limits, and else from wall to wall or round the film."""
-    spans, walls = [], kind_of(film).walls(film)
+    spans, walls = [], film_kind(film).walls(film)
     for own, at_wall, step, given in zip(
         field(film), np.isfinite(walls), steps, limits, strict=False
     ):
@@ -73,12 +73,12 @@ def grid_over(
 def image(film: Sequence[Curve | Surface], axes: Sequence[Array], walls: Array) -> Array:
     """The top of a film above its substrate, on rising axes. Past a wall it is the mirror image."""
     if all(low <= x[0] and x[-1] <= high for x, (low, high) in zip(axes, walls, strict=True)):
-        return kind_of(film).top(film, axes)
+        return film_kind(film).top(film, axes)
     folded = [
         np.unique(_folded(x, *pair), return_inverse=True)
         for x, pair in zip(axes, walls, strict=True)
     ]
-    heights = kind_of(film).top(film, [places for places, _ in folded])
+    heights = film_kind(film).top(film, [places for places, _ in folded])
     return heights[np.ix_(*(order for _, order in folded[::-1]))]
 
 
@@ -88,4 +88,4 @@ def _folded(x: Array, low: float, high: float) -> Array:
 
 
 def _rows(film: Sequence[Curve | Surface]) -> Array:
-    return np.array(list(map(kind_of(film).particle, film)))
+    return np.array(list(map(film_kind(film).particle, film)))

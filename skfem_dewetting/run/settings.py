@@ -13,11 +13,11 @@ from ..fem.problem import Backend
 from ..messages.checks import finite, one_of, positive, whole
 from ..physics.material import Material, relaxation_rate
 from ..stepping.fixed import SAME_TIME, SCHEMES
-from ..stepping.model import Recipe, Shape
+from ..stepping.model import ModelOptions, Shape
 from ..substrates.sampling import sampled
 from . import measuring
 from .backends import check_backend
-from .kinds import Islands, Kind, islands_of, kind_of
+from .kinds import FilmKind, Islands, film_kind, islands_of
 
 OWN_BACKEND = "own"  # stands for a user's object in a stored run
 SCHEME_NAMES = ("adaptive", *SCHEMES)
@@ -57,7 +57,7 @@ class Settings:
     ) -> Settings:
         """Check a user's arguments."""
         islands = _on_one_spline(islands_of(film))
-        tol = kind_of(islands).TOL if tol is None else tol
+        tol = film_kind(islands).TOL if tol is None else tol
         if not isinstance(material, Material):
             raise ValueError(f"material must be a Material, not {material!r}")
         if t_end is not None and (t_end := finite("t_end", t_end)) < 0:
@@ -73,24 +73,24 @@ class Settings:
             raise ValueError(f"tol must be from 1e-12 to 0.1, not {tol}")
         if not (remesh is None or isinstance(remesh, bool | np.bool_)):
             raise ValueError(f"remesh must be True, False or None, not {remesh!r}")
-        check_backend(backend, kind_of(islands).features(islands, material))
+        check_backend(backend, film_kind(islands).features(islands, material))
         remesh = scheme == "adaptive" if remesh is None else bool(remesh)
         times = _save_times(save_at, t_end)
         self = cls(
             islands, material, t_end, scheme, dt, float(tol), times, remesh, backend, max_steps
         )
-        self.kind.check(islands, self.recipe)
+        self.kind.check(islands, self.options)
         return self
 
     @property
-    def kind(self) -> Kind[Any, Shape]:
+    def kind(self) -> FilmKind[Any, Shape]:
         """Curves or surfaces."""
-        return kind_of(self.film)
+        return film_kind(self.film)
 
     @property
-    def recipe(self) -> Recipe:
+    def options(self) -> ModelOptions:
         """What the kind makes its model from."""
-        return Recipe(self.material, self.scheme, self.tol, self.remesh)
+        return ModelOptions(self.material, self.scheme, self.tol, self.remesh)
 
     def changed(self, **changes: Any) -> Settings:
         """The settings with some replaced, checked again. A new end is among the times to save."""
@@ -105,10 +105,10 @@ class Settings:
 
     def warn(self) -> None:
         """Warn, at the caller of a public function, of physics or a mesh that may not be meant."""
-        for message in self.kind.caveats(self.film, self.recipe):
+        for message in self.kind.caveats(self.film, self.options):
             warnings.warn(message, stacklevel=3)
-        thickness = max(map(self.kind.thickness, self.film))
-        number = self.material.mobility * thickness**3 / relaxation_rate(self.material)
+        mean_height = max(map(self.kind.mean_height, self.film))
+        number = self.material.mobility * mean_height**3 / relaxation_rate(self.material)
         if number < 1e-4:
             warnings.warn(
                 f"mobility × thickness³ / diffusivity is only {number:.2g}, so the contact points "
@@ -120,19 +120,19 @@ class Settings:
 
 def _on_one_spline(film: tuple[Any, ...]) -> tuple[Any, ...]:
     """The film on its substrate as that is sampled for a run, with room to move."""
-    substrate, kind = film[0].substrate, kind_of(film)
+    substrate, kind = film[0].substrate, film_kind(film)
     if any(island.substrate is not substrate for island in film):
         raise ValueError("the islands must share one substrate; lay all of them on the same one")
     if substrate is None:
         return film
     extent = measuring.field(film)
     room = max(np.ptp(extent, axis=1).max() / 4, _ROOM * max(map(kind.radius, film)))
-    margins, thickness = (
+    margins, mean_height = (
         np.where(np.isfinite(kind.walls(film)), 0, room),
-        max(map(kind.thickness, film)),
+        max(map(kind.mean_height, film)),
     )
     is_round = getattr(film[0], "axisymmetric", False)
-    return kind.laid_on(film, sampled(substrate, extent, margins, thickness, is_round))
+    return kind.laid_on(film, sampled(substrate, extent, margins, mean_height, is_round))
 
 
 def _scheme_and_step(scheme: str | None, dt: float | None) -> tuple[str, float | None]:

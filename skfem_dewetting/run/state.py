@@ -13,7 +13,7 @@ from ..numeric.kernels import Array
 from ..stepping.film import Film
 from ..stepping.model import Shape
 from . import measuring
-from .kinds import is_planar, kind_of
+from .kinds import film_kind, is_planar
 
 _SHOWN = 5  # states at each end of a long list
 
@@ -99,7 +99,7 @@ class State(Pictured):
         """
         limits = [checked_limits(name, given) for name, given in (("x", x), ("y", y))]
         axes = measuring.grid_over(self.islands, steps_of(spacing), limits)
-        heights = measuring.image(self.islands, axes, kind_of(self.islands).walls(self.islands))
+        heights = measuring.image(self.islands, axes, film_kind(self.islands).walls(self.islands))
         substrate = self.islands[0].substrate
         return heights + substrate(*np.meshgrid(*axes)) if substrate else heights
 

@@ -11,11 +11,11 @@ from collections.abc import MutableSequence, Sequence
 from typing import Generic
 
 from ..numeric.kernels import Array
-from ..substrates.substrate import named
+from ..substrates.substrate import place_text
 from .island import Control, Island
 from .model import Model, S, StepFailure
 from .preserving import converged_step
-from .rest import watched
+from .rest import tested_for_rest
 from .schemes import HIGHEST_ORDER, interpolated
 
 _MEMORY = HIGHEST_ORDER  # one more earlier level than BDF needs, in case two are too close
@@ -58,49 +58,51 @@ class AdaptiveScheme(Generic[S]):
             )
         planned, order = island.control
         if not planned:
-            thickness_time = self.model.time_scales(island.shape).thickness
-            planned = self._rung(self.tol * thickness_time)
-        longest, may_leap = until - island.t, not self._solve.proved
+            time_scale = self.model.time_scales(island.shape).mean_height
+            planned = self._rounded(self.tol * time_scale)
+        longest, may_pass_rise = until - island.t, not self._solve.has_preserving_step
         for _ in range(_TRIES):
-            dt = _landing(planned, longest)
+            dt = _step_towards(planned, longest)
             chain, errors = self._chain(island, dt, order)
             factor, order = self._best_order(errors)
             if not errors[-1] <= self.tol:
                 factor = min(max(factor, _LEAST_FACTOR), _MOST_FACTOR)
-            elif shape := self._guaranteed(island, dt, chain, errors[0]):
+            elif shape := self._best_admissible(island, dt, chain, errors[0]):
                 if order == len(errors) + 1 < HIGHEST_ORDER and factor < _MOST_GROWTH[order + 1]:
                     order += 1
                 # A step cut short to meet a time says nothing against the planned one.
                 following = max(dt * factor, planned) if factor >= 1 else dt * factor
                 clock = max(island.t, min(island.born + (island.age + dt), until))
-                control = Control(self._rung(following), order)
+                control = Control(self._rounded(following), order)
                 return island.stepped(
                     shape, dt, until if dt == longest else clock, _MEMORY, control
                 )
-            elif may_leap and (leap := self._leap(island, dt, until)):
-                return leap
+            elif may_pass_rise and (past_rise := self._step_past_rise(island, dt, until)):
+                return past_rise
             else:
-                factor, may_leap = _RETREAT, False
+                factor, may_pass_rise = _RETREAT, False
             self._solve.rejected += 1
-            planned = self._rung(dt * factor)
+            planned = self._rounded(dt * factor)
         raise self.failure(island, "the step has collapsed")
 
     def failure(self, island: Island[S], what: str) -> StepFailure:
         """The error for an island whose steps get nowhere, with the place and what may help."""
-        return StepFailure(f"{what} near {named(island.shape.finest_place())}; {self._remedy}")
+        return StepFailure(f"{what} near {place_text(island.shape.finest_place())}; {self._remedy}")
 
-    def settled(self, island: Island[S], before: S, is_shown: bool) -> Island[S]:
+    def rested_or_remeshed(self, island: Island[S], before: S, is_shown: bool) -> Island[S]:
         """Put the island to rest or remesh it, if either is due after its step from `before`."""
         # Steps that their error holds back, and yet lead nowhere, are as near to rest as swaying
         # allows. In a true slow drift they would grow at the full rate.
-        is_held_back = island.control.dt < self._rung(_MOST_GROWTH[-1] * island.gaps[0])
-        is_swaying = self._solve.sways and is_held_back
-        close = _SWAY * self.tol if is_swaying else self._close
-        island = watched(island, self.model, close, math.inf if is_swaying else _LONG_STEP)
+        is_held_back = island.control.dt < self._rounded(_MOST_GROWTH[-1] * island.gaps[0])
+        is_overshooting = self._solve.overshoots_at_rest and is_held_back
+        close = _SWAY * self.tol if is_overshooting else self._close
+        island = tested_for_rest(
+            island, self.model, close, math.inf if is_overshooting else _LONG_STEP
+        )
         if island.resting:
             return island
-        ceiling = before.energy_ceiling if self._solve.conservative else math.inf
-        return self.model.tended(island, ceiling, is_shown)
+        max_energy = before.energy_ceiling if self._solve.conservative else math.inf
+        return self.model.remeshed(island, max_energy, is_shown)
 
     def shape_before(self, island: Island[S], back: float) -> S:
         """The shape a time `back` before the island's own, within its last few steps."""
@@ -127,17 +129,19 @@ class AdaptiveScheme(Generic[S]):
             halves = chain(shape, (halves,), (), dt / 2, 1)[0][0]
         return (whole, halves), (shape.motion(whole, halves),)
 
-    def _guaranteed(
+    def _best_admissible(
         self, island: Island[S], dt: float, chain: Sequence[Array], first_order_error: float
     ) -> S | None:
         """The most accurate result that keeps the volume and does not raise the energy."""
-        shape = self._admitted(island, chain[-1].copy()) or self._admitted(island, chain[-2].copy())
-        if shape is None and self._solve.proved and first_order_error <= self.tol:
+        shape = self._if_admissible(island, chain[-1].copy()) or self._if_admissible(
+            island, chain[-2].copy()
+        )
+        if shape is None and self._solve.has_preserving_step and first_order_error <= self.tol:
             safe = converged_step(self._solve, island.shape, dt)
-            return None if safe is None else self._admitted(island, safe)
+            return None if safe is None else self._if_admissible(island, safe)
         return shape
 
-    def _leap(self, island: Island[S], dt: float, until: float) -> Island[S] | None:
+    def _step_past_rise(self, island: Island[S], dt: float, until: float) -> Island[S] | None:
         """Get past a rise in energy that is only the error of the mesh, in one long step.
 
         Within its `mesh_error` of a state of rest, a shape may drift uphill. Then either a longer
@@ -150,16 +154,16 @@ class AdaptiveScheme(Generic[S]):
             chain, (error,) = self._chain(alone, dt := min(_LEAP * dt, enough), 1)
             if not error <= allowed:
                 return None
-            after = self._admitted(island, chain[-1].copy())
+            after = self._if_admissible(island, chain[-1].copy())
             if after or dt == enough:
                 break
         if after is None and shape.motion(shape.points, chain[-1]) > allowed:
             return None
         t = until if dt == longest else island.t + dt
-        leapt = alone.stepped(after or shape, dt, t, _MEMORY, Control(self._rung(dt)))
-        return leapt._replace(anchor=island.anchor)
+        passed = alone.stepped(after or shape, dt, t, _MEMORY, Control(self._rounded(dt)))
+        return passed._replace(snapshot=island.snapshot)
 
-    def _admitted(self, island: Island[S], points: Array) -> S | None:
+    def _if_admissible(self, island: Island[S], points: Array) -> S | None:
         conservative = self._solve.conservative
         shape = self.model.moved(island.shape, points, island.volume if conservative else None)
         if shape.degeneracy() or (conservative and shape.energy > island.shape.energy_ceiling):
@@ -177,9 +181,9 @@ class AdaptiveScheme(Generic[S]):
                 best = factor, order
         return best
 
-    def _rung(self, dt: float) -> float:
-        rung = math.floor(_RUNGS * math.log2(dt / self._time_unit) + 0.01)  # a rung stays a rung
-        return self._time_unit * 2 ** (rung / _RUNGS)
+    def _rounded(self, dt: float) -> float:
+        level = math.floor(_RUNGS * math.log2(dt / self._time_unit) + 0.01)  # a level stays a level
+        return self._time_unit * 2 ** (level / _RUNGS)
 
 
 def _damp_alternation(shape: S, chain: MutableSequence[Array], errors: Sequence[float]) -> None:
@@ -197,7 +201,7 @@ def _damp_alternation(shape: S, chain: MutableSequence[Array], errors: Sequence[
         chain[-1] += (chain[-2] - chain[-1]) * (last / (previous + last))  # exact at a wall
 
 
-def _landing(planned: float, longest: float) -> float:
+def _step_towards(planned: float, longest: float) -> float:
     """The planned step, shortened so that equal steps meet `longest` once that is near."""
     if longest > 3 * planned:
         return planned

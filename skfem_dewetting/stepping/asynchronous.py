@@ -13,7 +13,7 @@ import numpy as np
 
 from ..numeric.kernels import Array
 from .adaptive import AdaptiveScheme
-from .contacts import cut_back, overlapping, spans_of, widen
+from .contacts import ended_at_contact, overlapping, spans_of, widen
 from .film import Film
 from .island import Island
 from .model import S, StepFailure
@@ -28,7 +28,7 @@ _MOST_WAITS = 20  # turns, for the energy to make up for a new mesh; then the ol
 _MOST_TURNS = 2000  # of each island, in steps too short to move the film's clock
 
 
-class AdaptiveMarch(Generic[S]):
+class AdaptiveIntegrator(Generic[S]):
     """Takes a film forward with the adaptive scheme."""
 
     def __init__(self, scheme: AdaptiveScheme[S]) -> None:
@@ -46,9 +46,11 @@ class AdaptiveMarch(Generic[S]):
         try:
             return self._advanced(film, until, min(until, horizon))
         except StepFailure as failure:
-            held = stalled(film, self._busy, failure)
-        after = self.advance(held, until, horizon)
-        return after._replace(events=held.events + after.events, notes=held.notes + after.notes)
+            with_stalls = stalled(film, self._busy, failure)
+        after = self.advance(with_stalls, until, horizon)
+        return after._replace(
+            events=with_stalls.events + after.events, notes=with_stalls.notes + after.notes
+        )
 
     def _advanced(self, film: Film[S], until: float, horizon: float) -> Film[S]:
         islands = list(film.islands)
@@ -102,15 +104,15 @@ class AdaptiveMarch(Generic[S]):
             if self._watchdog.is_crawling(islands, island, until):
                 raise scheme.failure(island, f"{WINDOW} steps have led nowhere")
             if island.shape.contact():
-                island = cut_back(scheme, island)
+                island = ended_at_contact(scheme, island)
             if len(islands) > 1 and widen(spans, k, island.shape.extent):
                 for other in overlapping(spans, k):
-                    island = cut_back(scheme, island, islands[other], other > k)
+                    island = ended_at_contact(scheme, island, islands[other], other > k)
             if island.last_apart is not None:
                 break
             solved, is_shown = island.shape, island.t == until
-            island = scheme.settled(island, before, is_shown)
-            is_rough = scheme.model.remeshes_roughly and island.shape is not solved
+            island = scheme.rested_or_remeshed(island, before, is_shown)
+            is_rough = scheme.model.new_mesh_needs_step and island.shape is not solved
             if island.resting or is_shown or (count >= most and not is_rough):
                 break
         islands[k] = island

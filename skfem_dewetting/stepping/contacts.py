@@ -42,7 +42,7 @@ def first_touching(shapes: Sequence[S]) -> tuple[int, int] | None:
     return None
 
 
-def cut_back(
+def ended_at_contact(
     scheme: AdaptiveScheme[S],
     island: Island[S],
     other: Island[S] | None = None,

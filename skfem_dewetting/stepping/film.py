@@ -57,7 +57,7 @@ class Film(NamedTuple, Generic[S]):
         return all(island.resting for island in self.islands)
 
 
-class March(Protocol[S]):
+class Integrator(Protocol[S]):
     """A way to take a whole film forward."""
 
     def advance(self, film: Film[S], until: float) -> Film[S]:

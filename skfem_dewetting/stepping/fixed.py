@@ -6,13 +6,13 @@ from functools import partial
 from typing import Any, Generic
 
 from ..numeric.kernels import Array
-from .asynchronous import AdaptiveMarch
+from .asynchronous import AdaptiveIntegrator
 from .contacts import first_touching
 from .film import Film
 from .island import Island
 from .model import Model, S, StepFailure
 from .preserving import structure_preserving
-from .rest import watched
+from .rest import tested_for_rest
 from .schemes import bdf_chain, predictor_corrector, zjb
 from .startup import starting_value
 
@@ -37,7 +37,7 @@ def _zjb(model: Model[S], island: Island[S], dt: float) -> Array:
 
 def _pc(model: Model[S], island: Island[S], dt: float) -> Array:
     solve, points = model.solve.on(island.shape), island.shape.points
-    if model.solve.rings and island.steps < _DAMPED_STEPS:
+    if model.solve.needs_damped_start and island.steps < _DAMPED_STEPS:
         return zjb(solve, zjb(solve, points, dt / 2), dt / 2)
     return predictor_corrector(solve, points, dt)
 
@@ -59,14 +59,16 @@ SCHEMES: dict[str, tuple[Callable[[Model[Any], Island[Any], float], Array], int]
 }
 
 
-class FixedMarch(Generic[S]):
+class FixedIntegrator(Generic[S]):
     """Takes a film forward on the time grid 0, dt, 2dt, …
 
     A contact is a matter of instants, which a fixed step cannot resolve. The adaptive scheme
     carries the film through it, and the fixed one restarts on its grid a little later.
     """
 
-    def __init__(self, scheme: str, dt: float, adaptive: AdaptiveMarch[S], seek_rest: bool) -> None:
+    def __init__(
+        self, scheme: str, dt: float, adaptive: AdaptiveIntegrator[S], seek_rest: bool
+    ) -> None:
         self._step, self._memory = SCHEMES[scheme]
         self._dt, self._adaptive, self._seek_rest = dt, adaptive, seek_rest
         self._model = adaptive.scheme.model
@@ -103,10 +105,10 @@ class FixedMarch(Generic[S]):
     ) -> Island[S]:
         island = before.stepped(shape, dt, t, self._memory, before.control)
         if seek_rest:
-            island = watched(island, self._model, _AT_REST)
+            island = tested_for_rest(island, self._model, _AT_REST)
         if island.resting:
             return island
-        return self._model.tended(island, max(before.shape.energy, shape.energy))
+        return self._model.remeshed(island, max(before.shape.energy, shape.energy))
 
     def _rescue(self, film: Film[S], t: float, fault: str) -> Film[S]:
         """After a step that went wrong, tell a real contact from a step that is too long."""

@@ -16,7 +16,7 @@ class Control(NamedTuple):
     order: int = 2
 
 
-class Anchor(NamedTuple):
+class Snapshot(NamedTuple):
     """Earlier nodes, kept to see whether the island has come to rest."""
 
     points: Array
@@ -37,14 +37,14 @@ class Island(NamedTuple, Generic[S]):
     earlier: tuple[Array, ...] = ()  # newest first
     gaps: tuple[float, ...] = ()  # the time from each of those to its successor
     control: Control = Control()
-    anchor: Anchor | None = None
+    snapshot: Snapshot | None = None
     resting: bool = False
     last_apart: float | None = None  # if it touches something at `t`: when it did not yet
     stalled: bool = False  # it rests only because it could not go on
 
     def restarted(self) -> "Island[S]":
         """The same island with no memory of earlier steps."""
-        return self._replace(earlier=(), gaps=(), control=Control(), anchor=None)
+        return self._replace(earlier=(), gaps=(), control=Control(), snapshot=None)
 
     def stepped(self, shape: S, dt: float, t: float, memory: int, control: Control) -> "Island[S]":
         """The island after a step `dt` to the time `t`, with up to `memory` earlier levels."""
@@ -59,7 +59,7 @@ class Island(NamedTuple, Generic[S]):
             (self.shape.points, *self.earlier)[:memory],
             (dt, *self.gaps)[:memory],
             control,
-            self.anchor,
+            self.snapshot,
             False,
             None,
             False,

@@ -31,19 +31,22 @@ def check_stays_down(groove_angle: float, rise: float, x: float) -> None:
 
 
 def grown(
-    points: Array, held: list[list[float]], volume_of: Callable[[Array], float], volume: float
+    points: Array,
+    wall_places: list[list[float]],
+    volume_of: Callable[[Array], float],
+    volume: float,
 ) -> Array:
     """An island, enlarged about its foot to nearly a volume if that is much more than its own.
 
-    For each axis along the substrate, `held` has the places of the walls that it is on.
+    For each axis along the substrate, `wall_places` has the places of the walls that it is on.
     """
     if volume < (1 + _MUCH) * volume_of(points):
         return points
     middles = points[:-1].mean(axis=1)
     centre = np.array(
-        [*(walls[0] if walls else x for walls, x in zip(held, middles, strict=True)), 0]
+        [*(walls[0] if walls else x for walls, x in zip(wall_places, middles, strict=True)), 0]
     )
-    is_free = np.array([*(len(walls) < 2 for walls in held), True])
+    is_free = np.array([*(len(walls) < 2 for walls in wall_places), True])
     for _ in range(_ROUNDS):
         factors = np.where(is_free, (volume / volume_of(points)) ** (1 / 3), 1)
         points = points + (points - centre[:, None]) * (factors[:, None] - 1)

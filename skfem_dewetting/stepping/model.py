@@ -11,7 +11,7 @@ from ..physics.material import Material
 if TYPE_CHECKING:
     from .film import Event
     from .island import Island
-    from .multirate import Strider
+    from .multirate import MacroStepper
 
 #: The least and the greatest x, and then y.
 Extent = tuple[float, float, float, float]
@@ -25,7 +25,7 @@ class StepFailure(Exception):
     """A step cannot be taken. The message says why, and what may help."""
 
 
-class Recipe(NamedTuple):
+class ModelOptions(NamedTuple):
     """What a kind of film needs to know of a run, to make its `Model`."""
 
     material: Material
@@ -43,7 +43,7 @@ class TimeScales(NamedTuple):
     """The times in which surface diffusion smooths features of an island."""
 
     element: float  # one as long as the coarsest element of the mesh
-    thickness: float  # one as long as the island is thick
+    mean_height: float  # one as long as the island is thick
     radius: float  # one as long as the radius of a round island of the same volume
     slowest: float  # any at all, even if the contacts drag
 
@@ -110,9 +110,11 @@ class Solve(Protocol[_Given]):
     """S(F, X̂, δ), the one linear solve, with the count of a run's work."""
 
     conservative: bool  # whether the equations keep the volume and lower the energy
-    proved: bool  # whether they do so on any mesh too, in the `preserving` step
-    sways: bool  # whether an island at rest overshoots its place in a long step, as in a hollow
-    rings: bool  # whether stiff modes that flip from step to step would grow
+    has_preserving_step: bool  # whether they do so on any mesh too, in the `preserving` step
+    overshoots_at_rest: (
+        bool  # whether an island at rest overshoots its place in a long step, as in a hollow
+    )
+    needs_damped_start: bool  # whether stiff modes that flip from step to step would grow
     solves: int
     rejected: int
 
@@ -134,8 +136,10 @@ class Solve(Protocol[_Given]):
 class Model(Protocol[S]):
     """The physics and the mesh of one run."""
 
-    remeshes_roughly: bool  # whether a new mesh needs a step before it is fit to be shown
-    strider: Strider[S] | None  # if its wide islands can take short steps in regions alone
+    new_mesh_needs_step: bool  # whether a new mesh needs a step before it is fit to be shown
+    macro_stepper: (
+        MacroStepper[S] | None
+    )  # if its wide islands can take short steps in regions alone
 
     @property
     def solve(self) -> Solve[S]:
@@ -147,8 +151,8 @@ class Model(Protocol[S]):
     def time_scales(self, shape: S) -> TimeScales:
         """How long the features of a shape take to relax."""
 
-    def tended(self, island: Island[S], ceiling: float, is_shown: bool = False) -> Island[S]:
-        """Give the island new nodes if it needs them and its energy stays under `ceiling`.
+    def remeshed(self, island: Island[S], max_energy: float, is_shown: bool = False) -> Island[S]:
+        """Give the island new nodes if it needs them and its energy stays under `max_energy`.
 
         That may wait for a step, if this very shape `is_shown` to the user.
         """

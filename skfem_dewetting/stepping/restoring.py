@@ -11,21 +11,23 @@ _WIDENINGS = 100
 
 
 def restored_beside(
-    points: Array, wound: Array, spacing: float, volume_of: Callable[[Array], float], volume: float
+    points: Array, cut: Array, spacing: float, volume_of: Callable[[Array], float], volume: float
 ) -> Array:
-    """The nodes, with the film near a wound stretched upwards until it has the given volume.
+    """The nodes, with the film near a cut stretched upwards until it has the given volume.
 
     The stretch fades out within two times `spacing` if there is film enough, and else further off.
     It keeps contacts and walls in place, and the volume is linear in it.
     """
     from scipy.spatial import cKDTree
 
-    missing, distances = volume - volume_of(points), cKDTree(wound[:-1].T).query(points[:-1].T)[0]
+    missing, distances = volume - volume_of(points), cKDTree(cut[:-1].T).query(points[:-1].T)[0]
     part, reach = points.copy(), 2 * spacing
     for _ in range(_WIDENINGS):
         part[-1] = points[-1] * (1 - np.minimum(distances / reach, 1) ** 2) ** 2
-        if (held := volume_of(part)) * _MOST > abs(missing) or reach > 4 * distances.max():
+        if (stretched_volume := volume_of(part)) * _MOST > abs(
+            missing
+        ) or reach > 4 * distances.max():
             break
         reach *= 1.5
-    part[-1] = points[-1] + part[-1] * (missing / held)
+    part[-1] = points[-1] + part[-1] * (missing / stretched_volume)
     return part

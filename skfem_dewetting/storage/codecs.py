@@ -11,12 +11,12 @@ from ..curves.geometry import curve as curves
 from ..curves.geometry.curve import Curve, ends_of_film, trusted_curve
 from ..curves.geometry.ends import FREE, Ends
 from ..curves.geometry.measures import Measures
-from ..curves.shape import Shape as CurveShape
+from ..curves.shape import CurveShape
 from ..numeric.kernels import Array
 from ..physics.material import Material
 from ..physics.walls import Wall
-from ..substrates.spline import Ground
-from ..substrates.substrate import Substrate, ground_of, sampled_as
+from ..substrates.spline import SubstrateSpline
+from ..substrates.substrate import Substrate, sampled_as, spline_of
 from ..surfaces.geometry import surface as surfaces
 from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.domain import Domain
@@ -24,7 +24,7 @@ from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.surface import Surface, trusted_surface
 from ..surfaces.laying import LaidShape
 from ..surfaces.meshing import mesher
-from ..surfaces.shape import Physics, Shape as SurfaceShape
+from ..surfaces.shape import Physics, SurfaceShape
 from . import curve_frames, surface_frames
 
 Record = dict[str, Any]
@@ -65,7 +65,7 @@ class Curves:
 
     def film_record(self, film: Sequence[Curve], packed: Packed) -> Record:
         record: Record = {
-            "segments": [packed.put("points", curves.level_of(curve)) - 1 for curve in film]
+            "segments": [packed.put("points", curves.sheared_points(curve)) - 1 for curve in film]
         }
         if (
             ends := self._ends._replace(substrate=None)
@@ -88,22 +88,24 @@ class Curves:
         return {
             "segments": packed.put("points", shape.points) - 1,
             "measures": shape.measures._asdict(),
-            "numbers": (shape.energy, shape.volume, shape.bulk),
+            "numbers": (shape.energy, shape.volume, shape.reference_volume),
         }
 
     def shape_from(self, record: Record, packed: Packed) -> Any:
-        points, (energy, volume, bulk) = (
+        points, (energy, volume, reference_volume) = (
             packed.take("points", record["segments"] + 1),
             record["numbers"],
         )
         measures = Measures(**record["measures"])
-        return CurveShape(points, measures, energy, volume, bulk, self._ends.of_island(points))
+        return CurveShape(
+            points, measures, energy, volume, reference_volume, self._ends.of_island(points)
+        )
 
     def frame(self, islands: Sequence[Any], material: Material) -> Any:
-        return curve_frames.mesh_of(islands, material)
+        return curve_frames.frame_of(islands, material)
 
     def islands_from(self, frame: Any) -> tuple[Any, ...]:
-        return curve_frames.islands_of(frame, self._ends)
+        return curve_frames.islands_in_frame(frame, self._ends)
 
 
 class Surfaces:
@@ -156,19 +158,21 @@ class Surfaces:
             return LaidShape(
                 trusted_surface(points, triangles, self._walls, substrate), self._physics
             )
-        mesh = Mesh(triangles, Domain(self._walls, ground_of(substrate)), points)
+        mesh = Mesh(triangles, Domain(self._walls, spline_of(substrate)), points)
         return SurfaceShape(points, mesh, self._physics)
 
     def frame(self, islands: Sequence[Any], material: Material) -> Any:
-        return surface_frames.mesh_of(islands, material)
+        return surface_frames.frame_of(islands, material)
 
     def islands_from(self, frame: Any) -> tuple[Any, ...]:
-        return surface_frames.islands_of(frame, self._walls, self._physics.substrate)
+        return surface_frames.islands_in_frame(frame, self._walls, self._physics.substrate)
 
 
 def _stored_points(surface: Surface) -> Array:
     """A laid surface is stored as it was before it was lifted."""
-    return surfaces.flattened(surface).points if surfaces.is_laid(surface) else surface.points
+    return (
+        surfaces.on_flat_substrate(surface).points if surfaces.is_laid(surface) else surface.points
+    )
 
 
 Codec = Curves | Surfaces
@@ -183,14 +187,14 @@ def codec_of(film: Sequence[Any], material: Material) -> Codec:
 
 def substrate_arrays(film: Sequence[Any]) -> dict[str, Array]:
     """The spline of a run's substrate, if that is not flat."""
-    ground = ground_of(film[0].substrate)
-    return {"substrate": ground.table, "substrate_frame": ground.frame} if ground else {}
+    spline = spline_of(film[0].substrate)
+    return {"substrate": spline.table, "substrate_frame": spline.frame} if spline else {}
 
 
 def film_from(record: Record, arrays: Mapping[str, Array]) -> tuple[Any, ...]:
     """The inverse of either `film_record`, with `substrate_arrays`."""
     substrate = None
     if "substrate" in arrays:
-        substrate = sampled_as(Ground(arrays["substrate"], arrays["substrate_frame"]))
+        substrate = sampled_as(SubstrateSpline(arrays["substrate"], arrays["substrate_frame"]))
     codec = Surfaces if "triangles" in record else Curves
     return tuple(codec.film_from(record, Packed(arrays), substrate))

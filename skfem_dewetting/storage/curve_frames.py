@@ -7,7 +7,7 @@ import numpy as np
 
 from ..curves.equilibrium import chemical_potential
 from ..curves.geometry import polyline
-from ..curves.geometry.curve import Curve, level_of, section, trusted_curve
+from ..curves.geometry.curve import Curve, section, sheared_points, trusted_curve
 from ..curves.geometry.ends import Ends
 from ..curves.geometry.triangulation import triangulate
 from ..numeric.kernels import Array
@@ -24,7 +24,7 @@ class _Part(NamedTuple):
     fields: dict[str, Array]
 
 
-def mesh_of(islands: Sequence[Curve], material: Material) -> Any:
+def frame_of(islands: Sequence[Curve], material: Material) -> Any:
     """The surface as lines, and the film as triangles or as a surface of revolution."""
     import meshio
 
@@ -62,7 +62,7 @@ def _curve_part(curve: Curve, material: Material) -> _Part:
         "normal": _in_space(polyline.normals(curve.points)),
     }
     if curve.substrate:
-        fields["thickness"] = level_of(curve)[1]
+        fields["thickness"] = sheared_points(curve)[1]
     return _Part(_in_space(curve.points), np.arange(curve.n)[:, None] + [0, 1], fields)
 
 
@@ -102,7 +102,7 @@ def _revolved_part(curve: Curve, line: _Part) -> _Part:
     return _Part(around(line.points), quads, {name: around(f) for name, f in line.fields.items()})
 
 
-def islands_of(mesh: Any, ends: Ends) -> tuple[Curve, ...]:
+def islands_in_frame(mesh: Any, ends: Ends) -> tuple[Curve, ...]:
     """The inverse of `mesh_of`, bit for bit."""
     surface = slice(mesh.cells_dict["line"].max() + 1)
     starts = np.flatnonzero(np.diff(mesh.point_data["island"][surface])) + 1

@@ -12,7 +12,7 @@ from ..run.loop import Stats
 from ..run.saving import Marks
 from ..run.settings import OWN_BACKEND, Settings
 from ..stepping.film import Event, Film
-from ..stepping.island import Anchor, Control, Island
+from ..stepping.island import Control, Island, Snapshot
 from ..stepping.model import Shape
 from .codecs import Codec, Packed, codec_of, film_from, substrate_arrays
 from .materials import describe_material, stored_material
@@ -56,8 +56,8 @@ def encode_checkpoint(checkpoint: Checkpoint, codec: Codec) -> Record:
     film, packed = checkpoint.film, Packed()
 
     def island_record(island: Island[Shape], shown: Any) -> dict[str, Any]:
-        record, anchor = codec.shape_record(island.shape, packed), island.anchor
-        for points in (*island.earlier, *([anchor.points] if anchor else [])):
+        record, snapshot = codec.shape_record(island.shape, packed), island.snapshot
+        for points in (*island.earlier, *([snapshot.points] if snapshot else [])):
             packed.put("points", points)
         return record | {
             **{name: getattr(island, name) for name in _PLAIN_FIELDS},
@@ -65,7 +65,7 @@ def encode_checkpoint(checkpoint: Checkpoint, codec: Codec) -> Record:
             "stalled": island.stalled,
             "gaps": island.gaps,
             "control": island.control._asdict(),
-            "anchor": anchor and {"step": anchor.step, "due": anchor.due},
+            "anchor": snapshot and {"step": snapshot.step, "due": snapshot.due},
             "shown": None if shown is island.shape else codec.shape_record(shown, packed),
         }
 
@@ -91,12 +91,12 @@ def decode_checkpoint(
         nodes = partial(packed.take, "points", shape.points.shape[1])
         island = Island(
             shape,
-            resolution=codec.resolution(**item["resolution"]),
+            resolution=codec.resolution(*item["resolution"].values()),
             earlier=tuple(nodes() for _ in item["gaps"]),
             stalled=item.get("stalled", False),
             gaps=tuple(item["gaps"]),
             control=Control(**item["control"]),
-            anchor=item["anchor"] and Anchor(nodes(), **item["anchor"]),
+            snapshot=item["anchor"] and Snapshot(nodes(), **item["anchor"]),
             **{name: item[name] for name in _PLAIN_FIELDS},
         )
         islands.append(island)

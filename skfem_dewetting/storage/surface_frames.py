@@ -13,13 +13,13 @@ from ..surfaces.geometry import surface
 from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.domain import Domain
 from ..surfaces.geometry.editing import joined
-from ..surfaces.geometry.measures import curvature, facet_normals, potential, unit_normals
+from ..surfaces.geometry.measures import curvature, potential, triangle_normals, unit_normals
 from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.surface import Surface
 from .paraview import SMOOTH
 
 
-def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
+def frame_of(islands: Sequence[Surface], material: Material) -> Any:
     """The surfaces as triangles, and their contact lines as lines."""
     import meshio
 
@@ -33,11 +33,15 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
     slopes = slopes_under(substrate, points) if substrate else None
     number = np.repeat(np.arange(len(islands), dtype=np.int32), counts)
     in_space = np.repeat([not surface.is_laid(island) for island in islands], counts)
-    cells = {"triangle": mesh.triangles} | ({"line": mesh.rim} if mesh.rim.size else {})
+    cells = {"triangle": mesh.triangles} | (
+        {"line": mesh.contact_edges} if mesh.contact_edges.size else {}
+    )
     cell_data = {"island": [number[block[:, 0]] for block in cells.values()]}
     if isinstance(crystal := material.surface_energy, Facets):
-        families = families_of(crystal, facet_normals(points, mesh.triangles))
-        cell_data["facet"] = [families, np.full(len(mesh.rim), -1, np.int32)][: len(cells)]
+        families = families_of(crystal, triangle_normals(points, mesh.triangles))
+        cell_data["facet"] = [families, np.full(len(mesh.contact_edges), -1, np.int32)][
+            : len(cells)
+        ]
     return meshio.Mesh(
         points.T,
         [(name, block.astype(np.int32)) for name, block in cells.items()],
@@ -53,7 +57,9 @@ def mesh_of(islands: Sequence[Surface], material: Material) -> Any:
     )
 
 
-def islands_of(mesh: Any, walls: Box | None, substrate: Substrate | None) -> tuple[Surface, ...]:
+def islands_in_frame(
+    mesh: Any, walls: Box | None, substrate: Substrate | None
+) -> tuple[Surface, ...]:
     """The inverse of `mesh_of`, bit for bit."""
     number, triangles = mesh.point_data["island"], mesh.cells_dict["triangle"]
     starts = np.flatnonzero(np.diff(number, prepend=-1))

@@ -36,7 +36,7 @@ def upgraded(checkpoint: Checkpoint, settings: Settings, energy: float | None = 
     def in_space(island: Island[Any]) -> Island[Any]:
         earlier = (straightened(laid(island.shape, old), physics).points for old in island.earlier)
         shape = straightened(laid(island.shape), physics)
-        return island._replace(shape=shape, earlier=tuple(earlier), anchor=None)
+        return island._replace(shape=shape, earlier=tuple(earlier), snapshot=None)
 
     shown = tuple(map(laid, film.shapes))
     recorded = sum(shape.energy for shape in film.shapes) if energy is None else energy
@@ -49,4 +49,4 @@ def upgraded(checkpoint: Checkpoint, settings: Settings, energy: float | None = 
 
 def _is_old(shape: Any) -> bool:
     """No run steps a laid shape any more, and only an old pickle has one off its substrate."""
-    return isinstance(shape, LaidShape) or not shape.mesh.domain.ground
+    return isinstance(shape, LaidShape) or not shape.mesh.domain.spline

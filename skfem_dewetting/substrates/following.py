@@ -12,14 +12,14 @@ _SHORTEST = 0.1  # times the film's thickness; a kink would ask for no length at
 
 
 def straying(
-    substrate: Substrate, points: Array, edges: np.ndarray, thickness: float, share: float
+    substrate: Substrate, points: Array, edges: np.ndarray, mean_height: float, share: float
 ) -> np.ndarray:
-    """Whether each edge, once its ends are lifted, strays by over a `share` of the thickness."""
+    """Whether each edge, once its ends are lifted, strays by over a `share` of the mean height."""
     places = points[:-1]
     heights, (a, b) = heights_under(substrate, places), edges.T
     lengths = np.linalg.norm(places[:, b] - places[:, a], axis=0)
     is_off = lengths > np.ptp(places, axis=1).max() / _FEWEST
     for t in _SHARES:
         between = heights_under(substrate, (1 - t) * places[:, a] + t * places[:, b])
-        is_off |= np.abs(between - (1 - t) * heights[a] - t * heights[b]) > share * thickness
-    return is_off & (lengths > _SHORTEST * thickness)
+        is_off |= np.abs(between - (1 - t) * heights[a] - t * heights[b]) > share * mean_height
+    return is_off & (lengths > _SHORTEST * mean_height)

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..numeric.kernels import Array
-from .spline import Ground
-from .substrate import Substrate, ground_of, heights_under, limits_of, named, sampled_as
+from .spline import SubstrateSpline
+from .substrate import Substrate, heights_under, limits_of, place_text, sampled_as, spline_of
 
 _MARGINS = 1, 0.5, 0.25, 0.12, 0.06, 0.03  # shares of the wanted one, for a function that ends
 _FEWEST, _MOST = 32, (2**18, 1024)  # cells along a side; at most, for curves and for surfaces
@@ -24,36 +24,38 @@ class _Unusable(ValueError):
 
 
 def sampled(
-    substrate: Substrate, extent: Array, margins: Array, thickness: float, is_round: bool = False
+    substrate: Substrate, extent: Array, margins: Array, mean_height: float, is_round: bool = False
 ) -> Substrate:
     """The substrate for a film of some extent, with margins on each side into which it may move."""
-    if (ground := ground_of(substrate)) and len(ground.limits) == len(extent):
+    if (spline := spline_of(substrate)) and len(spline.limits) == len(extent):
         return substrate
     known = limits_of(substrate)[: len(extent)]
     for share in _MARGINS:
         limits = np.clip(extent + share * margins * [-1, 1], known[:, :1], known[:, 1:])
         try:
-            return sampled_as(_ground(substrate, limits, thickness, is_round))
+            return sampled_as(_spline(substrate, limits, mean_height, is_round))
         except _Unusable as error:
             failure = str(error)
     raise ValueError(failure)
 
 
-def _ground(substrate: Substrate, limits: Array, thickness: float, is_round: bool) -> Ground:
+def _spline(
+    substrate: Substrate, limits: Array, mean_height: float, is_round: bool
+) -> SubstrateSpline:
     """On the coarsest grid whose spline gives the next finer one."""
     sides, most, exact = np.ptp(limits, axis=1), _MOST[len(limits) - 1], _EXACT[len(limits) - 1]
-    cells = np.ceil(sides / (_COARSEST * thickness)).clip(_FEWEST, most // 2).astype(int)
+    cells = np.ceil(sides / (_COARSEST * mean_height)).clip(_FEWEST, most // 2).astype(int)
     heights, steepest = _heights(substrate, limits, cells)
     errors = np.zeros(1)
     while True:
         earlier = errors.max()
-        coarse, before = Ground.through(heights, _frame(limits, cells), is_round), steepest
+        coarse, before = SubstrateSpline.through(heights, _frame(limits, cells), is_round), steepest
         heights, steepest = _heights(substrate, limits, cells := 2 * cells)
-        errors = np.abs(coarse.at(_places(limits, cells))[0] - heights.ravel()) / thickness
-        is_last = 2 * cells.max() > most or (sides / cells).max() < _FINEST * thickness
+        errors = np.abs(coarse.at(_places(limits, cells))[0] - heights.ravel()) / mean_height
+        is_last = 2 * cells.max() > most or (sides / cells).max() < _FINEST * mean_height
         if errors.max() < exact or is_last:
             break
-    where = named(_places(limits, cells)[:, errors.argmax()])
+    where = place_text(_places(limits, cells)[:, errors.argmax()])
     if steepest > _STEEPEST or (errors.max() > 50 * _KINKED and steepest > 1.8 * before):
         raise _Unusable(
             f"the substrate has a jump or a side steeper than 80° near {where}; give it a slope"
@@ -62,19 +64,21 @@ def _ground(substrate: Substrate, limits: Array, thickness: float, is_round: boo
     bends = (np.abs(np.diff(heights, 2, axis=1 - k)).max() / h**2 for k, h in enumerate(steps))
     # That is the error of the coarser spline. At a kink it only halves as the cells do.
     error = errors.max() / (_SMOOTH if earlier > _SMOOTH * errors.max() else 1)
-    if error < _KINKED and max(bends) * _RADIUS * thickness < 2:
+    if error < _KINKED and max(bends) * _RADIUS * mean_height < 2:
         return (
             coarse
             if errors.max() < exact
-            else Ground.through(heights, _frame(limits, cells), is_round)
+            else SubstrateSpline.through(heights, _frame(limits, cells), is_round)
         )
-    radius = max(_RADIUS * thickness, 2 * steps.max())
+    radius = max(_RADIUS * mean_height, 2 * steps.max())
     warnings.warn(
         f"the substrate has a kink or a sharp bend, as near {where}; it is rounded to a radius of "
         f"{radius:.3g}",
         stacklevel=6,
     )
-    return Ground.through(_rounded(heights, radius / steps), _frame(limits, cells), is_round)
+    return SubstrateSpline.through(
+        _rounded(heights, radius / steps), _frame(limits, cells), is_round
+    )
 
 
 def _frame(limits: Array, cells: np.ndarray) -> Array:

@@ -14,11 +14,11 @@ class _Splines(NamedTuple):
     frame: Array  # the x and y of the first point of the grid, and its steps along them
 
 
-class Ground(_Splines):
+class SubstrateSpline(_Splines):
     """Two splines: the height s, and the integral along x of the true area beyond the level one."""
 
     @classmethod
-    def through(cls, heights: Array, frame: Array, is_round: bool) -> "Ground":
+    def through(cls, heights: Array, frame: Array, is_round: bool) -> "SubstrateSpline":
         """From the heights at the points of the grid, in rows along x."""
         from scipy.interpolate import CubicSpline
 
@@ -48,9 +48,9 @@ class Ground(_Splines):
 
     def lifted(self, points: Array) -> Array:
         """The true places of points whose last coordinate is their height above it."""
-        true = np.array(points)
-        true[-1] += self.at(points)[0]
-        return true
+        in_space = np.array(points)
+        in_space[-1] += self.at(points)[0]
+        return in_space
 
     def normals(self, points: Array) -> Array:
         """The unit normals under those points, in rows."""
@@ -103,18 +103,18 @@ def along(row: Array, first: float, per_unit: float, x: float) -> tuple[float, f
 
 
 @inlined
-def across(spline: Array, frame: Array, x: float, y: float) -> tuple[float, float, float]:
+def across(coefficients: Array, frame: Array, x: float, y: float) -> tuple[float, float, float]:
     """One of a surface's splines, and its slopes along x and y."""
     (i, u), (j, v) = (
-        _cell(x, frame[0], 1 / frame[2], spline.shape[1]),
-        _cell(y, frame[1], 1 / frame[3], spline.shape[0]),
+        _cell(x, frame[0], 1 / frame[2], coefficients.shape[1]),
+        _cell(y, frame[1], 1 / frame[3], coefficients.shape[0]),
     )
     (a, da, _), (b, db, _) = splines(u), splines(v)
     value = along_x = along_y = 0.0
     for r in range(4):
         row = slope = 0.0
         for s in range(4):
-            c = spline[j + r, i + s]
+            c = coefficients[j + r, i + s]
             row, slope = row + c * a[s], slope + c * da[s]
         value, along_x, along_y = value + b[r] * row, along_x + b[r] * slope, along_y + db[r] * row
     return value, along_x / frame[2], along_y / frame[3]

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..messages.checks import steps_of
 from ..numeric.kernels import Array
-from .spline import Ground
+from .spline import SubstrateSpline
 
 _EVERYWHERE = np.array([[-np.inf, np.inf]] * 2)
 _ROUNDING = 1e-9  # of a map's side
@@ -35,7 +35,7 @@ class Substrate:
             )
         self._function = _of_both(function)
         self._limits: Array = _EVERYWHERE
-        self._ground: Ground | None = None
+        self._spline: SubstrateSpline | None = None
 
     @classmethod
     def from_heights(cls, z: ArrayLike, spacing: float | tuple[float, float]) -> Substrate:
@@ -58,8 +58,8 @@ class Substrate:
             raise ValueError(
                 f"the substrate is NaN or infinite in row {row}, column {column}; fill it in"
             )
-        ground = Ground.through(heights, np.array([0, 0, *steps_of(spacing)]), False)
-        return _from_spline(ground)
+        spline = SubstrateSpline.through(heights, np.array([0, 0, *steps_of(spacing)]), False)
+        return _from_spline(spline)
 
     def __call__(self, x: ArrayLike, y: ArrayLike = 0.0) -> Array:
         """Return the height at some places."""
@@ -83,19 +83,19 @@ class Substrate:
         return f"Substrate({', '.join(known) or 'function'})"
 
 
-class _Spline:
+class SplineFunction:
     """A function that can be pickled."""
 
-    def __init__(self, ground: Ground) -> None:
-        self._ground = ground
+    def __init__(self, spline: SubstrateSpline) -> None:
+        self._spline = spline
 
     def __call__(self, x: Array, y: Array) -> Array:
-        return self._ground.at(np.array([np.ravel(x), np.ravel(y)], float))[0].reshape(np.shape(x))
+        return self._spline.at(np.array([np.ravel(x), np.ravel(y)], float))[0].reshape(np.shape(x))
 
 
-def _from_spline(ground: Ground) -> Substrate:
-    substrate = Substrate(_Spline(ground))
-    substrate._limits = np.vstack([ground.limits, _EVERYWHERE])[:2]
+def _from_spline(spline: SubstrateSpline) -> Substrate:
+    substrate = Substrate(SplineFunction(spline))
+    substrate._limits = np.vstack([spline.limits, _EVERYWHERE])[:2]
     return substrate
 
 
@@ -111,16 +111,22 @@ def _of_both(function: Callable[..., Any]) -> Callable[..., Any]:
     return function if takes_both else lambda x, _: function(x)
 
 
-def sampled_as(ground: Ground) -> Substrate:
+def sampled_as(spline: SubstrateSpline) -> Substrate:
     """The substrate of a run: exactly this spline."""
-    substrate = _from_spline(ground)
-    substrate._ground = ground
+    substrate = _from_spline(spline)
+    substrate._spline = spline
     return substrate
 
 
-def ground_of(substrate: Substrate | None) -> Ground | None:
+def spline_of(substrate: Substrate | None) -> SubstrateSpline | None:
     """The spline of a run's substrate; none for a user's, or for no substrate."""
-    return substrate._ground if substrate else None
+    return substrate._spline if substrate else None
+
+
+def sampled_spline(substrate: Substrate) -> SubstrateSpline:
+    """That of a substrate which is known to be a run's."""
+    assert substrate._spline
+    return substrate._spline
 
 
 def limits_of(substrate: Substrate) -> Array:
@@ -135,9 +141,9 @@ def with_slack(limits: Array) -> Array:
 
 def lifted(substrate: Substrate, points: Array) -> Array:
     """The true places of a curve's or a surface's points, from their heights above it."""
-    true = np.array(points)
-    true[-1] += substrate(*points[:-1])
-    return true
+    in_space = np.array(points)
+    in_space[-1] += substrate(*points[:-1])
+    return in_space
 
 
 def heights_under(substrate: Any, places: Array) -> Array:
@@ -149,14 +155,16 @@ def heights_under(substrate: Any, places: Array) -> Array:
         raise ValueError(f"the film runs off its map, {substrate}; move it, or give a larger map")
     heights = substrate(*places)
     for k in np.flatnonzero(~np.isfinite(heights))[:1]:
-        raise ValueError(f"the substrate is NaN or infinite at {named(places[:, k])}; correct it")
+        raise ValueError(
+            f"the substrate is NaN or infinite at {place_text(places[:, k])}; correct it"
+        )
     return heights
 
 
 def slopes_under(substrate: Substrate, points: Array) -> Array:
     """Its slope along each axis, under a curve's or a surface's points."""
-    if ground := substrate._ground:
-        return ground.at(points)[1:]
+    if spline := substrate._spline:
+        return spline.at(points)[1:]
     places = points[:-1]
     nudges = 1e-6 * np.ptp(places, axis=1).max() * np.eye(len(places))[..., None]
     return np.array(
@@ -164,6 +172,6 @@ def slopes_under(substrate: Substrate, points: Array) -> Array:
     )
 
 
-def named(place: Any) -> str:
+def place_text(place: Any) -> str:
     """A place on the substrate, for a message."""
     return ", ".join(f"{name} = {x:.6g}" for name, x in zip("xy", place, strict=False))

@@ -21,7 +21,7 @@ import numpy as np
 from ..numeric.kernels import Array, inlined, kernel
 from ..physics.material import Material, mean_gamma
 from ..substrates.footprints import GAUSS, excess_area
-from ..substrates.spline import Ground, across
+from ..substrates.spline import SubstrateSpline, across
 from .geometry.mesh import Mesh
 
 _NUDGE = 1e-4  # of an edge, for the derivative
@@ -29,22 +29,28 @@ _NUDGE = 1e-4  # of an edge, for the derivative
 Tensions = tuple[float, float]
 
 
-class Slivers(NamedTuple):
+class ChordTerms(NamedTuple):
     """What a solve lacks if it takes the substrate for its tangent planes. Both are (3, N)."""
 
     force: Array
     normals: Array  # ⟨n, φ⟩ on the slivers, which close the film's volume
 
 
-def wetting_energy(ground: Ground, points: Array, mesh: Mesh, material: Material) -> float:
+def wetting_energy(spline: SubstrateSpline, points: Array, mesh: Mesh, material: Material) -> float:
     """The energy of the slivers, and of the area that the substrate has beyond a level one."""
-    slivers = _total_energy(ground.table[0], ground.frame, points, mesh.rim, _tensions(material))
-    return slivers - material.sigma * excess_area(ground, points, mesh.boundary)
+    chords = _total_energy(
+        spline.table[0], spline.frame, points, mesh.contact_edges, _tensions(material)
+    )
+    return chords - material.sigma * excess_area(spline, points, mesh.boundary)
 
 
-def slivers_of(ground: Ground, points: Array, mesh: Mesh, material: Material) -> Slivers:
+def chord_terms(
+    spline: SubstrateSpline, points: Array, mesh: Mesh, material: Material
+) -> ChordTerms:
     """Their terms in a solve that is frozen on some points."""
-    return Slivers(*_terms(ground.table, ground.frame, points, mesh.rim, _tensions(material)))
+    return ChordTerms(
+        *_terms(spline.table, spline.frame, points, mesh.contact_edges, _tensions(material))
+    )
 
 
 def _tensions(material: Material) -> Tensions:
@@ -54,14 +60,14 @@ def _tensions(material: Material) -> Tensions:
 
 @kernel
 def _energy(
-    spline: Array, frame: Array, x: float, y: float, dx: float, dy: float, tensions: Tensions
+    coefficients: Array, frame: Array, x: float, y: float, dx: float, dy: float, tensions: Tensions
 ) -> float:
     """That of the sliver on the edge from (x, y) to (x + dx, y + dy)."""
-    start = across(spline, frame, x, y)[0]
-    dz, total = across(spline, frame, x + dx, y + dy)[0] - start, 0.0
+    start = across(coefficients, frame, x, y)[0]
+    dz, total = across(coefficients, frame, x + dx, y + dy)[0] - start, 0.0
     (sigma, lift), length = tensions, math.sqrt(dx * dx + dy * dy + dz * dz)
     for place in GAUSS:
-        height, along_x, along_y = across(spline, frame, x + place * dx, y + place * dy)
+        height, along_x, along_y = across(coefficients, frame, x + place * dx, y + place * dy)
         depth = (height - start - place * dz) / math.sqrt(1 + along_x**2 + along_y**2)
         total += depth * (sigma * (dy * along_x - dx * along_y) - lift * length) / 2
     return total
@@ -69,12 +75,12 @@ def _energy(
 
 @kernel
 def _total_energy(
-    spline: Array, frame: Array, points: Array, rim: np.ndarray, tensions: Tensions
+    coefficients: Array, frame: Array, points: Array, contact_edges: np.ndarray, tensions: Tensions
 ) -> float:
     total = 0.0
-    for k in range(rim.shape[0]):
-        x, y, dx, dy = _shadow(points, rim[k, 0], rim[k, 1])
-        total += _energy(spline, frame, x, y, dx, dy, tensions)
+    for k in range(contact_edges.shape[0]):
+        x, y, dx, dy = _shadow(points, contact_edges[k, 0], contact_edges[k, 1])
+        total += _energy(coefficients, frame, x, y, dx, dy, tensions)
     return total
 
 
@@ -85,23 +91,23 @@ def _shadow(points: Array, a: int, b: int) -> tuple[float, float, float, float]:
 
 @kernel
 def _terms(
-    table: Array, frame: Array, points: Array, rim: np.ndarray, tensions: Tensions
+    table: Array, frame: Array, points: Array, contact_edges: np.ndarray, tensions: Tensions
 ) -> tuple[Array, Array]:
-    force, normals, spline = np.zeros_like(points), np.zeros_like(points), table[0]
-    for k in range(rim.shape[0]):
-        a, b = rim[k, 0], rim[k, 1]
+    force, normals, coefficients = np.zeros_like(points), np.zeros_like(points), table[0]
+    for k in range(contact_edges.shape[0]):
+        a, b = contact_edges[k, 0], contact_edges[k, 1]
         x, y, dx, dy = _shadow(points, a, b)
         dz, nudge = points[2, b] - points[2, a], _NUDGE * math.sqrt(dx * dx + dy * dy)
         for end in range(2):
-            node = rim[k, end]
+            node = contact_edges[k, end]
             # σ pulls on the true area under the edge. The solve has that of the tangent plane.
-            _, along_x, along_y = across(spline, frame, points[0, node], points[1, node])
+            _, along_x, along_y = across(coefficients, frame, points[0, node], points[1, node])
             half = tensions[0] / (2 * math.sqrt(1 + along_x**2 + along_y**2))
             force[0, node] -= half * (dy + dz * along_y)
             force[1, node] += half * (dx + dz * along_x)
             force[2, node] -= half * (dy * along_x - dx * along_y)
             for place in GAUSS:
-                height = across(spline, frame, x + place * dx, y + place * dy)[0]
+                height = across(coefficients, frame, x + place * dx, y + place * dy)[0]
                 excess = across(table[1], frame, x + place * dx, y + place * dy)[1]
                 weight = (place if end else 1 - place) / 2
                 pull = weight * tensions[0] * (1 + excess)
@@ -114,8 +120,10 @@ def _terms(
                 for sign in (-1, 1):
                     u, v = sign * nudge * (axis == 0), sign * nudge * (axis == 1)
                     if end:
-                        energy = _energy(spline, frame, x, y, dx + u, dy + v, tensions)
+                        energy = _energy(coefficients, frame, x, y, dx + u, dy + v, tensions)
                     else:
-                        energy = _energy(spline, frame, x + u, y + v, dx - u, dy - v, tensions)
+                        energy = _energy(
+                            coefficients, frame, x + u, y + v, dx - u, dy - v, tensions
+                        )
                     force[axis, node] -= sign * energy / (2 * nudge)
     return force, normals

@@ -9,13 +9,13 @@ from ..stepping.film import Event, Film
 from ..stepping.island import Island
 from ..stepping.model import StepFailure
 from ..stepping.stalling import stalled
-from .geometry.editing import Sheet, averaged
+from .geometry.editing import RawSurface, averaged
 from .geometry.validation import flat_triangles
 from .laying import straightened
 from .meshing.mesher import Mesher, Resolution
 from .repairs.candidates import restored
 from .repairs.surgery import Surgery, has_detail
-from .shape import Physics, Shape
+from .shape import Physics, SurfaceShape
 
 _FLAT = 1e-5  # a triangle's area over its squared sides, which no step could start from
 _TURNS = 4  # of meshing and smoothing, since a finer mesh shows more detail
@@ -25,9 +25,11 @@ _CRUMPLED, _IRONED = 0.68, 0.95
 _PASSES, _SETTLED = 100, 0.02  # at most, and until no node moves by this share of the least size
 
 
-def first_film(shapes: Sequence[Shape], physics: Physics, mesher: Mesher) -> Film[Shape]:
+def first_film(
+    shapes: Sequence[SurfaceShape], physics: Physics, mesher: Mesher
+) -> Film[SurfaceShape]:
     """The film at t = 0. It shows the user's islands where it can, and steps from their meshes."""
-    shown, meshed, events, places = [], list[Island[Shape]](), list[Event](), list[Array]()
+    shown, meshed, events, places = [], list[Island[SurfaceShape]](), list[Event](), list[Array]()
     failures = dict[int, StepFailure]()
     for given in shapes:
         surgery = Surgery(0.0, physics, mesher)
@@ -38,7 +40,7 @@ def first_film(shapes: Sequence[Shape], physics: Physics, mesher: Mesher) -> Fil
         shown += [shown_at_start(given, *pieces)] if len(pieces) == 1 else pieces
         meshed += [Island(piece, piece.volume, Resolution()) for piece in pieces]
         events += surgery.events
-        places += surgery.places or _left_behind(given, pieces[0], mesher)
+        places += surgery.places or _lost_detail(given, pieces[0], mesher)
     notes = [_note(places)] if places else []
     film = Film(0.0, tuple(shown), tuple(meshed))
     for k, cause in failures.items():
@@ -50,19 +52,21 @@ def first_film(shapes: Sequence[Shape], physics: Physics, mesher: Mesher) -> Fil
     return film._replace(events=tuple(events), notes=tuple(notes))
 
 
-def shown_at_start(given: Shape, meshed: Shape) -> Shape:
+def shown_at_start(given: SurfaceShape, meshed: SurfaceShape) -> SurfaceShape:
     """The user's own island, unless the run would then begin with a rise in energy."""
     return given if meshed.energy <= given.energy_ceiling else meshed
 
 
-def _meshed(given: Shape, physics: Physics, mesher: Mesher, surgery: Surgery) -> list[Shape]:
-    done, waiting = [], [_ironed(given, physics, mesher)]
+def _meshed(
+    given: SurfaceShape, physics: Physics, mesher: Mesher, surgery: Surgery
+) -> list[SurfaceShape]:
+    done, waiting = [], [_denoised(given, physics, mesher)]
     for _ in range(_TURNS):
         fitted, waiting = list(map(mesher.fitted, waiting)), []
         for shape in fitted:
-            least = mesher.least_size(shape.thickness)
+            least = mesher.least_size(shape.length_scale)
             if has_detail(shape, least):
-                waiting += surgery.without_detail(_ironed(shape, physics, mesher), least)
+                waiting += surgery.without_detail(_denoised(shape, physics, mesher), least)
             else:
                 done.append(shape)
     for shape in done + waiting:
@@ -76,7 +80,7 @@ def _meshed(given: Shape, physics: Physics, mesher: Mesher, surgery: Surgery) ->
     return done + waiting
 
 
-def _ironed(given: Shape, physics: Physics, mesher: Mesher) -> Shape:
+def _denoised(given: SurfaceShape, physics: Physics, mesher: Mesher) -> SurfaceShape:
     """Even out the heights where they are crumpled below the mesh, as by noise or a spike."""
     mesh, domain = given.mesh, given.mesh.domain
     points = domain.lowered(given.points)
@@ -91,8 +95,8 @@ def _ironed(given: Shape, physics: Physics, mesher: Mesher) -> Shape:
         rows = (*faces, np.linalg.norm(faces, axis=0))
         *normals, areas = (around(around(row)[mesh.triangles].mean(axis=1)) / 6 for row in rows)
         # Roughness adds to the area, but not to the area as seen from above.
-        thickness = min(1.5 * given.volume / np.abs(faces[2]).sum(), given.volume ** (1 / 3) / 2)
-        size = mesher.least_size(max(thickness, given.thickness))
+        length_scale = min(1.5 * given.volume / np.abs(faces[2]).sum(), given.volume ** (1 / 3) / 2)
+        size = mesher.least_size(max(length_scale, given.length_scale))
         enough = np.where(is_moved, _IRONED, _CRUMPLED) * areas
         is_crumpled = np.linalg.norm(normals, axis=0) < np.minimum(enough, size**2)
         heights = averaged(points[2:], mesh, is_crumpled, 1)
@@ -101,11 +105,11 @@ def _ironed(given: Shape, physics: Physics, mesher: Mesher) -> Shape:
         points, is_moved = np.vstack([points[:2], heights]), is_moved | is_crumpled
     if not is_moved.any():
         return given
-    sheet = Sheet(domain.lifted(points), mesh)
-    return Shape(*restored(sheet, points[:, is_moved], given.volume), physics)
+    surface = RawSurface(domain.lifted(points), mesh)
+    return SurfaceShape(*restored(surface, points[:, is_moved], given.volume), physics)
 
 
-def _left_behind(given: Shape, mesh: Shape, mesher: Mesher) -> list[Array]:
+def _lost_detail(given: SurfaceShape, mesh: SurfaceShape, mesher: Mesher) -> list[Array]:
     """The user's node that is furthest from the mesh, if it is further than an edge is long."""
     from scipy.spatial import cKDTree
 

@@ -1,4 +1,4 @@
-"""Surfaces as a `run.kinds.Kind` of film."""
+"""Surfaces as a `run.kinds.FilmKind` of film."""
 
 from collections.abc import Sequence
 
@@ -11,49 +11,51 @@ from ..physics.energies import Isotropic
 from ..physics.material import ANGLES_IN_3D, Material, crystal_of, diffusivity_of, is_strong
 from ..stepping.film import Film
 from ..stepping.island import Island
-from ..stepping.model import Recipe
+from ..stepping.model import ModelOptions
 from ..substrates.substrate import Substrate
 from . import equilibrium
 from .fem.solver import Solver
 from .first_mesh import first_film, shown_at_start
 from .geometry.box import planes_of
 from .geometry.solids import check_apart, distance as distance
-from .geometry.surface import Surface, as_surfaces, flattened, mesh_of, trusted_surface
+from .geometry.surface import Surface, as_surfaces, mesh_of, on_flat_substrate, trusted_surface
 from .geometry.validation import MAX_NODES
 from .geometry.views import particle as particle, top as top, walls as walls
 from .laying import shape_of, straightened
 from .meshing import sizing
 from .meshing.mesher import Mesher, Resolution
 from .model import SurfaceModel
-from .multirate.macro_step import SurfaceStrider
-from .multirate.solvers import Parts
-from .shape import Physics, Shape
+from .multirate.macro_step import SurfaceMacroStepper
+from .multirate.solvers import RunParts
+from .shape import Physics, SurfaceShape
 
 TOL = 3e-4
-_FLAT = 1e-14  # of the thickness; a continuous film with no more relief than this is at rest
+_FLAT = 1e-14  # of the length scale; a continuous film with no more relief than this is at rest
 islands = as_surfaces
 
 
 def laid_on(film: Sequence[Surface], substrate: Substrate) -> tuple[Surface, ...]:
     if substrate is film[0].substrate:
         return tuple(film)
-    sheets = map(flattened, film)
-    return tuple(trusted_surface(p, mesh.triangles, mesh.walls, substrate) for p, mesh in sheets)
+    raw_surfaces = map(on_flat_substrate, film)
+    return tuple(
+        trusted_surface(p, mesh.triangles, mesh.walls, substrate) for p, mesh in raw_surfaces
+    )
 
 
-def check(film: Sequence[Surface], recipe: Recipe) -> None:
+def check(film: Sequence[Surface], options: ModelOptions) -> None:
     check_apart(film)
-    check_material(recipe.material)
-    if recipe.scheme in ("sp", "sp2"):
+    check_material(options.material)
+    if options.scheme in ("sp", "sp2"):
         raise ValueError(
-            f'the scheme {recipe.scheme!r} is for curves; use "adaptive", which enforces the '
+            f'the scheme {options.scheme!r} is for curves; use "adaptive", which enforces the '
             "volume and the energy"
         )
-    f = sizing.fineness(recipe.tol)
-    nodes = max(sizing.estimated_nodes(shape, f) for shape in _shapes(film, recipe))
-    if recipe.remesh and nodes > MAX_NODES:
+    f = sizing.fineness(options.tol)
+    nodes = max(sizing.estimated_nodes(shape, f) for shape in _shapes(film, options))
+    if options.remesh and nodes > MAX_NODES:
         raise ValueError(
-            f"at tol = {recipe.tol:g} an island takes some {nodes:,.0f} nodes, which is past the "
+            f"at tol = {options.tol:g} an island takes some {nodes:,.0f} nodes, which is past the "
             f"limit of {MAX_NODES:,}; use a larger tol or a smaller film"
         )
 
@@ -76,25 +78,25 @@ def check_material(material: Material) -> None:
         raise ValueError("the Willmore term is for curves; set willmore_length=0")
 
 
-def caveats(film: Sequence[Surface], recipe: Recipe) -> list[str]:
+def caveats(film: Sequence[Surface], options: ModelOptions) -> list[str]:
     found = []
-    if is_strong(recipe.material):
+    if is_strong(options.material):
         found.append(
             "the anisotropy is strong (γ + γ″ < 0 for some normals), so the model is ill-posed, "
             "and its pattern of facets depends on the mesh; use the energy's convex_hull(), which "
             "has the same equilibrium, or weaken it, for Cubic to a beta between −2/9 and 1/3"
         )
-    skew = (k for k in _walled_axes(film) if not _is_mirrored(recipe.material, k))
+    skew = (k for k in _walled_axes(film) if not _is_mirrored(options.material, k))
     if tilted := " and ".join("xy"[k] for k in skew):
         found.append(
             f"the walls across {tilted} are no mirror planes of the crystal, so they act as "
             "twin boundaries with no energy; turn the crystal, or keep the walls far off"
         )
-    for shape in () if recipe.chooses_mesh else _shapes(film, recipe):
-        if shape.measures.longest > shape.thickness * 1.5:
+    for shape in () if options.chooses_mesh else _shapes(film, options):
+        if shape.measures.longest > shape.length_scale * 1.5:
             found.append(
                 f"edges of {shape.measures.longest:.3g} cannot resolve the film, so the result may "
-                f"be far off; use edges of {shape.thickness / 4:.2g}, or let the adaptive scheme "
+                f"be far off; use edges of {shape.length_scale / 4:.2g}, or let the adaptive scheme "
                 "choose the mesh"
             )
             break
@@ -102,10 +104,10 @@ def caveats(film: Sequence[Surface], recipe: Recipe) -> list[str]:
 
 
 def has_contacts(film: Sequence[Surface]) -> bool:
-    return any(mesh_of(island).rim.size for island in film)
+    return any(mesh_of(island).contact_edges.size for island in film)
 
 
-def thickness(island: Surface) -> float:
+def mean_height(island: Surface) -> float:
     return island.volume / island.area
 
 
@@ -118,23 +120,23 @@ def least_energy(film: Sequence[Surface], material: Material) -> float:
     return equilibrium.least_energy(material, copies * sum(s.volume for s in film)) / copies
 
 
-def model(film: Sequence[Surface], recipe: Recipe, backend: Backend) -> SurfaceModel:
-    physics, mesher = physics_of(film, recipe.material), _mesher(film, recipe)
+def model(film: Sequence[Surface], options: ModelOptions, backend: Backend) -> SurfaceModel:
+    physics, mesher = physics_of(film, options.material), _mesher(film, options)
     made = SurfaceModel(physics, Solver(physics, backend), mesher)
-    # A user's own equations may join distant nodes, or know nothing of a seam.
+    # A user's own equations may join distant nodes, or know nothing of an interface.
     is_ours = made.solve.conservative and getattr(backend, "features", None) is FEATURES
-    if is_ours and recipe.chooses_mesh:
-        made.strider = SurfaceStrider(Parts(physics, backend, mesher))
+    if is_ours and options.chooses_mesh:
+        made.macro_stepper = SurfaceMacroStepper(RunParts(physics, backend, mesher))
     return made
 
 
-def start(film: Sequence[Surface], recipe: Recipe) -> Film[Shape]:
-    given, physics = _shapes(film, recipe), physics_of(film, recipe.material)
+def start(film: Sequence[Surface], options: ModelOptions) -> Film[SurfaceShape]:
+    given, physics = _shapes(film, options), physics_of(film, options.material)
     box = film[0].walls
-    is_level = np.ptp(given[0].points[2]) <= _FLAT * given[0].thickness
+    is_level = np.ptp(given[0].points[2]) <= _FLAT * given[0].length_scale
     is_at_rest = bool(box and not box.groove_angle and is_level)
-    if recipe.chooses_mesh and not is_at_rest:
-        return first_film(given, physics, _mesher(film, recipe))
+    if options.chooses_mesh and not is_at_rest:
+        return first_film(given, physics, _mesher(film, options))
     shapes = [straightened(shape, physics) for shape in given]
     islands = (Island(shape, shape.volume, Resolution(), resting=is_at_rest) for shape in shapes)
     return Film(0.0, tuple(map(shown_at_start, given, shapes)), tuple(islands))
@@ -156,10 +158,10 @@ def physics_of(film: Sequence[Surface], material: Material) -> Physics:
     return Physics(material, film[0].substrate)
 
 
-def _mesher(film: Sequence[Surface], recipe: Recipe) -> Mesher:
-    return Mesher(physics_of(film, recipe.material), recipe.remesh, recipe.tol)
+def _mesher(film: Sequence[Surface], options: ModelOptions) -> Mesher:
+    return Mesher(physics_of(film, options.material), options.remesh, options.tol)
 
 
-def _shapes(film: Sequence[Surface], recipe: Recipe) -> list[Shape]:
-    physics = physics_of(film, recipe.material)
+def _shapes(film: Sequence[Surface], options: ModelOptions) -> list[SurfaceShape]:
+    physics = physics_of(film, options.material)
     return [shape_of(island, physics) for island in film]

@@ -5,16 +5,16 @@ import math
 import numpy as np
 
 from ..numeric.kernels import Array, greater, kernel
-from .geometry.measures import cross, curvature, difference, dot, rings
+from .geometry.measures import contact_loops, cross, curvature, difference, dot
 from .geometry.mesh import Mesh
 
-# The motion of any one node counts too, as a share of so many thicknesses. Else the flat middle
+# The motion of any one node counts too, as a share of so many length scales. Else the flat middle
 # of a wide film would hide what happens at its edges.
 REACH = 3.0
 # After an edit of the mesh, single nodes snap back onto a crystal's facets and edges, by as much in
 # a step of any length. With 10 for this, they set the step at a tenth of the default tol.
 REACH_ON_FACETS = 30.0
-# A node counts by the volume that it sweeps over a square of this many thicknesses. Else the edge
+# A node counts by the volume that it sweeps over a square of this many length scales. Else the edge
 # of a thin sheet, where errors heal, would set the step.
 _PATCH = 0.5
 # They heal soonest on a rim. Where the normal's part along the substrate's is under the first
@@ -22,14 +22,14 @@ _PATCH = 0.5
 _STEEP, _WIDER = 0.9, 5.0
 
 
-def least_area(points: Array, mesh: Mesh, thickness: float) -> float:
+def least_area(points: Array, mesh: Mesh, length_scale: float) -> float:
     """That square's area. It is none while a hole is closing, since errors there do not heal."""
-    lines = rings(points, mesh) if len(mesh.lines) > 1 or mesh.seam.size else ()
-    if holes := [ring.nodes for ring in lines if ring.area < 0]:
+    lines = contact_loops(points, mesh) if len(mesh.lines) > 1 or mesh.interface.size else ()
+    if holes := [loop.nodes for loop in lines if loop.area < 0]:
         values = curvature(points, mesh)
         if any(values[nodes].mean() < 0 for nodes in holes):
             return 0.0
-    return (_PATCH * thickness) ** 2
+    return (_PATCH * length_scale) ** 2
 
 
 @kernel

@@ -14,7 +14,7 @@ from ..substrates.substrate import Substrate
 from .chords import wetting_energy
 from .fem.tension import surface_energy
 from .geometry import measures
-from .geometry.crossing import closed_lines, crossings, encloses, sunken_nodes, throats, within
+from .geometry.crossing import closed_lines, closed_necks, crossings, encloses, sunken_nodes, within
 from .geometry.editing import joined
 from .geometry.mesh import Mesh
 from .geometry.surface import Surface, surface_in_space
@@ -32,7 +32,7 @@ class Physics(NamedTuple):
     substrate: Substrate | None = None
 
 
-class Shape:
+class SurfaceShape:
     """The `stepping.model.Shape` of surfaces."""
 
     def __init__(
@@ -47,23 +47,23 @@ class Shape:
         crystal, sigma = crystal_of(physics.material), physics.material.sigma
         own = surface_energy(self.points, mesh, crystal) if crystal else self.area
         self.energy = own - sigma * covered
-        if ground := mesh.domain.ground:
-            self.energy += wetting_energy(ground, self.points, mesh, physics.material)
+        if spline := mesh.domain.spline:
+            self.energy += wetting_energy(spline, self.points, mesh, physics.material)
         if mesh.walls:
             self.energy += measures.groove(self.points, mesh)[0]
         self.energy_ceiling = self.energy + _ROUNDING * own
 
     @property
-    def thickness(self) -> float:
+    def length_scale(self) -> float:
         """The radius of a hemisphere, and three times the height of a wide film."""
-        whole = self.mesh.domain.whole
-        return whole.thickness if whole else 3 * self.volume / self.area
+        parent = self.mesh.domain.parent
+        return parent.length_scale if parent else 3 * self.volume / self.area
 
     @property
-    def bulk(self) -> float:
+    def reference_volume(self) -> float:
         """The volume of the island, of which this may be only a region."""
-        whole = self.mesh.domain.whole
-        return whole.volume if whole else self.volume
+        parent = self.mesh.domain.parent
+        return parent.volume if parent else self.volume
 
     @cached_property
     def up(self) -> Array:
@@ -73,7 +73,7 @@ class Shape:
     @cached_property
     def relief(self) -> Relief | None:
         """How uneven it is, if it is a continuous film."""
-        if self.mesh.rim.size or self.mesh.seam.size:
+        if self.mesh.contact_edges.size or self.mesh.interface.size:
             return None
         points = max(
             self.points, self.mesh.domain.lowered(self.points), key=lambda nodes: np.ptp(nodes[2])
@@ -90,7 +90,7 @@ class Shape:
         return self.points[:2, self.mesh.edges[shortest, 0]]
 
     def degeneracy(self) -> str | None:
-        if not (math.isfinite(self.energy) and self.bulk > 0):
+        if not (math.isfinite(self.energy) and self.reference_volume > 0):
             return "the linear system was singular"
         return "a triangle has collapsed" if self.measures.quality < _COLLAPSED else None
 
@@ -99,13 +99,14 @@ class Shape:
 
     @cached_property
     def _contact(self) -> str | None:
-        arguments = self.points, self.mesh, self.thickness
+        arguments = self.points, self.mesh, self.length_scale
         if self.is_tangled:
             return "the surface went through itself, the substrate or a wall"
         if sunken_nodes(*arguments).size:
             return "the surface reached the substrate or a wall"
         is_shut = (
-            closed_lines(*arguments) or throats(*arguments, is_sharp(self._physics.material)).size
+            closed_lines(*arguments)
+            or closed_necks(*arguments, is_sharp(self._physics.material)).size
         )
         return "a neck or a hole became too narrow for the mesh" if is_shut else None
 
@@ -115,7 +116,7 @@ class Shape:
         points, mesh = self.points, self.mesh
         return bool(sunken_nodes(points, mesh, 0).size or crossings(points, mesh, 1).size)
 
-    def touches(self, later: "Shape") -> bool:
+    def touches(self, later: "SurfaceShape") -> bool:
         small, large = sorted((self, later), key=lambda shape: shape.volume)
         if not (near := within(large.points, large.mesh, small.extent)).size:
             return False
@@ -136,11 +137,11 @@ class Shape:
         """What `motion` is made of: each node's part of the sum, and what it counts for alone."""
         parts, own = swept(before, after, self.mesh.triangles, self.up, self._least_area)
         reach = REACH_ON_FACETS if is_sharp(self._physics.material) else REACH
-        return parts / self.bulk, own / (reach * self.thickness)
+        return parts / self.reference_volume, own / (reach * self.length_scale)
 
     @cached_property
     def _least_area(self) -> float:
-        return least_area(self.points, self.mesh, self.thickness)
+        return least_area(self.points, self.mesh, self.length_scale)
 
     def mesh_error(self) -> float:
         """None: the normal forces are the exact gradient of the energy, on any mesh."""
@@ -152,7 +153,7 @@ class Shape:
         )
 
     @classmethod
-    def summary(cls, shapes: Sequence["Shape"]) -> tuple[float, ...]:
+    def summary(cls, shapes: Sequence["SurfaceShape"]) -> tuple[float, ...]:
         x, cosines, lengths = np.hstack([shape._contacts for shape in shapes])
         if x.size:
             middle = (x.min() + x.max()) / 2
@@ -173,6 +174,8 @@ class Shape:
     @cached_property
     def _contacts(self) -> Array:
         """For each node of the contact lines: its x, the cosine of its angle, and its length."""
-        ground = self.mesh.domain.ground
-        found = measures.contacts_of(self.points, self.mesh, ground and ground.at(self.points)[1:])
+        spline = self.mesh.domain.spline
+        found = measures.contact_angles_of(
+            self.points, self.mesh, spline and spline.at(self.points)[1:]
+        )
         return np.array([self.points[0, found.nodes], found.cosines, found.lengths])

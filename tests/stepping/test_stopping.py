@@ -24,7 +24,7 @@ from skfem_dewetting.surfaces.sparse import plan
 )
 def test_steps_that_lead_nowhere_end_the_run(film, place, monkeypatch):
     lengths = itertools.chain([1e-4] * 20, itertools.repeat(1e-13))
-    monkeypatch.setattr(AdaptiveScheme, "_rung", lambda _, dt: min(dt, next(lengths)))
+    monkeypatch.setattr(AdaptiveScheme, "_rounded", lambda _, dt: min(dt, next(lengths)))
     with pytest.raises(sd.SimulationError, match=f"led nowhere near {place}.*tol") as caught:
         sd.simulate(film, PAPER, tol=3e-3)
     kept = caught.value.result
@@ -56,9 +56,11 @@ def test_the_advice_fits_the_run(film, energy, options, advice):
     assert ("remesh" in found) == ("remesh" in options)
 
 
-def test_mends_that_go_round_in_circles_end_the_run(monkeypatch):
+def test_repairs_that_go_round_in_circles_end_the_run(monkeypatch):
     calls = []
-    monkeypatch.setattr(surgery.Surgery, "_mend", lambda _, sheet, *rest: calls.append(1) or sheet)
+    monkeypatch.setattr(
+        surgery.Surgery, "_best_repair", lambda _, sheet, *rest: calls.append(1) or sheet
+    )
     with pytest.raises(sd.SimulationError, match=r"contact at x = .* a smaller tol") as caught:
         sd.simulate(sd.shapes.cuboid(12, 1, 1), at_angle(135), tol=3e-3)
     assert len(calls) < 50

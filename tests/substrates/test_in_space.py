@@ -15,19 +15,19 @@ import skfem_dewetting as sd
 from skfem_dewetting.run.loop import initial_film
 from skfem_dewetting.run.settings import Settings
 from skfem_dewetting.substrates.footprints import excess_area, volume_under
-from skfem_dewetting.substrates.spline import Ground
+from skfem_dewetting.substrates.spline import SubstrateSpline
 from skfem_dewetting.surfaces.fem.compiled import system_of
 from skfem_dewetting.surfaces.fem.problem import SurfaceProblem
-from skfem_dewetting.surfaces.shape import Physics, Shape
+from skfem_dewetting.surfaces.shape import Physics, SurfaceShape
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 HILLS = sd.Substrate(lambda x, y: 0.8 * np.sin(0.9 * x + 0.3) * np.cos(0.7 * y) + 0.5 * x)
 PIT = sd.Substrate(lambda x, y: np.minimum(1.2 * np.maximum(abs(x), abs(y)) - 3, 0))
 
 
-def ground(function):
+def spline(function):
     x, y = np.meshgrid(*[np.linspace(-20, 20, 401)] * 2)
-    return Ground.through(function(x, y), np.array([-20, -20, 0.1, 0.1]), False)
+    return SubstrateSpline.through(function(x, y), np.array([-20, -20, 0.1, 0.1]), False)
 
 
 def polygon(radius, corners, centre=(0, 0)):
@@ -37,7 +37,7 @@ def polygon(radius, corners, centre=(0, 0)):
 
 
 def test_the_volume_and_the_area_of_a_bowl():
-    bowl, outline = ground(lambda x, y: (x**2 + y**2) / 8), polygon(3, 4000)
+    bowl, outline = spline(lambda x, y: (x**2 + y**2) / 8), polygon(3, 4000)
     assert volume_under(bowl, *outline) == pytest.approx(np.pi * 3**4 / 16, rel=1e-5)
     area = 32 * np.pi / 3 * ((1 + 9 / 16) ** 1.5 - 1)
     assert excess_area(bowl, *outline) == pytest.approx(area - 9 * np.pi, rel=1e-5)
@@ -46,7 +46,7 @@ def test_the_volume_and_the_area_of_a_bowl():
 @settings(max_examples=10)
 @given(st.integers(3, 12), st.floats(-5, 5))
 def test_far_features_leave_no_trace_in_a_coarse_footprint(corners, y):
-    to_the_west = ground(lambda x, y: np.exp(-((x + 12) ** 2)) * np.sin(7 * y))
+    to_the_west = spline(lambda x, y: np.exp(-((x + 12) ** 2)) * np.sin(7 * y))
     outline = polygon(4, corners, (8, y))
     assert (
         abs(volume_under(to_the_west, *outline)) + abs(excess_area(to_the_west, *outline)) < 1e-12
@@ -60,12 +60,12 @@ def test_a_solve_has_the_derivatives_of_the_energy_and_the_volume(groove_angle):
     run = Settings.checked(film, material)
     shape = initial_film(run).islands[0].shape
     points, mesh = shape.points, shape.mesh
-    move = mesh.free * mesh.on_rim * np.random.default_rng(0).normal(size=points.shape)
+    move = mesh.free * mesh.on_contact_line * np.random.default_rng(0).normal(size=points.shape)
 
     def moved(by):
         nodes = points + by * move
-        mesh.domain.set_down(nodes, mesh.rim.ravel())
-        return Shape(nodes, mesh, Physics(material, run.film[0].substrate))
+        mesh.domain.set_down(nodes, mesh.contact_edges.ravel())
+        return SurfaceShape(nodes, mesh, Physics(material, run.film[0].substrate))
 
     system = system_of(SurfaceProblem(mesh, points, points, 1.0, material))
     forces, normals = system.load.reshape(-1, 4)[:, :3], -system.diagonal.reshape(-1, 16)[:, 12:15]

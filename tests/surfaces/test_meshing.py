@@ -159,7 +159,7 @@ def test_events_at_the_start_are_stored_and_not_told_again(tmp_path):
 
 def test_a_mesh_that_cannot_be_made_names_the_place_and_spares_the_folder(tmp_path, monkeypatch):
     (tmp_path / "run.json").write_text("an earlier run")
-    monkeypatch.setattr(surgery, "mends", lambda *_: ())
+    monkeypatch.setattr(surgery, "candidate_repairs", lambda *_: ())
     film = mapped(DETAILS["finer pinhole"][0](), shift=(20.5, 7.5, 0))
     with pytest.raises(ValueError, match=r"cannot be meshed.* x = 20\.\d+, y = 7\.\d+"):
         sd.simulate(film, MATERIAL, output=tmp_path, overwrite=True)
@@ -174,7 +174,7 @@ def test_a_mesh_past_the_limit_is_refused(monkeypatch):
 
 def test_a_repair_is_made_good_beside_it():
     film = sd.shapes.cuboid(20, 20, 1, size=0.5)
-    sheet = candidates.Sheet(np.array(film.points), mesh_of(film))
+    sheet = candidates.RawSurface(np.array(film.points), mesh_of(film))
     points, _ = candidates.restored(sheet, np.array([[3.0], [0], [1]]), film.volume + 0.2)
     assert sd.Surface(points, film.triangles).volume == pytest.approx(400.2, rel=1e-14)
     x, y, _ = film.points[:, points[2] != film.points[2]]

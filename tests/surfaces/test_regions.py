@@ -1,4 +1,4 @@
-"""Strides and their regions, against plain steps of the whole island."""
+"""Macro steps and their regions, against plain steps of the whole island."""
 
 import numpy as np
 import pytest
@@ -15,10 +15,10 @@ from skfem_dewetting.surfaces.geometry.editing import compacted
 from skfem_dewetting.surfaces.laying import shape_of
 from skfem_dewetting.surfaces.meshing.mesher import Mesher
 from skfem_dewetting.surfaces.multirate import macro_step
-from skfem_dewetting.surfaces.multirate.regions import around, glued, regions_of
-from skfem_dewetting.surfaces.multirate.solvers import Held, Parts
+from skfem_dewetting.surfaces.multirate.regions import neighbourhood, reassembled, regions_of
+from skfem_dewetting.surfaces.multirate.solvers import RegionSolver, RunParts
 from skfem_dewetting.surfaces.repairs import surgery
-from skfem_dewetting.surfaces.shape import Physics, Shape
+from skfem_dewetting.surfaces.shape import Physics, SurfaceShape
 
 WALLS, STRIPE = sd.Box((0, 14), (0, 10)), sd.Box((0, 64))
 
@@ -32,7 +32,7 @@ def holed():
 
 def regions_round(shape, seeds, reach):
     is_seed = np.isin(np.arange(shape.mesh.nodes), np.mod(seeds, shape.mesh.nodes))
-    return regions_of(shape, around(shape, is_seed, reach))
+    return regions_of(shape, neighbourhood(shape, is_seed, reach))
 
 
 @settings(max_examples=20)
@@ -44,10 +44,14 @@ def regions_round(shape, seeds, reach):
 def test_regions_fit_back_in_on_any_new_mesh(holed, seeds, reach, tol):
     shape = shape_of(holed, physics := Physics(at_angle(120)))
     regions, mesher = regions_round(shape, seeds, reach), Mesher(physics, True, tol)
-    fresh = [mesher.after_cut(Shape(*region.sheet, physics), np.inf)[0] for region in regions]
+    fresh = [
+        mesher.after_cut(SurfaceShape(*region.sheet, physics), np.inf)[0] for region in regions
+    ]
     for region, part in zip(regions, fresh, strict=True):
-        assert np.array_equal(part.points[:, part.mesh.seam], shape.points[:, region.seam])
-    whole = glued(shape.points, shape.mesh, regions, [(s.points, s.mesh) for s in fresh])
+        assert np.array_equal(
+            part.points[:, part.mesh.interface], shape.points[:, region.interface]
+        )
+    whole = reassembled(shape.points, shape.mesh, regions, [(s.points, s.mesh) for s in fresh])
     points, mesh = compacted(*whole)[0]
     surface = sd.Surface(points, mesh.triangles.T, WALLS)
     assert surface.volume == pytest.approx(holed.volume, rel=1e-4)
@@ -64,12 +68,12 @@ def test_a_region_with_the_right_seam_solves_as_its_island_does(holed, backend, 
     physics = Physics(material, film.substrate)
     shape, solver = shape_of(film, physics), Solver(physics, backend())
     (exact,), _ = solver.chain(shape, [shape.points], (), 0.05, 1)
-    (region,) = regions_round(shape, [shape.mesh.rim[0, 0]], 3)
-    seam = exact[:, region.seam], solver.potential[region.seam]
-    held = Held(Parts(physics, backend(), None), lambda t: seam, 0.0)
-    part = Shape(*region.sheet, physics)
-    (found,), _ = held.chain(part, [part.points], (), 0.05, 1)
-    assert 0 < region.seam.size < region.nodes.size / 2 < shape.mesh.nodes / 4
+    (region,) = regions_round(shape, [shape.mesh.contact_edges[0, 0]], 3)
+    interface = exact[:, region.interface], solver.potential[region.interface]
+    interface_potential = RegionSolver(RunParts(physics, backend(), None), lambda t: interface, 0.0)
+    part = SurfaceShape(*region.sheet, physics)
+    (found,), _ = interface_potential.chain(part, [part.points], (), 0.05, 1)
+    assert 0 < region.interface.size < region.nodes.size / 2 < shape.mesh.nodes / 4
     assert np.abs(exact - shape.points).max() > 0.01
     assert found == pytest.approx(exact[:, region.nodes], abs=1e-9)
 
@@ -94,7 +98,7 @@ def dented():
 
 @pytest.fixture
 def both_ways(monkeypatch):
-    """Check a run in strides against one in plain steps, and return it."""
+    """Check a run in macro steps against one in plain steps, and return it."""
 
     def compare(film, material, within=0.05, **options):
         plain = run(film, material, **options)
@@ -112,9 +116,11 @@ def both_ways(monkeypatch):
 
 
 def test_a_film_in_one_piece_has_its_events_in_small_regions(both_ways, monkeypatch):
-    solve, solves, kind_of, repairs = CompiledSurfaces.solve, [], surgery.kind_of, []
+    solve, solves, event_kind, repairs = CompiledSurfaces.solve, [], surgery.event_kind, []
     monkeypatch.setattr(CompiledSurfaces, "solve", lambda *a: solves.append(0) or solve(*a))
-    monkeypatch.setattr(surgery, "kind_of", lambda *a: repairs.append(a[0].mesh) or kind_of(*a))
+    monkeypatch.setattr(
+        surgery, "event_kind", lambda *a: repairs.append(a[0].mesh) or event_kind(*a)
+    )
     holes = [shapely.Point(8 * k + 4, 3.2 + k / 20).buffer(2) for k in range(8)]
     film = sd.shapes.patch(shapely.box(0, 0, 64, 12) - shapely.union_all(holes), walls=STRIPE)
     # At this tol, either way can be 10% off for necks so thin.
@@ -129,7 +135,7 @@ def test_a_film_in_one_piece_has_its_events_in_small_regions(both_ways, monkeypa
 def test_necks_part_as_in_plain_steps(both_ways):
     result = both_ways(necked_wire(4), at_angle(130), t_end=2, tol=1e-3)
     assert [round(event.x) for event in result.events] == [20, 40, 60, 80]
-    # The state at each event is saved, though no stride ends there.
+    # The state at each event is saved, though no macro step ends there.
     pieces = {state.t: len(state.islands) for state in result.states}
     assert [pieces[event.t] for event in result.events] == [2, 3, 4, 5]
     for state in result.states:

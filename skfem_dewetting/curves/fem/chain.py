@@ -9,7 +9,7 @@ from ..geometry.measures import swept_share
 from ..shearing import lift, shear, tilt_ends
 from .coefficients import CONTROLLED_STRETCH, fill_bending, fill_coefficients, fill_radial
 from .elimination import eliminate
-from .tangential import hold, reactions
+from .tangential import add_tension, tangential_tension
 
 
 @kernel
@@ -22,7 +22,7 @@ def compiled_chain(
     radial: Array | None,
     bending: Array | None,
     clamped: tuple[float, float],
-    ground: Array | None,
+    spline: Array | None,
     frame: Array,
     levels: Levels,
     gaps: Gaps,
@@ -37,25 +37,29 @@ def compiled_chain(
     nodes = frozen.shape[1]
     coefficients, start = np.empty((7, nodes - 1)), np.empty((2, nodes))
     mu, motions = np.empty(nodes), np.empty(4)
-    held, shape, true = coefficients, frozen, start if ground is None else np.empty((3, nodes))
+    extra_tension, shape, in_space = (
+        coefficients,
+        frozen,
+        start if spline is None else np.empty((3, nodes)),
+    )
     for k in range(chain.shape[0]):
         # A plain True would make Numba compile `combine` a second time, for that literal.
         step, shape = combine(levels, gaps, dt, k + 1, start, np.bool_(True)), frozen
-        if ground is not None:
-            lift(ground, frame, frozen, shape := true)
-            tilt_ends(true[2, 0], true[2, -1], ends)
-            shear(frozen, true, 1.0, start)
+        if spline is not None:
+            lift(spline, frame, frozen, shape := in_space)
+            tilt_ends(in_space[2, 0], in_space[2, -1], ends)
+            shear(frozen, in_space, 1.0, start)
         fill_coefficients(table, diffusivity, shape, coefficients)
         if bending is not None:
             fill_bending(shape, clamped, ends[0, 4], CONTROLLED_STRETCH, coefficients, bending)
         if k == 0:
-            held = reactions(coefficients, bending, strength, 0.0)
-        hold(coefficients, bending, held)
+            extra_tension = tangential_tension(coefficients, bending, strength, 0.0)
+        add_tension(coefficients, bending, extra_tension)
         if radial is not None:
             fill_radial(shape, coefficients, radial)
         eliminate(elements, coefficients, radial, bending, start, step, ends, work, chain[k], mu)
-        if ground is not None:
-            shear(frozen, true, -1.0, chain[k])
+        if spline is not None:
+            shear(frozen, in_space, -1.0, chain[k])
         if k > 0:
             motions[k] = swept_share(frozen, chain[k], length, area)
         frozen = chain[k]

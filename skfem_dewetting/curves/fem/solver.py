@@ -11,12 +11,12 @@ from ...fem.problem import Backend, Problem
 from ...numeric.kernels import Array
 from ...physics.material import Material, relaxation_rate
 from ...stepping.schemes import bdf_chain, padded
-from ...substrates.substrate import ground_of
+from ...substrates.substrate import sampled_spline, spline_of
 from ..bending import clamps
 from ..geometry import polyline
 from ..geometry.ends import FREE, Ends
-from ..shape import Shape
-from ..shearing import posed, shear, spline_of
+from ..shape import CurveShape
+from ..shearing import posed, shear
 from .chain import compiled_chain
 from .coefficients import (
     CONTROLLED_STRETCH,
@@ -26,7 +26,7 @@ from .coefficients import (
     material_arguments,
 )
 from .compiled import CompiledCurves, ends_for
-from .tangential import grip, hold, reactions
+from .tangential import add_tension, tangential_tension, tangential_weight
 
 
 class Solver:
@@ -36,9 +36,11 @@ class Solver:
         self.material = material
         self.backend = backend
         self.conservative = bool(getattr(backend, "conservative", False))
-        self.proved = not (ends.axisymmetric or ends.substrate or material.willmore_length)
-        self.sways = False  # the chain's alternation is damped well enough
-        self.rings = material.willmore_length > 0
+        self.has_preserving_step = not (
+            ends.axisymmetric or ends.substrate or material.willmore_length
+        )
+        self.overshoots_at_rest = False  # the chain's alternation is damped well enough
+        self.needs_damped_start = material.willmore_length > 0
         self.solves = 0
         self.rejected = 0
         self._law = material_arguments(material)
@@ -49,7 +51,7 @@ class Solver:
         self._storage = np.empty(0)
         self._coefficients = np.empty((7, 0))
         # On a substrate, in space: the last frozen curve with its slopes, and the last start.
-        self._true = self._lifted = self._near = np.empty((3, 0))
+        self._in_space = self._lifted = self._near = np.empty((3, 0))
 
     def __call__(
         self,
@@ -57,23 +59,23 @@ class Solver:
         start: Array,
         step: float,
         ends: Ends = FREE,
-        held: Array | None = None,
+        extra_tension: Array | None = None,
     ) -> Array:
-        problem = self._posed(frozen, start, step, ends, held is not None)
-        if held is None and problem.bending is not None:
+        problem = self._posed(frozen, start, step, ends, extra_tension is not None)
+        if extra_tension is None and problem.bending is not None:
             # The term's own forces would collapse the mesh, so only the paper's may slide it.
-            held = reactions(problem.coefficients, problem.bending, 1.0, 1.0)
-        if held is not None:
-            hold(problem.coefficients, problem.bending, held)
+            extra_tension = tangential_tension(problem.coefficients, problem.bending, 1.0, 1.0)
+        if extra_tension is not None:
+            add_tension(problem.coefficients, problem.bending, extra_tension)
         points = self._solved(problem)
         if ends.substrate:
-            shear(frozen, self._true, -1.0, points := np.ascontiguousarray(points))
+            shear(frozen, self._in_space, -1.0, points := np.ascontiguousarray(points))
         return points
 
-    def on(self, shape: Shape) -> Callable[[Array, Array, float], Array]:
+    def on(self, shape: CurveShape) -> Callable[[Array, Array, float], Array]:
         return self if shape.ends is FREE else partial(self, ends=shape.ends)
 
-    def preserving(self, shape: Shape, guess: Array, dt: float, order: int) -> Array:
+    def preserving(self, shape: CurveShape, guess: Array, dt: float, order: int) -> Array:
         points = shape.points
         midway = (points + guess) / 2
         frozen, step = (points, dt) if order == 1 else (midway, dt / 2)
@@ -90,14 +92,23 @@ class Solver:
         return 2 * self._solved(problem) - points
 
     def chain(
-        self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
+        self,
+        shape: CurveShape,
+        levels: Sequence[Array],
+        gaps: tuple[float, ...],
+        dt: float,
+        order: int,
     ) -> tuple[Any, Sequence[float]]:
         measures, ends = shape.measures, shape.ends
-        strength = grip(dt * self._rate, measures.area) if self.proved else 1.0
+        strength = (
+            tangential_weight(dt * self._rate, measures.area) if self.has_preserving_step else 1.0
+        )
         if not isinstance(backend := self.backend, CompiledCurves):
             first = self._posed(levels[0], levels[0], dt, ends, True)
-            held = reactions(first.coefficients, first.bending, strength, 0.0)
-            members = bdf_chain(partial(self, ends=ends, held=held), levels, gaps, dt, order)
+            extra_tension = tangential_tension(first.coefficients, first.bending, strength, 0.0)
+            members = bdf_chain(
+                partial(self, ends=ends, extra_tension=extra_tension), levels, gaps, dt, order
+            )
             return members, [shape.motion(a, b) for a, b in pairwise(members)]
         chain = np.empty((order, *levels[0].shape))
         if chain.shape[2] > self._most_nodes or ends is not self._ends:
@@ -110,9 +121,9 @@ class Solver:
                 np.empty((4, self._most_nodes)) if ends.axisymmetric else None,
                 np.empty((7, self._most_nodes)) if self.material.willmore_length else None,
                 clamps(ends.left, ends.right),
-                *(ground_of(ends.substrate) or (None, np.empty(0))),
+                *(spline_of(ends.substrate) or (None, np.empty(0))),
             )
-        step = *padded(levels, gaps), dt, strength, measures.length, shape.bulk, chain
+        step = *padded(levels, gaps), dt, strength, measures.length, shape.reference_volume, chain
         motions = compiled_chain(*self._constants + step)
         self.solves += order
         return chain, motions[: order - 1]
@@ -138,10 +149,10 @@ class Solver:
         problem = Problem(frozen, start, step, self.material, self._coefficients, *ends[:3])
         if ends.substrate:
             if self._near.shape[1] != n + 1:
-                self._true, self._near = np.empty((3, n + 1)), np.empty((2, n + 1))
-                self._lifted, self._spline = self._true[:2], spline_of(ends.substrate)
+                self._in_space, self._near = np.empty((3, n + 1)), np.empty((2, n + 1))
+                self._lifted, self._spline = self._in_space[:2], sampled_spline(ends.substrate)
             table, frame = self._spline
-            problem.slopes = posed(table, frame, frozen, start, self._true, self._near)
+            problem.slopes = posed(table, frame, frozen, start, self._in_space, self._near)
             problem.frozen, problem.start = self._lifted, self._near
         fill_coefficients(*self._law, frozen := problem.frozen, self._coefficients)
         if length := self.material.willmore_length:

@@ -25,13 +25,15 @@ _SHARP, _TAKEOVER = math.cos(math.radians(30)), 100.0
 _LOOSENING = 0.01
 
 
-def grip(reach: float, area: float) -> float:
+def tangential_weight(reach: float, area: float) -> float:
     """The share of the extra tension to apply in a step that smooths lengths up to ∜`reach`."""
     return 1 / (1 + (reach / (_LOOSENING * (area / math.pi) ** 2)) ** 2)
 
 
 @kernel
-def reactions(coefficients: Array, bending: Array | None, strength: float, spared: float) -> Array:
+def tangential_tension(
+    coefficients: Array, bending: Array | None, strength: float, spared: float
+) -> Array:
     """The extra tension along and across each segment of the curve with these coefficients.
 
     The least extra tension is the strain of a sliding u of the nodes along their chords, and the
@@ -85,15 +87,15 @@ def reactions(coefficients: Array, bending: Array | None, strength: float, spare
 
 
 @kernel
-def hold(coefficients: Array, bending: Array | None, held: Array) -> None:
-    """Add the `reactions` of the curve that a step starts on to the tension of a frozen curve.
+def add_tension(coefficients: Array, bending: Array | None, extra_tension: Array) -> None:
+    """Add the `tangential_tension` of the curve that a step starts on to the tension of a frozen curve.
 
     With `bending` they can outweigh the surface's own tension. So they are explicit there, and G
     gains twice their size, which is taken off again explicitly.
     """
     c = coefficients
     for j in range(c.shape[1]):
-        along, across = held[0, j], held[1, j]
+        along, across = extra_tension[0, j], extra_tension[1, j]
         if bending is not None:
             gain = 2 * math.sqrt(along * along + across * across)
             bending[2, j] += (along - gain) * c[1, j] + across * c[0, j]

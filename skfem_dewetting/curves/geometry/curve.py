@@ -23,7 +23,9 @@ from .resampling import end_angle, resample
 from .sketch import sketch
 from .validation import island_points
 
-_FOLLOWING = 1e-3  # of its thickness: how far a curve that is laid on a substrate may stray from it
+_FOLLOWING = (
+    1e-3  # of its mean height: how far a curve that is laid on a substrate may stray from it
+)
 
 
 def reference_basis(n: int, quadrature: tuple[Array, Array] = LUMPED) -> Basis:
@@ -78,7 +80,7 @@ class Curve:
             if not (end is None or isinstance(end, Wall)):
                 raise ValueError(f"{name} must be Wall(), or None for a contact point, not {end!r}")
         ends = Ends(left, right, true_or_false("axisymmetric", axisymmetric))
-        _hold(self, island_points(points, ends), ends)
+        _set_fields(self, island_points(points, ends), ends)
 
     @classmethod
     def from_function(cls, function: Callable[[Array], ArrayLike], n: int) -> Curve:
@@ -122,11 +124,11 @@ class Curve:
         ----------
         substrate : Substrate
         """
-        points = np.array(level_of(self))
+        points = np.array(sheared_points(self))
         for _ in range(following.ROUNDS):
             nodes = np.arange(points.shape[1])
-            edges, thickness = np.c_[nodes[:-1], nodes[1:]], self.area / np.ptp(points[0])
-            is_off = following.straying(substrate, points, edges, thickness, _FOLLOWING)
+            edges, mean_height = np.c_[nodes[:-1], nodes[1:]], self.area / np.ptp(points[0])
+            is_off = following.straying(substrate, points, edges, mean_height, _FOLLOWING)
             if not is_off.any():
                 break
             points = polyline.at(points, np.union1d(nodes, np.flatnonzero(is_off) + 0.5))
@@ -150,12 +152,12 @@ class Curve:
     @cached_property
     def area(self) -> float:
         """The area between the curve and the substrate."""
-        return polyline.area(level_of(self))
+        return polyline.area(sheared_points(self))
 
     @cached_property
     def volume(self) -> float:
         """What the motion conserves: the area, or the volume of revolution if axisymmetric."""
-        return polyline.volume(level_of(self), self.axisymmetric)
+        return polyline.volume(sheared_points(self), self.axisymmetric)
 
     @cached_property
     def length(self) -> float:
@@ -200,7 +202,9 @@ class Curve:
         n : int
             The number of segments.
         """
-        return with_points(self, resample(level_of(self), segment_count(n), self.axisymmetric))
+        return with_points(
+            self, resample(sheared_points(self), segment_count(n), self.axisymmetric)
+        )
 
     def __eq__(self, other: object) -> bool:
         same_ends = isinstance(other, Curve) and ends_of(self)[:3] == ends_of(other)[:3]
@@ -210,7 +214,7 @@ class Curve:
         return hash((self.n, self.contact_points))
 
     def __reduce__(self) -> tuple[Callable[..., Curve], tuple[Array, Ends]]:
-        return trusted_curve, (level_of(self), ends_of(self))
+        return trusted_curve, (sheared_points(self), ends_of(self))
 
     def __repr__(self) -> str:
         left, right = self.contact_points
@@ -228,22 +232,22 @@ class Curve:
         return sketch(section(self), repr(self))
 
 
-def _hold(curve: Curve, points: Array, ends: Ends) -> None:
-    level = points.view()
-    true = lifted(ends.substrate, points) if ends.substrate else level
-    level.flags.writeable = true.flags.writeable = False
-    vars(curve).update(points=true, _level=level, left=ends.left, right=ends.right)
+def _set_fields(curve: Curve, points: Array, ends: Ends) -> None:
+    sheared = points.view()
+    in_space = lifted(ends.substrate, points) if ends.substrate else sheared
+    sheared.flags.writeable = in_space.flags.writeable = False
+    vars(curve).update(points=in_space, _sheared=sheared, left=ends.left, right=ends.right)
     vars(curve).update(axisymmetric=ends.axisymmetric, substrate=ends.substrate)
 
 
-def level_of(curve: Curve) -> Array:
+def sheared_points(curve: Curve) -> Array:
     """A curve's points with their heights above its substrate, as `trusted_curve` takes them."""
-    return vars(curve)["_level"]
+    return vars(curve)["_sheared"]
 
 
 def section(curve: Curve) -> Array:
     """The outline of an island: its curve, down any walls, and back along a curved substrate."""
-    points = outline(level_of(curve))
+    points = outline(sheared_points(curve))
     if not curve.substrate:
         return points
     base = np.linspace(points[:, -1], points[:, 0], curve.n).T
@@ -262,7 +266,7 @@ def end_angles(points: Array, ends: Ends) -> tuple[float, float]:
 def trusted_curve(points: Array, ends: Ends = FREE) -> Curve:
     """Wrap points that are already known to outline an island, with no check and no copy."""
     curve = object.__new__(Curve)
-    _hold(curve, points, ends)
+    _set_fields(curve, points, ends)
     return curve
 
 

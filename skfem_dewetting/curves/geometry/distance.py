@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from .curve import Curve, level_of
+from .curve import Curve, sheared_points
 from .ends import outline
 
 
@@ -16,7 +16,7 @@ def distance(a: Sequence[Curve], b: Sequence[Curve]) -> float:
     if len(kinds) > 1:
         raise ValueError("an axisymmetric film cannot be compared with a planar one")
     first, second = (
-        shapely.union_all([shapely.polygons(outline(level_of(curve)).T) for curve in film])
+        shapely.union_all([shapely.polygons(outline(sheared_points(curve)).T) for curve in film])
         for film in films
     )
     between = first.symmetric_difference(second)

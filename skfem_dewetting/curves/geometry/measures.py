@@ -7,7 +7,7 @@ import numpy as np
 
 from ...numeric.kernels import Array, greater, inlined, kernel, lesser, summing_kernel
 
-# Motion is judged on the worst stretch of an island that is this many mean thicknesses long.
+# Motion is judged on the worst stretch of an island that is this many mean heights long.
 _STRETCH = 30.0
 
 

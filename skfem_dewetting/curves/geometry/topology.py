@@ -9,7 +9,7 @@ from . import polyline
 from .crossing import outermost_crossing
 
 
-class Hollow(NamedTuple):
+class Enclosure(NamedTuple):
     """A region that a cut left out: where it was, its area, and the part of the curve round it.
 
     The area is positive for a void and negative for a piece of film.
@@ -20,7 +20,7 @@ class Hollow(NamedTuple):
     outline: Array
 
 
-def split(points: Array, sliver: float) -> tuple[list[Array], list[Hollow]]:
+def split(points: Array, sliver: float) -> tuple[list[Array], list[Enclosure]]:
     """Cut a curve where it dips through the substrate.
 
     Returns the islands with more area than `sliver` (always the largest), and the voids that an
@@ -32,45 +32,45 @@ def split(points: Array, sliver: float) -> tuple[list[Array], list[Hollow]]:
     least = min(sliver, max(areas, default=0))
     islands = [piece for piece, area in zip(pieces, areas, strict=True) if area >= least > 0]
     voids = [
-        Hollow(float(piece[0, [0, -1]].mean()), -area, piece)
+        Enclosure(float(piece[0, [0, -1]].mean()), -area, piece)
         for piece, area in zip(pieces, areas, strict=True)
         if area < 0
     ]
     return [_without_stubs(piece) for piece in islands], voids
 
 
-def close_loops(points: Array, opening: float) -> tuple[Array, list[Hollow]]:
+def close_loops(points: Array, opening: float) -> tuple[Array, list[Enclosure]]:
     """Cut out every loop, and fill the crack left above it to where it is `opening` wide."""
-    hollows = []
+    enclosures = []
     while (crossing := outermost_crossing(points))[0] >= 0:
         i, j = crossing
         meeting = _intersection(points, i, j)[:, None]
         loop = np.hstack([meeting, points[:, i + 1 : j + 1], meeting])
-        hollows.append(Hollow(float(meeting[0, 0]), -polyline.area(loop), loop))
+        enclosures.append(Enclosure(float(meeting[0, 0]), -polyline.area(loop), loop))
         left, right = _open_crack(
             np.hstack([meeting, points[:, i::-1]]),
             np.hstack([meeting, points[:, j + 1 :]]),
             opening,
         )
         points = np.hstack([left[:, ::-1], right])
-        if len(hollows) > points.shape[1]:  # a hopeless tangle, which the caller will report
+        if len(enclosures) > points.shape[1]:  # a hopeless tangle, which the caller will report
             break
-    return points, hollows
+    return points, enclosures
 
 
-def join_mirror(points: Array, wall: float, node: int, opening: float) -> tuple[Array, Hollow]:
+def join_mirror(points: Array, wall: float, node: int, opening: float) -> tuple[Array, Enclosure]:
     """Start a curve at a wall on its left, which it has met at a node, as if it met its image."""
     x, y = points[0] - wall, points[1]
     # The part that is cut off encloses a void if it rises to the wall, and film if it falls to it.
     area = float((x[1 : node + 1] + x[:node]) @ np.diff(y[: node + 1]) / 2)
-    hollow = Hollow(wall, area, points[:, : node + 1])
+    enclosure = Enclosure(wall, area, points[:, : node + 1])
     rest = points[:, node:]
     lip = min(max(opening / 2, 2 * x[node]), x[node:].max() / 2)
     beyond = max(int(np.argmax(x[node:] >= lip)), 1)
     share = (lip - x[node + beyond - 1]) / (x[node + beyond] - x[node + beyond - 1])
     corner = polyline.at(rest, np.array([beyond - 1 + np.clip(share, 0, 1)]))
     clear = beyond + (share > 1 / 2 and beyond + 1 < rest.shape[1])
-    return np.hstack([[[wall], corner[1]], corner, rest[:, clear:]]), hollow
+    return np.hstack([[[wall], corner[1]], corner, rest[:, clear:]]), enclosure
 
 
 def set_down(outline: Array, depth: float, sliver: float) -> list[Array]:
@@ -91,8 +91,8 @@ def join(left: Array, right: Array, opening: float) -> tuple[Array, float]:
     for outer, inner in ((left, right), (right, left)):
         if outer[0, 0] <= inner[0, 0] and inner[0, -1] <= outer[0, -1]:
             return outer, float(inner[0, [0, -1]].mean())
-    points, hollows = close_loops(np.hstack([left, right]), opening)
-    return points, hollows[0].x if hollows else float(right[0, 0])
+    points, enclosures = close_loops(np.hstack([left, right]), opening)
+    return points, enclosures[0].x if enclosures else float(right[0, 0])
 
 
 def _intersection(points: Array, i: int, j: int) -> Array:

@@ -8,14 +8,14 @@ import numpy as np
 from ...numeric.kernels import Array, greater, kernel, lesser
 from ...substrates.substrate import lifted
 from . import polyline
-from .curve import Curve, ends_of_film, level_of
+from .curve import Curve, ends_of_film, sheared_points
 
 
 def particle(curve: Curve) -> tuple[float, ...]:
     """One island's row of `State.particles`, and then the substrate that it hides."""
-    (x, y), (left, right) = level_of(curve), curve.contact_points
+    (x, y), (left, right) = sheared_points(curve), curve.contact_points
     at_wall = bool(curve.right or (curve.left and not (curve.axisymmetric and left == 0)))
-    middle, foot, seen = polyline.centroid_x(level_of(curve)), right - left, float(np.ptp(x))
+    middle, foot, seen = polyline.centroid_x(sheared_points(curve)), right - left, float(np.ptp(x))
     diameter = seen
     if curve.axisymmetric:
         foot, seen = math.pi * foot * (right + left), math.pi * seen * (x.max() + x.min())
@@ -37,7 +37,7 @@ def top(film: Sequence[Curve], axes: Sequence[Array]) -> Array:
     """The greatest height above the substrate at each of some rising x."""
     heights = np.zeros(axes[0].size)
     for curve in film:
-        _raise_to(np.array(level_of(curve)), axes[0], heights)
+        _raise_to(np.array(sheared_points(curve)), axes[0], heights)
     return heights
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from ...surfaces.geometry.crossing import encloses
-from ...surfaces.geometry.editing import Sheet, above
+from ...surfaces.geometry.editing import RawSurface, above
 from ...surfaces.geometry.measures import measure
 from ...topography.baseline import ROUNDING
 
@@ -18,29 +18,29 @@ _ON_EDGE = 2.0  # a plate that is this many times as high as it is thick may hav
 
 def placed(
     points: Array, triangles: np.ndarray, up: str | None, level: float | None, notes: list[str]
-) -> list[Sheet]:
+) -> list[RawSurface]:
     """The islands above a `level`, or above the mesh's own substrate or bottom."""
     points = points[_UPRIGHT[up or "z"]]
     if level is None:
         level = _substrate(points, triangles, notes)
-    sheets = above(points, triangles, level, _NEAR)
-    if not sheets:
+    surfaces = above(points, triangles, level, _NEAR)
+    if not surfaces:
         raise ValueError("no film stands above the substrate; check substrate= and up=")
-    sheets = _without_voids(sheets, notes)
-    for nodes, mesh in sheets:
+    surfaces = _without_voids(surfaces, notes)
+    for nodes, mesh in surfaces:
         if not (nodes[2, mesh.edges] == 0).all(axis=1).any():
             where = ", ".join(f"{x:.6g}" for x in nodes[:, nodes[2].argmin()])
             raise ValueError(
                 f"the body whose lowest point is ({where}) has no base on the substrate; cut "
                 "it with substrate=, or name the axis that points upwards with up="
             )
-    sides = np.ptp(np.hstack([nodes for nodes, _ in sheets]), axis=1)
+    sides = np.ptp(np.hstack([nodes for nodes, _ in surfaces]), axis=1)
     if up is None and _ON_EDGE * sides[thin := sides.argmin()] < np.delete(sides, thin).min():
         notes += [
             f"the film stands on its edge: it is {sides[2]:.3g} high, and {sides[thin]:.3g} thick "
             f'along {"xyz"[thin]}; if that axis is upwards, give up="{"xyz"[thin]}"'
         ] * bool(thin < 2)
-    return sheets
+    return surfaces
 
 
 def _substrate(points: Array, triangles: np.ndarray, notes: list[str]) -> float:
@@ -50,13 +50,13 @@ def _substrate(points: Array, triangles: np.ndarray, notes: list[str]) -> float:
     rounding, hint = ROUNDING * (high - low), ""
     if abs(low) <= rounding:
         return 0.0
-    ground = corners[:2, (np.abs(corners[2]) <= rounding).all(axis=1)]
-    if ground.size and high > rounding:
+    spline = corners[:2, (np.abs(corners[2]) <= rounding).all(axis=1)]
+    if spline.size and high > rounding:
         film = corners[:2, corners[2].max(axis=1) > rounding]
-        (ux, uy), (vx, vy) = (ground[..., k] - ground[..., 0] for k in (1, 2))
+        (ux, uy), (vx, vy) = (spline[..., k] - spline[..., 0] for k in (1, 2))
         share = np.abs(ux * vy - uy * vx).sum() / 2 / np.ptp(corners[:2], axis=(1, 2)).prod()
-        surrounds = (ground.min(axis=(1, 2)) < film.min(axis=(1, 2))).all()
-        surrounds &= (ground.max(axis=(1, 2)) > film.max(axis=(1, 2))).all()
+        surrounds = (spline.min(axis=(1, 2)) < film.min(axis=(1, 2))).all()
+        surrounds &= (spline.max(axis=(1, 2)) > film.max(axis=(1, 2))).all()
         if surrounds or share > (_CENTRED_LEDGE if abs(low + high) < 2 * rounding else _LEDGE):
             notes.append("left out what is below the height 0")
             return 0.0
@@ -65,17 +65,19 @@ def _substrate(points: Array, triangles: np.ndarray, notes: list[str]) -> float:
     return float(low)
 
 
-def _without_voids(sheets: list[Sheet], notes: list[str]) -> list[Sheet]:
-    """A recess in a base, or a cavity, is a sheet inside another that faces the other way."""
-    volumes = np.array([measure(*sheet).volume for sheet in sheets])
+def _without_voids(surfaces: list[RawSurface], notes: list[str]) -> list[RawSurface]:
+    """A recess in a base, or a cavity, is a surface inside another that faces the other way."""
+    volumes = np.array([measure(*surface).volume for surface in surfaces])
     sign = np.sign(volumes[np.abs(volumes).argmax()])
-    bodies = [sheet for sheet, volume in zip(sheets, volumes, strict=True) if volume * sign > 0]
+    bodies = [
+        surface for surface, volume in zip(surfaces, volumes, strict=True) if volume * sign > 0
+    ]
     kept = []
-    for sheet, volume in zip(sheets, volumes, strict=True):
-        top = sheet.points[:, sheet.points[2].argmax()]
+    for surface, volume in zip(surfaces, volumes, strict=True):
+        top = surface.points[:, surface.points[2].argmax()]
         is_inside = (encloses(p, mesh.triangles[:, :: int(sign)], top) for p, mesh in bodies)
         if volume * sign < 0 and any(is_inside):
             notes.append(f"filled a void of volume {abs(volume):.3g} at x = {top[0]:.6g}")
         else:
-            kept.append(sheet)
+            kept.append(surface)
     return kept

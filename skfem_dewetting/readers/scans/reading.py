@@ -10,7 +10,7 @@ from ...curves.geometry.validation import check_apart
 from ...numeric.kernels import Array
 from ...topography.baseline import Baseline, no_data
 from ..arguments import Arguments
-from ..formats import kind_of
+from ..formats import file_format
 from ..instruments import read_channel
 from ..text import HEIGHT_MAP, NoProfile, read_text
 from ..units import common_scale, known_unit, unit_of_spacing
@@ -46,7 +46,7 @@ class Reading:
 
     def _traces(self) -> list[Trace]:
         path, options = self.path, self.options
-        kind, spacing = kind_of(path), options.spacing and options.spacing[0]
+        kind, spacing = file_format(path), options.spacing and options.spacing[0]
         if options.spacing and options.spacing[1] != spacing:
             raise ValueError("spacing must be one number for a line scan")
         if kind == "layout":

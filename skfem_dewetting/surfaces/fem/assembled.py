@@ -11,7 +11,7 @@ from skfem import Basis, FacetBasis, solve
 from ...fem.forms import normal_coupling, stiffness
 from ...numeric.kernels import Array
 from ...substrates.spline import upwards
-from ..geometry.box import SEAM, SUBSTRATE, planes_of
+from ..geometry.box import INTERFACE, SUBSTRATE, planes_of
 from ..geometry.mapping import boundary_basis, surface_basis
 from ..sparse.matrices import solved_by_blocks
 from ..sparse.plan import Storage
@@ -56,7 +56,7 @@ class AssembledSurfaces:
             [[normal_coupling.assemble(basis, normal=n[:, None]) for n in normal]], "csr"
         )
         if problem.slopes.size:
-            coupling += bmat([[diags(row) for row in np.asarray(problem.sliver_normals)]])
+            coupling += bmat([[diags(row) for row in np.asarray(problem.chord_normals)]])
         stiffness_of = _once_each(lambda c: stiffness.assemble(basis, weight=c[:, None]), basis.N)
         drag_of = _once_each(
             lambda c: line_drag.assemble(lines, nu_i=c, nu_j=1.0, mobility=mobility), basis.N
@@ -81,7 +81,7 @@ class AssembledSurfaces:
         if matrix.shape != (4 * mesh.nodes, 4 * mesh.nodes):
             raise ValueError("a system with further unknowns needs a solve method of your own")
         known = np.zeros((4, mesh.nodes))
-        known[3, mesh.seam] = problem.held
+        known[3, mesh.interface] = problem.interface_potential
         to_fields, matrix, load = constrained(problem, matrix, load - matrix @ known.ravel())
         unknowns = solved_by_blocks(matrix, load, mesh.edges, mesh.plan, self._storage)
         if unknowns is None:
@@ -101,10 +101,10 @@ def constrained(
     The unknown of a fixed coordinate is left in, with the equation that it is 0.
     """
     mesh, size = problem.mesh, np.ptp(problem.frozen, axis=1).max()
-    is_inner = mesh.fixed < SEAM
+    is_inner = mesh.fixed < INTERFACE
     to_fields = diags(np.append(mesh.free, is_inner * size**-2), format="csr")
     for k, slope in enumerate(problem.slopes if problem.slopes.size else ()):
-        rise = np.pad(slope * mesh.on_rim * mesh.free[k], (k * mesh.nodes, mesh.nodes))
+        rise = np.pad(slope * mesh.on_contact_line * mesh.free[k], (k * mesh.nodes, mesh.nodes))
         to_fields += diags(rise, (k - 2) * mesh.nodes, to_fields.shape)  # z follows the tangent
     rows = diags(np.repeat([1.0, 1.0, 1.0, -1.0], mesh.nodes)) @ to_fields.T
     fixed = diags(np.append(1 - mesh.free, is_inner - 1.0))
@@ -138,11 +138,11 @@ def _along_boundary(
     tangent = np.cross(normal[:, lines.tind, None], lines.normals, axis=0)
     planes = np.bitwise_and.reduce(problem.mesh.fixed[ends])[:, None]
     inward = sum(plane.inward[:, None, None] * (planes == plane.bit) for plane in planes_of(walls))
-    is_rim = planes == SUBSTRATE
+    is_contact = planes == SUBSTRATE
     if problem.slopes.size:
         up = upwards(problem.slopes)
-        inward = np.where(is_rim, [lines.interpolate(row) for row in up], inward)
+        inward = np.where(is_contact, [lines.interpolate(row) for row in up], inward)
     # A wall is a substrate with no drag, which a grain boundary makes hard to wet.
-    mobility = np.where(is_rim, material.mobility, np.inf)
-    sigma = np.where(is_rim, material.sigma, -np.sin(walls.groove_angle if walls else 0))
+    mobility = np.where(is_contact, material.mobility, np.inf)
+    sigma = np.where(is_contact, material.sigma, -np.sin(walls.groove_angle if walls else 0))
     return np.cross(tangent, inward, axis=0), mobility, sigma

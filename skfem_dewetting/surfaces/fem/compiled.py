@@ -7,7 +7,7 @@ import numpy as np
 
 from ...numeric.kernels import Array, inlined, kernel
 from ...physics.material import diffusivity_of
-from ..geometry.measures import cross, difference, dot, facet_normals, half_cotangents
+from ..geometry.measures import cross, difference, dot, half_cotangents, triangle_normals
 from ..sparse.factor import System
 from ..sparse.plan import Storage
 from .problem import SurfaceProblem
@@ -28,7 +28,7 @@ class CompiledSurfaces:
         fields = mesh.plan.solve(system_of(problem), self._storage).T
         moves = mesh.free * fields[:3]
         if problem.slopes.size:
-            moves[2] += mesh.on_rim * np.einsum("ij,ij->j", problem.slopes, moves[:2])
+            moves[2] += mesh.on_contact_line * np.einsum("ij,ij->j", problem.slopes, moves[:2])
         return problem.start + moves, fields[3]
 
 
@@ -38,22 +38,22 @@ def system_of(problem: SurfaceProblem) -> System:
     _, normals, weights, blocks, _ = tension = Tension.on(frozen, mesh, material)
     force = tension.pull(problem.start) + problem.force
     if law := diffusivity_of(material):
-        spread = step * law(facet_normals(frozen, mesh.triangles))
+        spread = step * law(triangle_normals(frozen, mesh.triangles))
         conductances = _conductances(frozen, mesh.triangles, mesh.sides, weights.size, spread)
     else:
         conductances = weights * (step * cast(float, material.diffusivity))
-    normals = normals + problem.sliver_normals
-    arrays = frozen, normals, force, weights, conductances, blocks, mesh.edges, mesh.rim
+    normals = normals + problem.chord_normals
+    arrays = frozen, normals, force, weights, conductances, blocks, mesh.edges, mesh.contact_edges
     slopes = problem.slopes
     diagonal, load = _nodal(*arrays, slopes, 1 / (material.mobility * step), material.sigma)
     if slopes.size:
         if not blocks.size:
             blocks = np.outer(weights, np.eye(3)).ravel()
-        _tilt(slopes, mesh.on_rim, mesh.edges, mesh.plan.place, diagonal, blocks, load)
+        _tilt(slopes, mesh.on_contact_line, mesh.edges, mesh.plan.place, diagonal, blocks, load)
     diagonal.reshape(-1, 16)[:, :11:5] += _CLAMP * (1 - mesh.free.T)
-    if (seam := mesh.seam).size:
-        diagonal[16 * seam + 15] *= _CLAMP
-        load[4 * seam + 3] = diagonal[16 * seam + 15] * problem.held
+    if (interface := mesh.interface).size:
+        diagonal[16 * interface + 15] *= _CLAMP
+        load[4 * interface + 3] = diagonal[16 * interface + 15] * problem.interface_potential
     return System(diagonal, weights, conductances, blocks, load)
 
 
@@ -73,7 +73,7 @@ def _conductances(
 @kernel
 def _tilt(
     slopes: Array,
-    on_rim: np.ndarray,
+    on_contact_line: np.ndarray,
     edges: np.ndarray,
     place: np.ndarray,
     diagonal: Array,
@@ -81,8 +81,8 @@ def _tilt(
     load: Array,
 ) -> None:
     """On the contact lines, make the third unknown the height above the tangent plane."""
-    for node in range(on_rim.size):
-        for i in range(2 * on_rim[node]):
+    for node in range(on_contact_line.size):
+        for i in range(2 * on_contact_line[node]):
             slope, at = slopes[i, node], 16 * node
             load[4 * node + i] += slope * load[4 * node + 2]
             for j in range(4):
@@ -93,7 +93,7 @@ def _tilt(
         for end in range(2):
             node, other = edges[k, end], edges[k, 1 - end]
             own, rest = (3, 1) if place[node] < place[other] else (1, 3)  # the strides in the block
-            for i in range(2 * on_rim[node]):
+            for i in range(2 * on_contact_line[node]):
                 for j in range(3):
                     at = 9 * k + rest * j
                     blocks[at + own * i] += slopes[i, node] * blocks[at + own * 2]
@@ -116,7 +116,7 @@ def _nodal(
     conductances: Array,
     blocks: Array,
     edges: np.ndarray,
-    rim: np.ndarray,
+    contact_edges: np.ndarray,
     slopes: Array,
     drag: float,
     sigma: float,
@@ -137,12 +137,12 @@ def _nodal(
             block[5 * i] += stiffness[node]
             load[4 * node + i] = force[i, node]
             block[4 * i + 3] = block[12 + i] = -normals[i, node]
-    for k in range(rim.shape[0]):
-        a, b = rim[k, 0], rim[k, 1]
+    for k in range(contact_edges.shape[0]):
+        a, b = contact_edges[k, 0], contact_edges[k, 1]
         edge = difference(frozen, a, b)
         weight = drag / (2 * math.sqrt(dot(edge, edge)))
         for end in range(2):
-            node = rim[k, end]
+            node = contact_edges[k, end]
             nu, block = cross(edge, _up(slopes, node)), diagonal[16 * node :]  # ν times the length
             for i in range(3):
                 load[4 * node + i] += sigma / 2 * nu[i]

@@ -5,10 +5,10 @@ import numpy as np
 from ...fem.problem import Problem
 from ...numeric.kernels import Array
 from ...physics.material import Material, crystal_of, diffusivity_of
-from ...substrates.spline import Ground
-from ..chords import slivers_of
+from ...substrates.spline import SubstrateSpline
+from ..chords import chord_terms
 from ..geometry.box import Box
-from ..geometry.measures import facet_normals
+from ..geometry.measures import triangle_normals
 from ..geometry.mesh import Mesh
 from .tension import weights_of
 
@@ -28,23 +28,28 @@ class SurfaceProblem(Problem):
         step: float,
         material: Material,
         force: Array | float = 0.0,
-        held: Array | float = 0.0,
+        interface_potential: Array | float = 0.0,
     ) -> None:
         super().__init__(frozen, start, step, material, np.empty((7, 0)), slopes=_FLAT)
         self.mesh, self.force = mesh, force
-        self.held = held  # μ on the seam of a region, where X is `start`
-        self.sliver_normals: Array | float = 0.0  # what they add to ⟨n, φ⟩ at each node
-        if ground := mesh.domain.ground:
-            self._lay_on(ground)
+        self.interface_potential = (
+            interface_potential  # μ on the interface of a region, where X is `start`
+        )
+        self.chord_normals: Array | float = 0.0  # what they add to ⟨n, φ⟩ at each node
+        if spline := mesh.domain.spline:
+            self._lay_on(spline)
 
-    def _lay_on(self, ground: Ground) -> None:
+    def _lay_on(self, spline: SubstrateSpline) -> None:
         """Put the frozen contact lines on the substrate, and X̂'s on its tangent planes there."""
-        rim, under = self.mesh.on_rim, ground.at(self.frozen)
+        on_line, under = self.mesh.on_contact_line, spline.at(self.frozen)
         self.frozen, self.start, self.slopes = self.frozen.copy(), self.start.copy(), under[1:]
         rises = np.sum(self.slopes * (self.start - self.frozen)[:2], axis=0)
-        self.frozen[2, rim], self.start[2, rim] = under[0, rim], (under[0] + rises)[rim]
-        slivers = slivers_of(ground, self.frozen, self.mesh, self.material)
-        self.force, self.sliver_normals = self.force + slivers.force, slivers.normals
+        self.frozen[2, on_line], self.start[2, on_line] = (
+            under[0, on_line],
+            (under[0] + rises)[on_line],
+        )
+        chords = chord_terms(spline, self.frozen, self.mesh, self.material)
+        self.force, self.chord_normals = self.force + chords.force, chords.normals
 
     @property
     def triangles(self) -> np.ndarray:
@@ -60,7 +65,7 @@ class SurfaceProblem(Problem):
 
     @property
     def normal(self) -> Array:
-        normals = facet_normals(self.frozen, self.mesh.triangles)
+        normals = triangle_normals(self.frozen, self.mesh.triangles)
         return normals / np.linalg.norm(normals, axis=0)
 
     @property

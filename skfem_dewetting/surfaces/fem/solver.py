@@ -10,11 +10,11 @@ from ...fem.problem import Backend
 from ...numeric.kernels import Array
 from ...physics.material import is_sharp, relaxation_rate
 from ...stepping.schemes import bdf_chain, interpolated
-from ..chords import slivers_of
+from ..chords import chord_terms
 from ..geometry.box import SUBSTRATE
-from ..geometry.measures import rim_tangents
+from ..geometry.measures import contact_tangents
 from ..geometry.mesh import Mesh
-from ..shape import Physics, Shape
+from ..shape import Physics, SurfaceShape
 from .problem import SurfaceProblem
 from .tension import Tension
 
@@ -33,49 +33,60 @@ _AHEAD, _UNCONVERGED = 0.7, 2.0
 class Solver:
     """The `stepping.model.Solve` of surfaces."""
 
-    proved, rings = False, False
+    has_preserving_step, needs_damped_start = False, False
 
     def __init__(self, physics: Physics, backend: Backend) -> None:
         self._material = physics.material
         self._backend, self.conservative = backend, bool(getattr(backend, "conservative", False))
-        self.sways = physics.substrate is not None
+        self.overshoots_at_rest = physics.substrate is not None
         self.solves = self.rejected = 0
         self.potential = np.empty(0)  # μ of the last solve
-        self._held: Array | float = 0.0
+        self._interface_potential: Array | float = 0.0
 
     def on(
-        self, shape: Shape, force: Array | float = 0.0
+        self, shape: SurfaceShape, force: Array | float = 0.0
     ) -> Callable[[Array, Array, float], Array]:
         return partial(self._solved, shape, force)
 
-    def preserving(self, shape: Shape, guess: Array, dt: float, order: int) -> Array:
-        raise TypeError("surfaces have no such step, and say so with `proved`")
+    def preserving(self, shape: SurfaceShape, guess: Array, dt: float, order: int) -> Array:
+        raise TypeError("surfaces have no such step, and say so with `has_preserving_step`")
 
     def chain(
-        self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
+        self,
+        shape: SurfaceShape,
+        levels: Sequence[Array],
+        gaps: tuple[float, ...],
+        dt: float,
+        order: int,
     ) -> tuple[list[Array], Sequence[float]]:
-        grip, guess, weight = _LOOSENING * (shape.bulk / 2) ** (4 / 3), None, 1.0
+        fading_time, guess, weight = _LOOSENING * (shape.reference_volume / 2) ** (4 / 3), None, 1.0
         if is_sharp(self._material):
-            grip, weight = _ON_EDGES * (shape.thickness / 3) ** 4, _UNCONVERGED
+            fading_time, weight = _ON_EDGES * (shape.length_scale / 3) ** 4, _UNCONVERGED
             guess = interpolated(levels, gaps, _AHEAD * dt, min(len(levels), 2))
-        slack = 1 + dt * relaxation_rate(self._material) / grip
-        force = self._sliding_force(levels[0], shape.mesh) / -slack if slack < _LOOSE else 0.0
+        weakening = 1 + dt * relaxation_rate(self._material) / fading_time
+        force = (
+            self._sliding_force(levels[0], shape.mesh) / -weakening if weakening < _LOOSE else 0.0
+        )
         members = bdf_chain(self.on(shape, force), levels, gaps, dt, order, guess)
         return members, self._errors(shape, members, dt, weight)
 
-    def _errors(self, shape: Shape, members: list[Array], dt: float, weight: float) -> list[float]:
+    def _errors(
+        self, shape: SurfaceShape, members: list[Array], dt: float, weight: float
+    ) -> list[float]:
         return [weight * shape.motion(a, b) for a, b in pairwise(members)]
 
     def _solved(
-        self, shape: Shape, force: Array | float, frozen: Array, start: Array, step: float
+        self, shape: SurfaceShape, force: Array | float, frozen: Array, start: Array, step: float
     ) -> Array:
         self.solves += 1
         if not np.isfinite(frozen).all():
             return frozen
-        problem = SurfaceProblem(shape.mesh, frozen, start, step, self._material, force, self._held)
+        problem = SurfaceProblem(
+            shape.mesh, frozen, start, step, self._material, force, self._interface_potential
+        )
         points, self.potential = self._backend.solve(problem)
-        if shape.mesh.domain.ground:
-            shape.mesh.domain.set_down(points, shape.mesh.rim.ravel())
+        if shape.mesh.domain.spline:
+            shape.mesh.domain.set_down(points, shape.mesh.contact_edges.ravel())
         return points
 
     def _sliding_force(self, points: Array, mesh: Mesh) -> Array:
@@ -84,18 +95,18 @@ class Solver:
         It would slide the nodes by the same amount in every solve, however short the step. Without
         it they move as the surface does, with the least distortion.
         """
-        ground, rim = mesh.domain.ground, mesh.on_rim
+        spline, on_line = mesh.domain.spline, mesh.on_contact_line
         tension = Tension.on(points, mesh, self._material)
-        force, along = tension.pull(points), rim_tangents(points, mesh)[:, rim]
-        if ground:
-            force += slivers_of(ground, points, mesh, self._material).force
-            up = ground.normals(points[:, rim])
+        force, along = tension.pull(points), contact_tangents(points, mesh)[:, on_line]
+        if spline:
+            force += chord_terms(spline, points, mesh, self._material).force
+            up = spline.normals(points[:, on_line])
             along -= up * (along * up).sum(axis=0)
         across = tension.normals * mesh.free
         squares = (across * across).sum(axis=0)
         sliding = force - across * ((force * across).sum(axis=0) / np.where(squares, squares, 1))
         # On a contact line that leaves the line's own direction, and at its end on a wall none.
-        shares = (force[:, rim] * along).sum(axis=0) / (along * along).sum(axis=0)
-        sliding[:, rim] = along * shares * (mesh.fixed[rim] == SUBSTRATE)
+        shares = (force[:, on_line] * along).sum(axis=0) / (along * along).sum(axis=0)
+        sliding[:, on_line] = along * shares * (mesh.fixed[on_line] == SUBSTRATE)
         sliding[:2] *= mesh.free[:2]
         return sliding

@@ -18,11 +18,11 @@ from ...physics.sphere import Crystal
 from ..geometry.measures import (
     difference,
     dot,
-    facet_normals,
     groove,
     half_cotangents,
     normals_and_weights,
     tension,
+    triangle_normals,
 )
 from ..geometry.mesh import Mesh
 
@@ -45,7 +45,7 @@ class Tension(NamedTuple):
         """For a geometry."""
         arguments, blocks = (frozen, mesh.triangles, mesh.sides, len(mesh.edges)), np.empty(0)
         if crystal_of(material):
-            normals = facet_normals(frozen, mesh.triangles)
+            normals = triangle_normals(frozen, mesh.triangles)
             normals /= np.linalg.norm(normals, axis=0)
             blocks = _blocks(*arguments, weights_of(material, normals))
         return cls(mesh, *normals_and_weights(*arguments), blocks, groove(frozen, mesh)[1])
@@ -59,7 +59,7 @@ class Tension(NamedTuple):
 
 def surface_energy(points: Array, mesh: Mesh, crystal: Crystal) -> float:
     """∫ γ(n) dA."""
-    return float(crystal(facet_normals(points, mesh.triangles))[0].sum() / 2)
+    return float(crystal(triangle_normals(points, mesh.triangles))[0].sum() / 2)
 
 
 def weights_of(material: Material, normals: Array) -> Array:

@@ -10,13 +10,13 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from ...physics.walls import Wall
-from ...substrates.spline import Ground
+from ...substrates.spline import SubstrateSpline
 
 # Each plane has a bit, so that a number says which of them a node is held in.
 WEST, EAST, SOUTH, NORTH, SUBSTRATE = 1, 2, 4, 8, 16
-SEAM = 32  # no plane, but the edge along which a region was cut from its island
+INTERFACE = 32  # no plane, but the edge along which a region was cut from its island
 #: What holds x, y and z.
-ACROSS = WEST | EAST | SEAM, SOUTH | NORTH | SEAM, SUBSTRATE | SEAM
+ACROSS = WEST | EAST | INTERFACE, SOUTH | NORTH | INTERFACE, SUBSTRATE | INTERFACE
 
 
 @dataclass(frozen=True, init=False)
@@ -69,7 +69,7 @@ class Plane(NamedTuple):
     axis: int
     level: float
     side: int  # 1 if the film lies towards greater values, and else −1
-    ground: Ground | None = None
+    spline: SubstrateSpline | None = None
 
     @property
     def inward(self) -> Array:
@@ -78,12 +78,12 @@ class Plane(NamedTuple):
 
     def normals(self, points: Array) -> Array:
         """That normal beside each point: shaped (3, N), or (3, 1) if it is flat."""
-        return self.ground.normals(points) if self.ground else self.inward.reshape(3, 1)
+        return self.spline.normals(points) if self.spline else self.inward.reshape(3, 1)
 
     def clearance(self, points: Array) -> Array:
         """How far each point is from it; negative beyond it."""
-        if self.ground:
-            height, along_x, along_y = self.ground.at(points)
+        if self.spline:
+            height, along_x, along_y = self.spline.at(points)
             return (points[2] - height) / np.sqrt(1 + along_x**2 + along_y**2)
         return self.side * (points[self.axis] - self.level)
 

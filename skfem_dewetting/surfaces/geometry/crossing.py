@@ -10,9 +10,9 @@ from .measures import cross, difference, dot, normals_and_weights
 from .mesh import Mesh, components
 
 _FLAT = 1e-9  # a node this near a triangle's plane, for its size, lies in it and does not pierce it
-# Shares of the thickness. The time that a neck or a hole has left goes as their fourth power.
+# Shares of the length scale. The time that a neck or a hole has left goes as their fourth power.
 _SHUT, _THROAT = 0.02, 0.15
-DOWN = 1e-4  # of the thickness; a flat neck may near the substrate for ever, and not cross it
+DOWN = 1e-4  # of the length scale; a flat neck may near the substrate for ever, and not cross it
 _DWINDLED, _CURVED = 0.05, 0.99  # a share of the edges beside it, and the cosine across it
 # Two sheets first meet face to face. So triangles whose normals are nearer than the root of this
 # are not compared, which spares nearly all neighbours.
@@ -25,39 +25,43 @@ _BUMP = 24  # nodes
 OPPOSED = -0.2  # the cosine between normals that face each other, or away
 
 
-def sunken_nodes(points: Array, mesh: Mesh, thickness: float) -> np.ndarray:
+def sunken_nodes(points: Array, mesh: Mesh, length_scale: float) -> np.ndarray:
     """The nodes that have reached the substrate or a wall, and do not slide on it."""
     return np.concatenate(
         [
-            np.flatnonzero((p.clearance(points) <= DOWN * thickness) & (mesh.fixed & p.bit == 0))
+            np.flatnonzero((p.clearance(points) <= DOWN * length_scale) & (mesh.fixed & p.bit == 0))
             for p in mesh.domain.planes
         ]
     )
 
 
-def closed_lines(points: Array, mesh: Mesh, thickness: float) -> list[np.ndarray]:
+def closed_lines(points: Array, mesh: Mesh, length_scale: float) -> list[np.ndarray]:
     """The lines of the boundary that have all but shrunk to a point, without any crossing."""
     lines = (line.nodes for line in mesh.lines if line.copies)
-    return [nodes for nodes in lines if np.ptp(points[:, nodes], axis=1).max() < _SHUT * thickness]
+    return [
+        nodes for nodes in lines if np.ptp(points[:, nodes], axis=1).max() < _SHUT * length_scale
+    ]
 
 
-def throats(points: Array, mesh: Mesh, thickness: float, has_edges: bool = False) -> np.ndarray:
+def closed_necks(
+    points: Array, mesh: Mesh, length_scale: float, has_edges: bool = False
+) -> np.ndarray:
     """The edges round a neck or a hole that is as good as shut, though nothing has crossed.
 
-    On a mesh that is tended, three edges reach round it. On one that is kept, they dwindle.
+    On a mesh that is remeshed, three edges reach round it. On one that is kept, they dwindle.
     On a crystal that `has_edges`, so do single ones that are no part of a neck.
     """
     normals = normals_and_weights(points, mesh.triangles, mesh.sides, len(mesh.edges))[0]
-    kinds = _narrow_edges(points, normals, mesh.edges, thickness)
+    kinds = _narrow_edges(points, normals, mesh.edges, length_scale)
     if (astride := np.flatnonzero(kinds == _ASTRIDE)).size:  # as on the crest of a fin, too
-        kinds[astride] = _ASTRIDE * _are_girdles(mesh, astride)
+        kinds[astride] = _ASTRIDE * _encircle_neck(mesh, astride)
     if has_edges and (dwindled := np.flatnonzero(kinds == 1)).size:
         row = components(mesh.nodes, mesh.edges[dwindled])[1][mesh.edges[dwindled, 0]]
         kinds[dwindled] = np.bincount(row)[row] >= _GIRDLE
     return mesh.edges[kinds > 0]
 
 
-def _are_girdles(mesh: Mesh, edges: np.ndarray) -> np.ndarray:
+def _encircle_neck(mesh: Mesh, edges: np.ndarray) -> np.ndarray:
     """Whether edges are on a ring of three that is no triangle, or on an arch of two."""
     from scipy.sparse import coo_array
 
@@ -75,7 +79,9 @@ def _are_girdles(mesh: Mesh, edges: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _narrow_edges(points: Array, normals: Array, edges: np.ndarray, thickness: float) -> np.ndarray:
+def _narrow_edges(
+    points: Array, normals: Array, edges: np.ndarray, length_scale: float
+) -> np.ndarray:
     found, longest = np.empty(edges.shape[0], np.int64), np.zeros(points.shape[1])
     for deciding in range(2):
         for k in range(edges.shape[0]):
@@ -88,8 +94,8 @@ def _narrow_edges(points: Array, normals: Array, edges: np.ndarray, thickness: f
             u = normals[0, a], normals[1, a], normals[2, a]
             v = normals[0, b], normals[1, b], normals[2, b]
             cosine = dot(u, v) / math.sqrt(dot(u, u) * dot(v, v))
-            has_dwindled = length < lesser(_SHUT * thickness, _DWINDLED * longest[a])
-            is_astride = length < _THROAT * thickness and cosine < OPPOSED
+            has_dwindled = length < lesser(_SHUT * length_scale, _DWINDLED * longest[a])
+            is_astride = length < _THROAT * length_scale and cosine < OPPOSED
             found[k] = _ASTRIDE * is_astride + (has_dwindled and cosine < _CURVED)
     return found
 

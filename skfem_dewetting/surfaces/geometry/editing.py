@@ -11,33 +11,33 @@ from .domain import UNBOUNDED, Domain
 from .mesh import Mesh, components
 
 
-class Sheet(NamedTuple):
+class RawSurface(NamedTuple):
     """Nodes and triangles that need not be one island, or a sound one."""
 
     points: Array
     mesh: Mesh
 
 
-def joined(sheets: Sequence[tuple[Array, Mesh]]) -> Sheet:
-    """Several sheets as one, with the nodes in their order."""
-    offsets = np.cumsum([0, *(points.shape[1] for points, _ in sheets)])
-    triangles = [mesh.triangles + k for (_, mesh), k in zip(sheets, offsets, strict=False)]
-    points = np.ascontiguousarray(np.hstack([points for points, _ in sheets]))
-    return Sheet(points, Mesh(np.vstack(triangles), sheets[0][1].domain, points))
+def joined(surfaces: Sequence[tuple[Array, Mesh]]) -> RawSurface:
+    """Several surfaces as one, with the nodes in their order."""
+    offsets = np.cumsum([0, *(points.shape[1] for points, _ in surfaces)])
+    triangles = [mesh.triangles + k for (_, mesh), k in zip(surfaces, offsets, strict=False)]
+    points = np.ascontiguousarray(np.hstack([points for points, _ in surfaces]))
+    return RawSurface(points, Mesh(np.vstack(triangles), surfaces[0][1].domain, points))
 
 
 def compacted(
     points: Array, triangles: np.ndarray, domain: Domain = UNBOUNDED
-) -> tuple[Sheet, np.ndarray]:
-    """A sheet of the nodes that are used, and the number that each had."""
+) -> tuple[RawSurface, np.ndarray]:
+    """A surface of the nodes that are used, and the number that each had."""
     used, renumbered = np.unique(triangles, return_inverse=True)
     points = np.ascontiguousarray(points[:, used])
-    return Sheet(points, Mesh(renumbered.reshape(-1, 3), domain, points)), used
+    return RawSurface(points, Mesh(renumbered.reshape(-1, 3), domain, points)), used
 
 
 def pieces(
     points: Array, triangles: np.ndarray, domain: Domain = UNBOUNDED
-) -> list[tuple[Sheet, np.ndarray]]:
+) -> list[tuple[RawSurface, np.ndarray]]:
     """Each connected part, `compacted`."""
     pairs = np.vstack([triangles[:, :2], triangles[:, 1:]])
     part = components(points.shape[1], pairs)[1]
@@ -46,7 +46,7 @@ def pieces(
     number, found = np.empty(points.shape[1], np.int64), []
     for nodes, own in zip(*groups, strict=True):
         number[nodes], taken = np.arange(nodes.size), points.take(nodes, 1)
-        found.append((Sheet(taken, Mesh(number[own], domain, taken)), nodes))
+        found.append((RawSurface(taken, Mesh(number[own], domain, taken)), nodes))
     return found
 
 
@@ -87,7 +87,7 @@ def leaving(mesh: Mesh, zone: np.ndarray) -> np.ndarray:
     return np.where(zone[edges[:, :1]], edges, edges[:, ::-1])
 
 
-def above(points: Array, triangles: np.ndarray, level: float, near: float) -> list[Sheet]:
+def above(points: Array, triangles: np.ndarray, level: float, near: float) -> list[RawSurface]:
     """The connected parts of what is higher than `level`, standing on z = 0.
 
     A cut within the share `near` of an edge from a node goes through that node.
@@ -103,7 +103,7 @@ def above(points: Array, triangles: np.ndarray, level: float, near: float) -> li
     points, triangles = divided(points, triangles, edges, shares)
     points[2, z.size :] = 0.0
     triangles = triangles[points[2, triangles].max(axis=1) > 0]
-    return [sheet for sheet, _ in pieces(points, triangles)] if triangles.size else []
+    return [surface for surface, _ in pieces(points, triangles)] if triangles.size else []
 
 
 def disc_on(points: Array, loop: np.ndarray) -> np.ndarray:
@@ -145,10 +145,10 @@ def band_between(points: Array, first: np.ndarray, second: np.ndarray) -> np.nda
     )
 
 
-def smoothed(sheet: Sheet, is_free: np.ndarray, rounds: int) -> Array:
+def smoothed(surface: RawSurface, is_free: np.ndarray, rounds: int) -> Array:
     """The `averaged` nodes, with their contact lines on the substrate."""
-    points = averaged(*sheet, is_free, rounds)
-    sheet.mesh.domain.project(points, np.flatnonzero(is_free & sheet.mesh.on_rim))
+    points = averaged(*surface, is_free, rounds)
+    surface.mesh.domain.project(points, np.flatnonzero(is_free & surface.mesh.on_contact_line))
     return points
 
 

@@ -10,7 +10,7 @@ from ...topography.heights import FEWEST_POINTS, HeightMap, Levelling, levelled
 from ...topography.masks import outline_of
 from .box import Box
 from .domain import Domain
-from .editing import Sheet, divided, leaving, pieces
+from .editing import RawSurface, divided, leaving, pieces
 from .mesh import Mesh
 from .slabs import slabs_on
 from .validation import MAX_NODES
@@ -20,18 +20,18 @@ _SHORTEST = 0.05  # of an edge; the film ends no nearer to a point, so that no t
 
 def islands_in(
     found: HeightMap, height: float | None, how: Levelling, notes: list[str]
-) -> list[Sheet]:
+) -> list[RawSurface]:
     """With a `height` it is a mask, and else it is levelled."""
     x, y = (np.array(found.heights.shape[::-1]) - 1) * found.steps
     walls = Box((0, x), (0, y)) if how.has_walls else None
     if height is None:
-        return sheets_of(levelled(found, how, notes), walls, notes)
+        return triangulated_islands(levelled(found, how, notes), walls, notes)
     if how.level is not None or how.faults:
         raise ValueError("substrate= and flatten= are for height maps; leave them out for a mask")
     return slabs_on(outline_of(*found, how.has_walls), height, walls, notes)
 
 
-def sheets_of(film: HeightMap, walls: Box | None, notes: list[str]) -> list[Sheet]:
+def triangulated_islands(film: HeightMap, walls: Box | None, notes: list[str]) -> list[RawSurface]:
     """The islands of a `levelled` map: all if its edges are walls, and else those wholly inside."""
     from scipy import ndimage
 
@@ -63,12 +63,12 @@ def sheets_of(film: HeightMap, walls: Box | None, notes: list[str]) -> list[Shee
     z[is_between & (z == 0)] = -np.finfo(float).tiny  # so that no two islands share a node
     factors = np.ceil(np.sqrt(1.2 * sizes / MAX_NODES)).astype(int)
     steps, is_small = np.array(film.steps)[:, None], is_kept & (factors == 1)
-    sheets = _islands(z, is_small[labels], 0.0, steps, walls)
+    surfaces = _islands(z, is_small[labels], 0.0, steps, walls)
     for k in np.flatnonzero(is_kept & ~is_small):
         notes.append(f"averaged a large island over {factors[k]} × {factors[k]} points")
         own, first = _averaged(np.where(labels == k, z, 0), factors[k])
-        sheets += _islands(own, own > 0, first * steps, factors[k] * steps, walls)
-    return sheets
+        surfaces += _islands(own, own > 0, first * steps, factors[k] * steps, walls)
+    return surfaces
 
 
 def _within_limit(film: HeightMap, notes: list[str]) -> HeightMap:
@@ -92,7 +92,7 @@ def _averaged(z: Array, factor: int) -> tuple[Array, float]:
 
 def _islands(
     z: Array, is_wanted: np.ndarray, origin: Array | float, steps: Array, walls: Box | None
-) -> list[Sheet]:
+) -> list[RawSurface]:
     """The triangles over some of the points above 0."""
     width, touches = z.shape[1], is_wanted[:-1] | is_wanted[1:]
     rows, columns = np.nonzero(touches[:, :-1] | touches[:, 1:])
@@ -121,4 +121,4 @@ def _islands(
     points, triangles = divided(points, mesh.triangles, edges, shares)
     points[2, used.size :] = 0.0
     triangles = triangles[~np.isin(triangles, np.flatnonzero(is_lost)).any(axis=1)]
-    return [sheet for sheet, _ in pieces(points, triangles, Domain(walls))]
+    return [surface for surface, _ in pieces(points, triangles, Domain(walls))]

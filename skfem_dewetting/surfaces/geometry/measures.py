@@ -8,7 +8,7 @@ import numpy as np
 from ...numeric.kernels import Array, greater, inlined, kernel, lesser
 from ...substrates.footprints import area_under, volume_under
 from ...substrates.spline import upwards
-from .box import SEAM, SUBSTRATE, planes_of
+from .box import INTERFACE, SUBSTRATE, planes_of
 from .mesh import Mesh
 
 Vector = tuple[float, float, float]
@@ -49,8 +49,8 @@ def measure(points: Array, mesh: Mesh) -> Measures:
     The volume is ∫ z n_z over the triangles, less ∫ s over the footprint.
     """
     found = Measures(*_measure(points, mesh.triangles))
-    if ground := mesh.domain.ground:
-        return found._replace(volume=found.volume - volume_under(ground, points, mesh.boundary))
+    if spline := mesh.domain.spline:
+        return found._replace(volume=found.volume - volume_under(spline, points, mesh.boundary))
     return found
 
 
@@ -59,7 +59,7 @@ def stretch_to(points: Array, mesh: Mesh, volume: float) -> None:
     now = measure(points, mesh).volume
     if not 2 * now > volume:
         points[2] = math.nan
-    elif mesh.domain.ground:
+    elif mesh.domain.spline:
         lowered = mesh.domain.lowered(points)
         points[2] += lowered[2] * ((volume - now) / volume_over_zero(lowered, mesh))
     else:
@@ -115,7 +115,7 @@ def half_cotangents(points: Array, a: int, b: int, c: int) -> Vector:
 
 
 @kernel
-def facet_normals(points: Array, triangles: np.ndarray) -> Array:
+def triangle_normals(points: Array, triangles: np.ndarray) -> Array:
     """The normal of each triangle, as long as twice its area."""
     normals = np.empty((3, triangles.shape[0]))
     for k in range(triangles.shape[0]):
@@ -159,7 +159,9 @@ def mean_lengths(points: Array, mesh: Mesh) -> Array:
 
 def outward(points: Array, mesh: Mesh) -> Array:
     """⟨ν, φ⟩ along the contact lines, for their outward normal ν in the substrate: (3, N)."""
-    return np.cross(rim_tangents(points, mesh) / 2, mesh.domain.planes[0].normals(points), axis=0)
+    return np.cross(
+        contact_tangents(points, mesh) / 2, mesh.domain.planes[0].normals(points), axis=0
+    )
 
 
 def groove(points: Array, mesh: Mesh) -> tuple[float, Array | float]:
@@ -172,15 +174,15 @@ def groove(points: Array, mesh: Mesh) -> tuple[float, Array | float]:
         a, b = edges.T
         nu = np.cross(points[:, b] - points[:, a], wall.inward, axis=0)  # times the length
         area += nu[2] @ (points[2, a] + points[2, b]) / 2
-        if ground := mesh.domain.ground:
+        if spline := mesh.domain.spline:
             forwards = wall.side if wall.axis else -wall.side  # the way that an upper edge runs
-            area -= forwards * area_under(ground, points, edges, 1 - wall.axis)
+            area -= forwards * area_under(spline, points, edges, 1 - wall.axis)
         force[:, a] -= pull * nu / 2
         force[:, b] -= pull * nu / 2
     return pull * area, force
 
 
-class Ring(NamedTuple):
+class ContactLoop(NamedTuple):
     """A contact line that is closed, by itself or by its images in the walls."""
 
     nodes: np.ndarray
@@ -190,7 +192,7 @@ class Ring(NamedTuple):
     area: float  # as seen from above: positive round a foot, and negative round a hole
 
 
-def rings(points: Array, mesh: Mesh) -> list[Ring]:
+def contact_loops(points: Array, mesh: Mesh) -> list[ContactLoop]:
     """All such lines."""
     found = []
     for line in mesh.lines:
@@ -203,19 +205,21 @@ def rings(points: Array, mesh: Mesh) -> list[Ring]:
             x, y, _ = path - centre
             length = np.linalg.norm(np.diff(path), axis=0).sum()
             area = x[:-1] @ y[1:] - x[1:] @ y[:-1]
-            found.append(Ring(line.nodes, copies, centre, copies * length, copies * area / 2))
+            found.append(
+                ContactLoop(line.nodes, copies, centre, copies * length, copies * area / 2)
+            )
     return found
 
 
 def open_turns(points: Array, mesh: Mesh) -> float:
-    """The turns to the left of the contact lines that end on a seam, where a foot's would be 1.
+    """The turns to the left of the contact lines that end on an interface, where a foot's would be 1.
 
     As in Hopf's proof, a chord from one end and then to the other turns as the tangent does. Unlike
     that, it overlooks the tiny loop of a line that has just crossed itself.
     """
     total = 0.0
     for line in mesh.contact_lines:
-        if line.ends & SEAM:
+        if line.ends & INTERFACE:
             z = points[0, line.nodes] + 1j * points[1, line.nodes]
             chords = [*(z[1:] - z[0]), *(z[-1] - z[1:-1])]
             for wall in planes_of(mesh.walls)[1:]:  # a line meets its image at right angles
@@ -236,21 +240,23 @@ def potential(normals: Array, force: Array, mesh: Mesh) -> Array:
     only_walls = mesh.fixed < SUBSTRATE
     normals = np.where(only_walls, normals * mesh.free, normals)  # a wall bears the rest
     values = -np.sum(force * normals, axis=0) / np.sum(normals**2, axis=0)
-    rim, inner = mesh.spokes.T
-    means = np.bincount(rim, values[inner], mesh.nodes) / np.bincount(rim, None, mesh.nodes).clip(1)
-    return np.where(mesh.on_rim, means, values)
+    on_line, inner = mesh.spokes.T
+    means = np.bincount(on_line, values[inner], mesh.nodes) / np.bincount(
+        on_line, None, mesh.nodes
+    ).clip(1)
+    return np.where(mesh.on_contact_line, means, values)
 
 
-def rim_tangents(points: Array, mesh: Mesh) -> Array:
+def contact_tangents(points: Array, mesh: Mesh) -> Array:
     """The chord through the neighbours of each node of a contact line, and 0 at all others."""
-    a, b = mesh.rim.T
+    a, b = mesh.contact_edges.T
     total = np.zeros_like(points)
     total[:, a] = edges = points[:, b] - points[:, a]
     total[:, b] += edges
     return total
 
 
-class Contacts(NamedTuple):
+class ContactAngles(NamedTuple):
     """Arrays with an entry for each node of the contact lines."""
 
     nodes: np.ndarray
@@ -260,20 +266,20 @@ class Contacts(NamedTuple):
     up: Array  # the substrate's own
 
 
-def contacts_of(points: Array, mesh: Mesh, slopes: Array | None = None) -> Contacts:
+def contact_angles_of(points: Array, mesh: Mesh, slopes: Array | None = None) -> ContactAngles:
     """The angles come from the surface's pull along the substrate, which is what σ balances.
 
     A triangle's own slope would be off by half of the surface's turn across it.
     """
     normals, force = normals_and_tension(points, mesh)
-    rim = np.flatnonzero(mesh.on_rim)
-    pull = (force + potential(normals, force, mesh) * normals)[:, rim]
-    up = upwards(np.zeros((2, rim.size)) if slopes is None else slopes[:, rim])
-    out = np.cross(rim_tangents(points, mesh)[:, rim] / 2, up, axis=0)
-    out[:2] *= mesh.free[:2, rim]  # a wall bears the rest
+    on_line = np.flatnonzero(mesh.on_contact_line)
+    pull = (force + potential(normals, force, mesh) * normals)[:, on_line]
+    up = upwards(np.zeros((2, on_line.size)) if slopes is None else slopes[:, on_line])
+    out = np.cross(contact_tangents(points, mesh)[:, on_line] / 2, up, axis=0)
+    out[:2] *= mesh.free[:2, on_line]  # a wall bears the rest
     lengths = np.linalg.norm(out, axis=0).clip(np.finfo(float).tiny)
     out /= lengths
-    return Contacts(rim, -np.sum(pull * out, axis=0) / lengths, lengths, out, up)
+    return ContactAngles(on_line, -np.sum(pull * out, axis=0) / lengths, lengths, out, up)
 
 
 def unit_normals(points: Array, mesh: Mesh, slopes: Array | None = None) -> Array:
@@ -284,12 +290,12 @@ def unit_normals(points: Array, mesh: Mesh, slopes: Array | None = None) -> Arra
     corners = points[:, mesh.triangles]
     squares = np.sum((corners - np.roll(corners, 1, axis=2)) ** 2, axis=0)
     weights = (squares.mean() / squares) * (squares.mean() / np.roll(squares, -1, axis=1))
-    shares = facet_normals(points, mesh.triangles)[..., None] * weights
+    shares = triangle_normals(points, mesh.triangles)[..., None] * weights
     normals = np.array([np.bincount(mesh.triangles.ravel(), row.ravel()) for row in shares])
     if mesh.walls and not mesh.walls.groove_angle:
         along = normals * mesh.free
         normals = np.where(along.any(axis=0), along, normals)
-    rim, cosines, _, out, up = contacts_of(points, mesh, slopes)
+    on_line, cosines, _, out, up = contact_angles_of(points, mesh, slopes)
     cosines = cosines.clip(-1, 1)
-    normals[:, rim] = cosines * up + np.sqrt(1 - cosines**2) * out
+    normals[:, on_line] = cosines * up + np.sqrt(1 - cosines**2) * out
     return normals / np.linalg.norm(normals, axis=0)

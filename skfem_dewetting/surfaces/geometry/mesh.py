@@ -7,7 +7,7 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from ..sparse.plan import Plan
-from .box import ACROSS, SEAM, SUBSTRATE, planes_of
+from .box import ACROSS, INTERFACE, SUBSTRATE, planes_of
 from .domain import UNBOUNDED, Domain
 
 
@@ -21,15 +21,15 @@ class Line(NamedTuple):
     @property
     def copies(self) -> int:
         """How many times it is in the closed line that it makes with its images; 0 if none."""
-        is_open = self.ends & SEAM or self.ends | SEAM in ACROSS[:2]
+        is_open = self.ends & INTERFACE or self.ends | INTERFACE in ACROSS[:2]
         return 0 if is_open else 2 ** self.ends.bit_count()
 
 
 class Mesh:
     """Triangles that run anticlockwise as seen from outside, one in each row.
 
-    All that follows from them is found when it is first needed. With walls or a seam, the `points`
-    tell which plane each edge of the boundary lies in.
+    All that follows from them is found when it is first needed. With walls or an interface, the
+    `points` tell which plane each edge of the boundary lies in.
     """
 
     def __init__(
@@ -41,7 +41,7 @@ class Mesh:
         self.nodes = int(self.triangles.max()) + 1
         self.clustered: np.ndarray | None = None  # the triangles, in runs that are compact patches
         self.domain, self.walls = domain, domain.walls
-        self._points = points if domain.walls or domain.whole else None
+        self._points = points if domain.walls or domain.parent else None
 
     @cached_property
     def _half_edges(self) -> np.ndarray:
@@ -94,29 +94,29 @@ class Mesh:
         return (self.fixed & np.array(ACROSS)[:, None] == 0).astype(float)
 
     @cached_property
-    def rim(self) -> np.ndarray:
+    def contact_edges(self) -> np.ndarray:
         """The edges of the contact lines."""
         return self.boundary[self.planes == SUBSTRATE]
 
     @cached_property
-    def on_rim(self) -> np.ndarray:
+    def on_contact_line(self) -> np.ndarray:
         """Whether each node is on a contact line."""
         return self.fixed & SUBSTRATE > 0
 
     @cached_property
-    def seam(self) -> np.ndarray:
+    def interface(self) -> np.ndarray:
         """The nodes that a region shares with the rest of its island. Edits keep their order."""
-        return np.flatnonzero(self.fixed & SEAM)
+        return np.flatnonzero(self.fixed & INTERFACE)
 
     @cached_property
     def spokes(self) -> np.ndarray:
         """The edges from a contact line to an inner node, in that direction."""
         pairs = np.vstack([self.edges, self.edges[:, ::-1]])
-        return pairs[self.on_rim[pairs[:, 0]] & ~self.on_rim[pairs[:, 1]]]
+        return pairs[self.on_contact_line[pairs[:, 0]] & ~self.on_contact_line[pairs[:, 1]]]
 
     @cached_property
     def lines(self) -> list[Line]:
-        """All of the boundary but a seam, with the contact lines first."""
+        """All of the boundary but an interface, with the contact lines first."""
         lines = []
         for plane in planes_of(self.walls):
             following = dict(self.boundary[self.planes == plane.bit].tolist())

@@ -7,7 +7,7 @@ import numpy as np
 from ...numeric.kernels import Array
 from .box import Box
 from .domain import Domain
-from .editing import Sheet
+from .editing import RawSurface
 from .measures import edge_lengths
 from .mesh import Mesh
 from .outlines import clipped, polygon_of
@@ -32,7 +32,7 @@ def slab(plan: Array, top: np.ndarray, height: float, layers: int) -> tuple[Arra
     return np.hstack(points), np.vstack(triangles)
 
 
-def slabs_on(covered: Any, height: float, walls: Box | None, notes: list[str]) -> list[Sheet]:
+def slabs_on(covered: Any, height: float, walls: Box | None, notes: list[str]) -> list[RawSurface]:
     """An island on each polygon of a Shapely geometry, with no nodes but its corners."""
     import shapely
 
@@ -48,15 +48,15 @@ def slabs_on(covered: Any, height: float, walls: Box | None, notes: list[str]) -
         raise ValueError(
             f"its {len(polygons):,} islands are past the limit of {MOST_ISLANDS:,}; take a part"
         )
-    sheets = []
+    surfaces = []
     for polygon in polygons:
         triangles = shapely.constrained_delaunay_triangles(polygon_of(polygon))
         corners = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)
         plan, top = np.unique(corners[:, :3] @ [1, 1j], return_inverse=True)
         plan = np.array([plan.real, plan.imag])
         points, faces = slab(plan, _without_flat_triangles(plan, top.reshape(-1, 3)), height, 1)
-        sheets.append(Sheet(points, Mesh(faces, Domain(walls))))
-    return sheets
+        surfaces.append(RawSurface(points, Mesh(faces, Domain(walls))))
+    return surfaces
 
 
 def _without_flat_triangles(plan: Array, triangles: np.ndarray) -> np.ndarray:

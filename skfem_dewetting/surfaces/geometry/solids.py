@@ -7,7 +7,7 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from .closing import closed
-from .surface import Surface, flattened
+from .surface import Surface, on_flat_substrate
 
 
 def distance(a: Sequence[Surface], b: Sequence[Surface]) -> float:
@@ -44,7 +44,7 @@ def _solids(*films: Sequence[Surface]) -> list[Any]:
     origin, unit = _frame(films[0])
 
     def solid(surface: Surface) -> Any:
-        points, mesh = flattened(surface)
+        points, mesh = on_flat_substrate(surface)
         points, faces = closed(points, mesh)
         points, triangles = (points - origin) / unit, np.vstack([mesh.triangles, faces])
         return manifold.Manifold(manifold.Mesh64(points.T.copy(), triangles.astype(np.uint64)))

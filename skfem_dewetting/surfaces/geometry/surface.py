@@ -16,19 +16,19 @@ from ...messages.checks import finite, positive, steps_of, true_or_false
 from ...messages.display import Pictured
 from ...numeric.kernels import Array
 from ...substrates import following
-from ...substrates.substrate import Substrate, ground_of, lifted
+from ...substrates.substrate import Substrate, lifted, spline_of
 from ...topography.flattening import checked_faults
 from ...topography.heights import HeightMap, Levelling, checked_map
 from . import measures
 from .box import Box, checked_walls
 from .domain import Domain
-from .editing import Sheet, divided
+from .editing import RawSurface, divided
 from .mapping import boundary_basis, surface_basis
 from .maps import islands_in
 from .mesh import Mesh
 from .validation import island_mesh
 
-# A surface that is laid on a substrate follows it to this share of its thickness, with up to so
+# A surface that is laid on a substrate follows it to this share of its mean height, with up to so
 # many nodes. A run makes its own mesh anyway.
 _FOLLOWING, _MOST_FOLLOWING = 0.02, 150_000
 _FLATTENING = 0.01  # likewise for one that is taken off it, to be measured
@@ -62,11 +62,11 @@ class Surface(Pictured):
 
     points: Array
     substrate: Substrate | None
-    _level: Array | None  # the points before they were lifted; None for a run's on a substrate
+    _sheared: Array | None  # the points before they were lifted; None for a run's on a substrate
     _mesh: Mesh
 
     def __init__(self, points: ArrayLike, triangles: ArrayLike, walls: Box | None = None) -> None:
-        _hold(self, *island_mesh(points, triangles, checked_walls(walls)))
+        _set_fields(self, *island_mesh(points, triangles, checked_walls(walls)))
 
     @staticmethod
     def from_heights(
@@ -107,8 +107,8 @@ class Surface(Pictured):
         height = None if height is None else positive("height", height)
         found = HeightMap(checked_map(z, height is not None), steps_of(spacing))
         how = Levelling(level, checked_faults(flatten), true_or_false("walls", walls))
-        sheets = islands_in(found, height, how, notes)
-        islands = surfaces_of(sheets, height is None)
+        raw_surfaces = islands_in(found, height, how, notes)
+        islands = surfaces_of(raw_surfaces, height is None)
         if notes:
             warnings.warn("; ".join(notes), stacklevel=2)
         return islands
@@ -122,9 +122,9 @@ class Surface(Pictured):
         ----------
         substrate : Substrate
         """
-        points, mesh = flattened(self)
-        thickness = self.volume / measures.measure(points, mesh).covered
-        points, triangles = _following(substrate, points, mesh.triangles, thickness, _FOLLOWING)
+        points, mesh = on_flat_substrate(self)
+        mean_height = self.volume / measures.measure(points, mesh).covered
+        points, triangles = _following(substrate, points, mesh.triangles, mean_height, _FOLLOWING)
         return trusted_surface(points, triangles, self.walls, substrate)
 
     @property
@@ -154,13 +154,13 @@ class Surface(Pictured):
         """The mass-lumped basis on the contact lines. Its normal is the surface's conormal."""
         facets = self.mesh.boundary_facets()
         return boundary_basis(
-            self.basis, facets[self._mesh.on_rim[self.mesh.facets[:, facets]].all(0)]
+            self.basis, facets[self._mesh.on_contact_line[self.mesh.facets[:, facets]].all(0)]
         )
 
     @cached_property
     def volume(self) -> float:
         """The volume between the surface and the substrate."""
-        points = self.points if self._level is None else self._level
+        points = self.points if self._sheared is None else self._sheared
         return measures.measure(np.array(points), self._mesh).volume
 
     @cached_property
@@ -194,43 +194,45 @@ class Surface(Pictured):
 
     def __reduce__(self) -> tuple[Callable[..., Surface], tuple[Any, ...]]:
         rest = self._mesh.triangles, self.walls, self.substrate
-        if self._level is None:
+        if self._sheared is None:
             return surface_in_space, (self.points, *rest)
-        return trusted_surface, (self._level, *rest)
+        return trusted_surface, (self._sheared, *rest)
 
     @cached_property
-    def _flattened(self) -> Sheet:
+    def _on_flat_substrate(self) -> RawSurface:
         domain, triangles = self._mesh.domain, self._mesh.triangles
-        if self._level is not None or not self.substrate:
-            return Sheet(np.array(self._level), Mesh(triangles, domain, self._level))
-        thickness, points = self.volume / self.area, np.array(self.points)
-        points, triangles = _following(self.substrate, points, triangles, thickness, _FLATTENING)
+        if self._sheared is not None or not self.substrate:
+            return RawSurface(np.array(self._sheared), Mesh(triangles, domain, self._sheared))
+        mean_height, points = self.volume / self.area, np.array(self.points)
+        points, triangles = _following(self.substrate, points, triangles, mean_height, _FLATTENING)
         points, boundary = domain.lowered(points), Mesh(triangles).boundary
-        points[2] = points[2].clip(_FLATTENING * thickness / 10)  # a new node may be buried
+        points[2] = points[2].clip(_FLATTENING * mean_height / 10)  # a new node may be buried
         on_wall = Domain(self.walls).in_one_plane(points, boundary) > 0
         points[2, boundary[~on_wall]] = 0
         mesh = Mesh(triangles, Domain(self.walls), points)
         measures.stretch_to(points, mesh, self.volume)
-        return Sheet(points, mesh)
+        return RawSurface(points, mesh)
 
     def __repr__(self) -> str:
         return f"Surface(nodes={self.points.shape[1]}, volume={self.volume:.6g})"
 
 
-def _hold(surface: Surface, points: Array, mesh: Mesh, substrate: Substrate | None = None) -> None:
-    level = points.view()
-    true = lifted(substrate, points) if substrate else level
-    level.flags.writeable = true.flags.writeable = False
-    vars(surface).update(points=true, _level=level, _mesh=mesh, substrate=substrate)
+def _set_fields(
+    surface: Surface, points: Array, mesh: Mesh, substrate: Substrate | None = None
+) -> None:
+    sheared = points.view()
+    in_space = lifted(substrate, points) if substrate else sheared
+    sheared.flags.writeable = in_space.flags.writeable = False
+    vars(surface).update(points=in_space, _sheared=sheared, _mesh=mesh, substrate=substrate)
 
 
 def _following(
-    substrate: Substrate, points: Array, triangles: np.ndarray, thickness: float, share: float
+    substrate: Substrate, points: Array, triangles: np.ndarray, mean_height: float, share: float
 ) -> tuple[Array, np.ndarray]:
-    """Divide triangles until the substrate under each is flat, to a share of the thickness."""
+    """Divide triangles until the substrate under each is flat, to a share of the mean height."""
     for _ in range(following.ROUNDS):
         edges = Mesh(triangles).edges
-        edges = edges[following.straying(substrate, points, edges, thickness, share)]
+        edges = edges[following.straying(substrate, points, edges, mean_height, share)]
         if not 0 < len(edges) < _MOST_FOLLOWING - points.shape[1]:
             break
         points, triangles = divided(points, triangles, edges)
@@ -239,19 +241,19 @@ def _following(
 
 def is_laid(surface: Surface) -> bool:
     """Whether it was lifted onto a curved substrate, and so follows that between its nodes too."""
-    return surface.substrate is not None and surface._level is not None
+    return surface.substrate is not None and surface._sheared is not None
 
 
 def heights_of(surface: Surface) -> Array:
     """How far each node is above the substrate."""
-    if surface._level is None:
+    if surface._sheared is None:
         return surface._mesh.domain.heights(surface.points)
-    return surface._level[2]
+    return surface._sheared[2]
 
 
-def flattened(surface: Surface) -> Sheet:
+def on_flat_substrate(surface: Surface) -> RawSurface:
     """The film on a flat substrate that has the same heights and volume. Do not change it."""
-    return surface._flattened
+    return surface._on_flat_substrate
 
 
 def trusted_surface(
@@ -262,7 +264,7 @@ def trusted_surface(
 ) -> Surface:
     """Wrap rows of triangles that are known to cover an island, and lay it on any substrate."""
     surface = object.__new__(Surface)
-    _hold(surface, points, Mesh(triangles, Domain(walls), points), substrate)
+    _set_fields(surface, points, Mesh(triangles, Domain(walls), points), substrate)
     return surface
 
 
@@ -274,24 +276,24 @@ def surface_in_space(
         return trusted_surface(points, triangles, walls)
     surface, view = object.__new__(Surface), points.view()
     view.flags.writeable = False
-    mesh = Mesh(triangles, Domain(walls, ground_of(substrate)), points)
-    vars(surface).update(points=view, _level=None, _mesh=mesh, substrate=substrate)
+    mesh = Mesh(triangles, Domain(walls, spline_of(substrate)), points)
+    vars(surface).update(points=view, _sheared=None, _mesh=mesh, substrate=substrate)
     return surface
 
 
-def surfaces_of(sheets: Sequence[Sheet], are_of_map: bool) -> tuple[Surface, ...]:
+def surfaces_of(raw_surfaces: Sequence[RawSurface], are_of_map: bool) -> tuple[Surface, ...]:
     """A film from sheets. Those of a map with no walls are sound, so one is checked for all."""
     return as_surfaces(
         trusted_surface(points, mesh.triangles)
         if k and are_of_map and not mesh.walls
         else Surface(points, mesh.triangles.T, mesh.walls)
-        for k, (points, mesh) in enumerate(sheets)
+        for k, (points, mesh) in enumerate(raw_surfaces)
     )
 
 
 def mesh_of(surface: Surface) -> Mesh:
     """A mesh of a surface's triangles, for a run to keep its own plans on."""
-    points = surface.points if surface._level is None else surface._level
+    points = surface.points if surface._sheared is None else surface._sheared
     return Mesh(surface.triangles.T, surface._mesh.domain, points)
 
 

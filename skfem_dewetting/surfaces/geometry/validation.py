@@ -147,7 +147,7 @@ def _oriented(points: Array, triangles: np.ndarray) -> np.ndarray:
 
 def stands(points: Array, mesh: Mesh) -> bool:
     """Whether an island is on the substrate: it has a contact line, or covers all of its box."""
-    if mesh.rim.size or mesh.seam.size:
+    if mesh.contact_edges.size or mesh.interface.size:
         return True
     return (
         2 * abs(measure(points, mesh).covered)
@@ -156,15 +156,15 @@ def stands(points: Array, mesh: Mesh) -> bool:
 
 
 def _check_contact_lines(points: Array, mesh: Mesh, used: np.ndarray) -> None:
-    grounded, on_rim = points[2, used] == 0, mesh.on_rim[used]
+    grounded, on_contact_line = points[2, used] == 0, mesh.on_contact_line[used]
     for edge in mesh.boundary[mesh.domain.in_one_plane(points, mesh.boundary) == 0]:
         where = _at(points, edge[points[2, edge].argmax()])
         raise ValueError(
             f"the surface has a boundary off the substrate, at {where}; close it, or end it on "
             "z = 0 or on the walls of a Box"
         )
-    if (grounded & ~on_rim).any() or not stands(points, mesh):
-        where = _at(points, used[np.argmin(np.where(on_rim, np.inf, points[2, used]))])
+    if (grounded & ~on_contact_line).any() or not stands(points, mesh):
+        where = _at(points, used[np.argmin(np.where(on_contact_line, np.inf, points[2, used]))])
         raise ValueError(
             f"the surface must meet the substrate along contact lines, but its lowest {where} is "
             "on none; give it a base on z = 0, or lift that node"

@@ -8,19 +8,19 @@ import numpy as np
 from ...numeric.kernels import Array, greater, kernel, lesser
 from ...substrates.substrate import lifted
 from .box import planes_of
-from .measures import facet_normals
-from .surface import Surface, flattened, is_laid
+from .measures import triangle_normals
+from .surface import Surface, is_laid, on_flat_substrate
 
 _ON_EDGE = 1e-9  # of a triangle: a point this far outside it is on it, so that none slips between
 
 
 def particle(surface: Surface) -> tuple[float, ...]:
     """One island's row of `State.particles`, and then the substrate that it hides."""
-    points, mesh = flattened(surface)
+    points, mesh = on_flat_substrate(surface)
     volume, x, y, foot, seen = _integrals(points, mesh.triangles)
     if surface.substrate:  # the triangles' shadows on it
         base = lifted(surface.substrate, points * [[1], [1], [0]])
-        shadows = facet_normals(base, mesh.triangles)
+        shadows = triangle_normals(base, mesh.triangles)
         foot = float(np.sign(shadows[2]) @ np.linalg.norm(shadows, axis=0) / 2)
     at_wall = any((points[w.axis] == w.level).any() for w in planes_of(surface.walls)[1:])
     return volume, x, y, points[2].max(), foot, 2 * math.sqrt(seen / math.pi), at_wall, seen
@@ -50,7 +50,7 @@ def _highest(film: Sequence[Surface], axes: Sequence[Array], facing: int) -> Arr
     for island in film:
         triangles = np.array(island.triangles.T[:, ::facing], order="C")
         if is_laid(island):
-            _raise_to(flattened(island).points, triangles, x, y, heights)
+            _raise_to(on_flat_substrate(island).points, triangles, x, y, heights)
         else:
             _raise_to(np.array(island.points), triangles, x, y, in_space)
     if substrate and np.isfinite(in_space).any():

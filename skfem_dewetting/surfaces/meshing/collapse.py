@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ...numeric.kernels import Array, greater, inlined, kernel, lesser, uncounted
-from ..geometry.box import SEAM, SUBSTRATE
+from ..geometry.box import INTERFACE, SUBSTRATE
 from ..geometry.measures import difference, dot
 from .costs import Costs, cost
 from .halfedges import (
@@ -18,14 +18,14 @@ from .halfedges import (
     DELETED,
     OUTSIDE,
     SIZE,
+    add_volume,
     after,
     before,
-    facet,
     height,
-    inflate,
     joins,
     link,
-    stretch,
+    relative_length,
+    triangle,
 )
 
 _NEEDLE = 0.25  # an edge this much shorter than another of its triangle goes, whatever its size
@@ -59,11 +59,13 @@ def collapse_short(
         if g < h or corner[h] < 0:
             continue
         a, b, c, d = corner[h], corner[g], corner[before(h)], corner[before(g)]
-        own = stretch(nodes, a, b)
-        is_needle = 0 < own < _NEEDLE * greater(stretch(nodes, a, c), stretch(nodes, b, d))
+        own = relative_length(nodes, a, b)
+        is_needle = (
+            0 < own < _NEEDLE * greater(relative_length(nodes, a, c), relative_length(nodes, b, d))
+        )
         if not (0 < own < shortest or is_needle):
             continue
-        if (fixed[a] | fixed[b]) & SEAM or not _keeps_topology(fixed, corner, twin, h):
+        if (fixed[a] | fixed[b]) & INTERFACE or not _keeps_topology(fixed, corner, twin, h):
             continue
         both, least, chosen = fixed[a] | fixed[b], math.inf, -1.0
         for k in range(4):  # the last time round, the best place is taken again
@@ -124,9 +126,9 @@ def _rise(
         while True:  # as in `_placed`
             o, p, q = corner[e], corner[after(e)], corner[before(e)]
             if p * q != OUTSIDE and q != a + b - o:
-                total -= cost(costs, nodes, new, facet(nodes, o, p, q)[0])
+                total -= cost(costs, nodes, new, triangle(nodes, o, p, q)[0])
                 if e != side:
-                    total += cost(costs, nodes, new, facet(nodes, new, p, q)[0])
+                    total += cost(costs, nodes, new, triangle(nodes, new, p, q)[0])
             if e == side:
                 break
             e = twin[before(e)]
@@ -159,9 +161,9 @@ def _placed(
                 o, p, q = corner[e], corner[after(e)], corner[before(e)]
                 stays = e != side
                 if p * q != OUTSIDE and q != a + b - o:
-                    normal, size, quality = facet(nodes, o, p, q)
+                    normal, size, quality = triangle(nodes, o, p, q)
                     over = dot(normal, difference(nodes, new, o))
-                    n, fresh_size, fresh_quality = facet(nodes, new, p, q)
+                    n, fresh_size, fresh_quality = triangle(nodes, new, p, q)
                     if not judging:
                         lost, was = lost + over, lesser(was, quality)
                         if stays:
@@ -170,15 +172,15 @@ def _placed(
                         misses, area = misses + over * over / size, area + size
                         if stays:
                             will_be = lesser(will_be, fresh_quality)
-                            if not dot(normal, n) > _UPRIGHT * size * fresh_size or stretch(
+                            if not dot(normal, n) > _UPRIGHT * size * fresh_size or relative_length(
                                 nodes, new, p
-                            ) > greater(longest, CLEARLY * stretch(nodes, o, p)):
+                            ) > greater(longest, CLEARLY * relative_length(nodes, o, p)):
                                 return math.inf
                 if not stays:
                     break
                 e = twin[before(e)]
         if not judging:
-            inflate(nodes, new, fixed, total, lost)
+            add_volume(nodes, new, fixed, total, lost)
     miss, edge = math.sqrt(misses / area), difference(nodes, a, b)
     has_sunk = not fixed & SUBSTRATE and 2 * height(nodes, new) < first_height
     if CLEARLY * will_be < was or has_sunk or miss > slack * nodes[SIZE, new]:

@@ -38,7 +38,7 @@ class Costs(NamedTuple):
 
 @uncounted(inlined)
 def cost(costs: Costs, nodes: Array, near: int, normal: Vector) -> float:
-    """Twice the energy of a triangle with this `facet` normal, and of the substrate under it."""
+    """Twice the energy of a triangle with this `triangle` normal, and of the substrate under it."""
     own = (
         tabulated_at(costs.table, normal)[0] if costs.table.size else gamma_of(costs.facets, normal)
     )

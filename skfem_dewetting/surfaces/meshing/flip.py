@@ -8,7 +8,7 @@ from ...numeric.kernels import Array, kernel, lesser, uncounted
 from ..geometry.box import SUBSTRATE
 from ..geometry.measures import cross, difference, dot
 from .costs import Costs, cost
-from .halfedges import CLEARLY, OUTSIDE, SIZE, after, before, facet, inflate, joins, link
+from .halfedges import CLEARLY, OUTSIDE, SIZE, add_volume, after, before, joins, link, triangle
 
 _GAIN = 1.1  # of the worse triangle's quality
 _UPRIGHT = 0.5  # the least cosine between the new triangles
@@ -41,10 +41,10 @@ def flip_poor(
         # An inner edge between two nodes of one plane would lie in it.
         if a * b == OUTSIDE or c * d == OUTSIDE or fixed[c] & fixed[d]:
             continue
-        worst = lesser(facet(nodes, a, b, c)[2], facet(nodes, b, a, d)[2])
+        worst = lesser(triangle(nodes, a, b, c)[2], triangle(nodes, b, a, d)[2])
         if worst >= good:
             continue
-        left, right = facet(nodes, d, c, a), facet(nodes, c, d, b)
+        left, right = triangle(nodes, d, c, a), triangle(nodes, c, d, b)
         if lesser(left[2], right[2]) <= CLEARLY * _GAIN * worst:
             continue
         old, new = difference(nodes, a, b), difference(nodes, d, c)
@@ -57,8 +57,8 @@ def flip_poor(
 
         if costs is not None:
             rise = cost(costs, nodes, a, left[0]) + cost(costs, nodes, a, right[0])
-            rise -= cost(costs, nodes, a, facet(nodes, a, b, c)[0])
-            rise -= cost(costs, nodes, a, facet(nodes, b, a, d)[0])
+            rise -= cost(costs, nodes, a, triangle(nodes, a, b, c)[0])
+            rise -= cost(costs, nodes, a, triangle(nodes, b, a, d)[0])
             if rise / 2 > allowance * nodes[SIZE, a] ** 2:
                 continue
 
@@ -78,10 +78,10 @@ def flip_poor(
             while fixed[node] < SUBSTRATE:
                 p, q, e = corner[after(e)], corner[before(e)], twin[before(e)]
                 if p * q != OUTSIDE:
-                    n = facet(nodes, node, p, q)[0]
+                    n = triangle(nodes, node, p, q)[0]
                     total = total[0] + n[0], total[1] + n[1], total[2] + n[2]
                 if e == first:
                     break
-            inflate(nodes, node, fixed[node], total, lost / parts)
+            add_volume(nodes, node, fixed[node], total, lost / parts)
         count += 1
     return count

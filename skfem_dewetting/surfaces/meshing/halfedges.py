@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from ...numeric.kernels import Array, inlined, uncounted
-from ..geometry.box import ACROSS, SEAM, SUBSTRATE
+from ..geometry.box import ACROSS, INTERFACE, SUBSTRATE
 from ..geometry.measures import Vector, cross, difference, dot
 
 OUTSIDE, DELETED = 0, -1
@@ -51,7 +51,7 @@ def joins(corner: np.ndarray, twin: np.ndarray, h: int, node: int) -> bool:
 
 
 @uncounted(inlined)
-def stretch(nodes: Array, a: int, b: int) -> float:
+def relative_length(nodes: Array, a: int, b: int) -> float:
     """The distance between two nodes over the wanted length; 0 to the outside."""
     if a * b == OUTSIDE:
         return 0.0
@@ -60,7 +60,7 @@ def stretch(nodes: Array, a: int, b: int) -> float:
 
 
 @uncounted(inlined)
-def facet(nodes: Array, a: int, b: int, c: int) -> tuple[Vector, float, float]:
+def triangle(nodes: Array, a: int, b: int, c: int) -> tuple[Vector, float, float]:
     """A triangle's normal and twice its area, which is that normal's length, and its quality."""
     u, v = difference(nodes, a, b), difference(nodes, a, c)
     normal = cross(u, v)
@@ -69,12 +69,12 @@ def facet(nodes: Array, a: int, b: int, c: int) -> tuple[Vector, float, float]:
 
 
 @uncounted(inlined)
-def inflate(nodes: Array, node: int, fixed: int, normal: Vector, volume: float) -> None:
-    """Move a node to add six times a volume, given the sum of the `facet` normals round it."""
+def add_volume(nodes: Array, node: int, fixed: int, normal: Vector, volume: float) -> None:
+    """Move a node to add six times a volume, given the sum of the `triangle` normals round it."""
     x, y, z = normal
     slope_x, slope_y = nodes[SLOPE_X, node], nodes[SLOPE_Y, node]
-    is_on_rim = fixed & (SUBSTRATE | SEAM) == SUBSTRATE
-    if is_on_rim:  # it climbs the substrate as it moves
+    is_on_line = fixed & (SUBSTRATE | INTERFACE) == SUBSTRATE
+    if is_on_line:  # it climbs the substrate as it moves
         x, y = x + slope_x * z, y + slope_y * z
     free = x * (not fixed & ACROSS[0]), y * (not fixed & ACROSS[1]), z * (not fixed & ACROSS[2])
     square = dot(free, free)
@@ -83,7 +83,7 @@ def inflate(nodes: Array, node: int, fixed: int, normal: Vector, volume: float) 
             nodes[i, node] += free[i] * volume / square
         climb = (slope_x * free[0] + slope_y * free[1]) * volume / square
         nodes[FLOOR, node] += climb
-        nodes[2, node] += climb * is_on_rim
+        nodes[2, node] += climb * is_on_line
 
 
 @uncounted(inlined)

@@ -12,7 +12,7 @@ from ...stepping.island import Island
 from ...stepping.model import StepFailure
 from ..geometry.measures import edge_lengths, mean_lengths, measure, stretch_to
 from ..geometry.validation import MAX_NODES
-from ..shape import Physics, Shape
+from ..shape import Physics, SurfaceShape
 from . import sizing
 from .costs import Costs
 from .halfedges import SIZE
@@ -30,7 +30,7 @@ _FEW = 0.02  # it is done once a round edits less than this share of its nodes
 _ROUNDS_AFTER_CUT = 4
 
 
-class _Effort(NamedTuple):
+class _EditLimits(NamedTuple):
     """Edges under `shortest` times the wanted length go, and triangles under `good` are flipped."""
 
     shortest: float
@@ -39,11 +39,11 @@ class _Effort(NamedTuple):
     allowance: float = math.inf  # what it may cost a crystal, over the square of that length
 
 
-_FULL = _Effort(0.66, 0.8)
-_TINY = 0.3  # a crowd of edges so much too short, as at a wound, is collapsed in one round
+_FULL = _EditLimits(0.66, 0.8)
+_TINY = 0.3  # a crowd of edges so much too short, as at a cut, is collapsed in one round
 # If the energy would rise, less is done: only tiny edges go, then only needles, and at last edges
 # are only split.
-_EFFORTS = _FULL, _Effort(_TINY, 0.3), _Effort(0.0, 0.2), None
+_EFFORTS = _FULL, _EditLimits(_TINY, 0.3), _EditLimits(0.0, 0.2), None
 # On facets each edit is judged by its own cost. Those that cost more than this would take the nodes
 # off the crystal's edges, and the steps that bring them back are short.
 _ON_FACETS = _FULL._replace(allowance=3e-3), _FULL._replace(allowance=1e-4), None
@@ -63,41 +63,41 @@ class Mesher:
     def __init__(self, physics: Physics, remesh: bool, tol: float) -> None:
         self._physics, self.adapts = physics, remesh
         self._fineness = sizing.fineness(tol)
-        self._efforts = _ON_FACETS if is_sharp(physics.material) else _EFFORTS
+        self._attempts = _ON_FACETS if is_sharp(physics.material) else _EFFORTS
         self._costs = Costs.of(physics.material) if is_sharp(physics.material) else None
 
-    def sizes(self, shape: Shape) -> Array:
+    def sizes(self, shape: SurfaceShape) -> Array:
         """The wanted length of the edges at each node. On the user's mesh none is to be crowded."""
         if not self.adapts:
             spacing = mean_lengths(shape.points, shape.mesh)
             return np.maximum(spacing, np.median(spacing))
         return sizing.wanted_sizes(shape, self._fineness)
 
-    def least_size(self, thickness: float) -> float:
+    def least_size(self, length_scale: float) -> float:
         """The wanted length at a crease."""
-        return sizing.SHORTEST * self._fineness * thickness
+        return sizing.SHORTEST * self._fineness * length_scale
 
-    def fitted(self, shape: Shape) -> Shape:
+    def fitted(self, shape: SurfaceShape) -> SurfaceShape:
         """A user's polyhedron on a mesh of the wanted sizes. Its creases stay."""
         for _ in range(_ROUNDS):
-            is_coarse = _stretches(shape, sizes := self.sizes(shape)).max() > _COARSE
+            is_coarse = _relative_lengths(shape, sizes := self.sizes(shape)).max() > _COARSE
             shape, _, edits = self._edited(shape, sizes, (), _EXACT if is_coarse else _FULL)
             if not is_coarse and edits <= _FEW * shape.mesh.nodes:
                 break
         return shape
 
     def after_cut(
-        self, shape: Shape, ceiling: float, earlier: Sequence[Array] = ()
-    ) -> tuple[Shape, Sequence[Array]]:
-        """A better mesh for a piece from a repair, under `ceiling`, with `earlier` nodes on it."""
+        self, shape: SurfaceShape, max_energy: float, earlier: Sequence[Array] = ()
+    ) -> tuple[SurfaceShape, Sequence[Array]]:
+        """A better mesh for a piece from a repair, under `max_energy`, with `earlier` nodes on it."""
         for _ in range(_ROUNDS_AFTER_CUT):
-            shape, earlier = self._improved(shape, earlier, ceiling)
+            shape, earlier = self._improved(shape, earlier, max_energy)
         return shape, earlier
 
-    def tended(
-        self, island: Island[Shape], ceiling: float, is_shown: bool = False
-    ) -> Island[Shape]:
-        """Edit the island's mesh if that is due, so that its energy stays under `ceiling`.
+    def remeshed(
+        self, island: Island[SurfaceShape], max_energy: float, is_shown: bool = False
+    ) -> Island[SurfaceShape]:
+        """Edit the island's mesh if that is due, so that its energy stays under `max_energy`.
 
         The earlier surfaces ride along as displacements, so the scheme keeps its order.
         """
@@ -106,43 +106,47 @@ class Mesher:
         is_urgent = self._costs and shape.measures.quality < _NEEDLES and not is_shown
         if not (self.adapts and (is_time or is_urgent)):
             return island
-        fresh, earlier = self._improved(shape, island.earlier, ceiling)
+        fresh, earlier = self._improved(shape, island.earlier, max_energy)
         # An edge is only halved in a round, so a mesh that had to grow much is looked at again.
         wait = 1 if fresh.mesh.nodes > _BEHIND * shape.mesh.nodes else _INTERVAL
         island = island._replace(resolution=Resolution(island.steps + wait))
         if fresh is shape:
             return island
         for points, before in zip(earlier, island.earlier, strict=True):
-            fresh.mesh.domain.set_down(points, fresh.mesh.rim.ravel())
+            fresh.mesh.domain.set_down(points, fresh.mesh.contact_edges.ravel())
             stretch_to(points, fresh.mesh, measure(before, shape.mesh).volume)
-        return island._replace(shape=fresh, earlier=tuple(earlier), anchor=None)
+        return island._replace(shape=fresh, earlier=tuple(earlier), snapshot=None)
 
     def _improved(
-        self, shape: Shape, earlier: Sequence[Array], ceiling: float
-    ) -> tuple[Shape, Sequence[Array]]:
+        self, shape: SurfaceShape, earlier: Sequence[Array], max_energy: float
+    ) -> tuple[SurfaceShape, Sequence[Array]]:
         sizes = self.sizes(shape)
-        for effort in _due(shape, sizes, self._efforts):
-            fresh, carried, edits = self._edited(shape, sizes, earlier, effort)
-            is_cheap = fresh.energy <= ceiling or (not effort and _must_split(shape, sizes))
+        for limits in _due(shape, sizes, self._attempts):
+            fresh, carried, edits = self._edited(shape, sizes, earlier, limits)
+            is_cheap = fresh.energy <= max_energy or (not limits and _must_split(shape, sizes))
             if not edits or (is_cheap and not (fresh.degeneracy() or fresh.is_tangled)):
                 return fresh, carried
         return shape, earlier
 
     def _edited(
-        self, shape: Shape, sizes: Array, earlier: Sequence[Array], effort: _Effort | None
-    ) -> tuple[Shape, Sequence[Array], int]:
+        self,
+        shape: SurfaceShape,
+        sizes: Array,
+        earlier: Sequence[Array],
+        limits: _EditLimits | None,
+    ) -> tuple[SurfaceShape, Sequence[Array], int]:
         """One round of edits: the new shape, the earlier nodes on its mesh, and their number."""
         moves = (points - shape.points for points in earlier)
         work = Workspace(np.vstack([shape.points, sizes, *moves]), shape.mesh, self._costs)
         edits = work.split(_LONGEST)
-        if effort:
-            edits += work.flip(effort.good, effort.slack, effort.allowance)
-            edits += work.collapse(effort.shortest, _LONGEST, effort.slack, effort.allowance)
+        if limits:
+            edits += work.flip(limits.good, limits.slack, limits.allowance)
+            edits += work.collapse(limits.shortest, _LONGEST, limits.slack, limits.allowance)
             while more := work.collapse(
-                min(effort.shortest, _TINY), _LONGEST, effort.slack, effort.allowance
+                min(limits.shortest, _TINY), _LONGEST, limits.slack, limits.allowance
             ):
                 edits += more
-            edits += work.flip(effort.good, effort.slack, effort.allowance)
+            edits += work.flip(limits.good, limits.slack, limits.allowance)
         if not edits:
             return shape, earlier, 0
         rows, mesh = work.result()
@@ -154,29 +158,31 @@ class Mesher:
             )
         carried = [rows[:SIZE] + rows[k : k + 3] for k in range(SIZE + 1, len(rows), 3)]
         # Following a curved substrate has changed the volume a little. A region has none to keep.
-        volume = shape.volume if mesh.domain.ground and not mesh.domain.whole else None
-        return Shape(rows[:SIZE].copy(), mesh, self._physics, volume), carried, edits
+        volume = shape.volume if mesh.domain.spline and not mesh.domain.parent else None
+        return SurfaceShape(rows[:SIZE].copy(), mesh, self._physics, volume), carried, edits
 
 
-def _stretches(shape: Shape, sizes: Array) -> Array:
+def _relative_lengths(shape: SurfaceShape, sizes: Array) -> Array:
     """The length of each edge over the wanted one."""
     a, b = sizes.take(shape.mesh.edges).T
     return 2 * edge_lengths(shape.points, shape.mesh) / (a + b)
 
 
-def _must_split(shape: Shape, sizes: Array) -> bool:
+def _must_split(shape: SurfaceShape, sizes: Array) -> bool:
     """Whether long edges are split whatever that costs, which on a flat substrate is nothing.
 
     On a curved one an island at rest could else shed its new nodes and get them back for ever.
     """
-    return not shape.mesh.domain.ground or _stretches(shape, sizes).max() > _COARSE
+    return not shape.mesh.domain.spline or _relative_lengths(shape, sizes).max() > _COARSE
 
 
-def _due(shape: Shape, sizes: Array, efforts: Sequence[_Effort | None]) -> Sequence[_Effort | None]:
+def _due(
+    shape: SurfaceShape, sizes: Array, attempts: Sequence[_EditLimits | None]
+) -> Sequence[_EditLimits | None]:
     """What to try in turn; nothing if the mesh is good enough."""
-    stretches = _stretches(shape, sizes)
-    if np.mean(stretches > _COARSE) > _MANY:  # as a user's own may be, under fixed steps
+    lengths = _relative_lengths(shape, sizes)
+    if np.mean(lengths > _COARSE) > _MANY:  # as a user's own may be, under fixed steps
         return _EXACT, None
-    is_crowded = np.mean(stretches < _FULL.shortest) > _MANY
-    is_off = is_crowded or stretches.max() > _OVERDUE or shape.measures.quality < _POOR
-    return efforts if is_off else ()
+    is_crowded = np.mean(lengths < _FULL.shortest) > _MANY
+    is_off = is_crowded or lengths.max() > _OVERDUE or shape.measures.quality < _POOR
+    return attempts if is_off else ()

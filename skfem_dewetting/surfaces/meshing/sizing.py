@@ -1,6 +1,6 @@
 """How long the edges of a surface should be.
 
-For the island's thickness ℓ and the curvature κ, the wanted length is h = f ℓ/∜(κℓ), which gives
+For the island's length scale ℓ and the curvature κ, the wanted length is h = f ℓ/∜(κℓ), which gives
 the least error for its nodes, and f/κ where κℓ > 1. The fineness f goes as √tol, so the error
 in space goes as tol. Where an event is coming, in a valley or at a small contact line, a smaller
 length stands for ℓ. A continuous film also gets the mesh that its relief would need if it were
@@ -12,9 +12,9 @@ import math
 import numpy as np
 
 from ...numeric.kernels import Array, greater, kernel, lesser, uncounted
-from ...substrates.spline import Ground, upwards
-from ..geometry.measures import difference, dot, normals_and_tension, rings
-from ..shape import Shape
+from ...substrates.spline import SubstrateSpline, upwards
+from ..geometry.measures import contact_loops, difference, dot, normals_and_tension
+from ..shape import SurfaceShape
 
 _FINENESS, _COARSEST = 15.0, 0.5  # f: times √tol, and at most
 # Times f ℓ. A sharp edge would ask for no length at all, and a plane for any.
@@ -43,75 +43,83 @@ def fineness(tol: float) -> float:
     return min(_FINENESS * math.sqrt(tol), _COARSEST)
 
 
-def wanted_sizes(shape: Shape, f: float) -> Array:
+def wanted_sizes(shape: SurfaceShape, f: float) -> Array:
     """The wanted length of the edges at each node."""
-    points, mesh, thickness = shape.points, shape.mesh, shape.thickness
+    points, mesh, length_scale = shape.points, shape.mesh, shape.length_scale
     normals, force = normals_and_tension(points, mesh)
     normals /= np.linalg.norm(normals, axis=0)
-    is_concave = np.sum(normals * force * mesh.free, axis=0) > _ROUNDING * thickness
+    is_concave = np.sum(normals * force * mesh.free, axis=0) > _ROUNDING * length_scale
     lengths, sums = np.empty(len(mesh.edges)), np.zeros((3, mesh.nodes))
     _add_turns(points, normals, mesh.edges, lengths, sums)
     # The root mean square over all directions is steadier than the greatest, and 0.6 to 1 times it.
     kappa = np.sqrt(sums[0] / sums[1]) / 0.7
     upward, clearance = np.sum(normals * shape.up, axis=0), mesh.domain.planes[0].clearance(points)
-    is_valley = (upward > np.where(is_concave, _LEVEL, _TOP)) & ~mesh.on_rim
-    local = np.where(is_valley, 3 * clearance / thickness, 1).clip(_SMALLEST, 1)
+    is_valley = (upward > np.where(is_concave, _LEVEL, _TOP)) & ~mesh.on_contact_line
+    local = np.where(is_valley, 3 * clearance / length_scale, 1).clip(_SMALLEST, 1)
     is_neck = sums[2] > _SADDLE * sums[0]
     is_neck[mesh.edges[is_concave[mesh.edges[:, 0]] | is_concave[mesh.edges[:, 1]]]] = False
-    radius = 1 / np.maximum(kappa * local * thickness, _LONGEST**-4)
+    radius = 1 / np.maximum(kappa * local * length_scale, _LONGEST**-4)
     sizes = local * np.minimum(radius, np.sqrt(np.sqrt(radius)))
-    sizes = thickness * np.maximum(sizes, np.where(is_neck, _NECK, SHORTEST))
+    sizes = length_scale * np.maximum(sizes, np.where(is_neck, _NECK, SHORTEST))
     sizes = f * np.minimum(sizes, _near_small_lines(shape))
     if walls := mesh.walls:
         width = min(np.ptp(walls.x), np.ptp(walls.y))
-        sizes = np.minimum(sizes * (_NARROW if width < 4 * thickness else 1), _ACROSS * width)
+        sizes = np.minimum(sizes * (_NARROW if width < 4 * length_scale else 1), _ACROSS * width)
     if relief := shape.relief:
         bend = np.maximum(kappa * 2 * relief.run**2 / relief.height, _LONGEST**-4)
         finest = _FINEST * math.sqrt(shape.measures.covered)
         sizes = np.minimum(sizes, f * np.maximum(_WAVE * relief.run * bend**-0.25, finest))
-    if ground := mesh.domain.ground:
-        sizes = np.minimum(sizes, _over_substrate(shape, ground, lengths, f))
-    _grade(sizes, mesh.edges, _GROWTH * lengths, f * thickness)
+    if spline := mesh.domain.spline:
+        sizes = np.minimum(sizes, _over_substrate(shape, spline, lengths, f))
+    _grade(sizes, mesh.edges, _GROWTH * lengths, f * length_scale)
     return sizes
 
 
-def _over_substrate(shape: Shape, ground: Ground, lengths: Array, f: float) -> Array:
+def _over_substrate(
+    shape: SurfaceShape, spline: SubstrateSpline, lengths: Array, f: float
+) -> Array:
     """The sizes at which contact lines follow a substrate, and no crest hides under an edge."""
     points, mesh, up = shape.points, shape.mesh, shape.up
     a, b = mesh.edges.T
     heights, middles = mesh.domain.heights(points), (points[:, a] + points[:, b]) / 2
-    under = ground.at(middles)
+    under = spline.at(middles)
     bulges = (heights[a] + heights[b]) / 2 - (middles[2] - under[0])
-    room = np.maximum(np.maximum(heights[a], heights[b]), _SMALLEST * shape.thickness / 3)
+    room = np.maximum(np.maximum(heights[a], heights[b]), _SMALLEST * shape.length_scale / 3)
     excess = np.sqrt(bulges.clip(0) / (_BULGE * room))  # of each edge, times f
 
-    rim = np.flatnonzero(mesh.on_rim[a] & mesh.on_rim[b])
-    midway = upwards(under[1:, rim])
-    turns = sum(np.linalg.norm(midway - up[:, end[rim]], axis=0) for end in (a, b))
-    excess[rim] = turns / _TURN
+    on_line = np.flatnonzero(mesh.on_contact_line[a] & mesh.on_contact_line[b])
+    midway = upwards(under[1:, on_line])
+    turns = sum(np.linalg.norm(midway - up[:, end[on_line]], axis=0) for end in (a, b))
+    excess[on_line] = turns / _TURN
 
     bends = np.zeros(mesh.nodes)
     for end in (a, b):
         np.maximum.at(bends, end, excess / lengths)
-    return f * shape.thickness / (bends * shape.thickness).clip(1 / _LONGEST**2, 1 / _SMALLEST)
+    return (
+        f * shape.length_scale / (bends * shape.length_scale).clip(1 / _LONGEST**2, 1 / _SMALLEST)
+    )
 
 
-def _near_small_lines(shape: Shape) -> Array:
+def _near_small_lines(shape: SurfaceShape) -> Array:
     scales = np.full(shape.mesh.nodes, np.inf)
-    for ring in rings(shape.points, shape.mesh):
-        scale = max((_FOOT if ring.area > 0 else _HOLE) * ring.length, _SMALLEST * shape.thickness)
-        if scale < shape.thickness:
-            away = np.linalg.norm(shape.points - ring.centre, axis=0)
+    for loop in contact_loops(shape.points, shape.mesh):
+        scale = max(
+            (_FOOT if loop.area > 0 else _HOLE) * loop.length, _SMALLEST * shape.length_scale
+        )
+        if scale < shape.length_scale:
+            away = np.linalg.norm(shape.points - loop.centre, axis=0)
             scales = np.minimum(scales, np.maximum(scale, _AWAY * away))
     return scales
 
 
-def estimated_nodes(shape: Shape, f: float) -> float:
+def estimated_nodes(shape: SurfaceShape, f: float) -> float:
     """Roughly the nodes of a first mesh: few on the faces, and many along the edge."""
-    a, b = shape.mesh.rim.T
+    a, b = shape.mesh.contact_edges.T
     edge = np.linalg.norm(shape.points[:, a] - shape.points[:, b], axis=0).sum()
-    size = f * shape.thickness
-    return float(shape.area / (_LONGEST * size) ** 2 + edge * (20 + shape.thickness / size) / size)
+    size = f * shape.length_scale
+    return float(
+        shape.area / (_LONGEST * size) ** 2 + edge * (20 + shape.length_scale / size) / size
+    )
 
 
 @uncounted(kernel)

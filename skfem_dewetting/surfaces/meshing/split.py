@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...numeric.kernels import Array, kernel, uncounted
-from ..geometry.box import SEAM
-from .halfedges import CLEARLY, OUTSIDE, after, before, link, stretch
+from ..geometry.box import INTERFACE
+from .halfedges import CLEARLY, OUTSIDE, after, before, link, relative_length
 
 
 @uncounted(kernel)
@@ -27,10 +27,10 @@ def split_long(
         if g < h or corner[h] < 0 or new + count == fixed.size - 1:
             continue
         a, b, c, d = corner[h], corner[g], corner[before(h)], corner[before(g)]
-        own = stretch(nodes, a, b)
-        is_due = own > longest and not fixed[a] & fixed[b] & SEAM
+        own = relative_length(nodes, a, b)
+        is_due = own > longest and not fixed[a] & fixed[b] & INTERFACE
         for k in range(4 * is_due):
-            is_due &= stretch(nodes, a if k < 2 else b, c if k % 2 else d) < CLEARLY * own
+            is_due &= relative_length(nodes, a if k < 2 else b, c if k % 2 else d) < CLEARLY * own
         if not is_due:
             continue
         middle, first = new + count, halves + 6 * count

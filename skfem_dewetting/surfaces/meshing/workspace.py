@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ...numeric.kernels import Array
-from ...substrates.spline import Ground
-from ..geometry.box import SEAM, SUBSTRATE
-from ..geometry.measures import facet_normals
+from ...substrates.spline import SubstrateSpline
+from ..geometry.box import INTERFACE, SUBSTRATE
+from ..geometry.measures import triangle_normals
 from ..geometry.mesh import Mesh
 from .collapse import collapse_short
 from .costs import Costs
@@ -27,8 +27,8 @@ class Workspace:
         self._count, self._domain = 1 + mesh.nodes, mesh.domain
         self._nodes, self._fixed = np.zeros((len(rows) + 3, room + 1)), np.zeros(room + 1, np.int64)
         self._nodes[:FLOOR, 1 : self._count] = rows
-        if ground := mesh.domain.ground:
-            self._nodes[FLOOR:, 1 : self._count] = ground.at(rows)
+        if spline := mesh.domain.spline:
+            self._nodes[FLOOR:, 1 : self._count] = spline.at(rows)
         self._fixed[1 : self._count] = mesh.fixed
 
         real = np.arange(sides.size)
@@ -74,22 +74,24 @@ class Workspace:
         used = np.flatnonzero(is_used)
         rows = self._nodes.take(used, 1)
         triangles = (is_used.cumsum() - 1)[triangles]
-        if ground := self._domain.ground:
-            self._follow(ground, rows, triangles, self._fixed[used])
+        if spline := self._domain.spline:
+            self._follow(spline, rows, triangles, self._fixed[used])
         return rows[:FLOOR], Mesh(triangles, self._domain, rows[:3].copy())
 
     def _follow(
-        self, ground: Ground, rows: Array, triangles: np.ndarray, fixed: np.ndarray
+        self, spline: SubstrateSpline, rows: Array, triangles: np.ndarray, fixed: np.ndarray
     ) -> None:
-        """The edits knew only a substrate's tangent planes. Bury no node, and mend the contacts.
+        """The edits knew only a substrate's tangent planes. Bury no node, and repair the contacts.
 
         A contact line goes on to the substrate in the surface's own plane, which tilts no facet.
         """
         least, heights = (rows[2] - rows[FLOOR]) / 2, self._domain.heights(rows)
         rows[2] += (least - heights).clip(0) * (fixed < SUBSTRATE)
-        rim = np.flatnonzero(fixed & (SUBSTRATE | SEAM) == SUBSTRATE)
-        faces = facet_normals(rows, triangles).repeat(3, axis=1)
-        normals = np.array([np.bincount(triangles.ravel(), row)[rim] for row in faces], float)
+        on_line = np.flatnonzero(fixed & (SUBSTRATE | INTERFACE) == SUBSTRATE)
+        faces = triangle_normals(rows, triangles).repeat(3, axis=1)
+        normals = np.array([np.bincount(triangles.ravel(), row)[on_line] for row in faces], float)
         normals /= np.linalg.norm(normals, axis=0)
-        up = ground.normals(rows[:, rim])
-        self._domain.project(rows[:3], rim, up - _IN_PLANE * np.sum(up * normals, axis=0) * normals)
+        up = spline.normals(rows[:, on_line])
+        self._domain.project(
+            rows[:3], on_line, up - _IN_PLANE * np.sum(up * normals, axis=0) * normals
+        )

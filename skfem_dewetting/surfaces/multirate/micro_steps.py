@@ -1,4 +1,4 @@
-"""The short steps and the repairs of one region, from the start of a stride to its end."""
+"""The short steps and the repairs of one region, from the start of a macro step to its end."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -7,21 +7,25 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from ...stepping.adaptive import AdaptiveScheme
-from ...stepping.contacts import cut_back
+from ...stepping.contacts import ended_at_contact
 from ...stepping.film import Event
 from ...stepping.island import Island
 from ..repairs.surgery import Surgery
-from ..shape import Shape
-from .solvers import Held, Parts
+from ..shape import SurfaceShape
+from .solvers import RegionSolver, RunParts
 
 _MOST_STEPS = 2000  # an event takes some tens
 
 
-class Course:
-    """A region's steps. The `levels` of the stride ride along, so they end up on its last mesh."""
+class MicroSteps:
+    """A region's steps. The `levels` of the macro step ride along, so they end up on its last mesh."""
 
     def __init__(
-        self, scheme: AdaptiveScheme[Shape], parts: Parts, start: Island[Shape], levels: list[Array]
+        self,
+        scheme: AdaptiveScheme[SurfaceShape],
+        parts: RunParts,
+        start: Island[SurfaceShape],
+        levels: list[Array],
     ) -> None:
         self._scheme, self._physics, self._mesher = scheme, parts.physics, parts.mesher
         self._islands = [start]
@@ -30,53 +34,53 @@ class Course:
         self.is_repaired = False
 
     @property
-    def last(self) -> Shape:
+    def last(self) -> SurfaceShape:
         """The region after its last step."""
         return self._islands[-1].shape
 
-    def run(self, solver: Held, end: float) -> None:
+    def run(self, solver: RegionSolver, end: float) -> None:
         """Take the region to the time `end`, with the solver that its scheme has."""
         island = self._islands[0]
         for _ in range(_MOST_STEPS):
             solver.now = island.t
             island = self._scheme.step(island._replace(volume=-np.inf), end)  # it has none to keep
             if island.shape.contact():
-                island = cut_back(self._scheme, island)
+                island = ended_at_contact(self._scheme, island)
             self._islands.append(island)
             if island.last_apart is not None:
                 self._islands.append(island := self._repaired(island))
             elif island.t < end:
-                island = self._tended(island)
+                island = self._remeshed(island)
             if island.t == end:
                 return
         raise self._scheme.failure(island, "a region takes too many steps")
 
-    def shape_at(self, t: float) -> Shape:
+    def shape_at(self, t: float) -> SurfaceShape:
         """The region at a time, after any repair then."""
         later = bisect_right(self._islands, t, key=lambda island: island.t)
         island = self._islands[later - (self._islands[later - 1].t == t)]
         return self._scheme.shape_before(island, island.t - t)
 
-    def _tended(self, island: Island[Shape]) -> Island[Shape]:
+    def _remeshed(self, island: Island[SurfaceShape]) -> Island[SurfaceShape]:
         count = len(island.earlier)
-        laden = island._replace(earlier=(*island.earlier, *self.levels))
-        island = self._mesher.tended(laden, np.inf)
+        with_levels = island._replace(earlier=(*island.earlier, *self.levels))
+        island = self._mesher.remeshed(with_levels, np.inf)
         self.levels = island.earlier[count:]
         return island._replace(earlier=island.earlier[:count])
 
-    def _repaired(self, island: Island[Shape]) -> Island[Shape]:
+    def _repaired(self, island: Island[SurfaceShape]) -> Island[SurfaceShape]:
         from scipy.spatial import cKDTree
 
         surgery, before = Surgery(island.t, self._physics, self._mesher), island.shape
         cut = surgery.in_one(before)
         nearest = cKDTree(before.points.T).query(cut.points.T)[1]
         free = cut.mesh.free.copy()  # a new node on a plane must always have been on it
-        free[:, cut.mesh.seam] = 1
+        free[:, cut.mesh.interface] = 1
         levels = [cut.points + free * (old - before.points).take(nearest, 1) for old in self.levels]
         for points in levels:
-            cut.mesh.domain.set_down(points, cut.mesh.rim.ravel())
-        ceiling = max(before.energy_ceiling, cut.energy_ceiling)
-        shape, self.levels = self._mesher.after_cut(cut, ceiling, levels)
+            cut.mesh.domain.set_down(points, cut.mesh.contact_edges.ravel())
+        max_energy = max(before.energy_ceiling, cut.energy_ceiling)
+        shape, self.levels = self._mesher.after_cut(cut, max_energy, levels)
         self.events += surgery.events
         self.is_repaired = True
-        return surgery.newborn(shape, shape.thickness)
+        return surgery.newborn(shape, shape.length_scale)

@@ -1,7 +1,7 @@
 """Cutting regions out of a surface, and putting them back.
 
-A region is all triangles at some inner nodes. Its other nodes are its seam, which no edit changes,
-so it fits back in whatever has become of its mesh.
+A region is all triangles at some inner nodes. Its other nodes are its interface, which no edit
+changes, so it fits back in whatever has become of its mesh.
 """
 
 from collections.abc import Sequence
@@ -10,26 +10,26 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numeric.kernels import Array
-from ..geometry.domain import Whole
-from ..geometry.editing import Sheet, compacted
+from ..geometry.domain import ParentIsland
+from ..geometry.editing import RawSurface, compacted
 from ..geometry.measures import edge_lengths
 from ..geometry.mesh import Mesh, components
-from ..shape import Shape
+from ..shape import SurfaceShape
 
 
 class Region(NamedTuple):
     """A part of a surface."""
 
-    sheet: Sheet
+    surface: RawSurface
     nodes: np.ndarray  # their numbers in the whole
 
     @property
-    def seam(self) -> np.ndarray:
-        """Those of its seam."""
-        return self.nodes[self.sheet.mesh.seam]
+    def interface(self) -> np.ndarray:
+        """Those of its interface."""
+        return self.nodes[self.surface.mesh.interface]
 
 
-def around(shape: Shape, is_seed: np.ndarray, reach: float) -> np.ndarray:
+def neighbourhood(shape: SurfaceShape, is_seed: np.ndarray, reach: float) -> np.ndarray:
     """Whether each node is beside a seed, or within a distance of such a one along the edges."""
     from scipy.sparse import csgraph, csr_matrix
 
@@ -42,23 +42,26 @@ def around(shape: Shape, is_seed: np.ndarray, reach: float) -> np.ndarray:
     return csgraph.dijkstra(graph, False, beside, limit=reach, min_only=True) <= reach
 
 
-def regions_of(shape: Shape, is_inner: np.ndarray, *links: np.ndarray) -> list[Region]:
+def regions_of(shape: SurfaceShape, is_inner: np.ndarray, *links: np.ndarray) -> list[Region]:
     """The connected regions with at least these inner nodes. Those of each link share one."""
     if not is_inner.any():
         return []
     mesh = shape.mesh
-    triangles = mesh.triangles[_tidy(mesh, is_inner)]
+    triangles = mesh.triangles[_with_simple_interface(mesh, is_inner)]
     pairs = np.vstack(
         [triangles[:, :2], triangles[:, 1:], *(np.c_[k, np.roll(k, 1)] for k in links)]
     )
     part = components(mesh.nodes, pairs)[1][triangles[:, 0]]
-    domain = mesh.domain._replace(whole=Whole(shape.thickness, shape.volume))
+    domain = mesh.domain._replace(parent=ParentIsland(shape.length_scale, shape.volume))
     return [Region(*compacted(shape.points, triangles[part == k], domain)) for k in np.unique(part)]
 
 
-def _tidy(mesh: Mesh, is_inner: np.ndarray) -> np.ndarray:
-    """The triangles of the regions, grown until each seam is simple and no edge cuts across it."""
-    is_inner, cuts = is_inner.copy(), np.where(mesh.fixed, 1, 2)  # at each node of such a seam
+def _with_simple_interface(mesh: Mesh, is_inner: np.ndarray) -> np.ndarray:
+    """The triangles of the regions, grown until each interface is simple and no edge cuts across it."""
+    is_inner, cuts = (
+        is_inner.copy(),
+        np.where(mesh.fixed, 1, 2),
+    )  # at each node of such an interface
     a, b, c = mesh.triangles.T
     while True:
         is_taken = is_inner[a] | is_inner[b] | is_inner[c]
@@ -67,12 +70,12 @@ def _tidy(mesh: Mesh, is_inner: np.ndarray) -> np.ndarray:
         is_cut = uses < mesh.uses[sides]
         nodes, counts = np.unique(ends[is_cut], return_counts=True)
         chords = ends[~is_cut & ~is_inner[ends].any(axis=1)]
-        if not (untidy := np.append(nodes[counts != cuts[nodes]], chords)).size:
+        if not (to_add := np.append(nodes[counts != cuts[nodes]], chords)).size:
             return is_taken
-        is_inner[untidy] = True
+        is_inner[to_add] = True
 
 
-def glued(
+def reassembled(
     rows: Array, mesh: Mesh, regions: Sequence[Region], parts: Sequence[tuple[Array, Mesh]]
 ) -> tuple[Array, np.ndarray]:
     """The rows of the nodes and the triangles, with a part in place of each region.
@@ -83,9 +86,9 @@ def glued(
     is_inner, count = np.zeros(mesh.nodes, bool), mesh.nodes
     blocks, places, inlays = [rows], [mesh.plan.place], []
     for region, (own, part) in zip(regions, parts, strict=True):
-        is_inner[region.nodes], is_inner[region.seam] = True, False
+        is_inner[region.nodes], is_inner[region.interface] = True, False
         numbers = count + np.arange(part.nodes)
-        numbers[part.seam] = region.seam
+        numbers[part.interface] = region.interface
         blocks.append(own)
         places.append(np.full(part.nodes, places[0][region.nodes].min()))
         inlays.append(numbers[part.triangles])

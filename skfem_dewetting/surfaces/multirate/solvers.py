@@ -1,4 +1,4 @@
-"""The solve of a stride, which overlooks its regions, and that of a region, which follows it."""
+"""The solve of a macro step, which overlooks its regions, and that of a region, which follows it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,19 +14,19 @@ from ...stepping.adaptive import AdaptiveScheme
 from ..fem.solver import Solver
 from ..meshing.mesher import Mesher
 from ..model import SurfaceModel
-from ..shape import Physics, Shape
-from .regions import around
+from ..shape import Physics, SurfaceShape
+from .regions import neighbourhood
 
 # In a time δ a disturbance fades by a factor e over √2 ∜(Dδ). A region reaches this many such
 # roots beyond the nodes that need it.
 _MARGIN = 3.0
-# A stride is so short that all but this share of the nodes are within half the tolerance. If more
-# needed regions, those would cost more than the longer stride saves.
+# A macro step is so short that all but this share of the nodes are within half the tolerance. If
+# more needed regions, those would cost more than the longer macro step saves.
 _FEW = 0.04
 
 
-class Parts(NamedTuple):
-    """What the strides and regions of a run share."""
+class RunParts(NamedTuple):
+    """What the macro steps and regions of a run share."""
 
     physics: Physics
     backend: Backend
@@ -34,8 +34,8 @@ class Parts(NamedTuple):
 
     @contextmanager
     def scheme_on(
-        self, solver: Solver, run: AdaptiveScheme[Shape]
-    ) -> Iterator[AdaptiveScheme[Shape]]:
+        self, solver: Solver, run: AdaptiveScheme[SurfaceShape]
+    ) -> Iterator[AdaptiveScheme[SurfaceShape]]:
         """The run's scheme with another solver, whose work counts as the run's."""
         total = run.model.solve
         solver.solves, solver.rejected = total.solves, total.rejected
@@ -45,10 +45,10 @@ class Parts(NamedTuple):
             total.solves, total.rejected = solver.solves, solver.rejected
 
 
-class Lenient(Solver):
+class GlobalSolver(Solver):
     """Judges a step without the nodes that are off by more than `tol`, and their margins."""
 
-    def __init__(self, parts: Parts, tol: float) -> None:
+    def __init__(self, parts: RunParts, tol: float) -> None:
         super().__init__(parts.physics, parts.backend)
         self._tol = tol
         #: For each node in the last chain: its error over `tol`, and whether that was overlooked.
@@ -58,12 +58,14 @@ class Lenient(Solver):
         """How far a region reaches beyond what needs it."""
         return _MARGIN * (relaxation_rate(self._material) * dt) ** 0.25
 
-    def _errors(self, shape: Shape, members: list[Array], dt: float, weight: float) -> list[float]:
+    def _errors(
+        self, shape: SurfaceShape, members: list[Array], dt: float, weight: float
+    ) -> list[float]:
         motions = [shape.motions(a, b) for a, b in pairwise(members)]
         # A first step has no such estimate, and is judged as a whole.
         self.excess = weight / self._tol * motions[-1][1] if motions else np.zeros(shape.mesh.nodes)
         is_off = self.excess > 1
-        self.is_overlooked = around(shape, is_off, self.margin(dt))
+        self.is_overlooked = neighbourhood(shape, is_off, self.margin(dt))
         for member in members[1:]:  # there only the first is sure to be a surface
             member[:, is_off] = members[0][:, is_off]
         counted = ~self.is_overlooked
@@ -73,28 +75,36 @@ class Lenient(Solver):
         ]
 
 
-class Held(Solver):
-    """Gives a region's seam the X and μ that `seam_at` has for each time."""
+class RegionSolver(Solver):
+    """Gives a region's interface the X and μ that `interface_at` has for each time."""
 
     def __init__(
-        self, parts: Parts, seam_at: Callable[[float], tuple[Array, Array]], now: float
+        self, parts: RunParts, interface_at: Callable[[float], tuple[Array, Array]], now: float
     ) -> None:
         super().__init__(parts.physics, parts.backend)
-        self.conservative = False  # atoms cross the seam
+        self.conservative = False  # atoms cross the interface
         self.now = now  # the time of the shape that is being stepped
-        self._seam_at, self._seam = seam_at, np.empty((3, 0))
+        self._interface_at, self._interface_points = interface_at, np.empty((3, 0))
 
     def chain(
-        self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
+        self,
+        shape: SurfaceShape,
+        levels: Sequence[Array],
+        gaps: tuple[float, ...],
+        dt: float,
+        order: int,
     ) -> tuple[list[Array], Sequence[float]]:
-        seam, (points, self._held) = shape.mesh.seam, self._seam_at(self.now + dt)
+        interface, (points, self._interface_potential) = (
+            shape.mesh.interface,
+            self._interface_at(self.now + dt),
+        )
         # As a move, so that the second of two half steps makes it again.
-        self._seam = levels[0][:, seam] + (points - shape.points[:, seam])
+        self._interface_points = levels[0][:, interface] + (points - shape.points[:, interface])
         return super().chain(shape, levels, gaps, dt, order)
 
     def _solved(
-        self, shape: Shape, force: Array | float, frozen: Array, start: Array, step: float
+        self, shape: SurfaceShape, force: Array | float, frozen: Array, start: Array, step: float
     ) -> Array:
         start = start.copy()
-        start[:, shape.mesh.seam] = self._seam
+        start[:, shape.mesh.interface] = self._interface_points
         return super()._solved(shape, force, frozen, start, step)

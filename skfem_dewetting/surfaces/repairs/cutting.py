@@ -1,6 +1,6 @@
-"""Taking a zone of nodes out of a sheet, and closing the wound.
+"""Taking a zone of nodes out of a surface, and closing the cut.
 
-The edges out of the zone are cut, so the wound is bounded by simple loops, and by arcs from one
+The edges out of the zone are cut, so the cut is bounded by simple loops, and by arcs from one
 place on the boundary to another. Nothing here asks whether a neck parts or a gap shuts: both
 join the loose ends in the same way.
 """
@@ -15,12 +15,14 @@ from ..geometry.editing import band_between, disc_on, divided, leaving
 from ..geometry.mesh import Mesh, components, cycles
 
 
-def grounded(
+def laid_on_plane(
     points: Array, mesh: Mesh, zone: np.ndarray, shares: Array | float, plane: Plane
 ) -> tuple[Array, np.ndarray]:
-    """Lay the wound's edge on a plane. `shares` say where to cut the edges of `leaving`."""
-    points, triangles = _cut(points, mesh, zone, shares)
-    _lay(points, mesh, np.arange(mesh.nodes, points.shape[1]), _new_on_rim(mesh, zone), plane)
+    """Lay the cut's edge on a plane. `shares` say where to cut the edges of `leaving`."""
+    points, triangles = _without_zone(points, mesh, zone, shares)
+    _lay(
+        points, mesh, np.arange(mesh.nodes, points.shape[1]), _new_contact_nodes(mesh, zone), plane
+    )
     return points, triangles
 
 
@@ -29,25 +31,27 @@ def trimmed(points: Array, mesh: Mesh, zone: np.ndarray, plane: Plane) -> tuple[
     laid, numbers = np.flatnonzero(zone), np.arange(mesh.nodes)
     numbers[laid] = new = mesh.nodes + np.arange(laid.size)
     points = np.hstack([points, points[:, laid]])
-    _lay(points, mesh, new, new[mesh.on_rim[laid]], plane)
+    _lay(points, mesh, new, new[mesh.on_contact_line[laid]], plane)
     is_in_plane = zone | (mesh.fixed & plane.bit > 0)
     return points, numbers[mesh.triangles[~is_in_plane[mesh.triangles].all(axis=1)]]
 
 
-def _lay(points: Array, mesh: Mesh, nodes: np.ndarray, on_rim: np.ndarray, plane: Plane) -> None:
+def _lay(
+    points: Array, mesh: Mesh, nodes: np.ndarray, on_contact_line: np.ndarray, plane: Plane
+) -> None:
     """Put some nodes on a plane, in place. Those of a contact line stay on the substrate too."""
     if plane.bit == SUBSTRATE:
         mesh.domain.project(points, nodes)
     else:
         points[plane.axis, nodes] = plane.level
-        mesh.domain.set_down(points, on_rim)
+        mesh.domain.set_down(points, on_contact_line)
 
 
 def stitched(points: Array, mesh: Mesh, zone: np.ndarray) -> tuple[Array, np.ndarray]:
-    """Close the wound with triangles: a band between facing loops, and a disc on any other."""
+    """Close the cut with triangles: a band between facing loops, and a disc on any other."""
     from scipy.optimize import linear_sum_assignment
 
-    points, triangles = _cut(points, mesh, zone, 0.5)
+    points, triangles = _without_zone(points, mesh, zone, 0.5)
     if not len(triangles):
         return points, triangles
     edge = Mesh(triangles).boundary
@@ -71,18 +75,18 @@ def stitched(points: Array, mesh: Mesh, zone: np.ndarray) -> tuple[Array, np.nda
     return points, np.vstack(patches)
 
 
-def _cut(
+def _without_zone(
     points: Array, mesh: Mesh, zone: np.ndarray, shares: Array | float
 ) -> tuple[Array, np.ndarray]:
     points, triangles = divided(points, mesh.triangles, leaving(mesh, zone), shares)
     points = points.copy()
-    mesh.domain.project(points, _new_on_rim(mesh, zone))
+    mesh.domain.project(points, _new_contact_nodes(mesh, zone))
     return points, triangles[~np.isin(triangles, np.flatnonzero(zone)).any(axis=1)]
 
 
-def _new_on_rim(mesh: Mesh, zone: np.ndarray) -> np.ndarray:
+def _new_contact_nodes(mesh: Mesh, zone: np.ndarray) -> np.ndarray:
     """The numbers of the nodes that a cut puts on edges of the contact lines."""
-    return mesh.nodes + np.flatnonzero(mesh.on_rim[leaving(mesh, zone)].all(axis=1))
+    return mesh.nodes + np.flatnonzero(mesh.on_contact_line[leaving(mesh, zone)].all(axis=1))
 
 
 def _apart(first: Array, second: Array) -> float:

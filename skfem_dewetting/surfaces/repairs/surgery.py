@@ -1,6 +1,6 @@
 """Holes, pinch-off and merging: new islands from ones that have just touched something.
 
-Each contact is mended on its own, with the smallest zone that leaves a sound surface. It is an
+Each contact is repaired on its own, with the smallest zone that leaves a sound surface. It is an
 event if it changes the topology of the solid film: its pieces, or the holes through them.
 """
 
@@ -16,20 +16,20 @@ from ...stepping.film import Event
 from ...stepping.island import Control, Island
 from ...stepping.landing import check_stays_down, landing_depth
 from ...stepping.model import StepFailure
-from ...substrates.substrate import named
+from ...substrates.substrate import place_text
 from ..fem.compiled import CompiledSurfaces
 from ..fem.problem import SurfaceProblem
 from ..geometry.crossing import crossings, slits_and_fins
-from ..geometry.editing import Sheet, joined, pieces
+from ..geometry.editing import RawSurface, joined, pieces
 from ..geometry.validation import stands
 from ..meshing.mesher import Mesher, Resolution
-from ..shape import Physics, Shape
-from .candidates import absorbed, contacts, kind_of, mends, restored
+from ..shape import Physics, SurfaceShape
+from .candidates import absorbed, candidate_repairs, contacts, event_kind, restored
 
-_CHOICES = 12  # sound mends to look at, in search of one that lowers the energy
+_CHOICES = 12  # sound repairs to look at, in search of one that lowers the energy
 _FIRST_STEP = 0.1  # after a repair, of the time in which the shortest edges relax
 _RELAXATIONS = 0.01, 0.03, 0.1, 0.1, 0.3, 0.3, 1, 1  # shares of that step, which smooth a scar
-_IN_VAIN = 20  # mends in a row that leave no fewer contacts; more would go round in circles
+_IN_VAIN = 20  # repairs in a row that leave no fewer contacts; more would go round in circles
 _DETAIL = 0.2  # of the shortest edges; at the start, a narrower gap or fin is smoothed away
 
 
@@ -40,12 +40,14 @@ class Surgery:
         self._t, self._physics, self._mesher = t, physics, mesher
         self._rate = relaxation_rate(physics.material)
         self.events: list[Event] = []
-        self.places: list[Array] = []  # of all mends, events or not
+        self.places: list[Array] = []  # of all repairs, events or not
 
-    def repaired(self, islands: list[Island[Shape]]) -> list[Island[Shape]]:
+    def repaired(self, islands: list[Island[SurfaceShape]]) -> list[Island[SurfaceShape]]:
         """The islands with no contact left. Those that had none are the same objects."""
         islands = [
-            new for i in islands for new in (self._mended([i]) if i.shape.contact() else [i])
+            new
+            for i in islands
+            for new in (self._repaired_group([i]) if i.shape.contact() else [i])
         ]
         tries = len(islands) + _IN_VAIN  # each joins two, unless it also parts one
         while True:
@@ -55,142 +57,154 @@ class Surgery:
             if not tries:
                 raise self._failure(islands[pair[0]].shape.points.mean(axis=1))
             others = [island for k, island in enumerate(islands) if k not in pair]
-            islands, tries = others + self._mended([islands[k] for k in pair]), tries - 1
+            islands, tries = others + self._repaired_group([islands[k] for k in pair]), tries - 1
 
-    def in_one(self, shape: Shape) -> Shape:
+    def in_one(self, shape: SurfaceShape) -> SurfaceShape:
         """A region with no contact left. Its pieces stay together, on the mesh as it was cut."""
-        sheet = self._without_contacts(Sheet(shape.points, shape.mesh), shape.thickness)
-        return Shape(*sheet, self._physics)
+        surface = self._without_contacts(RawSurface(shape.points, shape.mesh), shape.length_scale)
+        return SurfaceShape(*surface, self._physics)
 
-    def without_detail(self, shape: Shape, least: float) -> list[Shape]:
+    def without_detail(self, shape: SurfaceShape, least: float) -> list[SurfaceShape]:
         """The pieces of a first mesh, with no contact and no gap or fin that it cannot resolve."""
-        sheet = Sheet(shape.points, shape.mesh)
+        surface = RawSurface(shape.points, shape.mesh)
         while True:  # each round takes nodes away
-            sheet = self._without_contacts(sheet, shape.thickness, least)
-            found = slits_and_fins(*sheet, _DETAIL * least)
-            mended = (self._mend(sheet, seeds, shape.thickness, least) for seeds in found)
-            before, sheet = sheet, next(filter(None, mended), sheet)
-            if sheet.mesh.nodes >= before.mesh.nodes:
+            surface = self._without_contacts(surface, shape.length_scale, least)
+            found = slits_and_fins(*surface, _DETAIL * least)
+            repaired = (
+                self._best_repair(surface, seeds, shape.length_scale, least) for seeds in found
+            )
+            before, surface = surface, next(filter(None, repaired), surface)
+            if surface.mesh.nodes >= before.mesh.nodes:
                 break
-        return self._born(sheet, math.inf)
+        return self._born(surface, math.inf)
 
-    def _mended(self, group: list[Island[Shape]]) -> list[Island[Shape]]:
+    def _repaired_group(self, group: list[Island[SurfaceShape]]) -> list[Island[SurfaceShape]]:
         shapes = sorted((island.shape for island in group), key=lambda s: -s.volume)
-        sheet, large = joined([(s.points, s.mesh) for s in shapes]), shapes[0]
+        surface, large = joined([(s.points, s.mesh) for s in shapes]), shapes[0]
         if len(shapes) > 1 and _swallows(*shapes):
             self._record("merge", shapes[1].points)
-            sheet = absorbed([Sheet(shape.points, shape.mesh) for shape in shapes])
-        sheet = self._without_contacts(sheet, large.thickness)
-        ceiling = sum(shape.energy_ceiling for shape in shapes)
-        born = self._relaxed(self._born(sheet, ceiling), ceiling, large.thickness)
-        return [self.newborn(shape, large.thickness) for shape in born]
+            surface = absorbed([RawSurface(shape.points, shape.mesh) for shape in shapes])
+        surface = self._without_contacts(surface, large.length_scale)
+        max_energy = sum(shape.energy_ceiling for shape in shapes)
+        born = self._relaxed(self._born(surface, max_energy), max_energy, large.length_scale)
+        return [self.newborn(shape, large.length_scale) for shape in born]
 
-    def newborn(self, shape: Shape, thickness: float) -> Island[Shape]:
-        """An island that starts now, from the repair of one of that thickness."""
-        start = Control(self._first_step(thickness))
+    def newborn(self, shape: SurfaceShape, length_scale: float) -> Island[SurfaceShape]:
+        """An island that starts now, from the repair of one of that length scale."""
+        start = Control(self._first_step(length_scale))
         return Island(shape, shape.volume, Resolution(), born=self._t, t=self._t, control=start)
 
-    def _first_step(self, thickness: float) -> float:
-        return _FIRST_STEP * self._mesher.least_size(thickness) ** 4 / self._rate
+    def _first_step(self, length_scale: float) -> float:
+        return _FIRST_STEP * self._mesher.least_size(length_scale) ** 4 / self._rate
 
-    def _relaxed(self, shapes: list[Shape], ceiling: float, thickness: float) -> list[Shape]:
-        """Let the surface's own diffusion smooth the scars, until the energy is under `ceiling`.
+    def _relaxed(
+        self, shapes: list[SurfaceShape], max_energy: float, length_scale: float
+    ) -> list[SurfaceShape]:
+        """Let the surface's own diffusion smooth the scars, until the energy is under `max_energy`.
 
         All of it takes less time than the shortest edges resolve, so the clock does not count it.
         """
         for share in _RELAXATIONS:
-            if sum(shape.energy for shape in shapes) <= ceiling:
+            if sum(shape.energy for shape in shapes) <= max_energy:
                 break
-            later = [self._diffused(shape, share * self._first_step(thickness)) for shape in shapes]
+            later = [
+                self._diffused(shape, share * self._first_step(length_scale)) for shape in shapes
+            ]
             shapes = shapes if first_touching(later) else later
         return shapes
 
-    def _diffused(self, shape: Shape, time: float) -> Shape:
+    def _diffused(self, shape: SurfaceShape, time: float) -> SurfaceShape:
         """After a first-order step, if that does it good."""
         points, mesh = shape.points, shape.mesh
         problem = SurfaceProblem(mesh, points, points, time, self._physics.material)
         points = CompiledSurfaces().solve(problem)[0]
-        mesh.domain.set_down(points, mesh.rim.ravel())
-        later = Shape(points, mesh, self._physics, shape.volume)
+        mesh.domain.set_down(points, mesh.contact_edges.ravel())
+        later = SurfaceShape(points, mesh, self._physics, shape.volume)
         is_better = later.energy < shape.energy and not (later.degeneracy() or later.contact())
         return later if is_better else shape
 
-    def _without_contacts(self, sheet: Sheet, thickness: float, least: float = 0.0) -> Sheet:
+    def _without_contacts(
+        self, surface: RawSurface, length_scale: float, least: float = 0.0
+    ) -> RawSurface:
         fewest, tries = math.inf, 0
-        while found := list(contacts(sheet, thickness)):
+        while found := list(contacts(surface, length_scale)):
             fewest, tries = (len(found), 0) if len(found) < fewest else (fewest, tries + 1)
-            mended = self._mend(sheet, found[0], thickness, least) if tries < _IN_VAIN else None
-            if not mended:
-                raise self._failure(sheet.points[:, found[0]].mean(axis=1))
-            sheet = mended
-        return sheet
+            repaired = (
+                self._best_repair(surface, found[0], length_scale, least)
+                if tries < _IN_VAIN
+                else None
+            )
+            if not repaired:
+                raise self._failure(surface.points[:, found[0]].mean(axis=1))
+            surface = repaired
+        return surface
 
     def _failure(self, place: Array) -> StepFailure:
         return StepFailure(
-            f"the contact at {named(place[:2])} could not be repaired, since the mesh is too "
+            f"the contact at {place_text(place[:2])} could not be repaired, since the mesh is too "
             f"coarse there; use {'a smaller tol' if self._mesher.adapts else 'remesh=True'}"
         )
 
-    def _mend(
-        self, sheet: Sheet, seeds: np.ndarray, thickness: float, least: float
-    ) -> Sheet | None:
-        """Take the first mend that does not raise the energy, or the one that raises it least."""
-        before, best, lowest = Shape(*sheet, self._physics), None, math.inf
-        for mend in islice(mends(sheet, seeds, thickness, least), _CHOICES):
-            after = restored(mend.sheet, sheet.points[:, mend.zone], before.volume)
-            if (energy := Shape(*after, self._physics).energy) < lowest:
-                best, lowest = mend._replace(sheet=after), energy
+    def _best_repair(
+        self, surface: RawSurface, seeds: np.ndarray, length_scale: float, least: float
+    ) -> RawSurface | None:
+        """Take the first repair that does not raise the energy, or the one that raises it least."""
+        before, best, lowest = SurfaceShape(*surface, self._physics), None, math.inf
+        for repair in islice(candidate_repairs(surface, seeds, length_scale, least), _CHOICES):
+            after = restored(repair.surface, surface.points[:, repair.zone], before.volume)
+            if (energy := SurfaceShape(*after, self._physics).energy) < lowest:
+                best, lowest = repair._replace(surface=after), energy
             if energy <= before.energy:
                 break
         if best is None:
             return None
-        self.places.append(sheet.points[:, best.zone].mean(axis=1))
-        parts = pieces(best.sheet.points, best.sheet.mesh.triangles, sheet.mesh.domain)
-        if all(stands(*part) for part, _ in parts) and (kind := kind_of(sheet, best)):
-            self._record(kind, sheet.points[:, best.zone])
-        return best.sheet
+        self.places.append(surface.points[:, best.zone].mean(axis=1))
+        parts = pieces(best.surface.points, best.surface.mesh.triangles, surface.mesh.domain)
+        if all(stands(*part) for part, _ in parts) and (kind := event_kind(surface, best)):
+            self._record(kind, surface.points[:, best.zone])
+        return best.surface
 
     def _record(self, kind: str, points: Array) -> None:
         self.events.append(Event(self._t, kind, *points[:2].mean(axis=1).tolist()))
 
-    def _pieces(self, sheet: Sheet) -> list[Shape]:
-        parts = pieces(sheet.points, sheet.mesh.triangles, sheet.mesh.domain)
-        return [Shape(*piece, self._physics) for piece, _ in parts]
+    def _pieces(self, surface: RawSurface) -> list[SurfaceShape]:
+        parts = pieces(surface.points, surface.mesh.triangles, surface.mesh.domain)
+        return [SurfaceShape(*piece, self._physics) for piece, _ in parts]
 
-    def _with_landed(self, shapes: list[Shape], loose: Shape) -> list[Shape]:
+    def _with_landed(self, shapes: list[SurfaceShape], loose: SurfaceShape) -> list[SurfaceShape]:
         """The shapes, with a loose one set down among them."""
         points, count = loose.points.copy(), len(self.events)
         heights = loose.mesh.domain.heights(loose.points)
-        fall = heights.min() + landing_depth(loose.thickness, self._physics.material.sigma)
+        fall = heights.min() + landing_depth(loose.length_scale, self._physics.material.sigma)
         points[2] -= fall
-        sheet = self._without_contacts(Sheet(points, loose.mesh), loose.thickness)
+        surface = self._without_contacts(RawSurface(points, loose.mesh), loose.length_scale)
         del self.events[count:]  # to the topology, its new foot is a merging
         self._record("lift_off", points[:, heights < fall])
         if walls := loose.mesh.walls:
-            rise = Shape(*sheet, self._physics).energy - loose.energy
+            rise = SurfaceShape(*surface, self._physics).energy - loose.energy
             check_stays_down(walls.groove_angle, rise, self.events[-1].x)
-        for landed in self._pieces(sheet):
+        for landed in self._pieces(surface):
             met = [landed, *(s for s in shapes if stands(s.points, s.mesh) and s.touches(landed))]
-            whole = absorbed([Sheet(shape.points, shape.mesh) for shape in met])
-            shapes = [*(s for s in shapes if s not in met), Shape(*whole, self._physics)]
+            whole = absorbed([RawSurface(shape.points, shape.mesh) for shape in met])
+            shapes = [*(s for s in shapes if s not in met), SurfaceShape(*whole, self._physics)]
         return shapes
 
-    def _born(self, sheet: Sheet, ceiling: float) -> list[Shape]:
+    def _born(self, surface: RawSurface, max_energy: float) -> list[SurfaceShape]:
         """The pieces, on better meshes unless those cost too much energy."""
-        cut = self._pieces(sheet)
+        cut = self._pieces(surface)
         for loose in [shape for shape in cut if not stands(shape.points, shape.mesh)]:
             cut = self._with_landed([shape for shape in cut if shape is not loose], loose)
-        spare = max(ceiling - sum(shape.energy for shape in cut), 0) / sum(s.area for s in cut)
+        spare = max(max_energy - sum(shape.energy for shape in cut), 0) / sum(s.area for s in cut)
         fresh = [self._mesher.after_cut(s, s.energy_ceiling + spare * s.area)[0] for s in cut]
         return cut if first_touching(fresh) else fresh
 
 
-def has_detail(shape: Shape, least: float) -> bool:
+def has_detail(shape: SurfaceShape, least: float) -> bool:
     """Whether a first mesh has a contact, or a gap or a fin far below the `least` size."""
     return bool(shape.contact() or slits_and_fins(shape.points, shape.mesh, _DETAIL * least).size)
 
 
-def _swallows(large: Shape, small: Shape) -> bool:
+def _swallows(large: SurfaceShape, small: SurfaceShape) -> bool:
     """Whether an island is inside another, or is a speck beside that one's triangles."""
     both = joined([(large.points, large.mesh), (small.points, small.mesh)])
     pairs = np.sort(crossings(*both), axis=1)

@@ -7,7 +7,7 @@ import numpy as np
 from ...numeric.kernels import Array
 from ..geometry.box import Plane
 from ..geometry.crossing import OPPOSED
-from ..geometry.editing import Sheet
+from ..geometry.editing import RawSurface
 from ..geometry.measures import mean_lengths, normals_and_tension, outward
 from ..geometry.mesh import components
 
@@ -20,18 +20,18 @@ _ROUNDING = 1e-12  # of a cosine; a contact line's normal lies in the substrate
 
 
 class Zones:
-    """The zones of one sheet."""
+    """The zones of one surface."""
 
-    def __init__(self, sheet: Sheet, thickness: float, least: float = 0.0) -> None:
+    def __init__(self, surface: RawSurface, length_scale: float, least: float = 0.0) -> None:
         """Edges count as at least `least` long."""
-        points, mesh = self._points, self._mesh = sheet
+        points, mesh = self._points, self._mesh = surface
         self.spacing = mean_lengths(points, mesh).clip(least)
         normals = normals_and_tension(points, mesh)[0]
-        normals[:, mesh.on_rim] = outward(points, mesh)[:, mesh.on_rim]
+        normals[:, mesh.on_contact_line] = outward(points, mesh)[:, mesh.on_contact_line]
         normals[:2] *= mesh.free[:2]
-        normals[2, mesh.seam] = 0
+        normals[2, mesh.interface] = 0
         self._normals = normals / np.linalg.norm(normals, axis=0).clip(np.finfo(float).tiny)
-        self._reach = np.minimum(self.spacing, thickness / 3)
+        self._reach = np.minimum(self.spacing, length_scale / 3)
 
     def floor(self, plane: Plane) -> Array:
         """The distance within which a node is as good as on a plane."""
@@ -58,7 +58,7 @@ class Zones:
                 count = zone.sum()
                 yield zone
 
-    def between_sheets(self, seeds: np.ndarray, growth: float) -> np.ndarray:
+    def between_faces(self, seeds: np.ndarray, growth: float) -> np.ndarray:
         """The zone around nodes that have met, with the crack or the neck that they are part of."""
         from scipy.spatial import cKDTree
 
