@@ -13,7 +13,7 @@ import numpy as np
 from ..numeric.kernels import Array, greater, kernel, lesser
 from ..physics.material import Material, is_strong
 from .geometry import polyline
-from .shape import CurveShape
+from .shape import Shape
 
 FEWEST_SEGMENTS = 16
 _FINENESS = 9.0  # times √tol; it makes the error in space about as large as that in time
@@ -39,7 +39,7 @@ class Resolution(NamedTuple):
     mean_height: float  # the area over the width
 
     @classmethod
-    def of(cls, shape: CurveShape) -> "Resolution":
+    def of(cls, shape: Shape) -> "Resolution":
         """The resolution that a curve has."""
         measures, n = shape.measures, shape.points.shape[1] - 1
         return cls(measures.length / n, measures.area / (measures.east - measures.west))
@@ -59,13 +59,13 @@ def longest_for(material: Material, tol: float | None) -> float:
     return min(_FACETING * math.sqrt(tol), _COARSEST_FACETING) * material.willmore_length
 
 
-def most_added(shape: CurveShape, tol: float, cap: float) -> int:
+def most_added(shape: Shape, tol: float, cap: float) -> int:
     """A bound on the number of segments that `Division` adds for a tolerance."""
     _, _, shortest, longest, _ = _rule(shape, fineness(tol, Resolution.of(shape)), cap)
     return math.ceil(shape.measures.length / min(shortest, longest))
 
 
-def regraded(shape: CurveShape, resolution: Resolution, f: float, cap: float) -> Array | None:
+def regraded(shape: Shape, resolution: Resolution, f: float, cap: float) -> Array | None:
     """Fractional node numbers for a better mesh, or None if the present one will do."""
     sizes, h, worst, needed = _wanted(shape, *_rule(shape, f, cap), *resolution, math.inf)
     if worst < _TOO_LONG and h.size < _TOO_MANY * needed:
@@ -100,7 +100,7 @@ class Division(NamedTuple):
     growth: float
 
     @classmethod
-    def of(cls, shape: CurveShape, f: float, cap: float) -> "Division":
+    def of(cls, shape: Shape, f: float, cap: float) -> "Division":
         """Plan the division that gives a polygon the fineness `f`."""
         rule = _rule(shape, f, cap)
         _, mean_height, _, _, growth = rule
@@ -123,7 +123,7 @@ class Division(NamedTuple):
         return np.concatenate([inner, points[:, -1:]], axis=1)
 
 
-def _rule(shape: CurveShape, f: float, cap: float) -> tuple[float, float, float, float, float]:
+def _rule(shape: Shape, f: float, cap: float) -> tuple[float, float, float, float, float]:
     """f, the mean height, the shortest and the longest segment wanted, and their growth."""
     length = shape.measures.length
     mean_height = shape.reference_volume / length
@@ -131,7 +131,7 @@ def _rule(shape: CurveShape, f: float, cap: float) -> tuple[float, float, float,
     return f, mean_height, _CORNER * f * mean_height, min(length / FEWEST_SEGMENTS, cap), growth
 
 
-def _wanted(shape: CurveShape, *rule: Any) -> tuple[Array, Array, float, float]:
+def _wanted(shape: Shape, *rule: Any) -> tuple[Array, Array, float, float]:
     """`_sizes`. On a substrate, segments must follow both the surface and the film's thickness."""
     sheared = _sizes(shape.points, *rule)
     if not shape.ends.substrate:

@@ -18,7 +18,7 @@ from .geometry.validation import check_apart
 from .geometry.views import particle as particle, top as top, walls as walls
 from .model import CurveModel
 from .remeshing import Mesher
-from .shape import CurveShape, shapes_of
+from .shape import Shape, shapes_of
 
 TOL = 1e-4
 islands = as_islands
@@ -74,7 +74,7 @@ def model(film: Sequence[Curve], options: ModelOptions, backend: Backend) -> Cur
     return CurveModel(options.material, backend, _mesher(options), ends_of_film(film))
 
 
-def start(film: Sequence[Curve], options: ModelOptions) -> Film[CurveShape]:
+def start(film: Sequence[Curve], options: ModelOptions) -> Film[Shape]:
     shapes = shapes_of(film, options.material)
     meshed = tuple(map(_mesher(options).first, shapes))
     if options.material.willmore_length:  # a corner's bending energy depends on its mesh

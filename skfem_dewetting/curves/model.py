@@ -12,7 +12,7 @@ from ..stepping.multirate import MacroStepper
 from .fem.solver import Solver
 from .geometry.ends import FREE, Ends
 from .remeshing import Mesher
-from .shape import CurveShape
+from .shape import Shape
 from .surgery import Surgery
 
 
@@ -20,7 +20,7 @@ class CurveModel:
     """The `stepping.model.Model` of curves."""
 
     new_mesh_needs_step = False
-    macro_stepper: MacroStepper[CurveShape] | None = None
+    macro_stepper: MacroStepper[Shape] | None = None
 
     def __init__(
         self, material: Material, backend: Backend, mesher: Mesher, ends: Ends = FREE
@@ -29,10 +29,10 @@ class CurveModel:
         self.remeshed = mesher.remeshed
         self._material, self._mesher, self._rate = material, mesher, relaxation_rate(material)
 
-    def moved(self, shape: CurveShape, points: Array, volume: float | None = None) -> CurveShape:
-        return CurveShape.of(points, self._material, volume, shape.ends)
+    def moved(self, shape: Shape, points: Array, volume: float | None = None) -> Shape:
+        return Shape.of(points, self._material, volume, shape.ends)
 
-    def time_scales(self, shape: CurveShape) -> TimeScales:
+    def time_scales(self, shape: Shape) -> TimeScales:
         length, area, rate = shape.measures.length, shape.measures.area, self._rate
         walls = sum(shape.ends.walls)
         reach = length * (2 if walls == 1 else 1)  # with its mirror image
@@ -45,8 +45,8 @@ class CurveModel:
         )
 
     def repaired(
-        self, t: float, islands: list[Island[CurveShape]]
-    ) -> tuple[list[Island[CurveShape]], list[Event]]:
+        self, t: float, islands: list[Island[Shape]]
+    ) -> tuple[list[Island[Shape]], list[Event]]:
         surgery = Surgery(t, self._material, self._mesher, self._ends)
         islands = surgery.merge([piece for island in islands for piece in surgery.repair(island)])
         return islands, sorted(surgery.events, key=lambda event: event.x)

@@ -14,7 +14,7 @@ from .geometry.measures import measure
 from .geometry.resampling import rounded, transfer
 from .geometry.revolution import revolved_volume
 from .grading import Division, Resolution
-from .shape import CurveShape
+from .shape import Shape
 
 _INTERVAL = 4  # steps between looks at the mesh
 # Under strong anisotropy, a segment with a missing orientation shrinks to nothing. Even without
@@ -34,7 +34,7 @@ class Mesher:
         self._tol = tol if remesh else None
         self._cap = grading.longest_for(material, self._tol)
 
-    def first(self, shape: CurveShape) -> Island[CurveShape]:
+    def first(self, shape: Shape) -> Island[Shape]:
         """Start an island from a user's polygon."""
         resolution = Resolution.of(shape)
         mesh = shape if self._tol is None else self._divided(shape, resolution)
@@ -45,19 +45,19 @@ class Mesher:
         f = grading.fineness(self._tol, resolution)
         return min(resolution.spacing, f * resolution.mean_height)
 
-    def after_cut(self, shape: CurveShape, resolution: Resolution) -> CurveShape:
+    def after_cut(self, shape: Shape, resolution: Resolution) -> Shape:
         """A piece of an island on a mesh of its own."""
         points, ends = shape.points, shape.ends
         if points.shape[1] < 4:  # too few nodes for a curvature
             points = polyline.at(points, np.linspace(0, 2, 5))
         if self._remesh:
-            return self._divided(CurveShape.of(points, self._material, None, ends), resolution)
+            return self._divided(Shape.of(points, self._material, None, ends), resolution)
         places = grading.places(points, polyline.lengths(points) / resolution.spacing)
-        return CurveShape.of(transfer(points, places, False), self._material, shape.volume, ends)
+        return Shape.of(transfer(points, places, False), self._material, shape.volume, ends)
 
     def remeshed(
-        self, island: Island[CurveShape], max_energy: float, is_shown: bool = False
-    ) -> Island[CurveShape]:
+        self, island: Island[Shape], max_energy: float, is_shown: bool = False
+    ) -> Island[Shape]:
         """Give the island new nodes if it needs them and its energy stays under `max_energy`."""
         if self._ill_posed:
             points, measures, *_ = island.shape
@@ -78,20 +78,18 @@ class Mesher:
             )
         return moved
 
-    def _divided(self, shape: CurveShape, resolution: Resolution) -> CurveShape:
+    def _divided(self, shape: Shape, resolution: Resolution) -> Shape:
         division = Division.of(shape, grading.fineness(self._tol, resolution), self._cap)
         points = division.applied(shape.points)
         if self._material.willmore_length:
-            smooth = CurveShape.of(
-                rounded(points, _REACH), self._material, shape.volume, shape.ends
-            )
+            smooth = Shape.of(rounded(points, _REACH), self._material, shape.volume, shape.ends)
             if not (smooth.degeneracy() or smooth.contact()):
                 return smooth
-        return CurveShape.of(points, self._material, None, shape.ends)
+        return Shape.of(points, self._material, None, shape.ends)
 
     def _moved(
-        self, island: Island[CurveShape], max_energy: float, new_nodes: Callable[[Array], Array]
-    ) -> Island[CurveShape]:
+        self, island: Island[Shape], max_energy: float, new_nodes: Callable[[Array], Array]
+    ) -> Island[Shape]:
         """Move the earlier curves to the same new nodes too, so that the scheme keeps its order."""
         ends = island.shape.ends
 
@@ -103,7 +101,7 @@ class Mesher:
                 measure(nodes, measure(curve).area)
             return nodes
 
-        shape = CurveShape.of(move(island.shape.points), self._material, None, ends)
+        shape = Shape.of(move(island.shape.points), self._material, None, ends)
         if shape.energy > max_energy or shape.degeneracy() or shape.contact():
             return island
         return island._replace(shape=shape, earlier=tuple(map(move, island.earlier)), snapshot=None)

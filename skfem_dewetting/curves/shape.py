@@ -27,7 +27,7 @@ _ROUNDING = 2e-15  # of the lengths that add up to the energy
 _LIFTED = 30.0
 
 
-class CurveShape(NamedTuple):
+class Shape(NamedTuple):
     """The `stepping.model.Shape` of curves."""
 
     points: Array
@@ -40,7 +40,7 @@ class CurveShape(NamedTuple):
     @classmethod
     def of(
         cls, points: Array, material: Material, volume: float | None = None, ends: Ends = FREE
-    ) -> "CurveShape":
+    ) -> "Shape":
         """Measure a curve, after stretching it in place to the `volume` if there is one."""
         points = np.ascontiguousarray(points)  # any other layout would compile all kernels anew
         table, in_space = table_of(material), points
@@ -137,7 +137,7 @@ class CurveShape(NamedTuple):
             right = int(np.argmax(x > ends.east))
         return left, right
 
-    def touches(self, later: "CurveShape") -> bool:
+    def touches(self, later: "Shape") -> bool:
         return self.measures.east >= later.measures.west and in_contact(self.points, later.points)
 
     def motion(self, before: Array, after: Array) -> float:
@@ -150,7 +150,7 @@ class CurveShape(NamedTuple):
         return trusted_curve(self.points, self.ends)
 
     @classmethod
-    def summary(cls, shapes: Sequence["CurveShape"]) -> tuple[float, ...]:
+    def summary(cls, shapes: Sequence["Shape"]) -> tuple[float, ...]:
         energy = area = volume = ratio = 0.0
         segments = 0
         for points, measures, island_energy, island_volume, _, _ in shapes:
@@ -169,11 +169,11 @@ class CurveShape(NamedTuple):
         return (energy, area, ratio, *contacts, len(shapes), segments, volume)
 
 
-def shapes_of(film: Sequence[Curve], material: Material) -> tuple[CurveShape, ...]:
+def shapes_of(film: Sequence[Curve], material: Material) -> tuple[Shape, ...]:
     """The shapes of a film's islands, on copies of their points."""
     ends = ends_of_film(film)
     return tuple(
-        CurveShape.of(np.array(points), material, None, ends.of_island(points))
+        Shape.of(np.array(points), material, None, ends.of_island(points))
         for points in map(sheared_points, film)
     )
 

@@ -55,7 +55,7 @@ def shear(frozen: Array, in_space: Array, sign: float, points: Array) -> None:
 def posed(
     table: Array, frame: Array, frozen: Array, start: Array, in_space: Array, near: Array
 ) -> tuple[float, float]:
-    """`lift` the frozen curve into `in_space` and the start into `near`; give the contacts' slopes."""
+    """`lift` the frozen curve into `in_space`, and the start into `near`; give the end slopes."""
     lift(table, frame, frozen, in_space)
     for j in range(start.shape[1]):
         near[0, j], near[1, j] = start[0, j], start[1, j]

@@ -18,7 +18,7 @@ from .geometry import polyline, topology
 from .geometry.ends import Ends
 from .grading import FEWEST_SEGMENTS, Resolution
 from .remeshing import Mesher
-from .shape import CurveShape
+from .shape import Shape
 
 # A piece is a sliver if it is smaller than a square of a quarter of a segment, within these shares
 # of the squared mean height: a fine mesh must not keep dust, nor a coarse one drop a particle.
@@ -35,13 +35,13 @@ class Surgery:
         self.t, self.material, self.mesher, self.ends = t, material, mesher, ends
         self.events: list[Event] = []
 
-    def repair(self, island: Island[CurveShape]) -> list[Island[CurveShape]]:
+    def repair(self, island: Island[Shape]) -> list[Island[Shape]]:
         """Return the islands that are left of one that may touch itself or the substrate."""
         if not island.shape.contact():
             return [island]
         return self._repair(island.shape.points, [island])
 
-    def merge(self, islands: list[Island[CurveShape]]) -> list[Island[CurveShape]]:
+    def merge(self, islands: list[Island[Shape]]) -> list[Island[Shape]]:
         """Join all islands that are in contact, with whatever they enclose."""
         while pair := first_touching([island.shape for island in islands]):
             first, last = pair
@@ -61,7 +61,7 @@ class Surgery:
     def _record(self, kind: str, x: float) -> None:
         self.events.append(Event(self.t, kind, float(x)))
 
-    def _repair(self, points: Array, parents: list[Island[CurveShape]]) -> list[Island[CurveShape]]:
+    def _repair(self, points: Array, parents: list[Island[Shape]]) -> list[Island[Shape]]:
         resolution = min(island.resolution for island in parents)
         shapes = [island.shape for island in parents]
         area = sum(shape.measures.area for shape in shapes)
@@ -131,10 +131,7 @@ class Surgery:
         """End a curve at any wall that it has met, and note that in `walls`."""
         enclosures, ends = [], self.ends
         for side, (wall, x) in enumerate(((ends.left, ends.west), (ends.right, ends.east))):
-            if (
-                wall
-                and (node := CurveShape.of(points, self.material, None, ends).at_walls()[side]) >= 0
-            ):
+            if wall and (node := Shape.of(points, self.material, None, ends).at_walls()[side]) >= 0:
                 if side:  # mirror it, so that the wall is on the left
                     flipped, node = points[:, ::-1] * _MIRROR, points.shape[1] - 1 - node
                     flipped, enclosure = topology.join_mirror(flipped, -x, node, opening)
@@ -168,7 +165,7 @@ class Surgery:
         self._record("hole" if self.ends.axisymmetric and x == 0 else "pinch_off", place)
 
     def _restored(
-        self, pieces: list[Array], parents: list[CurveShape], volume: float, spacing: float
+        self, pieces: list[Array], parents: list[Shape], volume: float, spacing: float
     ) -> list[Array]:
         """The pieces with the given total volume, made good beside the nodes that came and went."""
         points, cuts = (
@@ -187,12 +184,9 @@ class Surgery:
 
     def _meshed(
         self, pieces: list[Array], resolution: Resolution, max_energy: float
-    ) -> list[CurveShape]:
+    ) -> list[Shape]:
         """The pieces on fresh meshes, unless those cost energy."""
-        cut = [
-            CurveShape.of(piece, self.material, None, self.ends.of_island(piece))
-            for piece in pieces
-        ]
+        cut = [Shape.of(piece, self.material, None, self.ends.of_island(piece)) for piece in pieces]
         allowance = max_energy - sum(shape.energy for shape in cut)
         shapes = []
         for shape in cut:

@@ -5,7 +5,7 @@ from typing import Any, Protocol, TypeVar
 
 from ..curves import kind as curves
 from ..curves.geometry.curve import Curve
-from ..curves.shape import CurveShape
+from ..curves.shape import Shape as CurveShape
 from ..fem.problem import Backend
 from ..numeric.kernels import Array
 from ..physics.material import Material
@@ -14,7 +14,7 @@ from ..stepping.model import Model, ModelOptions, S
 from ..substrates.substrate import Substrate
 from ..surfaces import kind as surfaces
 from ..surfaces.geometry.surface import Surface
-from ..surfaces.shape import SurfaceShape
+from ..surfaces.shape import Shape as SurfaceShape
 
 Islands = Curve | Surface | Iterable[Curve] | Iterable[Surface]
 P = TypeVar("P", Curve, Surface)  # an island as users see it

@@ -12,6 +12,7 @@ from typing import Generic
 
 from ..numeric.kernels import Array
 from ..substrates.substrate import place_text
+from . import tuning
 from .island import Control, Island
 from .model import Model, S, StepFailure
 from .preserving import converged_step
@@ -19,22 +20,7 @@ from .rest import tested_for_rest
 from .schemes import HIGHEST_ORDER, interpolated
 
 _MEMORY = HIGHEST_ORDER  # one more earlier level than BDF needs, in case two are too close
-_SAFETY = 0.85  # aim below the tolerance, since a rejected step is wasted
-_MOST_GROWTH = (0, 0, 2.0, 1.7, 1.5)  # of a step, by order; BDF is unstable under faster growth
-_LEAST_FACTOR, _MOST_FACTOR = 0.1, 0.8  # what is left of a step that is too inaccurate
-_RETREAT = 0.5  # what is left of one that is accurate, but breaks a guarantee
-_LEAP = 4.0  # the growth of a step that looks past the error of the mesh
-_MESH_ERRORS = 10.0  # the most by which a state of rest is off, in units of `Shape.mesh_error`
-_TRIES = 40  # enough to shorten a step by twelve digits or more
-_STALLED = 0.6  # a chain whose differences shrink by less than this has stopped converging
-_RUNGS = 16  # steps are powers of 2^(1/16), so that rounding cannot tell twin islands apart
-_STRETCH = 0.05  # a step may be this much longer than planned, if it then meets a given time
-# An island is at rest if it has moved by less than a share of the tolerance, within bounds: a
-# loose tolerance should not spoil the final shape, and rounding must not keep it awake.
-_REST, _REST_BOUNDS = 0.01, (1e-11, 1e-6)
 _VANISHED = 1e-4  # of its volume; it would take endless steps to reach none
-_SWAY = 2.0  # times the tolerance
-_LONG_STEP = 10.0  # in relaxation times; what still moves in such a step is the mesh, evening out
 
 
 class AdaptiveScheme(Generic[S]):
@@ -43,7 +29,8 @@ class AdaptiveScheme(Generic[S]):
     def __init__(self, model: Model[S], tol: float, time_unit: float, remedy: str) -> None:
         self.model, self.tol, self._time_unit = model, tol, time_unit
         self._solve, self._remedy = model.solve, remedy
-        self._close = min(max(_REST * tol, _REST_BOUNDS[0]), _REST_BOUNDS[1])
+        least, most = tuning.REST_MOTION_BOUNDS
+        self._rest_motion = min(max(tuning.REST_MOTION * tol, least), most)
 
     def on(self, model: Model[S]) -> "AdaptiveScheme[S]":
         """The same scheme for another model."""
@@ -61,26 +48,26 @@ class AdaptiveScheme(Generic[S]):
             time_scale = self.model.time_scales(island.shape).mean_height
             planned = self._rounded(self.tol * time_scale)
         longest, may_pass_rise = until - island.t, not self._solve.has_preserving_step
-        for _ in range(_TRIES):
+        for _ in range(tuning.MAX_TRIES):
             dt = _step_towards(planned, longest)
             chain, errors = self._chain(island, dt, order)
             factor, order = self._best_order(errors)
             if not errors[-1] <= self.tol:
-                factor = min(max(factor, _LEAST_FACTOR), _MOST_FACTOR)
+                factor = min(max(factor, tuning.MIN_SHRINK), tuning.MAX_SHRINK)
             elif shape := self._best_admissible(island, dt, chain, errors[0]):
-                if order == len(errors) + 1 < HIGHEST_ORDER and factor < _MOST_GROWTH[order + 1]:
+                is_highest = order == len(errors) + 1 < HIGHEST_ORDER
+                if is_highest and factor < tuning.MAX_GROWTH[order + 1]:
                     order += 1
                 # A step cut short to meet a time says nothing against the planned one.
                 following = max(dt * factor, planned) if factor >= 1 else dt * factor
                 clock = max(island.t, min(island.born + (island.age + dt), until))
                 control = Control(self._rounded(following), order)
-                return island.stepped(
-                    shape, dt, until if dt == longest else clock, _MEMORY, control
-                )
+                t = until if dt == longest else clock
+                return island.stepped(shape, dt, t, _MEMORY, control)
             elif may_pass_rise and (past_rise := self._step_past_rise(island, dt, until)):
                 return past_rise
             else:
-                factor, may_pass_rise = _RETREAT, False
+                factor, may_pass_rise = tuning.SHRINK_IF_INADMISSIBLE, False
             self._solve.rejected += 1
             planned = self._rounded(dt * factor)
         raise self.failure(island, "the step has collapsed")
@@ -91,14 +78,13 @@ class AdaptiveScheme(Generic[S]):
 
     def rested_or_remeshed(self, island: Island[S], before: S, is_shown: bool) -> Island[S]:
         """Put the island to rest or remesh it, if either is due after its step from `before`."""
-        # Steps that their error holds back, and yet lead nowhere, are as near to rest as swaying
-        # allows. In a true slow drift they would grow at the full rate.
-        is_held_back = island.control.dt < self._rounded(_MOST_GROWTH[-1] * island.gaps[0])
-        is_overshooting = self._solve.overshoots_at_rest and is_held_back
-        close = _SWAY * self.tol if is_overshooting else self._close
-        island = tested_for_rest(
-            island, self.model, close, math.inf if is_overshooting else _LONG_STEP
-        )
+        # Steps that their error holds back, and yet lead nowhere, are as near to rest as
+        # overshooting allows. In a true slow drift they would grow at the full rate.
+        full_growth = self._rounded(tuning.MAX_GROWTH[HIGHEST_ORDER] * island.gaps[0])
+        if self._solve.overshoots_at_rest and island.control.dt < full_growth:
+            island = tested_for_rest(island, self.model, tuning.OVERSHOOT * self.tol)
+        else:
+            island = tested_for_rest(island, self.model, self._rest_motion, tuning.LONG_STEP)
         if island.resting:
             return island
         max_energy = before.energy_ceiling if self._solve.conservative else math.inf
@@ -133,9 +119,8 @@ class AdaptiveScheme(Generic[S]):
         self, island: Island[S], dt: float, chain: Sequence[Array], first_order_error: float
     ) -> S | None:
         """The most accurate result that keeps the volume and does not raise the energy."""
-        shape = self._if_admissible(island, chain[-1].copy()) or self._if_admissible(
-            island, chain[-2].copy()
-        )
+        shape = self._if_admissible(island, chain[-1].copy())
+        shape = shape or self._if_admissible(island, chain[-2].copy())
         if shape is None and self._solve.has_preserving_step and first_order_error <= self.tol:
             safe = converged_step(self._solve, island.shape, dt)
             return None if safe is None else self._if_admissible(island, safe)
@@ -148,10 +133,11 @@ class AdaptiveScheme(Generic[S]):
         step goes downhill again, or the shape stays as it is.
         """
         shape, longest, alone = island.shape, until - island.t, island.restarted()
-        allowed = _MESH_ERRORS * max(self.tol, shape.mesh_error())
-        enough = min(longest, _LONG_STEP * self.model.time_scales(shape).slowest)
+        allowed = tuning.MESH_ERRORS * max(self.tol, shape.mesh_error())
+        enough = min(longest, tuning.LONG_STEP * self.model.time_scales(shape).slowest)
         while True:
-            chain, (error,) = self._chain(alone, dt := min(_LEAP * dt, enough), 1)
+            dt = min(tuning.GROWTH_PAST_RISE * dt, enough)
+            chain, (error,) = self._chain(alone, dt, 1)
             if not error <= allowed:
                 return None
             after = self._if_admissible(island, chain[-1].copy())
@@ -174,16 +160,17 @@ class AdaptiveScheme(Generic[S]):
         """The greatest factor on the step that any order allows, and that order."""
         best = 0.0, 2
         for order, error in enumerate(errors, start=2):
-            factor = _SAFETY * (self.tol / error) ** (1 / order) if error else math.inf
-            if factor > _MOST_GROWTH[order]:
-                factor = _MOST_GROWTH[order]
+            factor = tuning.SAFETY * (self.tol / error) ** (1 / order) if error else math.inf
+            if factor > tuning.MAX_GROWTH[order]:
+                factor = tuning.MAX_GROWTH[order]
             if factor >= best[0]:  # never so for a NaN
                 best = factor, order
         return best
 
     def _rounded(self, dt: float) -> float:
-        level = math.floor(_RUNGS * math.log2(dt / self._time_unit) + 0.01)  # a level stays a level
-        return self._time_unit * 2 ** (level / _RUNGS)
+        octaves = math.log2(dt / self._time_unit)
+        level = math.floor(tuning.STEPS_PER_OCTAVE * octaves + 0.01)  # so a rounded step stays
+        return self._time_unit * 2 ** (level / tuning.STEPS_PER_OCTAVE)
 
 
 def _damp_alternation(shape: S, chain: MutableSequence[Array], errors: Sequence[float]) -> None:
@@ -197,7 +184,8 @@ def _damp_alternation(shape: S, chain: MutableSequence[Array], errors: Sequence[
         earlier, previous = chain[-3], errors[-2]
     else:
         earlier, previous = shape.points, shape.motion(shape.points, chain[0])
-    if last > _STALLED * previous and shape.motion(earlier, chain[-1]) < _STALLED * last:
+    is_slow = last > tuning.SLOW_CONVERGENCE * previous
+    if is_slow and shape.motion(earlier, chain[-1]) < tuning.SLOW_CONVERGENCE * last:
         chain[-1] += (chain[-2] - chain[-1]) * (last / (previous + last))  # exact at a wall
 
 
@@ -205,4 +193,4 @@ def _step_towards(planned: float, longest: float) -> float:
     """The planned step, shortened so that equal steps meet `longest` once that is near."""
     if longest > 3 * planned:
         return planned
-    return longest / max(1, math.ceil(longest / planned - _STRETCH))
+    return longest / max(1, math.ceil(longest / planned - tuning.OVERSTEP))

@@ -12,6 +12,7 @@ from typing import Generic
 import numpy as np
 
 from ..numeric.kernels import Array
+from . import tuning
 from .adaptive import AdaptiveScheme
 from .contacts import ended_at_contact, overlapping, spans_of, widen
 from .film import Film
@@ -24,8 +25,6 @@ from .watchdog import WINDOW, Watchdog
 # Reading off the film costs a third of a step for each island. So for each this many islands that
 # move, all take one more step in a turn, as far as their polynomials reach back.
 _CROWD, _LONGEST_TURN = 32, HIGHEST_ORDER - 1
-_MOST_WAITS = 20  # turns, for the energy to make up for a new mesh; then the old one is shown
-_MOST_TURNS = 2000  # of each island, in steps too short to move the film's clock
 
 
 class AdaptiveIntegrator(Generic[S]):
@@ -65,7 +64,7 @@ class AdaptiveIntegrator(Generic[S]):
         turn = min(1 + len(queue) // _CROWD, _LONGEST_TURN)
         soonest = math.nextafter(film.t, math.inf)
         turns_left, waits = len(queue), 0
-        for _ in range(_MOST_TURNS * len(queue)):
+        for _ in range(tuning.MAX_TURNS * len(queue)):
             if not queue:
                 t = max(island.t for island in islands)
                 return Film.of(max(min(t, horizon), soonest), islands)
@@ -77,7 +76,7 @@ class AdaptiveIntegrator(Generic[S]):
                 shown = self._film_at(film, t, islands, spans)
                 if self._energy_falls(film, shown):
                     return shown
-                if waits == _MOST_WAITS:
+                if waits == tuning.MAX_WAITS:
                     return shown._replace(shapes=tuple(map(_lower, shown.shapes, film.shapes)))
                 turns_left, waits = len(queue), waits + 1
             if apart:

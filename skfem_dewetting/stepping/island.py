@@ -3,10 +3,8 @@
 from typing import Any, Generic, NamedTuple
 
 from ..numeric.kernels import Array
+from . import tuning
 from .model import S
-
-# Extrapolating from two levels that are this many times closer than the step amplifies errors.
-_CROWDED = 12
 
 
 class Control(NamedTuple):
@@ -68,7 +66,7 @@ class Island(NamedTuple, Generic[S]):
 
     def levels(self, dt: float) -> tuple[tuple[Array, ...], tuple[float, ...]]:
         """The nodes, newest first, that a step `dt` can build on, and the gaps between them."""
-        least = dt / _CROWDED
+        least = dt / tuning.MAX_STEP_RATIO
         if not self.gaps or min(self.gaps) >= least:
             return (self.shape.points, *self.earlier), self.gaps
         levels, gaps, gap = [self.shape.points], [], 0.0

@@ -129,7 +129,7 @@ class Solve(Protocol[_Given]):
     ) -> tuple[MutableSequence[Array], Sequence[float]]:
         """`schemes.bdf_chain`, and the `motion` from each of its members to the next.
 
-        The mesh is held: as `dt` vanishes, so does the motion of every node.
+        It has the tangential correction: as `dt` vanishes, so does the motion of every node.
         """
 
 

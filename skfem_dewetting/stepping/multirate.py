@@ -1,7 +1,7 @@
 """A step of a film with wide islands, which do not wait for their own events.
 
 A wide island takes a macro step: one step as long as most of it allows. The regions that need
-shorter ones, and any repairs, then catch up. So all wide islands macro step together, the others
+shorter ones, and any repairs, then catch up. So all wide islands take theirs together, the others
 follow at their own pace, and the film can go on only from the end of a macro step.
 """
 
@@ -47,7 +47,7 @@ class MacroStepper(Protocol[S]):
 
 
 class MultirateIntegrator(Generic[S]):
-    """Takes a film forward in macro steps while it has wide islands, and else as `AdaptiveIntegrator`."""
+    """Takes a film forward in macro steps while it has wide islands, and else in plain ones."""
 
     def __init__(self, plain: AdaptiveIntegrator[S], macro_stepper: MacroStepper[S]) -> None:
         self._plain, self._scheme, self._stepper = plain, plain.scheme, macro_stepper
@@ -73,26 +73,22 @@ class MultirateIntegrator(Generic[S]):
     ) -> Film[S]:
         # A new mesh is rough, so it comes before a macro step. It waits if its energy would show.
         remeshed = {k: self._remeshed(island) for k, island in wide.items()}
-        after = self._followed(film, self._macro_steps(remeshed, end), until)
+        after = self._with_other_islands(film, self._macro_steps(remeshed, end), until)
         is_remeshed = any(remeshed[k].shape is not wide[k].shape for k in wide)
         if is_remeshed and not _energy_falls(film, after):
-            after = self._followed(film, self._macro_steps(wide, end), until)
+            after = self._with_other_islands(film, self._macro_steps(wide, end), until)
         if not (after.repaired or _energy_falls(film, after)):
-            raise StepFailure("a stride has raised the energy")
+            raise StepFailure("a macro step has raised the energy")
         return after
 
     def _macro_steps(self, wide: dict[int, Island[S]], end: float) -> dict[int, MacroStep[S]]:
         """One for each island, all to the same time."""
-        macro_steps, order = (
-            dict[int, MacroStep[S]](),
-            sorted(wide, key=lambda k: wide[k].control.dt),
-        )
-        while due := [k for k in order if k not in macro_steps or macro_steps[k].t != end]:
-            macro_step = macro_steps[due[0]] = self._stepper.macro_step(
-                self._scheme, wide[due[0]], end
-            )
-            end = macro_step.t
-        return dict(sorted(macro_steps.items()))
+        steps: dict[int, MacroStep[S]] = {}
+        order = sorted(wide, key=lambda k: wide[k].control.dt)
+        while due := [k for k in order if k not in steps or steps[k].t != end]:
+            steps[due[0]] = self._stepper.macro_step(self._scheme, wide[due[0]], end)
+            end = steps[due[0]].t
+        return dict(sorted(steps.items()))
 
     def _remeshed(self, island: Island[S]) -> Island[S]:
         if not island.earlier:
@@ -100,38 +96,38 @@ class MultirateIntegrator(Generic[S]):
         model = self._scheme.model
         return model.remeshed(island, model.moved(island.shape, island.earlier[0]).energy_ceiling)
 
-    def _followed(
-        self, film: Film[S], macro_steps: dict[int, MacroStep[S]], until: float
+    def _with_other_islands(
+        self, film: Film[S], steps: dict[int, MacroStep[S]], until: float
     ) -> Film[S]:
         """The film at the end of the macro steps, and at each event on the way."""
-        end = next(iter(macro_steps.values())).t
-        pieces, events, cuts = zip(
-            *(macro_step.finished() for macro_step in macro_steps.values()), strict=True
-        )
+        end = next(iter(steps.values())).t
+        pieces, events, cuts = zip(*(step.finished() for step in steps.values()), strict=True)
         coming, repaired = sorted(chain(*events), key=lambda event: event.t), any(cuts)
-        others = [k for k in range(len(film.islands)) if k not in macro_steps]
+        others = [k for k in range(len(film.islands)) if k not in steps]
         behind = tuple(film.shapes[k] for k in others)
-        rest = Film(film.t, behind, tuple(film.islands[k] for k in others))
+        other = Film(film.t, behind, tuple(film.islands[k] for k in others))
         passed, notes = [], list[str]()
         while True:
-            rest = self._plain.advance(rest, until, coming[0].t if coming else end)
-            now = (*rest.events, *(event for event in coming if event.t <= rest.t))
-            coming = [event for event in coming if event.t > rest.t]
-            notes, repaired = [*notes, *rest.notes], repaired or rest.repaired
-            if rest.t >= end:
+            other = self._plain.advance(other, until, coming[0].t if coming else end)
+            now = (*other.events, *(event for event in coming if event.t <= other.t))
+            coming = [event for event in coming if event.t > other.t]
+            notes, repaired = [*notes, *other.notes], repaired or other.repaired
+            if other.t >= end:
                 break
             if now:
-                shapes = chain(rest.shapes, *(s.shapes_at(rest.t) for s in macro_steps.values()))
-                passed.append(Film(rest.t, tuple(sorted(shapes, key=_west)), (), now, True))
+                shapes = chain(other.shapes, *(s.shapes_at(other.t) for s in steps.values()))
+                passed.append(Film(other.t, tuple(sorted(shapes, key=_west)), (), now, True))
 
-        pairs = list(zip(rest.shapes, rest.islands, strict=True))
-        for k, own in zip(macro_steps, pieces, strict=True):
+        pairs = list(zip(other.shapes, other.islands, strict=True))
+        for k, own in zip(steps, pieces, strict=True):
             pairs[k:k] = [(island.shape, island) for island in own]
         if repaired:
             pairs.sort(key=lambda pair: _west(pair[0]))
         shown, islands = zip(*pairs, strict=True)
         _check_apart(shown, [island.shape for island in chain(*pieces)])
-        return Film(rest.t, shown, islands, now, repaired, notes=tuple(notes), passed=tuple(passed))
+        return Film(
+            other.t, shown, islands, now, repaired, notes=tuple(notes), passed=tuple(passed)
+        )
 
     def _in_plain_steps(self, film: Film[S], end: float, until: float) -> Film[S]:
         """Plain steps can do all that a macro step cannot. They go to its `end`, or to a repair."""
@@ -142,7 +138,7 @@ class MultirateIntegrator(Generic[S]):
 
 
 def without_past(island: Island[S]) -> Island[S]:
-    """An island for plain steps. The levels of macro steps skip over events, and would mislead them."""
+    """An island for plain steps, which the levels of macro steps would mislead."""
     return island._replace(earlier=(), gaps=())
 
 

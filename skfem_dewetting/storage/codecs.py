@@ -11,7 +11,7 @@ from ..curves.geometry import curve as curves
 from ..curves.geometry.curve import Curve, ends_of_film, trusted_curve
 from ..curves.geometry.ends import FREE, Ends
 from ..curves.geometry.measures import Measures
-from ..curves.shape import CurveShape
+from ..curves.shape import Shape as CurveShape
 from ..numeric.kernels import Array
 from ..physics.material import Material
 from ..physics.walls import Wall
@@ -24,7 +24,7 @@ from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.surface import Surface, trusted_surface
 from ..surfaces.laying import LaidShape
 from ..surfaces.meshing import mesher
-from ..surfaces.shape import Physics, SurfaceShape
+from ..surfaces.shape import Physics, Shape as SurfaceShape
 from . import curve_frames, surface_frames
 
 Record = dict[str, Any]

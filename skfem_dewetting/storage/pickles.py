@@ -7,7 +7,6 @@ import sys
 from collections.abc import Mapping
 from types import ModuleType
 
-from ..curves.shape import CurveShape
 from ..physics.material import Material
 from ..stepping.island import Snapshot
 from ..substrates import substrate
@@ -15,7 +14,7 @@ from ..substrates.spline import SubstrateSpline
 from ..surfaces.geometry.domain import UNBOUNDED
 from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.meshing.mesher import Resolution
-from ..surfaces.shape import Physics, SurfaceShape
+from ..surfaces.shape import Physics, Shape
 
 _PACKAGE = __name__.partition(".")[0]
 
@@ -35,10 +34,8 @@ def _has_changed(kind: type, added: Mapping[str, object], renamed: Mapping[str, 
     setattr(kind, "__setstate__", restore)  # noqa: B010
 
 
-_was_at("curves.shape.Shape", CurveShape)
 _was_at("stepping.island.Anchor", Snapshot)
 _was_at("substrates.substrate._Spline", substrate.SplineFunction)
-_was_at("surfaces.shape.Shape", SurfaceShape)
 _was_at("substrates.ground.Ground", SubstrateSpline)
 _was_at("surfaces.remeshing.Resolution", Resolution)
 
@@ -47,4 +44,4 @@ _has_changed(substrate.SplineFunction, {}, {"_ground": "_spline"})
 _has_changed(Material, {"_by_normal": None}, {})
 _has_changed(Mesh, {"walls": None, "domain": UNBOUNDED, "_points": None}, {})
 # A shape from before curved substrates is only shown and stored, which needs no material.
-_has_changed(SurfaceShape, {"_physics": Physics(Material(sigma=0))}, {})
+_has_changed(Shape, {"_physics": Physics(Material(sigma=0))}, {})

@@ -15,21 +15,19 @@ from .laying import straightened
 from .meshing.mesher import Mesher, Resolution
 from .repairs.candidates import restored
 from .repairs.surgery import Surgery, has_detail
-from .shape import Physics, SurfaceShape
+from .shape import Physics, Shape
 
 _FLAT = 1e-5  # a triangle's area over its squared sides, which no step could start from
-_TURNS = 4  # of meshing and smoothing, since a finer mesh shows more detail
+_ROUNDS = 4  # of meshing and smoothing, since a finer mesh shows more detail
 # The length of the mean normal within two edges of a node, under which smoothing starts, and at
 # which it stops. On a square edge it is 0.71.
-_CRUMPLED, _IRONED = 0.68, 0.95
+_ROUGH, _SMOOTH = 0.68, 0.95
 _PASSES, _SETTLED = 100, 0.02  # at most, and until no node moves by this share of the least size
 
 
-def first_film(
-    shapes: Sequence[SurfaceShape], physics: Physics, mesher: Mesher
-) -> Film[SurfaceShape]:
+def first_film(shapes: Sequence[Shape], physics: Physics, mesher: Mesher) -> Film[Shape]:
     """The film at t = 0. It shows the user's islands where it can, and steps from their meshes."""
-    shown, meshed, events, places = [], list[Island[SurfaceShape]](), list[Event](), list[Array]()
+    shown, meshed, events, places = [], list[Island[Shape]](), list[Event](), list[Array]()
     failures = dict[int, StepFailure]()
     for given in shapes:
         surgery = Surgery(0.0, physics, mesher)
@@ -52,16 +50,14 @@ def first_film(
     return film._replace(events=tuple(events), notes=tuple(notes))
 
 
-def shown_at_start(given: SurfaceShape, meshed: SurfaceShape) -> SurfaceShape:
+def shown_at_start(given: Shape, meshed: Shape) -> Shape:
     """The user's own island, unless the run would then begin with a rise in energy."""
     return given if meshed.energy <= given.energy_ceiling else meshed
 
 
-def _meshed(
-    given: SurfaceShape, physics: Physics, mesher: Mesher, surgery: Surgery
-) -> list[SurfaceShape]:
+def _meshed(given: Shape, physics: Physics, mesher: Mesher, surgery: Surgery) -> list[Shape]:
     done, waiting = [], [_denoised(given, physics, mesher)]
-    for _ in range(_TURNS):
+    for _ in range(_ROUNDS):
         fitted, waiting = list(map(mesher.fitted, waiting)), []
         for shape in fitted:
             least = mesher.least_size(shape.length_scale)
@@ -80,7 +76,7 @@ def _meshed(
     return done + waiting
 
 
-def _denoised(given: SurfaceShape, physics: Physics, mesher: Mesher) -> SurfaceShape:
+def _denoised(given: Shape, physics: Physics, mesher: Mesher) -> Shape:
     """Even out the heights where they are crumpled below the mesh, as by noise or a spike."""
     mesh, domain = given.mesh, given.mesh.domain
     points = domain.lowered(given.points)
@@ -97,19 +93,19 @@ def _denoised(given: SurfaceShape, physics: Physics, mesher: Mesher) -> SurfaceS
         # Roughness adds to the area, but not to the area as seen from above.
         length_scale = min(1.5 * given.volume / np.abs(faces[2]).sum(), given.volume ** (1 / 3) / 2)
         size = mesher.least_size(max(length_scale, given.length_scale))
-        enough = np.where(is_moved, _IRONED, _CRUMPLED) * areas
-        is_crumpled = np.linalg.norm(normals, axis=0) < np.minimum(enough, size**2)
-        heights = averaged(points[2:], mesh, is_crumpled, 1)
+        enough = np.where(is_moved, _SMOOTH, _ROUGH) * areas
+        is_rough = np.linalg.norm(normals, axis=0) < np.minimum(enough, size**2)
+        heights = averaged(points[2:], mesh, is_rough, 1)
         if np.abs(heights - points[2]).max() < _SETTLED * size:
             break
-        points, is_moved = np.vstack([points[:2], heights]), is_moved | is_crumpled
+        points, is_moved = np.vstack([points[:2], heights]), is_moved | is_rough
     if not is_moved.any():
         return given
     surface = RawSurface(domain.lifted(points), mesh)
-    return SurfaceShape(*restored(surface, points[:, is_moved], given.volume), physics)
+    return Shape(*restored(surface, points[:, is_moved], given.volume), physics)
 
 
-def _lost_detail(given: SurfaceShape, mesh: SurfaceShape, mesher: Mesher) -> list[Array]:
+def _lost_detail(given: Shape, mesh: Shape, mesher: Mesher) -> list[Array]:
     """The user's node that is furthest from the mesh, if it is further than an edge is long."""
     from scipy.spatial import cKDTree
 

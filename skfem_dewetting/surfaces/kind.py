@@ -27,7 +27,7 @@ from .meshing.mesher import Mesher, Resolution
 from .model import SurfaceModel
 from .multirate.macro_step import SurfaceMacroStepper
 from .multirate.solvers import RunParts
-from .shape import Physics, SurfaceShape
+from .shape import Physics, Shape
 
 TOL = 3e-4
 _FLAT = 1e-14  # of the length scale; a continuous film with no more relief than this is at rest
@@ -130,7 +130,7 @@ def model(film: Sequence[Surface], options: ModelOptions, backend: Backend) -> S
     return made
 
 
-def start(film: Sequence[Surface], options: ModelOptions) -> Film[SurfaceShape]:
+def start(film: Sequence[Surface], options: ModelOptions) -> Film[Shape]:
     given, physics = _shapes(film, options), physics_of(film, options.material)
     box = film[0].walls
     is_level = np.ptp(given[0].points[2]) <= _FLAT * given[0].length_scale
@@ -162,6 +162,6 @@ def _mesher(film: Sequence[Surface], options: ModelOptions) -> Mesher:
     return Mesher(physics_of(film, options.material), options.remesh, options.tol)
 
 
-def _shapes(film: Sequence[Surface], options: ModelOptions) -> list[SurfaceShape]:
+def _shapes(film: Sequence[Surface], options: ModelOptions) -> list[Shape]:
     physics = physics_of(film, options.material)
     return [shape_of(island, physics) for island in film]

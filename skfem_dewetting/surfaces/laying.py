@@ -12,10 +12,10 @@ from .geometry.domain import Domain
 from .geometry.measures import triangle_normals
 from .geometry.mesh import Mesh
 from .geometry.surface import Surface, is_laid, mesh_of
-from .shape import Physics, SurfaceShape
+from .shape import Physics, Shape
 
 
-class LaidShape(SurfaceShape):
+class LaidShape(Shape):
     """A laid film, to be shown as it is. Steps start from its `straightened` shape."""
 
     def __init__(self, surface: Surface, physics: Physics) -> None:
@@ -28,14 +28,14 @@ class LaidShape(SurfaceShape):
         return self._surface
 
 
-def shape_of(surface: Surface, physics: Physics) -> SurfaceShape:
+def shape_of(surface: Surface, physics: Physics) -> Shape:
     """An island on the substrate of its run."""
     if is_laid(surface):
         return LaidShape(surface, physics)
-    return SurfaceShape(np.array(surface.points), mesh_of(surface), physics)
+    return Shape(np.array(surface.points), mesh_of(surface), physics)
 
 
-def straightened(shape: SurfaceShape, physics: Physics) -> SurfaceShape:
+def straightened(shape: Shape, physics: Physics) -> Shape:
     """Raise each node of a laid film by the mean bulge of the substrate round it."""
     if not isinstance(shape, LaidShape):
         return shape
@@ -47,4 +47,4 @@ def straightened(shape: SurfaceShape, physics: Physics) -> SurfaceShape:
     corners, sums = mesh.triangles.ravel(), areas * bulges[mesh.sides].mean(axis=1)
     rises = np.bincount(corners, sums.repeat(3)) / np.bincount(corners, areas.repeat(3))
     points[2] += rises.clip(-heights / 2, heights / 2)  # which holds the contact lines
-    return SurfaceShape(points, mesh, physics, shape.volume)
+    return Shape(points, mesh, physics, shape.volume)

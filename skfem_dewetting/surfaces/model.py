@@ -13,28 +13,26 @@ from ..stepping.multirate import MacroStepper
 from .fem.solver import Solver
 from .meshing.mesher import Mesher
 from .repairs.surgery import Surgery
-from .shape import Physics, SurfaceShape
+from .shape import Physics, Shape
 
 
 class SurfaceModel:
     """The `stepping.model.Model` of surfaces."""
 
     new_mesh_needs_step = True
-    macro_stepper: MacroStepper[SurfaceShape] | None = None
+    macro_stepper: MacroStepper[Shape] | None = None
 
     def __init__(self, physics: Physics, solver: Solver, mesher: Mesher) -> None:
         self.solve, self.remeshed = solver, mesher.remeshed
         self._physics, self._rate = physics, relaxation_rate(physics.material)
         self._mesher = mesher
 
-    def moved(
-        self, shape: SurfaceShape, points: Array, volume: float | None = None
-    ) -> SurfaceShape:
+    def moved(self, shape: Shape, points: Array, volume: float | None = None) -> Shape:
         if shape.mesh.domain.spline:  # a combination of nodes on it is off it
             shape.mesh.domain.set_down(points, shape.mesh.contact_edges.ravel())
-        return SurfaceShape(points, shape.mesh, self._physics, volume)
+        return Shape(points, shape.mesh, self._physics, volume)
 
-    def time_scales(self, shape: SurfaceShape) -> TimeScales:
+    def time_scales(self, shape: Shape) -> TimeScales:
         width, rate = float(np.linalg.norm(np.ptp(shape.points, axis=1))), self._rate
         if 0 < shape.mesh.contact_edges.size < shape.mesh.boundary.size:
             width *= 2  # with its image in a wall
@@ -51,7 +49,7 @@ class SurfaceModel:
         )
 
     def repaired(
-        self, t: float, islands: list[Island[SurfaceShape]]
-    ) -> tuple[list[Island[SurfaceShape]], list[Event]]:
+        self, t: float, islands: list[Island[Shape]]
+    ) -> tuple[list[Island[Shape]], list[Event]]:
         surgery = Surgery(t, self._physics, self._mesher)
         return surgery.repaired(islands), surgery.events

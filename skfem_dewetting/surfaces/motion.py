@@ -10,16 +10,16 @@ from .geometry.mesh import Mesh
 
 # The motion of any one node counts too, as a share of so many length scales. Else the flat middle
 # of a wide film would hide what happens at its edges.
-REACH = 3.0
+NODE_SCALE = 3.0
 # After an edit of the mesh, single nodes snap back onto a crystal's facets and edges, by as much in
 # a step of any length. With 10 for this, they set the step at a tenth of the default tol.
-REACH_ON_FACETS = 30.0
+NODE_SCALE_ON_FACETS = 30.0
 # A node counts by the volume that it sweeps over a square of this many length scales. Else the edge
 # of a thin sheet, where errors heal, would set the step.
-_PATCH = 0.5
+_PATCH_SIDE = 0.5
 # They heal soonest on a rim. Where the normal's part along the substrate's is under the first
 # number, the square's area is the second times as large.
-_STEEP, _WIDER = 0.9, 5.0
+_RIM_COSINE, _RIM_PATCH_FACTOR = 0.9, 5.0
 
 
 def least_area(points: Array, mesh: Mesh, length_scale: float) -> float:
@@ -29,7 +29,7 @@ def least_area(points: Array, mesh: Mesh, length_scale: float) -> float:
         values = curvature(points, mesh)
         if any(values[nodes].mean() < 0 for nodes in holes):
             return 0.0
-    return (_PATCH * length_scale) ** 2
+    return (_PATCH_SIDE * length_scale) ** 2
 
 
 @kernel
@@ -65,7 +65,7 @@ def swept(
                 volume[node] += normal[i] * (after[i, node] - before[i, node])
     own = np.empty(count)
     for node in range(count):
-        patch = 6 * least * (_WIDER if shadow[node] < _STEEP * area[node] else 1.0)
+        patch = 6 * least * (_RIM_PATCH_FACTOR if shadow[node] < _RIM_COSINE * area[node] else 1.0)
         own[node] = abs(volume[node]) / greater(area[node], patch)
         volume[node] /= 3 * area[node]
     for k in range(triangles.shape[0]):

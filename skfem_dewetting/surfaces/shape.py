@@ -18,7 +18,7 @@ from .geometry.crossing import closed_lines, closed_necks, crossings, encloses, 
 from .geometry.editing import joined
 from .geometry.mesh import Mesh
 from .geometry.surface import Surface, surface_in_space
-from .motion import REACH, REACH_ON_FACETS, least_area, swept
+from .motion import NODE_SCALE, NODE_SCALE_ON_FACETS, least_area, swept
 from .relief import Relief, relief_of
 
 _COLLAPSED = 1e-6  # the quality of a triangle that has lost its normal
@@ -32,7 +32,7 @@ class Physics(NamedTuple):
     substrate: Substrate | None = None
 
 
-class SurfaceShape:
+class Shape:
     """The `stepping.model.Shape` of surfaces."""
 
     def __init__(
@@ -116,7 +116,7 @@ class SurfaceShape:
         points, mesh = self.points, self.mesh
         return bool(sunken_nodes(points, mesh, 0).size or crossings(points, mesh, 1).size)
 
-    def touches(self, later: "SurfaceShape") -> bool:
+    def touches(self, later: "Shape") -> bool:
         small, large = sorted((self, later), key=lambda shape: shape.volume)
         if not (near := within(large.points, large.mesh, small.extent)).size:
             return False
@@ -136,8 +136,8 @@ class SurfaceShape:
     def motions(self, before: Array, after: Array) -> tuple[Array, Array]:
         """What `motion` is made of: each node's part of the sum, and what it counts for alone."""
         parts, own = swept(before, after, self.mesh.triangles, self.up, self._least_area)
-        reach = REACH_ON_FACETS if is_sharp(self._physics.material) else REACH
-        return parts / self.reference_volume, own / (reach * self.length_scale)
+        scale = NODE_SCALE_ON_FACETS if is_sharp(self._physics.material) else NODE_SCALE
+        return parts / self.reference_volume, own / (scale * self.length_scale)
 
     @cached_property
     def _least_area(self) -> float:
@@ -153,7 +153,7 @@ class SurfaceShape:
         )
 
     @classmethod
-    def summary(cls, shapes: Sequence["SurfaceShape"]) -> tuple[float, ...]:
+    def summary(cls, shapes: Sequence["Shape"]) -> tuple[float, ...]:
         x, cosines, lengths = np.hstack([shape._contacts for shape in shapes])
         if x.size:
             middle = (x.min() + x.max()) / 2

@@ -35,7 +35,7 @@ def checked_faults(given: object) -> frozenset[str] | None:
     return frozenset(one_of("flatten", word, (*FAULTS, "none")) for word in words) - {"none"}
 
 
-class _Ground(NamedTuple):
+class _Floor(NamedTuple):
     """The substrate on some columns: offsets and the polynomial's coefficients."""
 
     offsets: Array
@@ -66,37 +66,37 @@ def flattened(
 
     x, y = (np.linspace(-1, 1, count) for count in heights.shape[::-1])
     z = heights[:, columns]
-    spline = _spline(z, x[columns], y, noise, columns.step < 3)
-    offsets = _without_stripes(spline, y, has_walls)
-    if not (_is_floor(spline) and _joins_rows(z, offsets, spline.noise)):
+    floor = _fitted_floor(z, x[columns], y, noise, columns.step < 3)
+    offsets = _without_stripes(floor, y, has_walls)
+    if not (_is_floor(floor) and _joins_rows(z, offsets, floor.noise)):
         if not is_asked:
             return heights, done, None
-        spline, offsets = _top(z, x[columns], y)
+        floor, offsets = _top(z, x[columns], y)
     trend = np.polynomial.Polynomial.fit(y, offsets, min(3, y.size - 1))(y)
     tilt = np.polynomial.Polynomial.fit(y, offsets, 1)(y)
-    bow = _polynomial(spline.coefficients, x[columns], y) + (trend - tilt)[:, None]
-    plane = _plane(bow, spline.is_bare, x[columns], y)
+    bow = _polynomial(floor.coefficients, x[columns], y) + (trend - tilt)[:, None]
+    plane = _plane(bow, floor.is_bare, x[columns], y)
     if faults is None:
-        faults = _notable(spline, offsets - trend, bow - plane(x[columns]))
+        faults = _notable(floor, offsets - trend, bow - plane(x[columns]))
     if "bow" in faults:
-        bow = _polynomial(spline.coefficients, x, y) + (trend - tilt)[:, None]
+        bow = _polynomial(floor.coefficients, x, y) + (trend - tilt)[:, None]
         heights = heights - (bow - plane(x))
         done.append("removed the scanner's bow")
     if "rows" in faults:
         heights = heights - (offsets - (trend if "bow" in faults else tilt))[:, None]
         done.append("aligned the scan lines")
-    is_plain = spline.noise and np.array_equal(offsets, spline.offsets)
-    return heights, done, _substrate(heights, columns, spline) if is_plain else None
+    is_plain = floor.noise and np.array_equal(offsets, floor.offsets)
+    return heights, done, _substrate(heights, columns, floor) if is_plain else None
 
 
-def _substrate(heights: Array, columns: slice, spline: _Ground) -> Baseline | None:
+def _substrate(heights: Array, columns: slice, floor: _Floor) -> Baseline | None:
     """The plane through the bare points, if they lie in one, with none below."""
-    z, is_bare = heights[:, columns], spline.is_bare
+    z, is_bare = heights[:, columns], floor.is_bare
     rows, places = np.arange(len(z), dtype=float), np.arange(heights.shape[1], dtype=float)[columns]
     coefficients = _solved(np.array(np.broadcast_arrays(1.0, rows[:, None], places)), z, is_bare)
     above = z - coefficients[0] - coefficients[1] * rows[:, None] - coefficients[2] * places
-    noise = max(float(above[is_bare].std()), spline.noise)
-    is_sure = noise < 1.5 * spline.noise and np.mean(above < -ISLAND * noise) < _MOST_BELOW
+    noise = max(float(above[is_bare].std()), floor.noise)
+    is_sure = noise < 1.5 * floor.noise and np.mean(above < -ISLAND * noise) < _MOST_BELOW
     return Baseline(coefficients, noise) if is_sure and above.max() > ISLAND * noise else None
 
 
@@ -127,7 +127,7 @@ def _plane(values: Array, where: np.ndarray, x: Array, y: Array) -> Any:
     return lambda x: a + b * x + c * y[:, None]
 
 
-def _spline(z: Array, x: Array, y: Array, least_noise: float, are_neighbours: bool) -> _Ground:
+def _fitted_floor(z: Array, x: Array, y: Array, least_noise: float, are_neighbours: bool) -> _Floor:
     from scipy.ndimage import maximum_filter, uniform_filter
 
     terms = _terms(x, y)
@@ -151,7 +151,7 @@ def _spline(z: Array, x: Array, y: Array, least_noise: float, are_neighbours: bo
             coefficients = coefficients + _solved(terms - means[..., None], above, is_bare)
             level = z - np.tensordot(coefficients, terms, 1)
         offsets = offsets + np.sum((level - offsets[:, None]) * is_bare, axis=1) / counts
-    return _Ground(offsets, coefficients, level - offsets[:, None], is_bare, noise)
+    return _Floor(offsets, coefficients, level - offsets[:, None], is_bare, noise)
 
 
 def _by_slopes(z: Array, terms: Array, noise: float) -> Array:
@@ -166,18 +166,18 @@ def _by_slopes(z: Array, terms: Array, noise: float) -> Array:
     return coefficients
 
 
-def _top(z: Array, x: Array, y: Array) -> tuple[_Ground, Array]:
+def _top(z: Array, x: Array, y: Array) -> tuple[_Floor, Array]:
     """For a film with too little substrate: the fit to all of it."""
     offsets, terms, everywhere = _continuing(z), _terms(x, y), np.ones(z.shape, bool)
     centred = terms - terms.mean(axis=2, keepdims=True)
     coefficients = _solved(centred, z - z.mean(axis=1, keepdims=True), everywhere)
     offsets = offsets - _continuing(np.tensordot(coefficients, terms, 1))
-    return _Ground(offsets, coefficients, z, everywhere, 0.0), offsets
+    return _Floor(offsets, coefficients, z, everywhere, 0.0), offsets
 
 
-def _is_floor(spline: _Ground) -> bool:
+def _is_floor(floor: _Floor) -> bool:
     """Whether the lowest level is flat, unlike the troughs of a continuous film."""
-    above = spline.above / (BARE * spline.noise)
+    above = floor.above / (BARE * floor.noise)
     bare, beyond = np.mean(np.abs(above) < 1), np.mean((above >= 1) & (above < 3))
     return bool(bare > _PLATEAU * beyond and bare > _LEAST_BARE)
 
@@ -189,10 +189,10 @@ def _joins_rows(z: Array, offsets: Array, noise: float) -> bool:
     return bool(torn.max() < ISLAND * (noise + 1.5 * np.median(np.abs(shifts))))
 
 
-def _without_stripes(spline: _Ground, y: Array, has_walls: bool) -> Array:
+def _without_stripes(floor: _Floor, y: Array, has_walls: bool) -> Array:
     """The offsets, with the substrate's own line under any rows that are film from end to end."""
-    offsets = spline.offsets
-    scatter = 1.5 * jitter(offsets) + _NOTABLE * spline.noise
+    offsets = floor.offsets
+    scatter = 1.5 * jitter(offsets) + _NOTABLE * floor.noise
     for degree in (1, 2):
         is_low = np.ones(y.size, bool)
         while is_low.mean() >= _BARE_ROWS and is_low.sum() > 2 * degree:
@@ -207,16 +207,16 @@ def _without_stripes(spline: _Ground, y: Array, has_walls: bool) -> Array:
             is_film = regions(above, scatter, 1.5 * ISLAND * scatter)
             is_film &= np.convolve(is_film, [1, 1, 1], "same") > 1  # one row is no stripe
             # After a jump of the tip the substrate is higher, and still has its islands.
-            holds_islands = np.sum(spline.above[is_film] > 2 * ISLAND * spline.noise) > _SMALLEST
+            holds_islands = np.sum(floor.above[is_film] > 2 * ISLAND * floor.noise) > _SMALLEST
             return offsets if holds_islands and not has_walls else np.where(is_film, line, offsets)
     return offsets
 
 
-def _notable(spline: _Ground, offsets: Array, bow: Array) -> frozenset[str]:
+def _notable(floor: _Floor, offsets: Array, bow: Array) -> frozenset[str]:
     """The faults that stand out. On a rough substrate the columns scatter as the rows do."""
-    is_bare, least = spline.is_bare, _NOTABLE * spline.noise
-    columns = np.sum(spline.above * is_bare, axis=0) / is_bare.sum(axis=0).clip(1)
+    is_bare, least = floor.is_bare, _NOTABLE * floor.noise
+    columns = np.sum(floor.above * is_bare, axis=0) / is_bare.sum(axis=0).clip(1)
     has_rows = offsets.std() > max(least, 2 * columns.std())
-    has_rows |= np.abs(offsets).max() > ISLAND * spline.noise / 2
+    has_rows |= np.abs(offsets).max() > ISLAND * floor.noise / 2
     has_bow = bow[is_bare].std() > least
     return frozenset(["rows"] * bool(has_rows) + ["bow"] * bool(has_bow))

@@ -8,7 +8,7 @@ from random_films import star
 
 import skfem_dewetting as sd
 from skfem_dewetting.curves.fem.solver import Solver
-from skfem_dewetting.curves.shape import CurveShape
+from skfem_dewetting.curves.shape import Shape
 from skfem_dewetting.stepping.schemes import zjb
 
 
@@ -73,8 +73,8 @@ def test_zjb_never_raises_the_energy(curve, dt, angle, mobility):
     material = at_angle(angle, mobility=mobility)
     solve, points = Solver(material, sd.CompiledBackend()), np.array(curve.points)
     for _ in range(3):
-        before, points = CurveShape.of(points, material), zjb(solve, points, dt)
-        assert CurveShape.of(points, material).energy <= before.energy * (1 + 1e-12)
+        before, points = Shape.of(points, material), zjb(solve, points, dt)
+        assert Shape.of(points, material).energy <= before.energy * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("scheme", ["zjb", "pc", "bdf2"])

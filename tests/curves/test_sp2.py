@@ -14,7 +14,7 @@ from hypothesis import assume, example, given, strategies as st
 from random_films import polygon, star
 
 import skfem_dewetting as sd
-from skfem_dewetting.curves.shape import CurveShape
+from skfem_dewetting.curves.shape import Shape
 from skfem_dewetting.stepping import preserving
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*cannot resolve")
@@ -57,10 +57,10 @@ def test_the_energy_identity_holds_to_rounding_with_no_rescaling(film, dt, degre
 
     material = at_angle(degrees, diffusivity=2, mobility=7)
     solve = model_of(material, backend := Recording()).solve
-    before = CurveShape.of(np.array(film.points), material)
+    before = Shape.of(np.array(film.points), material)
     points = preserving.converged_step(solve, before, dt, 2)
     assume(points is not None)
-    after = CurveShape.of(points, material)
+    after = Shape.of(points, material)
     old, new = (np.hypot(*np.diff(shape.points)) for shape in (before, after))
     mean = (old + new) / 2
     strain = (new - old) / mean - (new - old).sum() / mean.sum()

@@ -20,7 +20,7 @@ from scipy.optimize import brentq
 import skfem_dewetting as sd
 from skfem_dewetting.curves.equilibrium import chemical_potential, equilibrium_energy
 from skfem_dewetting.curves.fem.solver import Solver
-from skfem_dewetting.curves.shape import CurveShape
+from skfem_dewetting.curves.shape import Shape
 from skfem_dewetting.energies import Faceted, Function, KFold, Riemannian, Tabulated
 from skfem_dewetting.stepping.preserving import structure_preserving
 from skfem_dewetting.stepping.schemes import zjb
@@ -78,18 +78,18 @@ def test_the_stabiliser_meets_its_inequality(material, seed, spread):
 def test_zjb_never_raises_the_energy(material, curve, dt):
     points = np.array(curve.points)
     after = zjb(Solver(material, sd.CompiledBackend()), points, dt)
-    assert CurveShape.of(after, material).energy <= CurveShape.of(points, material).energy
+    assert Shape.of(after, material).energy <= Shape.of(points, material).energy
 
 
 @settings(max_examples=20)
 @given(materials, powers_of_ten(-6, 3))
 def test_sp_never_raises_the_energy(material, dt):
     points = np.array(ellipse(40).points)
-    after = CurveShape.of(
-        structure_preserving(model_of(material), CurveShape.of(points, material), dt, None),
+    after = Shape.of(
+        structure_preserving(model_of(material), Shape.of(points, material), dt, None),
         material,
     )
-    assert after.energy <= CurveShape.of(points, material).energy
+    assert after.energy <= Shape.of(points, material).energy
     assert after.measures.area == pytest.approx(ellipse(40).area, rel=1e-10)
 
 

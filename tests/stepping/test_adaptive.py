@@ -17,7 +17,7 @@ from random_films import random_case, random_curve
 
 import skfem_dewetting as sd
 from skfem_dewetting.curves.fem.solver import Solver
-from skfem_dewetting.curves.shape import CurveShape
+from skfem_dewetting.curves.shape import Shape
 from skfem_dewetting.stepping import adaptive, preserving
 from skfem_dewetting.stepping.schemes import combine, interpolated, padded
 
@@ -132,14 +132,12 @@ def test_a_collapsing_step_ends_the_run():
 @given(curves, powers_of_ten(-8, 4))
 def test_sp_keeps_area_and_lowers_energy_at_any_step(curve, dt):
     material, points = at_angle(100), np.array(curve.points)
-    after = CurveShape.of(
-        preserving.structure_preserving(
-            model_of(material), CurveShape.of(points, material), dt, None
-        ),
+    after = Shape.of(
+        preserving.structure_preserving(model_of(material), Shape.of(points, material), dt, None),
         material,
     )
     assert after.measures.area == pytest.approx(curve.area, rel=1e-10)
-    assert after.energy <= CurveShape.of(points, material).energy
+    assert after.energy <= Shape.of(points, material).energy
 
 
 @pytest.mark.filterwarnings("ignore:.*cannot resolve")

@@ -18,7 +18,7 @@ from skfem_dewetting.substrates.footprints import excess_area, volume_under
 from skfem_dewetting.substrates.spline import SubstrateSpline
 from skfem_dewetting.surfaces.fem.compiled import system_of
 from skfem_dewetting.surfaces.fem.problem import SurfaceProblem
-from skfem_dewetting.surfaces.shape import Physics, SurfaceShape
+from skfem_dewetting.surfaces.shape import Physics, Shape
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 HILLS = sd.Substrate(lambda x, y: 0.8 * np.sin(0.9 * x + 0.3) * np.cos(0.7 * y) + 0.5 * x)
@@ -65,7 +65,7 @@ def test_a_solve_has_the_derivatives_of_the_energy_and_the_volume(groove_angle):
     def moved(by):
         nodes = points + by * move
         mesh.domain.set_down(nodes, mesh.contact_edges.ravel())
-        return SurfaceShape(nodes, mesh, Physics(material, run.film[0].substrate))
+        return Shape(nodes, mesh, Physics(material, run.film[0].substrate))
 
     system = system_of(SurfaceProblem(mesh, points, points, 1.0, material))
     forces, normals = system.load.reshape(-1, 4)[:, :3], -system.diagonal.reshape(-1, 16)[:, 12:15]

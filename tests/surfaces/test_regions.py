@@ -14,11 +14,11 @@ from skfem_dewetting.surfaces.fem.solver import Solver
 from skfem_dewetting.surfaces.geometry.editing import compacted
 from skfem_dewetting.surfaces.laying import shape_of
 from skfem_dewetting.surfaces.meshing.mesher import Mesher
-from skfem_dewetting.surfaces.multirate import macro_step
+from skfem_dewetting.surfaces.multirate import tuning
 from skfem_dewetting.surfaces.multirate.regions import neighbourhood, reassembled, regions_of
 from skfem_dewetting.surfaces.multirate.solvers import RegionSolver, RunParts
 from skfem_dewetting.surfaces.repairs import surgery
-from skfem_dewetting.surfaces.shape import Physics, SurfaceShape
+from skfem_dewetting.surfaces.shape import Physics, Shape
 
 WALLS, STRIPE = sd.Box((0, 14), (0, 10)), sd.Box((0, 64))
 
@@ -44,9 +44,7 @@ def regions_round(shape, seeds, reach):
 def test_regions_fit_back_in_on_any_new_mesh(holed, seeds, reach, tol):
     shape = shape_of(holed, physics := Physics(at_angle(120)))
     regions, mesher = regions_round(shape, seeds, reach), Mesher(physics, True, tol)
-    fresh = [
-        mesher.after_cut(SurfaceShape(*region.sheet, physics), np.inf)[0] for region in regions
-    ]
+    fresh = [mesher.after_cut(Shape(*region.sheet, physics), np.inf)[0] for region in regions]
     for region, part in zip(regions, fresh, strict=True):
         assert np.array_equal(
             part.points[:, part.mesh.interface], shape.points[:, region.interface]
@@ -71,7 +69,7 @@ def test_a_region_with_the_right_seam_solves_as_its_island_does(holed, backend, 
     (region,) = regions_round(shape, [shape.mesh.contact_edges[0, 0]], 3)
     interface = exact[:, region.interface], solver.potential[region.interface]
     interface_potential = RegionSolver(RunParts(physics, backend(), None), lambda t: interface, 0.0)
-    part = SurfaceShape(*region.sheet, physics)
+    part = Shape(*region.sheet, physics)
     (found,), _ = interface_potential.chain(part, [part.points], (), 0.05, 1)
     assert 0 < region.interface.size < region.nodes.size / 2 < shape.mesh.nodes / 4
     assert np.abs(exact - shape.points).max() > 0.01
@@ -102,7 +100,7 @@ def both_ways(monkeypatch):
 
     def compare(film, material, within=0.05, **options):
         plain = run(film, material, **options)
-        monkeypatch.setattr(macro_step, "WIDE", 300)
+        monkeypatch.setattr(tuning, "MIN_NODES", 300)
         strode = run(film, material, **options)
         assert strode.final != plain.final
         assert [e.kind for e in strode.events] == [e.kind for e in plain.events]
@@ -166,7 +164,7 @@ def test_the_arms_of_a_wide_island_meet(both_ways):
 
 
 def test_strides_are_the_same_in_metres_and_resume_exactly(monkeypatch, tmp_path):
-    monkeypatch.setattr(macro_step, "WIDE", 300)
+    monkeypatch.setattr(tuning, "MIN_NODES", 300)
     film, options = necked_wire(3, 1e-8), {"tol": 1e-3, "t_end": 1.2, "save_at": [1.2]}
     material = at_angle(130, mobility=100 * 1e-8, diffusivity=1e-32)
     whole = sd.simulate(film, material, **options)

@@ -15,7 +15,7 @@ from ...substrates.substrate import sampled_spline, spline_of
 from ..bending import clamps
 from ..geometry import polyline
 from ..geometry.ends import FREE, Ends
-from ..shape import CurveShape
+from ..shape import Shape
 from ..shearing import posed, shear
 from .chain import compiled_chain
 from .coefficients import (
@@ -72,10 +72,10 @@ class Solver:
             shear(frozen, self._in_space, -1.0, points := np.ascontiguousarray(points))
         return points
 
-    def on(self, shape: CurveShape) -> Callable[[Array, Array, float], Array]:
+    def on(self, shape: Shape) -> Callable[[Array, Array, float], Array]:
         return self if shape.ends is FREE else partial(self, ends=shape.ends)
 
-    def preserving(self, shape: CurveShape, guess: Array, dt: float, order: int) -> Array:
+    def preserving(self, shape: Shape, guess: Array, dt: float, order: int) -> Array:
         points = shape.points
         midway = (points + guess) / 2
         frozen, step = (points, dt) if order == 1 else (midway, dt / 2)
@@ -93,7 +93,7 @@ class Solver:
 
     def chain(
         self,
-        shape: CurveShape,
+        shape: Shape,
         levels: Sequence[Array],
         gaps: tuple[float, ...],
         dt: float,

@@ -1,4 +1,4 @@
-"""Holding the mesh: the extra tension that stops the nodes from sliding on their own.
+"""The tangential correction: the extra tension that stops the nodes from sliding on their own.
 
 On an uneven mesh the tensions of two segments do not quite balance along the curve. In the
 paper's schemes that force slides the nodes by the same amount in every solve, however short the
@@ -6,9 +6,9 @@ step, so no error estimate could fall with the step. The adaptive scheme gives e
 least extra tension that restores the balance. It is O(h²), and does no work to first order while
 all segments stretch alike. It only changes `Problem.tension`, so it holds in every backend.
 
-The grip loosens as the step nears the island's relaxation time. So the nodes still even out, but
-only as time passes, and near rest the solve is the paper's, with its falling energy. Where
-that is not proved, even spacing could cost energy, and the grip stays.
+The correction fades as the step nears the island's relaxation time. So the nodes still even out,
+but only as time passes, and near rest the solve is the paper's, with its falling energy. Where that
+is not proved, even spacing could cost energy, and it never fades.
 """
 
 import math
@@ -20,14 +20,14 @@ from ...numeric.kernels import Array, greater, kernel
 # Where the curve turns sharply, a tension along it can be huge or fail to exist. Past a turn of
 # 30°, a part across the segment takes over, and has done so a few degrees later.
 _SHARP, _TAKEOVER = math.cos(math.radians(30)), 100.0
-# The grip is halved at a step of this share of the time in which a round island relaxes. Any
+# The correction is halved at a step of this share of the time in which a round island relaxes. Any
 # later, and the evening out of a user's mesh costs many steps at a tight tolerance.
-_LOOSENING = 0.01
+_FADING_TIME = 0.01
 
 
 def tangential_weight(reach: float, area: float) -> float:
     """The share of the extra tension to apply in a step that smooths lengths up to ∜`reach`."""
-    return 1 / (1 + (reach / (_LOOSENING * (area / math.pi) ** 2)) ** 2)
+    return 1 / (1 + (reach / (_FADING_TIME * (area / math.pi) ** 2)) ** 2)
 
 
 @kernel
@@ -88,7 +88,7 @@ def tangential_tension(
 
 @kernel
 def add_tension(coefficients: Array, bending: Array | None, extra_tension: Array) -> None:
-    """Add the `tangential_tension` of the curve that a step starts on to the tension of a frozen curve.
+    """Add the `tangential_tension` of the curve that a step starts on to that of a frozen one.
 
     With `bending` they can outweigh the surface's own tension. So they are explicit there, and G
     gains twice their size, which is taken off again explicitly.

@@ -50,13 +50,13 @@ def _substrate(points: Array, triangles: np.ndarray, notes: list[str]) -> float:
     rounding, hint = ROUNDING * (high - low), ""
     if abs(low) <= rounding:
         return 0.0
-    spline = corners[:2, (np.abs(corners[2]) <= rounding).all(axis=1)]
-    if spline.size and high > rounding:
+    base = corners[:2, (np.abs(corners[2]) <= rounding).all(axis=1)]
+    if base.size and high > rounding:
         film = corners[:2, corners[2].max(axis=1) > rounding]
-        (ux, uy), (vx, vy) = (spline[..., k] - spline[..., 0] for k in (1, 2))
+        (ux, uy), (vx, vy) = (base[..., k] - base[..., 0] for k in (1, 2))
         share = np.abs(ux * vy - uy * vx).sum() / 2 / np.ptp(corners[:2], axis=(1, 2)).prod()
-        surrounds = (spline.min(axis=(1, 2)) < film.min(axis=(1, 2))).all()
-        surrounds &= (spline.max(axis=(1, 2)) > film.max(axis=(1, 2))).all()
+        surrounds = (base.min(axis=(1, 2)) < film.min(axis=(1, 2))).all()
+        surrounds &= (base.max(axis=(1, 2)) > film.max(axis=(1, 2))).all()
         if surrounds or share > (_CENTRED_LEDGE if abs(low + high) < 2 * rounding else _LEDGE):
             notes.append("left out what is below the height 0")
             return 0.0

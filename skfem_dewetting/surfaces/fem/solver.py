@@ -14,20 +14,20 @@ from ..chords import chord_terms
 from ..geometry.box import SUBSTRATE
 from ..geometry.measures import contact_tangents
 from ..geometry.mesh import Mesh
-from ..shape import Physics, SurfaceShape
+from ..shape import Physics, Shape
 from .problem import SurfaceProblem
 from .tension import Tension
 
-# The grip on the mesh is halved at a step of this share of the time in which a round island
+# The tangential correction is halved at a step of this share of the time in which a round island
 # relaxes. Near rest the solve is then the plain one, whose sliding lowers the energy.
-_LOOSENING = 0.03
-_LOOSE = 50.0  # a grip that is this many times weaker is not worth finding
+_FADING_TIME = 0.03
+_NEGLIGIBLE_WEAKENING = 50.0  # a correction that is this many times weaker is not worth finding
 # The nodes of a sharp crystal must slide to stay on its edges. So there it is this share of the
 # time in which the mean height relaxes.
-_ON_EDGES = 0.01
+_FADING_TIME_ON_FACETS = 0.01
 # Its chain of predictors converges slowly. So that starts this share of the way to where the last
 # step was heading (further lets the edges flutter), and its differences count twice.
-_AHEAD, _UNCONVERGED = 0.7, 2.0
+_EXTRAPOLATION, _ERROR_FACTOR_ON_FACETS = 0.7, 2.0
 
 
 class Solver:
@@ -44,39 +44,46 @@ class Solver:
         self._interface_potential: Array | float = 0.0
 
     def on(
-        self, shape: SurfaceShape, force: Array | float = 0.0
+        self, shape: Shape, force: Array | float = 0.0
     ) -> Callable[[Array, Array, float], Array]:
         return partial(self._solved, shape, force)
 
-    def preserving(self, shape: SurfaceShape, guess: Array, dt: float, order: int) -> Array:
+    def preserving(self, shape: Shape, guess: Array, dt: float, order: int) -> Array:
         raise TypeError("surfaces have no such step, and say so with `has_preserving_step`")
 
     def chain(
         self,
-        shape: SurfaceShape,
+        shape: Shape,
         levels: Sequence[Array],
         gaps: tuple[float, ...],
         dt: float,
         order: int,
     ) -> tuple[list[Array], Sequence[float]]:
-        fading_time, guess, weight = _LOOSENING * (shape.reference_volume / 2) ** (4 / 3), None, 1.0
+        fading_time, guess, weight = (
+            _FADING_TIME * (shape.reference_volume / 2) ** (4 / 3),
+            None,
+            1.0,
+        )
         if is_sharp(self._material):
-            fading_time, weight = _ON_EDGES * (shape.length_scale / 3) ** 4, _UNCONVERGED
-            guess = interpolated(levels, gaps, _AHEAD * dt, min(len(levels), 2))
+            fading_time, weight = (
+                _FADING_TIME_ON_FACETS * (shape.length_scale / 3) ** 4,
+                _ERROR_FACTOR_ON_FACETS,
+            )
+            guess = interpolated(levels, gaps, _EXTRAPOLATION * dt, min(len(levels), 2))
         weakening = 1 + dt * relaxation_rate(self._material) / fading_time
         force = (
-            self._sliding_force(levels[0], shape.mesh) / -weakening if weakening < _LOOSE else 0.0
+            self._sliding_force(levels[0], shape.mesh) / -weakening
+            if weakening < _NEGLIGIBLE_WEAKENING
+            else 0.0
         )
         members = bdf_chain(self.on(shape, force), levels, gaps, dt, order, guess)
         return members, self._errors(shape, members, dt, weight)
 
-    def _errors(
-        self, shape: SurfaceShape, members: list[Array], dt: float, weight: float
-    ) -> list[float]:
+    def _errors(self, shape: Shape, members: list[Array], dt: float, weight: float) -> list[float]:
         return [weight * shape.motion(a, b) for a, b in pairwise(members)]
 
     def _solved(
-        self, shape: SurfaceShape, force: Array | float, frozen: Array, start: Array, step: float
+        self, shape: Shape, force: Array | float, frozen: Array, start: Array, step: float
     ) -> Array:
         self.solves += 1
         if not np.isfinite(frozen).all():

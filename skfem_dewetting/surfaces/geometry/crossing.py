@@ -11,17 +11,22 @@ from .mesh import Mesh, components
 
 _FLAT = 1e-9  # a node this near a triangle's plane, for its size, lies in it and does not pierce it
 # Shares of the length scale. The time that a neck or a hole has left goes as their fourth power.
-_SHUT, _THROAT = 0.02, 0.15
-DOWN = 1e-4  # of the length scale; a flat neck may near the substrate for ever, and not cross it
-_DWINDLED, _CURVED = 0.05, 0.99  # a share of the edges beside it, and the cosine across it
+_CLOSED_SIZE, _NECK_WIDTH = 0.02, 0.15
+TOUCHING = (
+    1e-4  # of the length scale; a flat neck may near the substrate for ever, and not cross it
+)
+_DWINDLED_SHARE, _CURVED_COSINE = (
+    0.05,
+    0.99,
+)  # a share of the edges beside it, and the cosine across it
 # Two sheets first meet face to face. So triangles whose normals are nearer than the root of this
 # are not compared, which spares nearly all neighbours.
-_ALIKE = 1.5
+_NORMALS_APART = 1.5
 # Each whole number with its bits spread to every third place, to order points along Morton's curve
 _SPREAD = (np.arange(2**13)[:, None] >> np.arange(13) & 1) @ 8 ** np.arange(13)
 _ASTRIDE = 2  # marks a short edge between opposed normals; one that has dwindled adds 1
-_GIRDLE = 3  # the fewest edges that reach round a neck
-_BUMP = 24  # nodes
+_EDGES_ROUND_NECK = 3  # the fewest edges that reach round a neck
+_NODES_OF_BUMP = 24  # nodes
 OPPOSED = -0.2  # the cosine between normals that face each other, or away
 
 
@@ -29,7 +34,9 @@ def sunken_nodes(points: Array, mesh: Mesh, length_scale: float) -> np.ndarray:
     """The nodes that have reached the substrate or a wall, and do not slide on it."""
     return np.concatenate(
         [
-            np.flatnonzero((p.clearance(points) <= DOWN * length_scale) & (mesh.fixed & p.bit == 0))
+            np.flatnonzero(
+                (p.clearance(points) <= TOUCHING * length_scale) & (mesh.fixed & p.bit == 0)
+            )
             for p in mesh.domain.planes
         ]
     )
@@ -39,7 +46,9 @@ def closed_lines(points: Array, mesh: Mesh, length_scale: float) -> list[np.ndar
     """The lines of the boundary that have all but shrunk to a point, without any crossing."""
     lines = (line.nodes for line in mesh.lines if line.copies)
     return [
-        nodes for nodes in lines if np.ptp(points[:, nodes], axis=1).max() < _SHUT * length_scale
+        nodes
+        for nodes in lines
+        if np.ptp(points[:, nodes], axis=1).max() < _CLOSED_SIZE * length_scale
     ]
 
 
@@ -57,7 +66,7 @@ def closed_necks(
         kinds[astride] = _ASTRIDE * _encircle_neck(mesh, astride)
     if has_edges and (dwindled := np.flatnonzero(kinds == 1)).size:
         row = components(mesh.nodes, mesh.edges[dwindled])[1][mesh.edges[dwindled, 0]]
-        kinds[dwindled] = np.bincount(row)[row] >= _GIRDLE
+        kinds[dwindled] = np.bincount(row)[row] >= _EDGES_ROUND_NECK
     return mesh.edges[kinds > 0]
 
 
@@ -94,9 +103,11 @@ def _narrow_edges(
             u = normals[0, a], normals[1, a], normals[2, a]
             v = normals[0, b], normals[1, b], normals[2, b]
             cosine = dot(u, v) / math.sqrt(dot(u, u) * dot(v, v))
-            has_dwindled = length < lesser(_SHUT * length_scale, _DWINDLED * longest[a])
-            is_astride = length < _THROAT * length_scale and cosine < OPPOSED
-            found[k] = _ASTRIDE * is_astride + (has_dwindled and cosine < _CURVED)
+            has_dwindled = length < lesser(
+                _CLOSED_SIZE * length_scale, _DWINDLED_SHARE * longest[a]
+            )
+            is_astride = length < _NECK_WIDTH * length_scale and cosine < OPPOSED
+            found[k] = _ASTRIDE * is_astride + (has_dwindled and cosine < _CURVED_COSINE)
     return found
 
 
@@ -124,7 +135,7 @@ def slits_and_fins(points: Array, mesh: Mesh, gap: float) -> np.ndarray:
         return pairs
     part = components(mesh.nodes, np.c_[pairs[:, :1].repeat(6), pairs.ravel()])[1]
     parts, first = np.unique(part[pairs[:, 0]], return_index=True)
-    return pairs[first[np.bincount(part)[parts] > _BUMP]]
+    return pairs[first[np.bincount(part)[parts] > _NODES_OF_BUMP]]
 
 
 def within(points: Array, mesh: Mesh, bounds: tuple[float, float, float, float]) -> np.ndarray:
@@ -190,7 +201,7 @@ def _find_crossings(points: Array, triangles: np.ndarray, found: np.ndarray) -> 
                     )
                     spread += widest * widest
                 pairs[size, 0], pairs[size, 1] = left, right
-                size += meet & (spread > _ALIKE)
+                size += meet & (spread > _NORMALS_APART)
     return hits
 
 

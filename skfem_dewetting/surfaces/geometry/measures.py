@@ -212,7 +212,7 @@ def contact_loops(points: Array, mesh: Mesh) -> list[ContactLoop]:
 
 
 def open_turns(points: Array, mesh: Mesh) -> float:
-    """The turns to the left of the contact lines that end on an interface, where a foot's would be 1.
+    """The turning number of the contact lines that end on an interface; a footprint's is 1.
 
     As in Hopf's proof, a chord from one end and then to the other turns as the tangent does. Unlike
     that, it overlooks the tiny loop of a line that has just crossed itself.

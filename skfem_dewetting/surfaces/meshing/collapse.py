@@ -12,12 +12,14 @@ import numpy as np
 from ...numeric.kernels import Array, greater, inlined, kernel, lesser, uncounted
 from ..geometry.box import INTERFACE, SUBSTRATE
 from ..geometry.measures import difference, dot
+from . import tuning
 from .costs import Costs, cost
 from .halfedges import (
     CLEARLY,
     DELETED,
     OUTSIDE,
     SIZE,
+    EditLimits,
     add_volume,
     after,
     before,
@@ -28,12 +30,6 @@ from .halfedges import (
     triangle,
 )
 
-_NEEDLE = 0.25  # an edge this much shorter than another of its triangle goes, whatever its size
-_FAIR = 0.35  # a quality that a collapse may always leave
-_UPRIGHT = 0.3  # the least cosine between a triangle's old and new normal
-_OFF_CENTRE = 0.05  # what an end must gain on the middle, in distance over the edge's length
-_TIE = 0.02  # the weight of that distance beside a crystal's energy; all places on a facet cost 0
-
 
 @uncounted(kernel)
 def collapse_short(
@@ -42,17 +38,11 @@ def collapse_short(
     corner: np.ndarray,
     twin: np.ndarray,
     halves: int,
-    shortest: float,
+    limits: EditLimits,
     longest: float,
-    slack: float,
     costs: Costs | None,
-    allowance: float,
 ) -> int:
-    """Collapse edges under `shortest`, if that makes none over `longest`, and count them.
-
-    A new node may be the share `slack` of the wanted length from the old planes. With the
-    `costs` of a crystal, it may add `allowance` times the square of that length to the energy.
-    """
+    """Collapse short edges, if that makes none over `longest`, and count them."""
     count, trial = 0, fixed.size - 1  # the last node is scratch
     for h in range(halves):
         g = twin[h]
@@ -61,9 +51,12 @@ def collapse_short(
         a, b, c, d = corner[h], corner[g], corner[before(h)], corner[before(g)]
         own = relative_length(nodes, a, b)
         is_needle = (
-            0 < own < _NEEDLE * greater(relative_length(nodes, a, c), relative_length(nodes, b, d))
+            0
+            < own
+            < tuning.NEEDLE_RATIO
+            * greater(relative_length(nodes, a, c), relative_length(nodes, b, d))
         )
-        if not (0 < own < shortest or is_needle):
+        if not (0 < own < limits.shortest or is_needle):
             continue
         if (fixed[a] | fixed[b]) & INTERFACE or not _keeps_topology(fixed, corner, twin, h):
             continue
@@ -74,11 +67,13 @@ def collapse_short(
                 continue
             for row in range(nodes.shape[0]):
                 nodes[row, trial] = (1 - share) * nodes[row, a] + share * nodes[row, b]
-            miss = _placed(nodes, corner, twin, h, trial, both, longest, slack)
-            miss += _OFF_CENTRE * (k > 0)
+            miss = _placed(nodes, corner, twin, h, trial, both, longest, limits.deviation)
+            miss += tuning.OFF_CENTRE_PENALTY * (k > 0)
             if costs is not None and miss < math.inf:
                 rise = _rise(costs, nodes, corner, twin, h, trial) / nodes[SIZE, trial] ** 2
-                miss = 1 + rise + _TIE * miss if rise <= allowance else math.inf
+                miss = (
+                    1 + rise + tuning.DEVIATION_WEIGHT * miss if rise <= limits.cost else math.inf
+                )
             if CLEARLY * miss < least:
                 least, chosen = miss, share
         if chosen < 0:
@@ -144,7 +139,7 @@ def _placed(
     new: int,
     fixed: int,
     longest: float,
-    slack: float,
+    deviation: float,
 ) -> float:
     """Move the node that stands for the ends of `h` to keep the volume; say how well it fits.
 
@@ -153,7 +148,7 @@ def _placed(
     """
     a, b = corner[h], corner[twin[h]]
     total, lost, misses, area = (0.0, 0.0, 0.0), 0.0, 0.0, 0.0
-    was, will_be, first_height = _FAIR, 1.0, height(nodes, new)
+    was, will_be, first_height = tuning.FAIR_QUALITY, 1.0, height(nodes, new)
     for judging in range(2):
         for side in (h, twin[h]):
             e = twin[before(side)]
@@ -172,7 +167,9 @@ def _placed(
                         misses, area = misses + over * over / size, area + size
                         if stays:
                             will_be = lesser(will_be, fresh_quality)
-                            if not dot(normal, n) > _UPRIGHT * size * fresh_size or relative_length(
+                            if not dot(
+                                normal, n
+                            ) > tuning.MIN_COLLAPSE_COSINE * size * fresh_size or relative_length(
                                 nodes, new, p
                             ) > greater(longest, CLEARLY * relative_length(nodes, o, p)):
                                 return math.inf
@@ -183,6 +180,6 @@ def _placed(
             add_volume(nodes, new, fixed, total, lost)
     miss, edge = math.sqrt(misses / area), difference(nodes, a, b)
     has_sunk = not fixed & SUBSTRATE and 2 * height(nodes, new) < first_height
-    if CLEARLY * will_be < was or has_sunk or miss > slack * nodes[SIZE, new]:
+    if CLEARLY * will_be < was or has_sunk or miss > deviation * nodes[SIZE, new]:
         return math.inf
     return miss / math.sqrt(dot(edge, edge))

@@ -7,11 +7,20 @@ import numpy as np
 from ...numeric.kernels import Array, kernel, lesser, uncounted
 from ..geometry.box import SUBSTRATE
 from ..geometry.measures import cross, difference, dot
+from . import tuning
 from .costs import Costs, cost
-from .halfedges import CLEARLY, OUTSIDE, SIZE, add_volume, after, before, joins, link, triangle
-
-_GAIN = 1.1  # of the worse triangle's quality
-_UPRIGHT = 0.5  # the least cosine between the new triangles
+from .halfedges import (
+    CLEARLY,
+    OUTSIDE,
+    SIZE,
+    EditLimits,
+    add_volume,
+    after,
+    before,
+    joins,
+    link,
+    triangle,
+)
 
 
 @uncounted(kernel)
@@ -21,15 +30,12 @@ def flip_poor(
     corner: np.ndarray,
     twin: np.ndarray,
     halves: int,
-    good: float,
-    slack: float,
+    limits: EditLimits,
     costs: Costs | None,
-    allowance: float,
 ) -> int:
-    """Flip edges beside a triangle whose quality is under `good`, and count them.
+    """Flip the edges beside poor triangles, and count them.
 
-    The old and the new edge may pass each other at the share `slack` of the new one's length.
-    `costs` and `allowance` are as in `collapse_short`.
+    The deviation is the distance at which the old and the new edge pass each other.
     """
     count = 0
     for h in range(halves):
@@ -42,16 +48,16 @@ def flip_poor(
         if a * b == OUTSIDE or c * d == OUTSIDE or fixed[c] & fixed[d]:
             continue
         worst = lesser(triangle(nodes, a, b, c)[2], triangle(nodes, b, a, d)[2])
-        if worst >= good:
+        if worst >= limits.quality:
             continue
         left, right = triangle(nodes, d, c, a), triangle(nodes, c, d, b)
-        if lesser(left[2], right[2]) <= CLEARLY * _GAIN * worst:
+        if lesser(left[2], right[2]) <= CLEARLY * tuning.FLIP_GAIN * worst:
             continue
         old, new = difference(nodes, a, b), difference(nodes, d, c)
         across = cross(old, new)
         lost = dot(across, difference(nodes, c, a))  # six times the volume between old and new
-        is_flat = abs(lost) <= slack * math.sqrt(dot(across, across) * dot(new, new))
-        is_upright = dot(left[0], right[0]) > _UPRIGHT * left[1] * right[1]
+        is_flat = abs(lost) <= limits.deviation * math.sqrt(dot(across, across) * dot(new, new))
+        is_upright = dot(left[0], right[0]) > tuning.MIN_FLIP_COSINE * left[1] * right[1]
         if not (is_flat and is_upright) or joins(corner, twin, hp, d):
             continue
 
@@ -59,7 +65,7 @@ def flip_poor(
             rise = cost(costs, nodes, a, left[0]) + cost(costs, nodes, a, right[0])
             rise -= cost(costs, nodes, a, triangle(nodes, a, b, c)[0])
             rise -= cost(costs, nodes, a, triangle(nodes, b, a, d)[0])
-            if rise / 2 > allowance * nodes[SIZE, a] ** 2:
+            if rise / 2 > limits.cost * nodes[SIZE, a] ** 2:
                 continue
 
         corner[h], corner[hn], corner[hp] = d, c, a

@@ -9,6 +9,7 @@ under the node. Any others ride along. `fixed` has the bits of the planes that h
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,15 @@ SIZE = 3  # the row of the wanted lengths
 FLOOR, SLOPE_X, SLOPE_Y = -3, -2, -1  # those of the substrate's height and slopes
 # One edit beats another only by this factor, so that rounding does not choose among equals.
 CLEARLY = 1 + 1e-6
+
+
+class EditLimits(NamedTuple):
+    """Which edges are collapsed or flipped, and what that may do to the surface."""
+
+    shortest: float  # a shorter edge is collapsed; over the wanted length
+    quality: float  # the edges of a worse triangle are flipped
+    deviation: float  # how far the surface may move, over the length of the edges
+    cost: float = math.inf  # the energy that a crystal may gain, over the square of that length
 
 
 @uncounted(inlined)

@@ -14,36 +14,18 @@ import numpy as np
 from ...numeric.kernels import Array, greater, kernel, lesser, uncounted
 from ...substrates.spline import SubstrateSpline, upwards
 from ..geometry.measures import contact_loops, difference, dot, normals_and_tension
-from ..shape import SurfaceShape
+from ..shape import Shape
+from . import tuning
 
-_FINENESS, _COARSEST = 15.0, 0.5  # f: times √tol, and at most
-# Times f ℓ. A sharp edge would ask for no length at all, and a plane for any.
-SHORTEST, _LONGEST = 0.7, 12.0
-# Unlike noise, a neck is convex all round, but this share of its squared curvature is concave.
-# Since it grows sharper, its edges may be as short as the second number times f ℓ.
-_SADDLE, _NECK = 0.06, 0.3
-_SMALLEST = 0.08  # times ℓ: the least that stands for it, since the end of any contact is quick
 _ROUNDING = 1e-9  # so that it does not make a plane concave
-_LEVEL, _TOP = 0.8, 0.97  # the least upward part of the normal in a valley, and on a hump beside it
-# Round a foot and round a hole, ℓ is this share of the contact line's length. A hole is a saddle,
-# whose two curvatures nearly cancel. Further off, ℓ is the last share of the distance.
-_FOOT, _HOLE, _AWAY = 0.2, 0.1, 0.5
-_ACROSS = 2.0  # times the width of a box; longer edges would make needles
-_NARROW = 0.8  # a box under 4 ℓ wide has too few edges across it for their errors to average out
-_WAVE = 0.7  # times f over the wavenumber of a ripple, whose rate then is right to 1%
-_FINEST = 0.04  # times f and the width of a continuous film; a finer relief is noise
-# An edge of a contact line spans this turn of the substrate, times f: 0.15 rad at the default tol.
-# Under any other it bulges by at most the second number times f², of the film's height there.
-_TURN, _BULGE = 0.58, 1.5
-_GROWTH = 0.2  # the most that the wanted length grows in a unit of distance; twice that up to f ℓ
 
 
 def fineness(tol: float) -> float:
     """f for a tolerance."""
-    return min(_FINENESS * math.sqrt(tol), _COARSEST)
+    return min(tuning.FINENESS * math.sqrt(tol), tuning.MAX_FINENESS)
 
 
-def wanted_sizes(shape: SurfaceShape, f: float) -> Array:
+def wanted_sizes(shape: Shape, f: float) -> Array:
     """The wanted length of the edges at each node."""
     points, mesh, length_scale = shape.points, shape.mesh, shape.length_scale
     normals, force = normals_and_tension(points, mesh)
@@ -54,71 +36,83 @@ def wanted_sizes(shape: SurfaceShape, f: float) -> Array:
     # The root mean square over all directions is steadier than the greatest, and 0.6 to 1 times it.
     kappa = np.sqrt(sums[0] / sums[1]) / 0.7
     upward, clearance = np.sum(normals * shape.up, axis=0), mesh.domain.planes[0].clearance(points)
-    is_valley = (upward > np.where(is_concave, _LEVEL, _TOP)) & ~mesh.on_contact_line
-    local = np.where(is_valley, 3 * clearance / length_scale, 1).clip(_SMALLEST, 1)
-    is_neck = sums[2] > _SADDLE * sums[0]
+    is_valley = (
+        upward > np.where(is_concave, tuning.VALLEY_COSINE, tuning.HUMP_COSINE)
+    ) & ~mesh.on_contact_line
+    local = np.where(is_valley, 3 * clearance / length_scale, 1).clip(tuning.MIN_LOCAL_SCALE, 1)
+    is_neck = sums[2] > tuning.SADDLE_SHARE * sums[0]
     is_neck[mesh.edges[is_concave[mesh.edges[:, 0]] | is_concave[mesh.edges[:, 1]]]] = False
-    radius = 1 / np.maximum(kappa * local * length_scale, _LONGEST**-4)
+    radius = 1 / np.maximum(kappa * local * length_scale, tuning.MAX_SIZE**-4)
     sizes = local * np.minimum(radius, np.sqrt(np.sqrt(radius)))
-    sizes = length_scale * np.maximum(sizes, np.where(is_neck, _NECK, SHORTEST))
+    sizes = length_scale * np.maximum(
+        sizes, np.where(is_neck, tuning.MIN_NECK_SIZE, tuning.MIN_SIZE)
+    )
     sizes = f * np.minimum(sizes, _near_small_lines(shape))
     if walls := mesh.walls:
         width = min(np.ptp(walls.x), np.ptp(walls.y))
-        sizes = np.minimum(sizes * (_NARROW if width < 4 * length_scale else 1), _ACROSS * width)
+        sizes = np.minimum(
+            sizes * (tuning.NARROW_BOX_FACTOR if width < 4 * length_scale else 1),
+            tuning.MAX_SIZE_IN_BOX * width,
+        )
     if relief := shape.relief:
-        bend = np.maximum(kappa * 2 * relief.run**2 / relief.height, _LONGEST**-4)
-        finest = _FINEST * math.sqrt(shape.measures.covered)
-        sizes = np.minimum(sizes, f * np.maximum(_WAVE * relief.run * bend**-0.25, finest))
+        bend = np.maximum(kappa * 2 * relief.run**2 / relief.height, tuning.MAX_SIZE**-4)
+        finest = tuning.MIN_RIPPLE_SIZE * math.sqrt(shape.measures.covered)
+        sizes = np.minimum(
+            sizes, f * np.maximum(tuning.RIPPLE_SIZE * relief.run * bend**-0.25, finest)
+        )
     if spline := mesh.domain.spline:
         sizes = np.minimum(sizes, _over_substrate(shape, spline, lengths, f))
-    _grade(sizes, mesh.edges, _GROWTH * lengths, f * length_scale)
+    _grade(sizes, mesh.edges, tuning.GRADATION * lengths, f * length_scale)
     return sizes
 
 
-def _over_substrate(
-    shape: SurfaceShape, spline: SubstrateSpline, lengths: Array, f: float
-) -> Array:
+def _over_substrate(shape: Shape, spline: SubstrateSpline, lengths: Array, f: float) -> Array:
     """The sizes at which contact lines follow a substrate, and no crest hides under an edge."""
     points, mesh, up = shape.points, shape.mesh, shape.up
     a, b = mesh.edges.T
     heights, middles = mesh.domain.heights(points), (points[:, a] + points[:, b]) / 2
     under = spline.at(middles)
     bulges = (heights[a] + heights[b]) / 2 - (middles[2] - under[0])
-    room = np.maximum(np.maximum(heights[a], heights[b]), _SMALLEST * shape.length_scale / 3)
-    excess = np.sqrt(bulges.clip(0) / (_BULGE * room))  # of each edge, times f
+    room = np.maximum(
+        np.maximum(heights[a], heights[b]), tuning.MIN_LOCAL_SCALE * shape.length_scale / 3
+    )
+    excess = np.sqrt(bulges.clip(0) / (tuning.MAX_BULGE * room))  # of each edge, times f
 
     on_line = np.flatnonzero(mesh.on_contact_line[a] & mesh.on_contact_line[b])
     midway = upwards(under[1:, on_line])
     turns = sum(np.linalg.norm(midway - up[:, end[on_line]], axis=0) for end in (a, b))
-    excess[on_line] = turns / _TURN
+    excess[on_line] = turns / tuning.CONTACT_TURN
 
     bends = np.zeros(mesh.nodes)
     for end in (a, b):
         np.maximum.at(bends, end, excess / lengths)
     return (
-        f * shape.length_scale / (bends * shape.length_scale).clip(1 / _LONGEST**2, 1 / _SMALLEST)
+        f
+        * shape.length_scale
+        / (bends * shape.length_scale).clip(1 / tuning.MAX_SIZE**2, 1 / tuning.MIN_LOCAL_SCALE)
     )
 
 
-def _near_small_lines(shape: SurfaceShape) -> Array:
+def _near_small_lines(shape: Shape) -> Array:
     scales = np.full(shape.mesh.nodes, np.inf)
     for loop in contact_loops(shape.points, shape.mesh):
         scale = max(
-            (_FOOT if loop.area > 0 else _HOLE) * loop.length, _SMALLEST * shape.length_scale
+            (tuning.FOOTPRINT_SCALE if loop.area > 0 else tuning.HOLE_SCALE) * loop.length,
+            tuning.MIN_LOCAL_SCALE * shape.length_scale,
         )
         if scale < shape.length_scale:
             away = np.linalg.norm(shape.points - loop.centre, axis=0)
-            scales = np.minimum(scales, np.maximum(scale, _AWAY * away))
+            scales = np.minimum(scales, np.maximum(scale, tuning.DISTANCE_SCALE * away))
     return scales
 
 
-def estimated_nodes(shape: SurfaceShape, f: float) -> float:
+def estimated_nodes(shape: Shape, f: float) -> float:
     """Roughly the nodes of a first mesh: few on the faces, and many along the edge."""
     a, b = shape.mesh.contact_edges.T
     edge = np.linalg.norm(shape.points[:, a] - shape.points[:, b], axis=0).sum()
     size = f * shape.length_scale
     return float(
-        shape.area / (_LONGEST * size) ** 2 + edge * (20 + shape.length_scale / size) / size
+        shape.area / (tuning.MAX_SIZE * size) ** 2 + edge * (20 + shape.length_scale / size) / size
     )
 
 

@@ -1,7 +1,5 @@
 """A mesh laid out for editing, and back."""
 
-import math
-
 import numpy as np
 
 from ...numeric.kernels import Array
@@ -9,13 +7,12 @@ from ...substrates.spline import SubstrateSpline
 from ..geometry.box import INTERFACE, SUBSTRATE
 from ..geometry.measures import triangle_normals
 from ..geometry.mesh import Mesh
+from . import tuning
 from .collapse import collapse_short
 from .costs import Costs
 from .flip import flip_poor
-from .halfedges import FLOOR, OUTSIDE
+from .halfedges import FLOOR, OUTSIDE, EditLimits
 from .split import split_long
-
-_IN_PLANE = 0.95  # all the way, a contact line would go far at a low angle
 
 
 class Workspace:
@@ -49,21 +46,19 @@ class Workspace:
     def _arrays(self) -> tuple[Array, np.ndarray, np.ndarray, np.ndarray, int]:
         return self._nodes, self._fixed, self._corner, self._twin, self._halves
 
-    def split(self, longest: float) -> int:
+    def split_long_edges(self) -> int:
         """One sweep of `split_long`."""
-        count = split_long(*self._arrays, self._count, longest)
+        count = split_long(*self._arrays, self._count, tuning.SPLIT_LENGTH)
         self._count, self._halves = self._count + count, self._halves + 6 * count
         return count
 
-    def collapse(
-        self, shortest: float, longest: float, slack: float, allowance: float = math.inf
-    ) -> int:
+    def collapse_short_edges(self, limits: EditLimits) -> int:
         """One sweep of `collapse_short`."""
-        return collapse_short(*self._arrays, shortest, longest, slack, self._costs, allowance)
+        return collapse_short(*self._arrays, limits, tuning.SPLIT_LENGTH, self._costs)
 
-    def flip(self, good: float, slack: float, allowance: float = math.inf) -> int:
+    def flip_edges(self, limits: EditLimits) -> int:
         """One sweep of `flip_poor`."""
-        return flip_poor(*self._arrays, good, slack, self._costs, allowance)
+        return flip_poor(*self._arrays, limits, self._costs)
 
     def result(self) -> tuple[Array, Mesh]:
         """The rows of the nodes that are left, and their triangles."""
@@ -93,5 +88,5 @@ class Workspace:
         normals /= np.linalg.norm(normals, axis=0)
         up = spline.normals(rows[:, on_line])
         self._domain.project(
-            rows[:3], on_line, up - _IN_PLANE * np.sum(up * normals, axis=0) * normals
+            rows[:3], on_line, up - tuning.IN_PLANE_SHARE * np.sum(up * normals, axis=0) * normals
         )

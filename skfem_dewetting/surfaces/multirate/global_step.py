@@ -1,4 +1,4 @@
-"""The long step of a macro step, and the course that it sets for a region."""
+"""The first part of a macro step: one step of the whole island, which bounds its regions."""
 
 import numpy as np
 
@@ -10,15 +10,11 @@ from ...stepping.schemes import HIGHEST_ORDER, interpolated
 from ..geometry.editing import RawSurface
 from ..meshing.mesher import Resolution
 from ..repairs.candidates import contacts
-from ..shape import SurfaceShape
+from ..shape import Shape
+from . import tuning
 from .micro_steps import MicroSteps
 from .regions import Region, neighbourhood, regions_of
 from .solvers import GlobalSolver, RegionSolver, RunParts
-
-_EARLY = 0.1  # of a macro step; a step so long gives μ at its start, without the mesh's own noise
-_MILD = 8.0  # times tol; a region that is no further off can build on the levels of the macro steps
-_BRIEF = 3  # steps before the first look at a region's mesh; many need fewer
-_MISMATCH = 2.0  # times tol, just inside an interface; a new mesh alone settles by more than one
 
 
 class GlobalStep:
@@ -26,9 +22,9 @@ class GlobalStep:
 
     def __init__(
         self,
-        scheme: AdaptiveScheme[SurfaceShape],
+        scheme: AdaptiveScheme[Shape],
         parts: RunParts,
-        start: Island[SurfaceShape],
+        start: Island[Shape],
         until: float,
     ) -> None:
         self._scheme, self._parts, self._solver = scheme, parts, GlobalSolver(parts, scheme.tol)
@@ -55,14 +51,14 @@ class GlobalStep:
         potential = self._solver.potential.copy()
         for region in regions_of(self.start.shape, self.widened(is_inner)):
             solver = self._region_solver(region.interface, potential)
-            shape = SurfaceShape(*region.surface, self._parts.physics)
+            shape = Shape(*region.surface, self._parts.physics)
             with self._parts.scheme_on(solver, self._scheme):
-                solver.chain(shape, (shape.points,), (), _EARLY * self._dt, 1)
+                solver.chain(shape, (shape.points,), (), tuning.EARLY_SHARE * self._dt, 1)
             potential[region.nodes] = solver.potential
         return potential
 
     def micro_steps(self, region: Region, early: Array) -> MicroSteps | None:
-        """That of a region, given the `early_potential`; or None if it turns out too narrow."""
+        """Those of a region, given the `early_potential`; or None if it turns out too narrow."""
         levels = [p.take(region.nodes, 1) for p in (self.ahead.shape.points, *self.ahead.earlier)]
         solver = self._region_solver(region.interface, early)
         with self._parts.scheme_on(solver, self._scheme) as scheme:
@@ -74,12 +70,14 @@ class GlobalStep:
         last, edges = micro_steps.last, micro_steps.last.mesh.edges
         beside = edges[np.isin(edges, last.mesh.interface).any(axis=1)]
         mismatch = last.motions(micro_steps.levels[0], last.points)[1][beside].max(initial=0)
-        return micro_steps if mismatch <= _MISMATCH * self._scheme.tol else None
+        return micro_steps if mismatch <= tuning.MAX_MISMATCH * self._scheme.tol else None
 
-    def _at_start(self, region: Region) -> Island[SurfaceShape]:
-        start, shape = self.start, SurfaceShape(*region.surface, self._parts.physics)
-        severity = self._solver.excess[region.nodes].max() / _MILD
-        island = Island(shape, shape.volume, Resolution(_BRIEF), born=start.t, t=start.t)
+    def _at_start(self, region: Region) -> Island[Shape]:
+        start, shape = self.start, Shape(*region.surface, self._parts.physics)
+        severity = self._solver.excess[region.nodes].max() / tuning.MILD_ERROR
+        island = Island(
+            shape, shape.volume, Resolution(tuning.STEPS_BEFORE_CHECK), born=start.t, t=start.t
+        )
         if severity > 1:
             return island._replace(control=Control(self._dt / 2 / severity**0.5))
         earlier = tuple(points.take(region.nodes, 1) for points in start.earlier)
@@ -90,7 +88,7 @@ class GlobalStep:
         (levels, gaps), end = self.ahead.levels(self._dt), self.ahead.t
         path = [points.take(interface, 1) for points in levels[:HIGHEST_ORDER]]
         late = self._solver.potential[interface]
-        rate = (late - early[interface]) / ((1 - _EARLY) * self._dt)
+        rate = (late - early[interface]) / ((1 - tuning.EARLY_SHARE) * self._dt)
 
         def interface_at(t: float) -> tuple[Array, Array]:
             return interpolated(path, gaps, t - end, len(path)), late + rate * (t - end)

@@ -1,7 +1,7 @@
 """The macro step of a wide surface: one long step of all of it, and then its regions anew.
 
 This is a self-adjusting multirate method, as Bachmann et al. have for ODEs (arXiv:2405.02139).
-The long step finds the regions by its own estimate of the error, and gives X and μ on their
+The global step finds the regions by its own estimate of the error, and gives X and μ on their
 interfaces. A region that then disagrees with it just inside the interface is widened, and stepped
 again.
 """
@@ -20,15 +20,12 @@ from ..geometry.editing import pieces
 from ..geometry.measures import stretch_to
 from ..geometry.mesh import Mesh
 from ..geometry.validation import stands
-from ..shape import SurfaceShape
+from ..shape import Shape
+from . import tuning
 from .global_step import GlobalStep
 from .micro_steps import MicroSteps
 from .regions import Region, reassembled, regions_of
 from .solvers import RunParts
-
-WIDE = 8000  # nodes; on fewer, macro steps save little
-_WIDENINGS = 4  # tries; a region that still does not fit lacks more than room
-_MOST = 0.35  # of the nodes; with more in regions, plain steps cost no more
 
 
 class SurfaceMacroStepper:
@@ -38,12 +35,12 @@ class SurfaceMacroStepper:
         self._parts = parts
 
     @staticmethod
-    def is_wide(shape: SurfaceShape) -> bool:
+    def is_wide(shape: Shape) -> bool:
         """Before its first hole a film has had no event, and is judged by its relief."""
-        return shape.mesh.nodes >= WIDE and bool(shape.mesh.contact_edges.size)
+        return shape.mesh.nodes >= tuning.MIN_NODES and bool(shape.mesh.contact_edges.size)
 
     def macro_step(
-        self, scheme: AdaptiveScheme[SurfaceShape], island: Island[SurfaceShape], until: float
+        self, scheme: AdaptiveScheme[Shape], island: Island[Shape], until: float
     ) -> "SurfaceMacroStep":
         return SurfaceMacroStep(scheme, self._parts, island, until)
 
@@ -53,51 +50,45 @@ class SurfaceMacroStep:
 
     def __init__(
         self,
-        scheme: AdaptiveScheme[SurfaceShape],
+        scheme: AdaptiveScheme[Shape],
         parts: RunParts,
-        island: Island[SurfaceShape],
+        island: Island[Shape],
         until: float,
     ) -> None:
         self._scheme, self._physics = scheme, parts.physics
         self._global = GlobalStep(scheme, parts, island, until)
         self._start, self._ahead, self.t = island, self._global.ahead, self._global.ahead.t
         self._regions: list[Region] = []
-        self._micro_steps: list[MicroSteps] = []
+        self._steps: list[MicroSteps] = []
 
-    def finished(self) -> tuple[list[Island[SurfaceShape]], list[Event], bool]:
+    def finished(self) -> tuple[list[Island[Shape]], list[Event], bool]:
         self._step_regions()
         if not self._regions:
-            return (
-                [self._scheme.rested_or_remeshed(self._ahead, self._start.shape, True)],
-                [],
-                False,
-            )
-        events = [event for micro_steps in self._micro_steps for event in micro_steps.events]
-        return (
-            self._islands(),
-            events,
-            any(micro_steps.is_repaired for micro_steps in self._micro_steps),
-        )
+            island = self._scheme.rested_or_remeshed(self._ahead, self._start.shape, True)
+            return [island], [], False
+        events = [event for steps in self._steps for event in steps.events]
+        return self._islands(), events, any(steps.is_repaired for steps in self._steps)
 
-    def shapes_at(self, t: float) -> list[SurfaceShape]:
+    def shapes_at(self, t: float) -> list[Shape]:
         whole = self._scheme.shape_before(self._ahead, self.t - t)
         if not self._regions:
             return [whole]
-        parts = [(shape.points, shape.mesh) for shape in (c.shape_at(t) for c in self._micro_steps)]
+        parts = [(shape.points, shape.mesh) for shape in (c.shape_at(t) for c in self._steps)]
         return [shape for shape, _ in self._pieces(whole.points, parts)]
 
     def _step_regions(self) -> None:
-        (is_inner, met), known = self._global.inaccurate(), dict[bytes, MicroSteps | None]()
-        for _ in range(_WIDENINGS):
-            if is_inner.mean() > _MOST:
+        is_inner, met = self._global.inaccurate()
+        known: dict[bytes, MicroSteps | None] = {}
+        for _ in range(tuning.MAX_WIDENINGS):
+            if is_inner.mean() > tuning.MAX_REGION_SHARE:
                 break
-            self._regions, self._micro_steps = regions_of(self._start.shape, is_inner, *met), []
+            self._regions, self._steps = regions_of(self._start.shape, is_inner, *met), []
             early, is_narrow = self._global.early_potential(is_inner), np.zeros_like(is_inner)
             for region in self._regions:
                 if (key := region.nodes.tobytes()) not in known:
                     known[key] = self._global.micro_steps(region, early)
                 if micro_steps := known[key]:
-                    self._micro_steps.append(micro_steps)
+                    self._steps.append(micro_steps)
                 else:
                     is_narrow[region.nodes] = True
             if not is_narrow.any():
@@ -105,12 +96,10 @@ class SurfaceMacroStep:
             is_inner |= self._global.widened(is_narrow)
         raise StepFailure("the regions do not fit into their island")
 
-    def _islands(self) -> list[Island[SurfaceShape]]:
+    def _islands(self) -> list[Island[Shape]]:
         """The pieces at the end."""
         ahead, islands = self._ahead, []
-        parts = [
-            (np.vstack([c.last.points, *c.levels[1:]]), c.last.mesh) for c in self._micro_steps
-        ]
+        parts = [(np.vstack([c.last.points, *c.levels[1:]]), c.last.mesh) for c in self._steps]
         found = self._pieces(np.vstack([ahead.shape.points, *ahead.earlier]), parts)
         for shape, rows in found:
             if shape.is_tangled or not stands(shape.points, shape.mesh):
@@ -123,12 +112,10 @@ class SurfaceMacroStep:
 
     def _pieces(
         self, rows: Array, parts: Sequence[tuple[Array, Mesh]]
-    ) -> list[tuple[SurfaceShape, Array]]:
+    ) -> list[tuple[Shape, Array]]:
         """The pieces with the island's volume, each with any further rows of its nodes."""
         mesh, physics = self._start.shape.mesh, self._physics
         rows, triangles = reassembled(rows, mesh, self._regions, parts)
         stretch_to(rows[:3], Mesh(triangles, mesh.domain), self._start.volume)
         found = pieces(rows[:3], triangles, mesh.domain)
-        return [
-            (SurfaceShape(*surface, physics), rows[3:].take(used, 1)) for surface, used in found
-        ]
+        return [(Shape(*surface, physics), rows[3:].take(used, 1)) for surface, used in found]

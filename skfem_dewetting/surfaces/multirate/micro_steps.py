@@ -11,20 +11,19 @@ from ...stepping.contacts import ended_at_contact
 from ...stepping.film import Event
 from ...stepping.island import Island
 from ..repairs.surgery import Surgery
-from ..shape import SurfaceShape
+from ..shape import Shape
+from . import tuning
 from .solvers import RegionSolver, RunParts
-
-_MOST_STEPS = 2000  # an event takes some tens
 
 
 class MicroSteps:
-    """A region's steps. The `levels` of the macro step ride along, so they end up on its last mesh."""
+    """A region's steps. They carry the `levels` of the macro step on to its last mesh."""
 
     def __init__(
         self,
-        scheme: AdaptiveScheme[SurfaceShape],
+        scheme: AdaptiveScheme[Shape],
         parts: RunParts,
-        start: Island[SurfaceShape],
+        start: Island[Shape],
         levels: list[Array],
     ) -> None:
         self._scheme, self._physics, self._mesher = scheme, parts.physics, parts.mesher
@@ -34,41 +33,42 @@ class MicroSteps:
         self.is_repaired = False
 
     @property
-    def last(self) -> SurfaceShape:
+    def last(self) -> Shape:
         """The region after its last step."""
         return self._islands[-1].shape
 
     def run(self, solver: RegionSolver, end: float) -> None:
         """Take the region to the time `end`, with the solver that its scheme has."""
         island = self._islands[0]
-        for _ in range(_MOST_STEPS):
+        for _ in range(tuning.MAX_MICRO_STEPS):
             solver.now = island.t
             island = self._scheme.step(island._replace(volume=-np.inf), end)  # it has none to keep
             if island.shape.contact():
                 island = ended_at_contact(self._scheme, island)
             self._islands.append(island)
             if island.last_apart is not None:
-                self._islands.append(island := self._repaired(island))
+                island = self._repaired(island)
+                self._islands.append(island)
             elif island.t < end:
                 island = self._remeshed(island)
             if island.t == end:
                 return
         raise self._scheme.failure(island, "a region takes too many steps")
 
-    def shape_at(self, t: float) -> SurfaceShape:
+    def shape_at(self, t: float) -> Shape:
         """The region at a time, after any repair then."""
         later = bisect_right(self._islands, t, key=lambda island: island.t)
         island = self._islands[later - (self._islands[later - 1].t == t)]
         return self._scheme.shape_before(island, island.t - t)
 
-    def _remeshed(self, island: Island[SurfaceShape]) -> Island[SurfaceShape]:
+    def _remeshed(self, island: Island[Shape]) -> Island[Shape]:
         count = len(island.earlier)
         with_levels = island._replace(earlier=(*island.earlier, *self.levels))
         island = self._mesher.remeshed(with_levels, np.inf)
         self.levels = island.earlier[count:]
         return island._replace(earlier=island.earlier[:count])
 
-    def _repaired(self, island: Island[SurfaceShape]) -> Island[SurfaceShape]:
+    def _repaired(self, island: Island[Shape]) -> Island[Shape]:
         from scipy.spatial import cKDTree
 
         surgery, before = Surgery(island.t, self._physics, self._mesher), island.shape

@@ -14,7 +14,7 @@ from ..geometry.domain import ParentIsland
 from ..geometry.editing import RawSurface, compacted
 from ..geometry.measures import edge_lengths
 from ..geometry.mesh import Mesh, components
-from ..shape import SurfaceShape
+from ..shape import Shape
 
 
 class Region(NamedTuple):
@@ -29,7 +29,7 @@ class Region(NamedTuple):
         return self.nodes[self.surface.mesh.interface]
 
 
-def neighbourhood(shape: SurfaceShape, is_seed: np.ndarray, reach: float) -> np.ndarray:
+def neighbourhood(shape: Shape, is_seed: np.ndarray, reach: float) -> np.ndarray:
     """Whether each node is beside a seed, or within a distance of such a one along the edges."""
     from scipy.sparse import csgraph, csr_matrix
 
@@ -42,7 +42,7 @@ def neighbourhood(shape: SurfaceShape, is_seed: np.ndarray, reach: float) -> np.
     return csgraph.dijkstra(graph, False, beside, limit=reach, min_only=True) <= reach
 
 
-def regions_of(shape: SurfaceShape, is_inner: np.ndarray, *links: np.ndarray) -> list[Region]:
+def regions_of(shape: Shape, is_inner: np.ndarray, *links: np.ndarray) -> list[Region]:
     """The connected regions with at least these inner nodes. Those of each link share one."""
     if not is_inner.any():
         return []
@@ -57,7 +57,7 @@ def regions_of(shape: SurfaceShape, is_inner: np.ndarray, *links: np.ndarray) ->
 
 
 def _with_simple_interface(mesh: Mesh, is_inner: np.ndarray) -> np.ndarray:
-    """The triangles of the regions, grown until each interface is simple and no edge cuts across it."""
+    """The triangles of the regions, grown until each interface is simple and has no chord."""
     is_inner, cuts = (
         is_inner.copy(),
         np.where(mesh.fixed, 1, 2),

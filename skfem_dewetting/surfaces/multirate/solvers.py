@@ -1,4 +1,4 @@
-"""The solve of a macro step, which overlooks its regions, and that of a region, which follows it."""
+"""The solve of a global step, which overlooks its regions, and that of a region."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,15 +14,9 @@ from ...stepping.adaptive import AdaptiveScheme
 from ..fem.solver import Solver
 from ..meshing.mesher import Mesher
 from ..model import SurfaceModel
-from ..shape import Physics, SurfaceShape
+from ..shape import Physics, Shape
+from . import tuning
 from .regions import neighbourhood
-
-# In a time δ a disturbance fades by a factor e over √2 ∜(Dδ). A region reaches this many such
-# roots beyond the nodes that need it.
-_MARGIN = 3.0
-# A macro step is so short that all but this share of the nodes are within half the tolerance. If
-# more needed regions, those would cost more than the longer macro step saves.
-_FEW = 0.04
 
 
 class RunParts(NamedTuple):
@@ -34,8 +28,8 @@ class RunParts(NamedTuple):
 
     @contextmanager
     def scheme_on(
-        self, solver: Solver, run: AdaptiveScheme[SurfaceShape]
-    ) -> Iterator[AdaptiveScheme[SurfaceShape]]:
+        self, solver: Solver, run: AdaptiveScheme[Shape]
+    ) -> Iterator[AdaptiveScheme[Shape]]:
         """The run's scheme with another solver, whose work counts as the run's."""
         total = run.model.solve
         solver.solves, solver.rejected = total.solves, total.rejected
@@ -56,11 +50,9 @@ class GlobalSolver(Solver):
 
     def margin(self, dt: float) -> float:
         """How far a region reaches beyond what needs it."""
-        return _MARGIN * (relaxation_rate(self._material) * dt) ** 0.25
+        return tuning.MARGIN * (relaxation_rate(self._material) * dt) ** 0.25
 
-    def _errors(
-        self, shape: SurfaceShape, members: list[Array], dt: float, weight: float
-    ) -> list[float]:
+    def _errors(self, shape: Shape, members: list[Array], dt: float, weight: float) -> list[float]:
         motions = [shape.motions(a, b) for a, b in pairwise(members)]
         # A first step has no such estimate, and is judged as a whole.
         self.excess = weight / self._tol * motions[-1][1] if motions else np.zeros(shape.mesh.nodes)
@@ -69,10 +61,9 @@ class GlobalSolver(Solver):
         for member in members[1:]:  # there only the first is sure to be a surface
             member[:, is_off] = members[0][:, is_off]
         counted = ~self.is_overlooked
-        return [
-            weight * float(np.maximum(parts[counted].sum(), 2 * np.quantile(own, 1 - _FEW)))
-            for parts, own in motions
-        ]
+        quantile = 1 - tuning.FAST_SHARE
+        errors = (np.maximum(v[counted].sum(), 2 * np.quantile(e, quantile)) for v, e in motions)
+        return [weight * float(error) for error in errors]
 
 
 class RegionSolver(Solver):
@@ -88,22 +79,20 @@ class RegionSolver(Solver):
 
     def chain(
         self,
-        shape: SurfaceShape,
+        shape: Shape,
         levels: Sequence[Array],
         gaps: tuple[float, ...],
         dt: float,
         order: int,
     ) -> tuple[list[Array], Sequence[float]]:
-        interface, (points, self._interface_potential) = (
-            shape.mesh.interface,
-            self._interface_at(self.now + dt),
-        )
+        interface = shape.mesh.interface
+        points, self._interface_potential = self._interface_at(self.now + dt)
         # As a move, so that the second of two half steps makes it again.
         self._interface_points = levels[0][:, interface] + (points - shape.points[:, interface])
         return super().chain(shape, levels, gaps, dt, order)
 
     def _solved(
-        self, shape: SurfaceShape, force: Array | float, frozen: Array, start: Array, step: float
+        self, shape: Shape, force: Array | float, frozen: Array, start: Array, step: float
     ) -> Array:
         start = start.copy()
         start[:, shape.mesh.interface] = self._interface_points

@@ -10,18 +10,13 @@ from ...numeric.kernels import Array
 from ...stepping.landing import grown
 from ...stepping.restoring import restored_beside
 from ..geometry.box import INTERFACE, SUBSTRATE, planes_of
-from ..geometry.crossing import DOWN, closed_lines, closed_necks, crossings, sunken_nodes
+from ..geometry.crossing import TOUCHING, closed_lines, closed_necks, crossings, sunken_nodes
 from ..geometry.domain import Domain
 from ..geometry.editing import RawSurface, compacted, divided, leaving, pieces, smoothed
 from ..geometry.measures import contact_loops, measure, open_turns, volume_over_zero
 from ..geometry.mesh import Mesh
-from . import cutting
+from . import cutting, tuning
 from .zones import Zones
-
-_GROWTHS = (1, 1.5, 2, 2.6, 3.4, 4.5, 6)  # of a zone, tried in turn
-# Of the cube on the mean height: a smaller piece is dropped, on the substrate and off it.
-_SLIVER, _DROPLET = 0.02, 0.2
-_WORST = 0.02  # the least quality of a new triangle
 
 
 class Repair(NamedTuple):
@@ -73,7 +68,7 @@ def _cuts_and_trims(
     for plane in surface.mesh.domain.planes:
         for zone in zones.strips(plane, seeds):
             yield _Cut(zone, plane.bit, *cutting.trimmed(*surface, zone, plane), is_cut=False)
-    for growth in _GROWTHS:
+    for growth in tuning.ZONE_GROWTHS:
         yield from _cuts(surface, zones, seeds, growth, length_scale)
 
 
@@ -83,7 +78,7 @@ def _cuts(
     points, mesh = surface
     for plane in mesh.domain.planes if seeds.size == 1 else ():
         z = plane.clearance(points)
-        if z[seeds[0]] <= DOWN * length_scale:
+        if z[seeds[0]] <= TOUCHING * length_scale:
             zone = zones.on_plane(plane, seeds[0], growth)
             inside, outside = leaving(mesh, zone).T
             rise = (z[outside] - z[inside]).clip(np.finfo(float).eps * length_scale)
@@ -111,7 +106,8 @@ def _smoothed_cuts(
         if used.max() < old
         or np.isin(before.interface, used).any()
         or measure(*piece).volume
-        > cube * (_DROPLET if domain.heights(piece.points).min() > 0 else _SLIVER)
+        > cube
+        * (tuning.MIN_LOOSE_VOLUME if domain.heights(piece.points).min() > 0 else tuning.MIN_VOLUME)
     ]
     if not kept or (mesh := Mesh(np.vstack(kept), domain, points)).uses.max() > 2:
         return
@@ -130,7 +126,7 @@ def _smoothed_cuts(
     )
     for is_free, rounds in smoothings:
         smooth = RawSurface(smoothed(surface, is_free, rounds), mesh)
-        if scar.size and not measure(smooth.points, Mesh(scar)).quality > _WORST:
+        if scar.size and not measure(smooth.points, Mesh(scar)).quality > tuning.MIN_QUALITY:
             continue
         if not any(is_near[nodes].any() for nodes in contacts(smooth, length_scale)):
             yield smooth, numbers

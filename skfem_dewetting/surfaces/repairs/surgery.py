@@ -23,14 +23,9 @@ from ..geometry.crossing import crossings, slits_and_fins
 from ..geometry.editing import RawSurface, joined, pieces
 from ..geometry.validation import stands
 from ..meshing.mesher import Mesher, Resolution
-from ..shape import Physics, SurfaceShape
+from ..shape import Physics, Shape
+from . import tuning
 from .candidates import absorbed, candidate_repairs, contacts, event_kind, restored
-
-_CHOICES = 12  # sound repairs to look at, in search of one that lowers the energy
-_FIRST_STEP = 0.1  # after a repair, of the time in which the shortest edges relax
-_RELAXATIONS = 0.01, 0.03, 0.1, 0.1, 0.3, 0.3, 1, 1  # shares of that step, which smooth a scar
-_IN_VAIN = 20  # repairs in a row that leave no fewer contacts; more would go round in circles
-_DETAIL = 0.2  # of the shortest edges; at the start, a narrower gap or fin is smoothed away
 
 
 class Surgery:
@@ -42,14 +37,14 @@ class Surgery:
         self.events: list[Event] = []
         self.places: list[Array] = []  # of all repairs, events or not
 
-    def repaired(self, islands: list[Island[SurfaceShape]]) -> list[Island[SurfaceShape]]:
+    def repaired(self, islands: list[Island[Shape]]) -> list[Island[Shape]]:
         """The islands with no contact left. Those that had none are the same objects."""
         islands = [
             new
             for i in islands
             for new in (self._repaired_group([i]) if i.shape.contact() else [i])
         ]
-        tries = len(islands) + _IN_VAIN  # each joins two, unless it also parts one
+        tries = len(islands) + tuning.MAX_FUTILE  # each joins two, unless it also parts one
         while True:
             islands.sort(key=lambda island: island.shape.extent[0])
             if not (pair := first_touching([island.shape for island in islands])):
@@ -59,17 +54,17 @@ class Surgery:
             others = [island for k, island in enumerate(islands) if k not in pair]
             islands, tries = others + self._repaired_group([islands[k] for k in pair]), tries - 1
 
-    def in_one(self, shape: SurfaceShape) -> SurfaceShape:
+    def in_one(self, shape: Shape) -> Shape:
         """A region with no contact left. Its pieces stay together, on the mesh as it was cut."""
         surface = self._without_contacts(RawSurface(shape.points, shape.mesh), shape.length_scale)
-        return SurfaceShape(*surface, self._physics)
+        return Shape(*surface, self._physics)
 
-    def without_detail(self, shape: SurfaceShape, least: float) -> list[SurfaceShape]:
+    def without_detail(self, shape: Shape, least: float) -> list[Shape]:
         """The pieces of a first mesh, with no contact and no gap or fin that it cannot resolve."""
         surface = RawSurface(shape.points, shape.mesh)
         while True:  # each round takes nodes away
             surface = self._without_contacts(surface, shape.length_scale, least)
-            found = slits_and_fins(*surface, _DETAIL * least)
+            found = slits_and_fins(*surface, tuning.START_DETAIL * least)
             repaired = (
                 self._best_repair(surface, seeds, shape.length_scale, least) for seeds in found
             )
@@ -78,7 +73,7 @@ class Surgery:
                 break
         return self._born(surface, math.inf)
 
-    def _repaired_group(self, group: list[Island[SurfaceShape]]) -> list[Island[SurfaceShape]]:
+    def _repaired_group(self, group: list[Island[Shape]]) -> list[Island[Shape]]:
         shapes = sorted((island.shape for island in group), key=lambda s: -s.volume)
         surface, large = joined([(s.points, s.mesh) for s in shapes]), shapes[0]
         if len(shapes) > 1 and _swallows(*shapes):
@@ -89,22 +84,20 @@ class Surgery:
         born = self._relaxed(self._born(surface, max_energy), max_energy, large.length_scale)
         return [self.newborn(shape, large.length_scale) for shape in born]
 
-    def newborn(self, shape: SurfaceShape, length_scale: float) -> Island[SurfaceShape]:
+    def newborn(self, shape: Shape, length_scale: float) -> Island[Shape]:
         """An island that starts now, from the repair of one of that length scale."""
         start = Control(self._first_step(length_scale))
         return Island(shape, shape.volume, Resolution(), born=self._t, t=self._t, control=start)
 
     def _first_step(self, length_scale: float) -> float:
-        return _FIRST_STEP * self._mesher.least_size(length_scale) ** 4 / self._rate
+        return tuning.FIRST_STEP * self._mesher.least_size(length_scale) ** 4 / self._rate
 
-    def _relaxed(
-        self, shapes: list[SurfaceShape], max_energy: float, length_scale: float
-    ) -> list[SurfaceShape]:
+    def _relaxed(self, shapes: list[Shape], max_energy: float, length_scale: float) -> list[Shape]:
         """Let the surface's own diffusion smooth the scars, until the energy is under `max_energy`.
 
         All of it takes less time than the shortest edges resolve, so the clock does not count it.
         """
-        for share in _RELAXATIONS:
+        for share in tuning.RELAXATION_STEPS:
             if sum(shape.energy for shape in shapes) <= max_energy:
                 break
             later = [
@@ -113,13 +106,13 @@ class Surgery:
             shapes = shapes if first_touching(later) else later
         return shapes
 
-    def _diffused(self, shape: SurfaceShape, time: float) -> SurfaceShape:
+    def _diffused(self, shape: Shape, time: float) -> Shape:
         """After a first-order step, if that does it good."""
         points, mesh = shape.points, shape.mesh
         problem = SurfaceProblem(mesh, points, points, time, self._physics.material)
         points = CompiledSurfaces().solve(problem)[0]
         mesh.domain.set_down(points, mesh.contact_edges.ravel())
-        later = SurfaceShape(points, mesh, self._physics, shape.volume)
+        later = Shape(points, mesh, self._physics, shape.volume)
         is_better = later.energy < shape.energy and not (later.degeneracy() or later.contact())
         return later if is_better else shape
 
@@ -131,7 +124,7 @@ class Surgery:
             fewest, tries = (len(found), 0) if len(found) < fewest else (fewest, tries + 1)
             repaired = (
                 self._best_repair(surface, found[0], length_scale, least)
-                if tries < _IN_VAIN
+                if tries < tuning.MAX_FUTILE
                 else None
             )
             if not repaired:
@@ -149,10 +142,12 @@ class Surgery:
         self, surface: RawSurface, seeds: np.ndarray, length_scale: float, least: float
     ) -> RawSurface | None:
         """Take the first repair that does not raise the energy, or the one that raises it least."""
-        before, best, lowest = SurfaceShape(*surface, self._physics), None, math.inf
-        for repair in islice(candidate_repairs(surface, seeds, length_scale, least), _CHOICES):
+        before, best, lowest = Shape(*surface, self._physics), None, math.inf
+        for repair in islice(
+            candidate_repairs(surface, seeds, length_scale, least), tuning.CANDIDATES
+        ):
             after = restored(repair.surface, surface.points[:, repair.zone], before.volume)
-            if (energy := SurfaceShape(*after, self._physics).energy) < lowest:
+            if (energy := Shape(*after, self._physics).energy) < lowest:
                 best, lowest = repair._replace(surface=after), energy
             if energy <= before.energy:
                 break
@@ -167,11 +162,11 @@ class Surgery:
     def _record(self, kind: str, points: Array) -> None:
         self.events.append(Event(self._t, kind, *points[:2].mean(axis=1).tolist()))
 
-    def _pieces(self, surface: RawSurface) -> list[SurfaceShape]:
+    def _pieces(self, surface: RawSurface) -> list[Shape]:
         parts = pieces(surface.points, surface.mesh.triangles, surface.mesh.domain)
-        return [SurfaceShape(*piece, self._physics) for piece, _ in parts]
+        return [Shape(*piece, self._physics) for piece, _ in parts]
 
-    def _with_landed(self, shapes: list[SurfaceShape], loose: SurfaceShape) -> list[SurfaceShape]:
+    def _with_landed(self, shapes: list[Shape], loose: Shape) -> list[Shape]:
         """The shapes, with a loose one set down among them."""
         points, count = loose.points.copy(), len(self.events)
         heights = loose.mesh.domain.heights(loose.points)
@@ -181,15 +176,15 @@ class Surgery:
         del self.events[count:]  # to the topology, its new foot is a merging
         self._record("lift_off", points[:, heights < fall])
         if walls := loose.mesh.walls:
-            rise = SurfaceShape(*surface, self._physics).energy - loose.energy
+            rise = Shape(*surface, self._physics).energy - loose.energy
             check_stays_down(walls.groove_angle, rise, self.events[-1].x)
         for landed in self._pieces(surface):
             met = [landed, *(s for s in shapes if stands(s.points, s.mesh) and s.touches(landed))]
             whole = absorbed([RawSurface(shape.points, shape.mesh) for shape in met])
-            shapes = [*(s for s in shapes if s not in met), SurfaceShape(*whole, self._physics)]
+            shapes = [*(s for s in shapes if s not in met), Shape(*whole, self._physics)]
         return shapes
 
-    def _born(self, surface: RawSurface, max_energy: float) -> list[SurfaceShape]:
+    def _born(self, surface: RawSurface, max_energy: float) -> list[Shape]:
         """The pieces, on better meshes unless those cost too much energy."""
         cut = self._pieces(surface)
         for loose in [shape for shape in cut if not stands(shape.points, shape.mesh)]:
@@ -199,12 +194,15 @@ class Surgery:
         return cut if first_touching(fresh) else fresh
 
 
-def has_detail(shape: SurfaceShape, least: float) -> bool:
+def has_detail(shape: Shape, least: float) -> bool:
     """Whether a first mesh has a contact, or a gap or a fin far below the `least` size."""
-    return bool(shape.contact() or slits_and_fins(shape.points, shape.mesh, _DETAIL * least).size)
+    return bool(
+        shape.contact()
+        or slits_and_fins(shape.points, shape.mesh, tuning.START_DETAIL * least).size
+    )
 
 
-def _swallows(large: SurfaceShape, small: SurfaceShape) -> bool:
+def _swallows(large: Shape, small: Shape) -> bool:
     """Whether an island is inside another, or is a speck beside that one's triangles."""
     both = joined([(large.points, large.mesh), (small.points, small.mesh)])
     pairs = np.sort(crossings(*both), axis=1)

@@ -10,12 +10,8 @@ from ..geometry.crossing import OPPOSED
 from ..geometry.editing import RawSurface
 from ..geometry.measures import mean_lengths, normals_and_tension, outward
 from ..geometry.mesh import components
+from . import tuning
 
-# All are shares of the local length of the edges.
-_CRACK = 0.5  # a narrower gap is shut, and a narrower neck parted
-_FOIL = 0.03  # a film this thin is within the error of the mesh
-_LOW = 0.25  # a contact line takes in a touch-down if no higher ridge lies between
-_STRIPS = 0.01, 0.03, 0.1, 0.2  # heights of a facet that has grown out at a plane
 _ROUNDING = 1e-12  # of a cosine; a contact line's normal lies in the substrate
 
 
@@ -36,13 +32,13 @@ class Zones:
     def floor(self, plane: Plane) -> Array:
         """The distance within which a node is as good as on a plane."""
         is_facing = np.sum(plane.normals(self._points) * self._normals, axis=0) < -_ROUNDING
-        return np.where(is_facing, _CRACK / 2, _FOIL) * self._reach
+        return np.where(is_facing, tuning.CRACK_WIDTH / 2, tuning.FOIL_HEIGHT) * self._reach
 
     def on_plane(self, plane: Plane, seed: int, growth: float) -> np.ndarray:
         """The zone around a node that has reached a plane. A `growth` over 1 gives a larger one."""
         z, on_line = plane.clearance(self._points), self._mesh.fixed & plane.bit > 0
         zone = self._spread(np.array([seed]), (z < growth * self.floor(plane)) & ~on_line)
-        is_low = z < growth * _LOW * self._reach
+        is_low = z < growth * tuning.RIDGE_HEIGHT * self._reach
         ring = self._beside(zone) & is_low
         beyond = self._beside(ring & ~on_line) & on_line
         return zone | (ring & (on_line | self._beside(beyond))) | beyond
@@ -51,7 +47,7 @@ class Zones:
         """Ever wider zones of the nodes round some seeds that all but lie in a plane."""
         z, is_off = plane.clearance(self._points), self._mesh.fixed & plane.bit == 0
         count = 0
-        for share in _STRIPS:
+        for share in tuning.STRIP_HEIGHTS:
             is_low = is_off & (z < share * self._reach)
             zone = self._spread(seeds[is_low[seeds]], is_low)
             if zone.sum() > count:
@@ -68,7 +64,7 @@ class Zones:
         a, b = tree.query_pairs(1.2 * spacing, output_type="ndarray").T
         gaps = np.abs(np.sum((points[a] - points[b]) * (normals[a] - normals[b]), axis=1)) / 2
         is_shut = np.sum(normals[a] * normals[b], axis=1) < OPPOSED
-        is_shut &= gaps < _CRACK * np.minimum(self._reach[a], self._reach[b])
+        is_shut &= gaps < tuning.CRACK_WIDTH * np.minimum(self._reach[a], self._reach[b])
         pairs = np.c_[a, b][is_shut]
         zone = self._spread(seeds, np.isin(np.arange(len(points)), pairs))
         distances = cKDTree(points[zone]).query(points, distance_upper_bound=growth * spacing)[0]
