@@ -17,7 +17,7 @@ from .run.saving import Marks, Saving
 from .run.settings import MAX_STEPS, Settings
 from .run.state import State, state_of
 from .stepping.film import Film
-from .stepping.model import Shape, StepFailure
+from .stepping.shape import Shape, StepFailure
 from .storage.folder import RunFolder
 
 

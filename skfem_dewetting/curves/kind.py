@@ -74,6 +74,10 @@ def model(film: Sequence[Curve], options: ModelOptions, backend: Backend) -> Cur
     return CurveModel(options.material, backend, _mesher(options), ends_of_film(film))
 
 
+def macro_stepper(film: Sequence[Curve], options: ModelOptions, backend: Backend) -> None:
+    """A curve's solve is so cheap that none would pay."""
+
+
 def start(film: Sequence[Curve], options: ModelOptions) -> Film[Shape]:
     shapes = shapes_of(film, options.material)
     meshed = tuple(map(_mesher(options).first, shapes))

@@ -8,7 +8,6 @@ from ..physics.material import Material, relaxation_rate
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.model import TimeScales
-from ..stepping.multirate import MacroStepper
 from .fem.solver import Solver
 from .geometry.ends import FREE, Ends
 from .remeshing import Mesher
@@ -20,7 +19,6 @@ class CurveModel:
     """The `stepping.model.Model` of curves."""
 
     new_mesh_needs_step = False
-    macro_stepper: MacroStepper[Shape] | None = None
 
     def __init__(
         self, material: Material, backend: Backend, mesher: Mesher, ends: Ends = FREE

@@ -9,7 +9,7 @@ import numpy as np
 from ..numeric.kernels import Array, summing_kernel
 from ..physics.material import Material, table_of
 from ..physics.table import values_along
-from ..stepping.model import LAYER, THINNEST_LAYER, Extent
+from ..stepping.shape import LAYER, THINNEST_LAYER, Extent
 from ..substrates.substrate import sampled_spline
 from .bending import bending_of
 from .geometry import polyline
@@ -28,7 +28,7 @@ _LIFTED = 30.0
 
 
 class Shape(NamedTuple):
-    """The `stepping.model.Shape` of curves."""
+    """The `stepping.shape.Shape` of curves."""
 
     points: Array
     measures: Measures

@@ -12,8 +12,8 @@ from ..stepping.contacts import first_touching
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.landing import check_stays_down, grown, landing_depth
-from ..stepping.model import StepFailure
 from ..stepping.restoring import restored_beside
+from ..stepping.shape import StepFailure
 from .geometry import polyline, topology
 from .geometry.ends import Ends
 from .grading import FEWEST_SEGMENTS, Resolution

@@ -16,7 +16,7 @@ from ..run.kinds import Islands, check_laid_alike, film_kind, islands_of
 from ..run.loop import initial_film
 from ..run.settings import Settings
 from ..simulation import simulate
-from ..stepping.model import StepFailure
+from ..stepping.shape import StepFailure
 from .angles import best_angle
 from .matching import Match, Matcher, covariance, noise, variance
 from .scan import Scan, noise_of

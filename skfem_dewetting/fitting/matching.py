@@ -11,7 +11,7 @@ from ..run.loop import Loop, Stats
 from ..run.settings import Settings
 from ..run.state import state_of
 from ..stepping.film import Film
-from ..stepping.model import Shape
+from ..stepping.shape import Shape
 from .scan import Scan, noise_of
 
 _PAST = (

@@ -135,10 +135,17 @@ def check_backend(backend: object, wanted: set[str]) -> None:
         )
 
 
+def has_library_equations(backend: Backend) -> bool:
+    """Whether it is one of the two backends, with no term added."""
+    if isinstance(backend, FormsBackend):
+        return backend.conservative and backend._is_unchanged()
+    return isinstance(backend, CompiledBackend) and backend.conservative and _is_compiled(backend)
+
+
 def backend_for(choice: str | Backend, dimension: int) -> Backend:
     """What a run solves with. Curves get the kernel itself, unless the user has changed it."""
     if isinstance(choice, str):
         choice = CompiledBackend() if choice == "compiled" else FormsBackend()
-    if isinstance(choice, CompiledBackend) and _is_compiled(choice) and choice.conservative:
+    if isinstance(choice, CompiledBackend) and has_library_equations(choice):
         return choice._curves if dimension == 2 else choice
     return choice

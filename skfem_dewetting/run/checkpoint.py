@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..stepping.film import Event, Film
-from ..stepping.model import Shape
+from ..stepping.shape import Shape
 from .loop import Stats
 from .saving import Marks
 

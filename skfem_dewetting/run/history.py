@@ -1,7 +1,7 @@
 """The numbers that a run records at every step."""
 
 from ..stepping.film import Film
-from ..stepping.model import Shape
+from ..stepping.shape import Shape
 
 COLUMNS = (
     "t",

@@ -10,7 +10,9 @@ from ..fem.problem import Backend
 from ..numeric.kernels import Array
 from ..physics.material import Material
 from ..stepping.film import Film
-from ..stepping.model import Model, ModelOptions, S
+from ..stepping.model import Model, ModelOptions
+from ..stepping.multirate import MacroStepper
+from ..stepping.shape import S
 from ..substrates.substrate import Substrate
 from ..surfaces import kind as surfaces
 from ..surfaces.geometry.surface import Surface
@@ -51,6 +53,11 @@ class FilmKind(Protocol[P, S]):
 
     def model(self, film: Sequence[P], options: ModelOptions, backend: Backend) -> Model[S]:
         """What the run steps with."""
+
+    def macro_stepper(
+        self, film: Sequence[P], options: ModelOptions, backend: Backend
+    ) -> MacroStepper[S] | None:
+        """What takes the macro steps of wide islands, if this kind has any."""
 
     def start(self, film: Sequence[P], options: ModelOptions) -> Film[S]:
         """The film at t = 0. It shows the user's islands, and will step from the meshes on them."""

@@ -11,10 +11,10 @@ from ..stepping.adaptive import AdaptiveScheme
 from ..stepping.asynchronous import AdaptiveIntegrator
 from ..stepping.film import Film, Integrator
 from ..stepping.fixed import SAME_TIME, FixedIntegrator
-from ..stepping.model import Shape, StepFailure
 from ..stepping.multirate import MultirateIntegrator
+from ..stepping.shape import Shape, StepFailure
 from ..substrates.substrate import spline_of, with_slack
-from .backends import backend_for
+from .backends import backend_for, has_library_equations
 from .remedies import remedy
 from .settings import Settings
 
@@ -65,12 +65,11 @@ class Loop:
     def __init__(self, settings: Settings, film: Film[Shape], stats: Stats) -> None:
         self.settings, self.film, self.steps = settings, film, stats.steps
         backend = backend_for(settings.backend, settings.film[0].points.shape[0])
-        model = settings.kind.model(settings.film, settings.options, backend)
+        kind, options = settings.kind, settings.options
+        model = kind.model(settings.film, options, backend)
         self._solve = model.solve
         self._solve.solves, self._solve.rejected = stats.solves, stats.rejected
-        time_unit = max(map(settings.kind.radius, settings.film)) ** 4 / relaxation_rate(
-            settings.material
-        )
+        time_unit = max(map(kind.radius, settings.film)) ** 4 / relaxation_rate(settings.material)
         adaptive = AdaptiveIntegrator(
             AdaptiveScheme(model, settings.tol, time_unit, remedy(settings))
         )
@@ -79,8 +78,10 @@ class Loop:
             self._integrator = FixedIntegrator(
                 settings.scheme, settings.dt, adaptive, settings.t_end is None
             )
-        elif model.macro_stepper:
-            self._integrator = MultirateIntegrator(adaptive, model.macro_stepper)
+        # A user's own equations may join distant nodes, or know nothing of an interface.
+        elif options.chooses_mesh and has_library_equations(backend):
+            stepper = kind.macro_stepper(settings.film, options, backend)
+            self._integrator = MultirateIntegrator(adaptive, stepper) if stepper else adaptive
 
     @property
     def stats(self) -> Stats:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..stepping.film import Film
-from ..stepping.model import Shape
+from ..stepping.shape import Shape
 
 _Bar = Callable[[float, str], None]  # takes the time reached and a text
 _REFRESH = 0.1  # seconds

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ..stepping.film import Film
-from ..stepping.model import Shape
+from ..stepping.shape import Shape
 from .settings import Settings
 
 _MEMORY_BUDGET = 200e6  # bytes, for the states that a run saves by default

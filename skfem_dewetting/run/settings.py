@@ -13,7 +13,8 @@ from ..fem.problem import Backend
 from ..messages.checks import finite, one_of, positive, whole
 from ..physics.material import Material, relaxation_rate
 from ..stepping.fixed import SAME_TIME, SCHEMES
-from ..stepping.model import ModelOptions, Shape
+from ..stepping.model import ModelOptions
+from ..stepping.shape import Shape
 from ..substrates.sampling import sampled
 from . import measuring
 from .backends import check_backend

@@ -11,7 +11,7 @@ from ..messages.display import Pictured
 from ..messages.text import aligned
 from ..numeric.kernels import Array
 from ..stepping.film import Film
-from ..stepping.model import Shape
+from ..stepping.shape import Shape
 from . import measuring
 from .kinds import film_kind, is_planar
 

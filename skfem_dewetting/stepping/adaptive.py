@@ -14,13 +14,13 @@ from ..numeric.kernels import Array
 from ..substrates.substrate import place_text
 from . import tuning
 from .island import Control, Island
-from .model import Model, S, StepFailure
+from .model import Model
 from .preserving import converged_step
 from .rest import tested_for_rest
 from .schemes import HIGHEST_ORDER, interpolated
+from .shape import S, StepFailure
 
 _MEMORY = HIGHEST_ORDER  # one more earlier level than BDF needs, in case two are too close
-_VANISHED = 1e-4  # of its volume; it would take endless steps to reach none
 
 
 class AdaptiveScheme(Generic[S]):
@@ -38,16 +38,11 @@ class AdaptiveScheme(Generic[S]):
 
     def step(self, island: Island[S], until: float) -> Island[S]:
         """Take one accepted step. It ends exactly on the time `until` if that is in reach."""
-        if island.shape.volume < _VANISHED * island.volume:
-            raise StepFailure(
-                f"the island at x = {sum(island.shape.extent[:2]) / 2:.6g} has all but vanished, "
-                "by a term of your backend; end the run sooner"
-            )
         planned, order = island.control
         if not planned:
             time_scale = self.model.time_scales(island.shape).mean_height
             planned = self._rounded(self.tol * time_scale)
-        longest, may_pass_rise = until - island.t, not self._solve.has_preserving_step
+        longest, may_pass_rise = until - island.t, not self._solve.preserving
         for _ in range(tuning.MAX_TRIES):
             dt = _step_towards(planned, longest)
             chain, errors = self._chain(island, dt, order)
@@ -121,7 +116,7 @@ class AdaptiveScheme(Generic[S]):
         """The most accurate result that keeps the volume and does not raise the energy."""
         shape = self._if_admissible(island, chain[-1].copy())
         shape = shape or self._if_admissible(island, chain[-2].copy())
-        if shape is None and self._solve.has_preserving_step and first_order_error <= self.tol:
+        if shape is None and self._solve.preserving and first_order_error <= self.tol:
             safe = converged_step(self._solve, island.shape, dt)
             return None if safe is None else self._if_admissible(island, safe)
         return shape

@@ -17,14 +17,15 @@ from .adaptive import AdaptiveScheme
 from .contacts import ended_at_contact, overlapping, spans_of, widen
 from .film import Film
 from .island import Island
-from .model import S, StepFailure
 from .schemes import HIGHEST_ORDER
+from .shape import S, StepFailure
 from .stalling import stalled
 from .watchdog import WINDOW, Watchdog
 
 # Reading off the film costs a third of a step for each island. So for each this many islands that
 # move, all take one more step in a turn, as far as their polynomials reach back.
 _CROWD, _LONGEST_TURN = 32, HIGHEST_ORDER - 1
+_VANISHED = 1e-4  # of its volume; it would take endless steps to reach none
 
 
 class AdaptiveIntegrator(Generic[S]):
@@ -99,6 +100,7 @@ class AdaptiveIntegrator(Generic[S]):
         spans[:, k] = island.shape.extent  # no other island is behind this one
         for count in range(1, _LONGEST_TURN + 1):
             before = island.shape
+            _check_not_vanished(island)
             island = scheme.step(island, until)
             if self._watchdog.is_crawling(islands, island, until):
                 raise scheme.failure(island, f"{WINDOW} steps have led nowhere")
@@ -151,6 +153,14 @@ class AdaptiveIntegrator(Generic[S]):
         earlier = sum([shape.energy_ceiling for shape in before.shapes])
         later = sum([island.shape.energy for island in shown.islands])
         return later <= sum([shape.energy for shape in shown.shapes]) <= earlier
+
+
+def _check_not_vanished(island: Island[S]) -> None:
+    if island.shape.volume < _VANISHED * island.volume:
+        raise StepFailure(
+            f"the island at x = {sum(island.shape.extent[:2]) / 2:.6g} has all but vanished, "
+            "by a term of your backend; end the run sooner"
+        )
 
 
 def _lower(shape: S, earlier: S) -> S:

@@ -7,7 +7,7 @@ import numpy as np
 from ..numeric.kernels import Array, greater, kernel, lesser
 from .adaptive import AdaptiveScheme
 from .island import Island
-from .model import Extent, S
+from .shape import Extent, S
 
 
 def spans_of(shapes: Sequence[S]) -> Array:

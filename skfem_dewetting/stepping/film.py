@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Generic, NamedTuple, Protocol
 
 from .island import Island
-from .model import S
+from .shape import S
 
 
 @dataclass(frozen=True)

@@ -10,16 +10,16 @@ from .asynchronous import AdaptiveIntegrator
 from .contacts import first_touching
 from .film import Film
 from .island import Island
-from .model import Model, S, StepFailure
+from .model import Model
 from .preserving import structure_preserving
 from .rest import tested_for_rest
 from .schemes import bdf_chain, predictor_corrector, zjb
+from .shape import S, StepFailure
 from .startup import starting_value
 
 # Times closer than this share of a step are the same time.
 SAME_TIME = 1e-7
 _PATIENCE = 20_000  # adaptive steps; if a few fixed ones take more, they have wrecked the mesh
-_DAMPED_STEPS = 2  # Rannacher's start, which keeps the order of the midpoint rule
 _AT_REST = 1e-8  # the motion, as a share of the volume, below which an island is at rest
 
 
@@ -37,7 +37,7 @@ def _zjb(model: Model[S], island: Island[S], dt: float) -> Array:
 
 def _pc(model: Model[S], island: Island[S], dt: float) -> Array:
     solve, points = model.solve.on(island.shape), island.shape.points
-    if model.solve.needs_damped_start and island.steps < _DAMPED_STEPS:
+    if island.steps < model.solve.damped_steps:
         return zjb(solve, zjb(solve, points, dt / 2), dt / 2)
     return predictor_corrector(solve, points, dt)
 

@@ -4,7 +4,7 @@ from typing import Any, Generic, NamedTuple
 
 from ..numeric.kernels import Array
 from . import tuning
-from .model import S
+from .shape import S
 
 
 class Control(NamedTuple):

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..numeric.kernels import Array
-from .model import StepFailure
+from .shape import StepFailure
 
 _DEPTHS = 0.02, 0.3  # the least and the most, in radii
 _MUCH = 0.1  # a greater gain would make a pillar of an island, if it were only stretched upwards

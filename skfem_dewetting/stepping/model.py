@@ -1,28 +1,13 @@
-"""All that stepping knows of a film. Each kind of film provides it in a package of its own."""
-
-from __future__ import annotations
+"""The physics and the mesh of a run, as stepping sees them."""
 
 from collections.abc import Callable, MutableSequence, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, Self, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from ..numeric.kernels import Array
 from ..physics.material import Material
-
-if TYPE_CHECKING:
-    from .film import Event
-    from .island import Island
-    from .multirate import MacroStepper
-
-#: The least and the greatest x, and then y.
-Extent = tuple[float, float, float, float]
-
-# Under a continuous film's relief the film plays no part. So errors are judged by a layer of so
-# many times that relief, but of at least this share of the film.
-LAYER, THINNEST_LAYER = 10.0, 0.001
-
-
-class StepFailure(Exception):
-    """A step cannot be taken. The message says why, and what may help."""
+from .film import Event
+from .island import Island
+from .shape import S, Shape
 
 
 class ModelOptions(NamedTuple):
@@ -48,81 +33,29 @@ class TimeScales(NamedTuple):
     slowest: float  # any at all, even if the contacts drag
 
 
-class Shape(Protocol):
-    """The nodes of one island, measured."""
-
-    @property
-    def points(self) -> Array:
-        """The nodes, one in each column."""
-
-    @property
-    def energy(self) -> float:
-        """The energy of the surface and of the substrate that it covers."""
-
-    @property
-    def energy_ceiling(self) -> float:
-        """The highest energy that differs from this one only by rounding."""
-
-    @property
-    def volume(self) -> float:
-        """What the motion conserves."""
-
-    @property
-    def area(self) -> float:
-        """The area of a curve's section, or of a surface."""
-
-    @property
-    def extent(self) -> Extent:
-        """The rectangle of the substrate that it lies over."""
-
-    def finest_place(self) -> Array:
-        """The x, or x and y, of the shortest edge, which is where a step most likely fails."""
-
-    def degeneracy(self) -> str | None:
-        """Say what makes the shape useless for another step, if anything does."""
-
-    def contact(self) -> str | None:
-        """Say how the surface has met itself or the substrate, if it has."""
-
-    def touches(self, later: Self) -> bool:
-        """Whether the island is in contact with one that comes later in the film."""
-
-    def motion(self, before: Array, after: Array) -> float:
-        """The normal motion between two sets of nodes near these, as a share of the volume."""
-
-    def mesh_error(self) -> float:
-        """The share of the volume by which the mesh may miss the smooth surface."""
-
-    def public(self) -> Any:
-        """The island as users see it. It shares the arrays, which never change."""
-
-    @classmethod
-    def summary(cls, shapes: Sequence[Self]) -> tuple[float, ...]:
-        """The row of the history for a film of such shapes, but for its time."""
-
-
-#: The shape of one kind of film. A model is only ever handed its own.
-S = TypeVar("S", bound=Shape)
 _Given = TypeVar("_Given", bound=Shape, contravariant=True)
+
+#: From a shape, a guess at its step, dt and the order, which is 1 or 2, to a better guess
+PreservingMap = Callable[[_Given, Array, float, int], Array]
 
 
 class Solve(Protocol[_Given]):
     """S(F, X̂, δ), the one linear solve, with the count of a run's work."""
 
     conservative: bool  # whether the equations keep the volume and lower the energy
-    has_preserving_step: bool  # whether they do so on any mesh too, in the `preserving` step
     overshoots_at_rest: (
         bool  # whether an island at rest overshoots its place in a long step, as in a hollow
     )
-    needs_damped_start: bool  # whether stiff modes that flip from step to step would grow
+    damped_steps: int  # those of first order that PC starts with, if its stiff modes would grow
     solves: int
     rejected: int
 
     def on(self, shape: _Given) -> Callable[[Array, Array, float], Array]:
         """S for an island's mesh: the X with the velocity (X − X̂)/δ on the geometry of F."""
 
-    def preserving(self, shape: _Given, guess: Array, dt: float, order: int) -> Array:
-        """Improve a guess at the step of order 1 or 2 that keeps volume and lowers energy."""
+    @property
+    def preserving(self) -> PreservingMap[_Given] | None:
+        """The step that keeps the volume and lowers the energy on any mesh, if there is one."""
 
     def chain(
         self, shape: _Given, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
@@ -137,9 +70,6 @@ class Model(Protocol[S]):
     """The physics and the mesh of one run."""
 
     new_mesh_needs_step: bool  # whether a new mesh needs a step before it is fit to be shown
-    macro_stepper: (
-        MacroStepper[S] | None
-    )  # if its wide islands can take short steps in regions alone
 
     @property
     def solve(self) -> Solve[S]:

@@ -15,7 +15,7 @@ from .asynchronous import AdaptiveIntegrator
 from .contacts import overlapping, spans_of
 from .film import Event, Film
 from .island import Island
-from .model import S, StepFailure
+from .shape import S, StepFailure
 
 _SLOWER = 4.0  # an island whose steps are so many times longer than another's is better off alone
 

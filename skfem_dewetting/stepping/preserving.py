@@ -7,8 +7,9 @@ has the two of them, of first and second order, with their proofs.
 import numpy as np
 
 from ..numeric.kernels import Array
-from .model import Model, S, Solve, StepFailure
+from .model import Model, Solve
 from .schemes import zjb
+from .shape import S, StepFailure
 
 _ITERATIONS = 60
 _MEMORY = 10  # of Anderson's acceleration
@@ -19,6 +20,7 @@ _REAL_CONTACT = 1e-3  # after a greater motion, as a share of the volume, it may
 
 def converged_step(solve: Solve[S], shape: S, dt: float, order: int = 1) -> Array | None:
     """One step, or None if the iteration does not converge."""
+    assert solve.preserving, "the settings refuse these schemes where there is no such step"
     points = shape.points
     size = np.ptp(points[0]) + points[-1].max()
     enough = 1e-12 * size + 1e-14 * abs(points[0, 0])

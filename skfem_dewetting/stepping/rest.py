@@ -8,7 +8,8 @@ import math
 
 from . import tuning
 from .island import Island, Snapshot
-from .model import Model, S
+from .model import Model
+from .shape import S
 
 _FLIPPING = 1e-4  # a motion in one step, as a share of the volume, that is not rest
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from .film import Event, Film
-from .model import S, StepFailure
+from .shape import S, StepFailure
 
 _MOST = 0.1  # of the film's volume; with more left behind, the result would not be the film's
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import Generic
 
 from .island import Island
-from .model import Model, S
+from .model import Model
+from .shape import S
 
 # So many steps have led nowhere if they span less than this share of the time so far, and of the
 # time in which the island relaxes, and change the energy by less than this share of `tol`.

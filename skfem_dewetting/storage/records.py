@@ -13,7 +13,7 @@ from ..run.saving import Marks
 from ..run.settings import OWN_BACKEND, Settings
 from ..stepping.film import Event, Film
 from ..stepping.island import Control, Island, Snapshot
-from ..stepping.model import Shape
+from ..stepping.shape import Shape
 from .codecs import Codec, Packed, codec_of, film_from, substrate_arrays
 from .materials import describe_material, stored_material
 

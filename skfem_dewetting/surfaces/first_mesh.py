@@ -7,7 +7,7 @@ import numpy as np
 from ..numeric.kernels import Array
 from ..stepping.film import Event, Film
 from ..stepping.island import Island
-from ..stepping.model import StepFailure
+from ..stepping.shape import StepFailure
 from ..stepping.stalling import stalled
 from .geometry.editing import RawSurface, averaged
 from .geometry.validation import flat_triangles

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..fem.problem import FEATURES, Backend
+from ..fem.problem import Backend
 from ..physics import sphere
 from ..physics.crystals import CrystalEnergy
 from ..physics.energies import Isotropic
@@ -96,8 +96,8 @@ def caveats(film: Sequence[Surface], options: ModelOptions) -> list[str]:
         if shape.measures.longest > shape.length_scale * 1.5:
             found.append(
                 f"edges of {shape.measures.longest:.3g} cannot resolve the film, so the result may "
-                f"be far off; use edges of {shape.length_scale / 4:.2g}, or let the adaptive scheme "
-                "choose the mesh"
+                f"be far off; use edges of {shape.length_scale / 4:.2g}, or let the adaptive "
+                "scheme choose the mesh"
             )
             break
     return found
@@ -122,12 +122,14 @@ def least_energy(film: Sequence[Surface], material: Material) -> float:
 
 def model(film: Sequence[Surface], options: ModelOptions, backend: Backend) -> SurfaceModel:
     physics, mesher = physics_of(film, options.material), _mesher(film, options)
-    made = SurfaceModel(physics, Solver(physics, backend), mesher)
-    # A user's own equations may join distant nodes, or know nothing of an interface.
-    is_ours = made.solve.conservative and getattr(backend, "features", None) is FEATURES
-    if is_ours and options.chooses_mesh:
-        made.macro_stepper = SurfaceMacroStepper(RunParts(physics, backend, mesher))
-    return made
+    return SurfaceModel(physics, Solver(physics, backend), mesher)
+
+
+def macro_stepper(
+    film: Sequence[Surface], options: ModelOptions, backend: Backend
+) -> SurfaceMacroStepper:
+    parts = RunParts(physics_of(film, options.material), backend, _mesher(film, options))
+    return SurfaceMacroStepper(parts)
 
 
 def start(film: Sequence[Surface], options: ModelOptions) -> Film[Shape]:

@@ -9,7 +9,6 @@ from ..physics.material import relaxation_rate
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.model import TimeScales
-from ..stepping.multirate import MacroStepper
 from .fem.solver import Solver
 from .meshing.mesher import Mesher
 from .repairs.surgery import Surgery
@@ -20,7 +19,6 @@ class SurfaceModel:
     """The `stepping.model.Model` of surfaces."""
 
     new_mesh_needs_step = True
-    macro_stepper: MacroStepper[Shape] | None = None
 
     def __init__(self, physics: Physics, solver: Solver, mesher: Mesher) -> None:
         self.solve, self.remeshed = solver, mesher.remeshed

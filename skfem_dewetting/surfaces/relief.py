@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numeric.kernels import Array
-from ..stepping.model import LAYER, THINNEST_LAYER
+from ..stepping.shape import LAYER, THINNEST_LAYER
 from .geometry.mesh import Mesh
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..numeric.kernels import Array
 from ..physics.material import Material, crystal_of, is_sharp
-from ..stepping.model import Extent
+from ..stepping.shape import Extent
 from ..substrates.substrate import Substrate
 from .chords import wetting_energy
 from .fem.tension import surface_energy
@@ -33,7 +33,7 @@ class Physics(NamedTuple):
 
 
 class Shape:
-    """The `stepping.model.Shape` of surfaces."""
+    """The `stepping.shape.Shape` of surfaces."""
 
     def __init__(
         self, points: Array, mesh: Mesh, physics: Physics, volume: float | None = None

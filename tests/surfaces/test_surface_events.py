@@ -8,7 +8,7 @@ from solids import FREE_LINE, cap, centred, circle, mapped, run
 
 import skfem_dewetting as sd
 from skfem_dewetting.stepping.adaptive import AdaptiveScheme
-from skfem_dewetting.stepping.model import StepFailure
+from skfem_dewetting.stepping.shape import StepFailure
 from skfem_dewetting.surfaces import first_mesh
 
 ROD, BOX = sd.shapes.cuboid(8, 1, 0.5), sd.shapes.cuboid(2, 1.5, 1)

@@ -36,11 +36,10 @@ class Solver:
         self.material = material
         self.backend = backend
         self.conservative = bool(getattr(backend, "conservative", False))
-        self.has_preserving_step = not (
-            ends.axisymmetric or ends.substrate or material.willmore_length
-        )
+        is_plain = not (ends.axisymmetric or ends.substrate or material.willmore_length)
+        self.preserving = self._preserving if is_plain else None
         self.overshoots_at_rest = False  # the chain's alternation is damped well enough
-        self.needs_damped_start = material.willmore_length > 0
+        self.damped_steps = 2 if material.willmore_length else 0  # Rannacher's start
         self.solves = 0
         self.rejected = 0
         self._law = material_arguments(material)
@@ -75,7 +74,7 @@ class Solver:
     def on(self, shape: Shape) -> Callable[[Array, Array, float], Array]:
         return self if shape.ends is FREE else partial(self, ends=shape.ends)
 
-    def preserving(self, shape: Shape, guess: Array, dt: float, order: int) -> Array:
+    def _preserving(self, shape: Shape, guess: Array, dt: float, order: int) -> Array:
         points = shape.points
         midway = (points + guess) / 2
         frozen, step = (points, dt) if order == 1 else (midway, dt / 2)
@@ -100,9 +99,7 @@ class Solver:
         order: int,
     ) -> tuple[Any, Sequence[float]]:
         measures, ends = shape.measures, shape.ends
-        strength = (
-            tangential_weight(dt * self._rate, measures.area) if self.has_preserving_step else 1.0
-        )
+        strength = tangential_weight(dt * self._rate, measures.area) if self.preserving else 1.0
         if not isinstance(backend := self.backend, CompiledCurves):
             first = self._posed(levels[0], levels[0], dt, ends, True)
             extra_tension = tangential_tension(first.coefficients, first.bending, strength, 0.0)

@@ -33,7 +33,7 @@ _EXTRAPOLATION, _ERROR_FACTOR_ON_FACETS = 0.7, 2.0
 class Solver:
     """The `stepping.model.Solve` of surfaces."""
 
-    has_preserving_step, needs_damped_start = False, False
+    preserving, damped_steps = None, 0
 
     def __init__(self, physics: Physics, backend: Backend) -> None:
         self._material = physics.material
@@ -47,9 +47,6 @@ class Solver:
         self, shape: Shape, force: Array | float = 0.0
     ) -> Callable[[Array, Array, float], Array]:
         return partial(self._solved, shape, force)
-
-    def preserving(self, shape: Shape, guess: Array, dt: float, order: int) -> Array:
-        raise TypeError("surfaces have no such step, and say so with `has_preserving_step`")
 
     def chain(
         self,

@@ -8,7 +8,7 @@ import numpy as np
 from ...numeric.kernels import Array
 from ...physics.material import is_sharp
 from ...stepping.island import Island
-from ...stepping.model import StepFailure
+from ...stepping.shape import StepFailure
 from ..geometry.measures import edge_lengths, mean_lengths, measure, stretch_to
 from ..geometry.validation import MAX_NODES
 from ..shape import Physics, Shape
@@ -74,7 +74,7 @@ class Mesher:
     def after_cut(
         self, shape: Shape, max_energy: float, earlier: Sequence[Array] = ()
     ) -> tuple[Shape, Sequence[Array]]:
-        """A better mesh for a piece from a repair, under `max_energy`, with `earlier` nodes on it."""
+        """A better mesh for a repaired piece, under `max_energy`, with `earlier` nodes on it."""
         for _ in range(tuning.ROUNDS_AFTER_CUT):
             shape, earlier = self._improved(shape, earlier, max_energy)
         return shape, earlier

@@ -5,8 +5,8 @@ import numpy as np
 from ...numeric.kernels import Array
 from ...stepping.adaptive import AdaptiveScheme
 from ...stepping.island import Control, Island
-from ...stepping.model import StepFailure
 from ...stepping.schemes import HIGHEST_ORDER, interpolated
+from ...stepping.shape import StepFailure
 from ..geometry.editing import RawSurface
 from ..meshing.mesher import Resolution
 from ..repairs.candidates import contacts

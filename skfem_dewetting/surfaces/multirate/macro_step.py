@@ -14,8 +14,8 @@ from ...numeric.kernels import Array
 from ...stepping.adaptive import AdaptiveScheme
 from ...stepping.film import Event
 from ...stepping.island import Island
-from ...stepping.model import StepFailure
 from ...stepping.multirate import without_past
+from ...stepping.shape import StepFailure
 from ..geometry.editing import pieces
 from ..geometry.measures import stretch_to
 from ..geometry.mesh import Mesh

@@ -42,7 +42,7 @@ class MicroSteps:
         island = self._islands[0]
         for _ in range(tuning.MAX_MICRO_STEPS):
             solver.now = island.t
-            island = self._scheme.step(island._replace(volume=-np.inf), end)  # it has none to keep
+            island = self._scheme.step(island, end)
             if island.shape.contact():
                 island = ended_at_contact(self._scheme, island)
             self._islands.append(island)

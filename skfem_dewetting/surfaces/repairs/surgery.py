@@ -15,7 +15,7 @@ from ...stepping.contacts import first_touching
 from ...stepping.film import Event
 from ...stepping.island import Control, Island
 from ...stepping.landing import check_stays_down, landing_depth
-from ...stepping.model import StepFailure
+from ...stepping.shape import StepFailure
 from ...substrates.substrate import place_text
 from ..fem.compiled import CompiledSurfaces
 from ..fem.problem import SurfaceProblem

@@ -1,0 +1,74 @@
+"""What stepping knows of one island's nodes. Each kind of film provides it."""
+
+from collections.abc import Sequence
+from typing import Any, Protocol, Self, TypeVar
+
+from ..numeric.kernels import Array
+
+#: The least and the greatest x, and then y.
+Extent = tuple[float, float, float, float]
+
+# Under a continuous film's relief the film plays no part. So errors are judged by a layer of so
+# many times that relief, but of at least this share of the film.
+LAYER, THINNEST_LAYER = 10.0, 0.001
+
+
+class StepFailure(Exception):
+    """A step cannot be taken. The message says why, and what may help."""
+
+
+class Shape(Protocol):
+    """The nodes of one island, measured."""
+
+    @property
+    def points(self) -> Array:
+        """The nodes, one in each column."""
+
+    @property
+    def energy(self) -> float:
+        """The energy of the surface and of the substrate that it covers."""
+
+    @property
+    def energy_ceiling(self) -> float:
+        """The highest energy that differs from this one only by rounding."""
+
+    @property
+    def volume(self) -> float:
+        """What the motion conserves."""
+
+    @property
+    def area(self) -> float:
+        """The area of a curve's section, or of a surface."""
+
+    @property
+    def extent(self) -> Extent:
+        """The rectangle of the substrate that it lies over."""
+
+    def finest_place(self) -> Array:
+        """The x, or x and y, of the shortest edge, which is where a step most likely fails."""
+
+    def degeneracy(self) -> str | None:
+        """Say what makes the shape useless for another step, if anything does."""
+
+    def contact(self) -> str | None:
+        """Say how the surface has met itself or the substrate, if it has."""
+
+    def touches(self, later: Self) -> bool:
+        """Whether the island is in contact with one that comes later in the film."""
+
+    def motion(self, before: Array, after: Array) -> float:
+        """The normal motion between two sets of nodes near these, as a share of the volume."""
+
+    def mesh_error(self) -> float:
+        """The share of the volume by which the mesh may miss the smooth surface."""
+
+    def public(self) -> Any:
+        """The island as users see it. It shares the arrays, which never change."""
+
+    @classmethod
+    def summary(cls, shapes: Sequence[Self]) -> tuple[float, ...]:
+        """The row of the history for a film of such shapes, but for its time."""
+
+
+#: The shape of one kind of film. A model is only ever handed its own.
+S = TypeVar("S", bound=Shape)
