@@ -6,7 +6,7 @@ but the shallow valley behind a rim decides when a film breaks, and needs more n
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,6 +45,16 @@ class Resolution(NamedTuple):
         return cls(measures.length / n, measures.area / (measures.east - measures.west))
 
 
+class _Rule(NamedTuple):
+    """What the wanted lengths of a curve's segments follow from."""
+
+    f: float
+    mean_height: float
+    shortest: float
+    longest: float
+    growth: float  # the most by which a segment is longer than its neighbour
+
+
 def fineness(tol: float | None, resolution: Resolution) -> float:
     """f for a tolerance; with none, an f so coarse that the user's spacing rules."""
     if tol is None:
@@ -61,13 +71,13 @@ def longest_for(material: Material, tol: float | None) -> float:
 
 def most_added(shape: Shape, tol: float, cap: float) -> int:
     """A bound on the number of segments that `Division` adds for a tolerance."""
-    _, _, shortest, longest, _ = _rule(shape, fineness(tol, Resolution.of(shape)), cap)
-    return math.ceil(shape.measures.length / min(shortest, longest))
+    rule = _rule(shape, fineness(tol, Resolution.of(shape)), cap)
+    return math.ceil(shape.measures.length / min(rule.shortest, rule.longest))
 
 
 def regraded(shape: Shape, resolution: Resolution, f: float, cap: float) -> Array | None:
     """Fractional node numbers for a better mesh, or None if the present one will do."""
-    sizes, h, worst, needed = _wanted(shape, *_rule(shape, f, cap), *resolution, math.inf)
+    sizes, h, worst, needed = _wanted(shape, _rule(shape, f, cap), resolution, math.inf)
     if worst < _TOO_LONG and h.size < _TOO_MANY * needed:
         return None
     return places(shape.points, 2 * h / (sizes[:-1] + sizes[1:]))
@@ -103,8 +113,8 @@ class Division(NamedTuple):
     def of(cls, shape: Shape, f: float, cap: float) -> "Division":
         """Plan the division that gives a polygon the fineness `f`."""
         rule = _rule(shape, f, cap)
-        _, mean_height, _, _, growth = rule
-        ends, h, _, _ = _wanted(shape, *rule, math.inf, mean_height, mean_height)
+        growth, no_spacing = rule.growth, Resolution(math.inf, rule.mean_height)
+        ends, h, _, _ = _wanted(shape, rule, no_spacing, rule.mean_height)
         peak = (ends[:-1] + ends[1:] + growth * h) / 2
         rising = np.log(peak / ends[:-1]) / growth
         total = rising + np.log(peak / ends[1:]) / growth
@@ -123,41 +133,38 @@ class Division(NamedTuple):
         return np.concatenate([inner, points[:, -1:]], axis=1)
 
 
-def _rule(shape: Shape, f: float, cap: float) -> tuple[float, float, float, float, float]:
-    """f, the mean height, the shortest and the longest segment wanted, and their growth."""
+def _rule(shape: Shape, f: float, cap: float) -> _Rule:
     length = shape.measures.length
     mean_height = shape.reference_volume / length
     growth = min(_GROWTH * f, _MOST_GROWTH)
-    return f, mean_height, _CORNER * f * mean_height, min(length / FEWEST_SEGMENTS, cap), growth
+    longest = min(length / FEWEST_SEGMENTS, cap)
+    return _Rule(f, mean_height, _CORNER * f * mean_height, longest, growth)
 
 
-def _wanted(shape: Shape, *rule: Any) -> tuple[Array, Array, float, float]:
+def _wanted(
+    shape: Shape, rule: _Rule, own: Resolution, corner_reach: float
+) -> tuple[Array, Array, float, float]:
     """`_sizes`. On a substrate, segments must follow both the surface and the film's thickness."""
-    sheared = _sizes(shape.points, *rule)
+    sheared = _sizes(shape.points, rule, own, corner_reach)
     if not shape.ends.substrate:
         return sheared
-    sizes, h, _, _ = _sizes(shape.in_space, *rule)
-    ratios = 2 * h / ((sizes := np.minimum(sizes, sheared[0]))[:-1] + sizes[1:])
+    sizes, h, _, _ = _sizes(shape.in_space, rule, own, corner_reach)
+    sizes = np.minimum(sizes, sheared[0])
+    ratios = 2 * h / (sizes[:-1] + sizes[1:])
     return sizes, h, ratios.max(), ratios.sum()
 
 
 @kernel
 def _sizes(
-    points: Array,
-    f: float,
-    mean_height: float,
-    shortest: float,
-    longest: float,
-    growth: float,
-    spacing: float,
-    initial_height: float,
-    corner_reach: float,
+    points: Array, rule: _Rule, own: Resolution, corner_reach: float
 ) -> tuple[Array, Array, float, float]:
     """The wanted length at each node, the segments' lengths, the worst ratio of the two, and
     the number of segments wanted.
 
     A turn counts as spread over its two segments, but over no more than `corner_reach`.
     """
+    f, mean_height, shortest, longest, growth = rule
+    spacing, initial_height = own
     n = points.shape[1] - 1
     x, y = points[0], points[1]
     sizes, h = np.empty(n + 1), np.empty(n)

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from ..fem.rows import AT_WALL, CLAMP, TANGENT_X, TANGENT_Y
 from ..numeric.kernels import Array, kernel, uncounted
 from ..substrates.spline import along
 from ..substrates.substrate import Substrate, sampled_spline
@@ -16,8 +17,6 @@ from .geometry.resampling import end_angle
 # The spring that holds a contact point on a slope, over the surface's stiffness. Unlike on the
 # level it mixes the axes, so a stiffer one would cost more digits than it gains.
 _TILTED_CLAMP = 1e8
-#: The columns of `elimination.end_constants`: the tangent's x and y, and the spring.
-TANGENT, CLAMP = 6, 8
 
 
 @uncounted(kernel)
@@ -35,10 +34,10 @@ def lift(table: Array, frame: Array, points: Array, out: Array) -> float:
 def tilt_ends(left: float, right: float, ends: Array) -> None:
     """Give the constants of each contact point the tangent of the slope under it."""
     for end in range(2):
-        slope = 0.0 if ends[end, 0] else right if end else left
-        ends[end, TANGENT] = cosine = 1 / math.sqrt(1 + slope * slope)
-        ends[end, TANGENT + 1] = slope * cosine
-        ends[end, CLAMP] = ends[end, CLAMP] if ends[end, 0] else _TILTED_CLAMP
+        slope = 0.0 if ends[end, AT_WALL] else right if end else left
+        ends[end, TANGENT_X] = cosine = 1 / math.sqrt(1 + slope * slope)
+        ends[end, TANGENT_Y] = slope * cosine
+        ends[end, CLAMP] = ends[end, CLAMP] if ends[end, AT_WALL] else _TILTED_CLAMP
 
 
 @uncounted(kernel)

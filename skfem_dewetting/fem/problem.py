@@ -8,6 +8,7 @@ import numpy as np
 from ..numeric.kernels import Array
 from ..physics.material import Material
 from ..physics.walls import Wall
+from .rows import ANGLE, DIFFUSION, FLUX_X, FLUX_Y, GXX, NX, NY
 
 #: What a problem may hold beyond a planar film with two contact points.
 FEATURES = frozenset({"walls", "axisymmetric", "willmore", "substrate", "surfaces"})
@@ -63,17 +64,17 @@ class Problem:
     @property
     def normal(self) -> Array:
         """The scaled normal J n on each element, shape (d, M)."""
-        return self.coefficients[:2]
+        return self.coefficients[NX : NY + 1]
 
     @property
     def diffusion(self) -> Array:
         """The weight D/J on each element, shape (M,)."""
-        return self.coefficients[2]
+        return self.coefficients[DIFFUSION]
 
     @property
     def tension(self) -> Array:
         """The surface-energy matrix G/J on each element, shape (d, d, M)."""
-        return self.coefficients[3:].reshape(2, 2, -1)
+        return self.coefficients[GXX:].reshape(2, 2, -1)
 
     @property
     def radius(self) -> Array:
@@ -84,12 +85,12 @@ class Problem:
     @property
     def angle(self) -> Array | None:
         """With a Willmore term, the tangent's angle on each segment, with no jumps of 2π."""
-        return None if self.bending is None else self.bending[1]
+        return None if self.bending is None else self.bending[ANGLE]
 
     @property
     def flux(self) -> Array | None:
         """With a Willmore term, the explicit tension on each segment, shape (2, n)."""
-        return None if self.bending is None else self.bending[2:4]
+        return None if self.bending is None else self.bending[FLUX_X : FLUX_Y + 1]
 
 
 class Backend(Protocol):

@@ -9,7 +9,7 @@ on one. Numba vectorises only loops with independent passes, which an eliminatio
 """
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partialmethod
 from typing import Any, TypeVar
 
@@ -73,7 +73,9 @@ def traced(function: _Function) -> _Function:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             def stand_in(kind: Any, value: Any) -> Any:
                 if isinstance(kind, types.BaseTuple):
-                    return tuple(map(stand_in, kind, cgutils.unpack_tuple(builder, value)))
+                    return _tuple_of(
+                        kind, map(stand_in, kind, cgutils.unpack_tuple(builder, value))
+                    )
                 if isinstance(kind, types.Array):
                     return _Array(context, builder, kind, value)
                 if isinstance(kind, types.Integer):
@@ -102,10 +104,15 @@ def traced(function: _Function) -> _Function:
 def _example(kind: Any) -> Any:
     """A Python value of a Numba type, with which to see what a function returns."""
     if isinstance(kind, types.BaseTuple):
-        return tuple(map(_example, kind))
+        return _tuple_of(kind, map(_example, kind))
     if isinstance(kind, types.Array):
         return np.ones((100,) * kind.ndim)  # room for the indices that follow from 1
     return None if kind == types.none else 1 if isinstance(kind, types.Integer) else np.ones(2)
+
+
+def _tuple_of(kind: Any, items: Iterable[object]) -> tuple[object, ...]:
+    """A plain tuple, or the named one that a Numba type stands for."""
+    return kind.instance_class(*items) if isinstance(kind, types.BaseNamedTuple) else tuple(items)
 
 
 def _numba_type(result: Any) -> Any:

@@ -7,14 +7,14 @@ long one looks past the rise.
 """
 
 import math
-from collections.abc import MutableSequence, Sequence
+from collections.abc import Sequence
 from typing import Generic
 
 from ..numeric.kernels import Array
 from ..substrates.substrate import place_text
 from . import tuning
 from .island import Control, Island
-from .model import Model
+from .model import Members, Model
 from .preserving import converged_step
 from .rest import tested_for_rest
 from .schemes import HIGHEST_ORDER, interpolated
@@ -94,9 +94,7 @@ class AdaptiveScheme(Generic[S]):
         volume = island.volume if self._solve.conservative else None
         return self.model.moved(island.shape, interpolated(levels, gaps, -back, count), volume)
 
-    def _chain(
-        self, island: Island[S], dt: float, order: int
-    ) -> tuple[Sequence[Array], Sequence[float]]:
+    def _chain(self, island: Island[S], dt: float, order: int) -> tuple[Members, Sequence[float]]:
         """Two or more results of the step, each better than the one before, and their distances."""
         shape, chain = island.shape, self._solve.chain
         levels, gaps = island.levels(dt)
@@ -108,10 +106,10 @@ class AdaptiveScheme(Generic[S]):
         whole, halves = chain(shape, levels, (), dt, 1)[0][0], levels[0]
         for _ in range(2):
             halves = chain(shape, (halves,), (), dt / 2, 1)[0][0]
-        return (whole, halves), (shape.motion(whole, halves),)
+        return [whole, halves], (shape.motion(whole, halves),)
 
     def _best_admissible(
-        self, island: Island[S], dt: float, chain: Sequence[Array], first_order_error: float
+        self, island: Island[S], dt: float, chain: Members, first_order_error: float
     ) -> S | None:
         """The most accurate result that keeps the volume and does not raise the energy."""
         shape = self._if_admissible(island, chain[-1].copy())
@@ -168,7 +166,7 @@ class AdaptiveScheme(Generic[S]):
         return self._time_unit * 2 ** (level / tuning.STEPS_PER_OCTAVE)
 
 
-def _damp_alternation(shape: S, chain: MutableSequence[Array], errors: Sequence[float]) -> None:
+def _damp_alternation(shape: S, chain: Members, errors: Sequence[float]) -> None:
     """If the chain's last members straddle their limit, replace the last one by that limit.
 
     In long steps on a nearly closed circle each member overshoots the one before by as much, and

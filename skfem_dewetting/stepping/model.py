@@ -1,6 +1,6 @@
 """The physics and the mesh of a run, as stepping sees them."""
 
-from collections.abc import Callable, MutableSequence, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
 from ..numeric.kernels import Array
@@ -35,6 +35,8 @@ class TimeScales(NamedTuple):
 
 _Given = TypeVar("_Given", bound=Shape, contravariant=True)
 
+#: The results of a chain of predictors: in a list, or along the first axis of an array
+Members = list[Array] | Array
 #: From a shape, a guess at its step, dt and the order, which is 1 or 2, to a better guess
 PreservingMap = Callable[[_Given, Array, float, int], Array]
 
@@ -59,7 +61,7 @@ class Solve(Protocol[_Given]):
 
     def chain(
         self, shape: _Given, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
-    ) -> tuple[MutableSequence[Array], Sequence[float]]:
+    ) -> tuple[Members, Sequence[float]]:
         """`schemes.bdf_chain`, and the `motion` from each of its members to the next.
 
         It has the tangential correction: as `dt` vanishes, so does the motion of every node.

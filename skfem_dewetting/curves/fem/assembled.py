@@ -9,6 +9,7 @@ from skfem import Basis, FacetBasis, condense, solve
 
 from ...fem.forms import mass, normal_coupling, stiffness
 from ...fem.problem import Problem
+from ...fem.rows import ANGLE, FLUX_X, FLUX_Y
 from ...numeric.kernels import Array
 from ..geometry.curve import reference_basis
 from . import forms
@@ -78,7 +79,8 @@ class AssembledCurves:
                 for c in problem.normal
             )
             fx, fy, turn = (
-                forms.flux.assemble(basis, flux=c[:, None]) for c in problem.bending[[2, 3, 1]]
+                forms.flux.assemble(basis, flux=c[:, None])
+                for c in problem.bending[[FLUX_X, FLUX_Y, ANGLE]]
             )
             turn[[0, -1]] += np.ravel(angles)
             blocks = [[*row, b] for row, b in zip(blocks, (bx, by, None), strict=True)]

@@ -1,8 +1,11 @@
 """A whole chain of predictors in one compiled call, since on a small island Python would cost
 more than the solves. `Solver.chain` makes the same calls for any other backend."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from ...fem.rows import COEFFICIENTS, WILLMORE_SQUARE
 from ...numeric.kernels import Array, kernel
 from ...stepping.schemes import Gaps, Levels, combine
 from ..geometry.measures import swept_share
@@ -12,46 +15,63 @@ from .elimination import eliminate
 from .tangential import add_tension, tangential_tension
 
 
+class ChainConstants(NamedTuple):
+    """What stays the same from one step of an island to the next."""
+
+    elements: Array  # the forms on the unit element
+    work: Array
+    diffusivity: float
+    ends: Array
+    clamped: tuple[float, float]  # the angles of the tangent at walls
+    frame: Array  # that of the substrate's spline
+
+
+class ChainStep(NamedTuple):
+    """One step of an island."""
+
+    levels: Levels
+    gaps: Gaps
+    dt: float
+    tangential_weight: float
+    length: float
+    area: float
+
+
 @kernel
 def compiled_chain(
-    elements: Array,
-    work: Array,
+    constants: ChainConstants,
     table: Array | None,
-    diffusivity: float,
-    ends: Array,
     radial: Array | None,
     bending: Array | None,
-    clamped: tuple[float, float],
     spline: Array | None,
-    frame: Array,
-    levels: Levels,
-    gaps: Gaps,
-    dt: float,
-    strength: float,
-    length: float,
-    area: float,
+    this_step: ChainStep,
     chain: Array,
 ) -> tuple[float, float, float]:
-    """Fill `chain` with the BDF steps of order 1, 2, …, and return the motions between them."""
+    """Fill `chain` with the BDF steps of order 1, 2, …, and return the motions between them.
+
+    The four arrays that a film may lack are arguments of their own, since only then does Numba
+    leave out the code for one that is None.
+    """
+    elements, work, diffusivity, ends, clamped, frame = constants
+    levels, gaps, dt, strength, length, area = this_step
     frozen = levels[0]
     nodes = frozen.shape[1]
-    coefficients, start = np.empty((7, nodes - 1)), np.empty((2, nodes))
+    coefficients, start = np.empty((COEFFICIENTS, nodes - 1)), np.empty((2, nodes))
     mu, motions = np.empty(nodes), np.empty(4)
-    extra_tension, shape, in_space = (
-        coefficients,
-        frozen,
-        start if spline is None else np.empty((3, nodes)),
-    )
+    extra_tension, shape = coefficients, frozen
+    in_space = start if spline is None else np.empty((3, nodes))
+    square = ends[0, WILLMORE_SQUARE]
     for k in range(chain.shape[0]):
         # A plain True would make Numba compile `combine` a second time, for that literal.
         step, shape = combine(levels, gaps, dt, k + 1, start, np.bool_(True)), frozen
         if spline is not None:
-            lift(spline, frame, frozen, shape := in_space)
+            shape = in_space
+            lift(spline, frame, frozen, shape)
             tilt_ends(in_space[2, 0], in_space[2, -1], ends)
             shear(frozen, in_space, 1.0, start)
         fill_coefficients(table, diffusivity, shape, coefficients)
         if bending is not None:
-            fill_bending(shape, clamped, ends[0, 4], CONTROLLED_STRETCH, coefficients, bending)
+            fill_bending(shape, clamped, square, CONTROLLED_STRETCH, coefficients, bending)
         if k == 0:
             extra_tension = tangential_tension(coefficients, bending, strength, 0.0)
         add_tension(coefficients, bending, extra_tension)

@@ -2,6 +2,24 @@
 
 import math
 
+from ...fem.rows import (
+    DIFFUSION,
+    FLUX_X,
+    FLUX_Y,
+    GXX,
+    GXY,
+    GYX,
+    GYY,
+    INVERSE_RADIUS,
+    INVERSE_SQUARE,
+    NODE_NX,
+    NX,
+    NY,
+    RADIUS,
+    REST_X,
+    REST_Y,
+    SPEED,
+)
 from ...numeric.kernels import Array, kernel
 from ...physics.material import Material, table_of
 from ...physics.table import values_along
@@ -24,45 +42,44 @@ def material_arguments(material: Material) -> tuple[Array | None, float]:
 def fill_coefficients(table: Array | None, diffusivity: float, points: Array, out: Array) -> None:
     """Write the coefficients of the forms on each segment of a frozen curve into `out`.
 
-    Its rows are the scaled normal n|∂ᵨX| (two), the diffusion weight D/|∂ᵨX| (one) and the
-    matrix G/|∂ᵨX| (four, by rows), where G = γ I + γ′ (n tᵀ − t nᵀ) + k n nᵀ. With no table,
-    γ = 1 and the `diffusivity` is constant, and the look-up is not even compiled.
+    There G = γ I + γ′ (n tᵀ − t nᵀ) + k n nᵀ. With no table, γ = 1 and the `diffusivity` is
+    constant, and the look-up is not even compiled.
     """
     n = points.shape[1] - 1
     for j in range(n):
         dx, dy = n * (points[0, j + 1] - points[0, j]), n * (points[1, j + 1] - points[1, j])
-        out[0, j], out[1, j], out[2, j] = -dy, dx, 1 / math.sqrt(dx * dx + dy * dy)
+        out[NX, j], out[NY, j], out[DIFFUSION, j] = -dy, dx, 1 / math.sqrt(dx * dx + dy * dy)
     if table is None:
         for j in range(n):
-            out[3, j] = out[6, j] = out[2, j]
-            out[4, j] = out[5, j] = 0.0
-            out[2, j] *= diffusivity
+            out[GXX, j] = out[GYY, j] = out[DIFFUSION, j]
+            out[GXY, j] = out[GYX, j] = 0.0
+            out[DIFFUSION, j] *= diffusivity
     if table is not None:
         for j in range(n):
-            weight = out[2, j]
-            nx, ny = out[0, j] * weight, out[1, j] * weight
-            gamma, slope, k, diffusivity = values_along(table, out[1, j], -out[0, j])
-            out[2, j] = weight * diffusivity
-            out[3, j] = weight * (gamma + k * nx * nx)
-            out[4, j] = weight * (k * nx * ny - slope)
-            out[5, j] = weight * (k * nx * ny + slope)
-            out[6, j] = weight * (gamma + k * ny * ny)
+            weight = out[DIFFUSION, j]
+            nx, ny = out[NX, j] * weight, out[NY, j] * weight
+            gamma, slope, k, diffusivity = values_along(table, out[NY, j], -out[NX, j])
+            out[DIFFUSION, j] = weight * diffusivity
+            out[GXX, j] = weight * (gamma + k * nx * nx)
+            out[GXY, j] = weight * (k * nx * ny - slope)
+            out[GYX, j] = weight * (k * nx * ny + slope)
+            out[GYY, j] = weight * (gamma + k * ny * ny)
 
 
 @kernel
 def fill_radial(points: Array, coefficients: Array, out: Array) -> None:
-    """Write what an axisymmetric film adds into the rows of `out`.
-
-    They are each segment's radius and its inverse, and the scaled normal at each node (two).
-    """
+    """Write what an axisymmetric film adds into the rows of `out`."""
     n = points.shape[1] - 1
     for j in range(n):
-        out[0, j] = (points[0, j] + points[0, j + 1]) / 2
-        out[1, j] = 1 / out[0, j]
+        out[RADIUS, j] = (points[0, j] + points[0, j + 1]) / 2
+        out[INVERSE_RADIUS, j] = 1 / out[RADIUS, j]
     for i in range(2):
-        out[2 + i, 0], out[2 + i, n] = coefficients[i, 0], coefficients[i, n - 1]
+        out[NODE_NX + i, 0], out[NODE_NX + i, n] = (
+            coefficients[NX + i, 0],
+            coefficients[NX + i, n - 1],
+        )
         for j in range(n - 1):
-            out[2 + i, j + 1] = (coefficients[i, j] + coefficients[i, j + 1]) / 2
+            out[NODE_NX + i, j + 1] = (coefficients[NX + i, j] + coefficients[NX + i, j + 1]) / 2
 
 
 @kernel
@@ -76,24 +93,22 @@ def fill_bending(
 ) -> None:
     """Write what the Willmore term with ε² = `square` adds into the rows of `out`.
 
-    They are |∂ᵨX|, the angle, and the explicit tension (two); then the whole tension that
-    `coefficients` does not hold (two), and 1/|∂ᵨX|².
-
     The term's tension along the curve is negative, which no solve could bear. So it is explicit,
     and G gains as much as makes the step stable, which is taken off again explicitly.
     """
     n, c = points.shape[1] - 1, coefficients
     bending_terms(points, clamped, out)
+    lengths, tension_along, tension_across = out[0], out[2], out[3]  # each is read, then replaced
     for j in range(n):
-        speed, along, across = n * out[0, j], square * out[2, j], square * out[3, j]
+        speed, along, across = n * lengths[j], square * tension_along[j], square * tension_across[j]
         weight = 1 / speed
-        nx, ny, gain = c[0, j] * weight, c[1, j] * weight, -_GAIN * along
-        stretch = stretching * (c[3, j] + c[6, j])
-        c[3, j] += gain * weight + stretch * ny * ny
-        c[4, j] -= stretch * nx * ny
-        c[5, j] -= stretch * nx * ny
-        c[6, j] += gain * weight + stretch * nx * nx
+        nx, ny, gain = c[NX, j] * weight, c[NY, j] * weight, -_GAIN * along
+        stretch = stretching * (c[GXX, j] + c[GYY, j])
+        c[GXX, j] += gain * weight + stretch * ny * ny
+        c[GXY, j] -= stretch * nx * ny
+        c[GYX, j] -= stretch * nx * ny
+        c[GYY, j] += gain * weight + stretch * nx * nx
         explicit = along - gain - stretch * speed
-        out[0, j], out[6, j] = speed, weight * weight
-        out[2, j], out[3, j] = explicit * ny, -explicit * nx
-        out[4, j], out[5, j] = out[2, j] + across * nx, out[3, j] + across * ny
+        out[SPEED, j], out[INVERSE_SQUARE, j] = speed, weight * weight
+        out[FLUX_X, j], out[FLUX_Y, j] = explicit * ny, -explicit * nx
+        out[REST_X, j], out[REST_Y, j] = out[FLUX_X, j] + across * nx, out[FLUX_Y, j] + across * ny

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...fem.forms import LUMPED, normal_coupling, stiffness
 from ...fem.problem import Problem
+from ...fem.rows import RADIAL
 from ...numeric.kernels import Array
 from ...physics.material import Material
 from ...physics.walls import Wall
@@ -21,7 +22,7 @@ class CompiledCurves:
 
     def __init__(self, quadrature: tuple[Array, Array] = LUMPED) -> None:
         self.elements = _unit_elements(quadrature)
-        self._work, self._radial = np.empty(0), np.empty((4, 0))
+        self._work, self._radial = np.empty(0), np.empty((RADIAL, 0))
 
     def solve(self, problem: Problem) -> tuple[Array, Array]:
         """Return X and μ."""
@@ -31,12 +32,14 @@ class CompiledCurves:
         coefficients, radial = problem.coefficients, None
         if problem.axisymmetric:
             if self._radial.shape[1] < nodes:
-                self._radial = np.empty((4, nodes))
-            fill_radial(problem.frozen, coefficients, radial := self._radial)
+                self._radial = np.empty((RADIAL, nodes))
+            radial = self._radial
+            fill_radial(problem.frozen, coefficients, radial)
         ends = ends_for(problem.left, problem.right, material)
         left, right = problem.slopes
         if left or right:
-            tilt_ends(left, right, ends := ends.copy())
+            ends = ends.copy()
+            tilt_ends(left, right, ends)
         arguments = coefficients, radial, problem.bending, start, problem.step, ends
         eliminate(self.elements, *arguments, self.scratch(nodes, material), points, mu)
         return points, mu

@@ -18,10 +18,37 @@ below is a `Pair` of their two values.
 
 import math
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
+from ...fem.rows import (
+    ANGLE,
+    AT_WALL,
+    CLAMP,
+    DIFFUSION,
+    FLUX_X,
+    FLUX_Y,
+    GROOVE_ANGLE,
+    GROOVE_SINE,
+    GXX,
+    GXY,
+    GYX,
+    GYY,
+    INVERSE_RADIUS,
+    INVERSE_SQUARE,
+    MOBILITY,
+    NODE_NX,
+    NODE_NY,
+    NX,
+    NY,
+    RADIUS,
+    SIGMA,
+    SPEED,
+    TANGENT_X,
+    TANGENT_Y,
+    WILLMORE_SQUARE,
+)
 from ...numeric.blocks import Matrix, Vector, add, apply, inverse, plus, product, scaled, times
 from ...numeric.kernels import Array, kernel
 from ...numeric.tracing import Pair, pair, swapped, traced
@@ -29,8 +56,24 @@ from ...physics.walls import Wall
 
 # A spring this much stiffer than the surface holds an end to far below rounding, with no branch.
 _CLAMP = 1e40
+_MASS, _STIFFNESS, _DRAG, _PULL, _GROOVE = range(5)  # the forms in `elements`
 
 Condensed = tuple[Matrix, Vector]  # E and f
+
+
+class _Inputs(NamedTuple):
+    """What the sweeps read. To a `traced` function, its numbers are pairs."""
+
+    coefficients: Array
+    radial: Array | None
+    bending: Array | None
+    start: Array
+    step: Pair
+    willmore_square: Pair
+    width: Pair  # of an element of the reference mesh
+
+
+Unit = tuple[Matrix, Matrix]  # the mass and the stiffness of one element
 
 
 def work_size(nodes: int, bends: bool) -> int:
@@ -42,15 +85,14 @@ def work_size(nodes: int, bends: bool) -> int:
 def end_constants(
     left: Wall | None, right: Wall | None, mobility: float, sigma: float, willmore_length: float
 ) -> Array:
-    """For each end: whether it is at a wall, the sine of its groove, η, σ, ε² and the groove.
-
-    Then come the substrate's tangent and the spring that holds the end, as on the level.
-    """
-    angles = [(bool(wall), wall.groove_angle if wall else 0.0) for wall in (left, right)]
-    constants = mobility, sigma, willmore_length**2
-    return np.array(
-        [(at_wall, math.sin(angle), *constants, angle, 1, 0, _CLAMP) for at_wall, angle in angles]
-    )
+    """The constants of both ends on a level substrate, in the columns that `fem.rows` names."""
+    ends = np.zeros((2, CLAMP + 1))
+    for row, wall in zip(ends, (left, right), strict=True):
+        angle = wall.groove_angle if wall else 0.0
+        row[AT_WALL], row[GROOVE_ANGLE], row[GROOVE_SINE] = bool(wall), angle, math.sin(angle)
+        row[MOBILITY], row[SIGMA], row[WILLMORE_SQUARE] = mobility, sigma, willmore_length**2
+        row[TANGENT_X], row[CLAMP] = 1, _CLAMP
+    return ends
 
 
 @kernel
@@ -69,7 +111,7 @@ def eliminate(
     """Solve one `Problem` into `points` and `mu`, given the forms on the unit element."""
     n = start.shape[1] - 1
     half = (n + 1) // 2
-    problem = coefficients, radial, bending, start, step, ends[0, 4], 1 / n
+    problem = _Inputs(coefficients, radial, bending, start, step, ends[0, WILLMORE_SQUARE], 1 / n)
     unit = _on_one_segment(elements, float(n))
     condensed = before = _at_the_ends(elements, unit, problem, ends, n)
     for j in range(half):
@@ -83,11 +125,13 @@ def eliminate(
             u = _left_and_right(u, middle)
         _write(start, u, j, n - j, points, mu)
     for end in range(2):
-        if ends[end, 0]:
+        if ends[end, AT_WALL]:
             points[0, end * n] = start[0, end * n]
         else:
             slid = points[0, end * n] - start[0, end * n]
-            points[1, end * n] = start[1, end * n] + slid * (ends[end, 7] / ends[end, 6])
+            points[1, end * n] = start[1, end * n] + slid * (
+                ends[end, TANGENT_Y] / ends[end, TANGENT_X]
+            )
 
 
 def _near_and_far(elements: Array, form: int) -> Matrix:
@@ -99,51 +143,57 @@ def _near_and_far(elements: Array, form: int) -> Matrix:
 
 
 @traced
-def _on_one_segment(elements: Array, n: Pair) -> tuple[Matrix, Matrix]:
+def _on_one_segment(elements: Array, n: Pair) -> Unit:
     """The element matrices of the mass and the stiffness."""
-    return scaled(_near_and_far(elements, 0), 1 / n), scaled(_near_and_far(elements, 1), n)
+    return scaled(_near_and_far(elements, _MASS), 1 / n), scaled(
+        _near_and_far(elements, _STIFFNESS), n
+    )
 
 
 @traced
-def _at_the_ends(elements: Array, unit: Any, problem: Any, ends: Array, n: int) -> Condensed:
-    coefficients, _, bending, _, step, square, _ = problem
-    wall, sine, mobility, sigma = (pair(ends[0, k], ends[1, k]) for k in range(4))
-    drag, pull, groove = (_near_and_far(elements, form)[0][0] for form in (2, 3, 4))
-    tx, ty, spring = (pair(ends[0, k], ends[1, k]) for k in range(6, 9))
-    clamp = spring * unit[1][0][0] * pair(coefficients[6, 0], coefficients[6, n - 1])
-    along, across = drag / (mobility * step) + wall * clamp, (1 - wall) * clamp
+def _at_the_ends(elements: Array, unit: Unit, problem: _Inputs, ends: Array, n: int) -> Condensed:
+    def both(column: int) -> Pair:
+        return pair(ends[0, column], ends[1, column])
+
+    coefficients, bending, square = problem.coefficients, problem.bending, problem.willmore_square
+    wall, sine, mobility, sigma = map(both, (AT_WALL, GROOVE_SINE, MOBILITY, SIGMA))
+    tx, ty, spring = map(both, (TANGENT_X, TANGENT_Y, CLAMP))
+    drag, pull, groove = (_near_and_far(elements, form)[0][0] for form in (_DRAG, _PULL, _GROOVE))
+    clamp = spring * unit[1][0][0] * pair(coefficients[GYY, 0], coefficients[GYY, n - 1])
+    along, across = drag / (mobility * problem.step) + wall * clamp, (1 - wall) * clamp
     xx, yy = along * tx * tx + across * ty * ty, along * ty * ty + across * tx * tx
     mixed = (along - across) * tx * ty
     springs: Matrix = (xx, mixed, 0), (mixed, yy, 0), (0, 0, 0)
     loads: Vector = pull * sigma * tx, groove * sine + pull * sigma * ty, 0
     if bending is not None:
-        hinge = (1 - wall) * _CLAMP * square * pair(bending[0, 0], bending[0, n - 1])
+        hinge = (1 - wall) * _CLAMP * square * pair(bending[SPEED, 0], bending[SPEED, n - 1])
         springs = (*((*row, 0) for row in springs), (0, 0, 0, hinge))
-        loads = (*loads, square * pair(ends[0, 5], ends[1, 5]))
+        loads = (*loads, square * both(GROOVE_ANGLE))
     return springs, loads
 
 
-def _segments(problem: Any, j: int, n: int) -> tuple[Matrix, Matrix, Vector]:
+def _segments(problem: _Inputs, j: int, n: int) -> tuple[Matrix, Matrix, Vector]:
     """What multiplies the mass and the stiffness on segment j from each end, and the flux."""
     coefficients, radial, bending, start, step, square, width = problem
-    nx, ny, diffusion, gxx, gxy, gyx, gyy = (
-        pair(coefficients[row, j], coefficients[row, n - j - 1]) for row in range(7)
-    )
+
+    def both(block: Array, *rows: int) -> Vector:
+        return tuple(pair(block[row, j], block[row, n - j - 1]) for row in rows)
+
+    nx, ny, diffusion = both(coefficients, NX, NY, DIFFUSION)
+    gxx, gxy, gyx, gyy = both(coefficients, GXX, GXY, GYX, GYY)
     dx, dy = (
         pair(start[i, j + 1], start[i, n - j - 1]) - pair(start[i, j], start[i, n - j])
         for i in range(2)
     )
     flow: Vector = nx, ny, diffusion * step
     if radial is not None:
-        flow = times(flow, pair(radial[0, j], radial[0, n - j - 1]))
+        flow = times(flow, *both(radial, RADIUS))
     of_mass: Matrix = (0, 0, -nx), (0, 0, -ny), (flow[0], flow[1], 0)
     of_stiffness: Matrix = (gxx, gxy, 0), (gyx, gyy, 0), (0, 0, flow[2])
     if bending is None:
         return of_mass, of_stiffness, apply(of_stiffness, (dx, dy, 0))
 
-    speed, angle, fx, fy, weight = (
-        pair(bending[row, j], bending[row, n - j - 1]) for row in (0, 1, 2, 3, 6)
-    )
+    speed, angle, fx, fy, weight = both(bending, SPEED, ANGLE, FLUX_X, FLUX_Y, INVERSE_SQUARE)
     bx, by = times((nx, ny), square * weight)
     of_mass = (*((*row, 0) for row in of_mass), (0, 0, 0, square * speed))
     rows = zip(of_stiffness, (bx, by, 0), strict=True)
@@ -154,13 +204,15 @@ def _segments(problem: Any, j: int, n: int) -> tuple[Matrix, Matrix, Vector]:
 
 def _hoop(radial: Array, j: int, n: int, node: int) -> Vector:
     """The force of `forms.hoop` on the near (0) or far node, for each unit of vertical tension."""
-    weight = pair(radial[1, j], -radial[1, n - j - 1]) * 0.5
-    x, y = (pair(radial[row, j + node], radial[row, n - j - node]) for row in (2, 3))
+    weight = pair(radial[INVERSE_RADIUS, j], -radial[INVERSE_RADIUS, n - j - 1]) * 0.5
+    x, y = (pair(radial[row, j + node], radial[row, n - j - node]) for row in (NODE_NX, NODE_NY))
     return x * weight, y * weight, 0
 
 
 @traced
-def _condense(unit: Any, problem: Any, behind: Condensed, j: int, n: int, work: Array) -> Condensed:
+def _condense(
+    unit: Unit, problem: _Inputs, behind: Condensed, j: int, n: int, work: Array
+) -> Condensed:
     """Go on from node j to the next, and store what gives the one from the other."""
     mass, stiffness = unit
     of_mass, of_stiffness, flux = _segments(problem, j, n)
@@ -170,8 +222,8 @@ def _condense(unit: Any, problem: Any, behind: Condensed, j: int, n: int, work: 
     )
     r0, r1 = (scaled(of_mass, mass[k][0] + mass[k][1]) for k in (0, 1))
     b0, b1 = (times(flux, -stiffness[k][1]) for k in (0, 1))
-    if (radial := problem[1]) is not None:
-        near, far = (_hoop(radial, j, n, k) for k in (0, 1))
+    if problem.radial is not None:
+        near, far = (_hoop(problem.radial, j, n, k) for k in (0, 1))
         a0, a1 = (
             add(a, tuple(times(of_stiffness[1], f) for f in force))
             for a, force in ((a0, near), (a1, far))

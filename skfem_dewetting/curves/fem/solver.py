@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from ...fem.problem import Backend, Problem
+from ...fem.rows import BENDING, COEFFICIENTS, DIFFUSION, GXX, NX, RADIAL
 from ...numeric.kernels import Array
 from ...physics.material import Material, relaxation_rate
+from ...stepping.model import Members
 from ...stepping.schemes import bdf_chain, padded
 from ...substrates.substrate import sampled_spline, spline_of
 from ..bending import clamps
@@ -17,7 +18,7 @@ from ..geometry import polyline
 from ..geometry.ends import FREE, Ends
 from ..shape import Shape
 from ..shearing import posed, shear
-from .chain import compiled_chain
+from .chain import ChainConstants, ChainStep, compiled_chain
 from .coefficients import (
     CONTROLLED_STRETCH,
     FIXED_STRETCH,
@@ -44,11 +45,11 @@ class Solver:
         self.rejected = 0
         self._law = material_arguments(material)
         self._rate = relaxation_rate(material)
-        self._constants: tuple[Any, ...] = ()
-        # What the kernel's constants are for: up to so many nodes, and these ends.
+        self._kernel: Callable[[ChainStep, Array], tuple[float, ...]]
+        # What that kernel was set up for: up to so many nodes, and these ends.
         self._most_nodes, self._ends = 0, FREE
         self._storage = np.empty(0)
-        self._coefficients = np.empty((7, 0))
+        self._rows = self._coefficients = np.empty((COEFFICIENTS, 0))
         # On a substrate, in space: the last frozen curve with its slopes, and the last start.
         self._in_space = self._lifted = self._near = np.empty((3, 0))
 
@@ -68,7 +69,8 @@ class Solver:
             add_tension(problem.coefficients, problem.bending, extra_tension)
         points = self._solved(problem)
         if ends.substrate:
-            shear(frozen, self._in_space, -1.0, points := np.ascontiguousarray(points))
+            points = np.ascontiguousarray(points)
+            shear(frozen, self._in_space, -1.0, points)
         return points
 
     def on(self, shape: Shape) -> Callable[[Array, Array, float], Array]:
@@ -81,13 +83,13 @@ class Solver:
         problem = self._posed(frozen, points, step, shape.ends)
         coefficients = problem.coefficients
         if order == 1:
-            coefficients[:2] = coefficients.shape[1] * polyline.perpendicular(np.diff(midway))
+            problem.normal[:] = (points.shape[1] - 1) * polyline.perpendicular(np.diff(midway))
             return self._solved(problem)
         old, new = polyline.lengths(points), polyline.lengths(guess)
         mean = (old + new) / 2
         strain = (new - old) / mean - (new - old).sum() / mean.sum()
-        coefficients[2:] *= polyline.lengths(midway) / mean
-        coefficients[3:] *= 1 + strain / 4
+        coefficients[DIFFUSION:] *= polyline.lengths(midway) / mean
+        coefficients[GXX:] *= 1 + strain / 4
         return 2 * self._solved(problem) - points
 
     def chain(
@@ -97,39 +99,44 @@ class Solver:
         gaps: tuple[float, ...],
         dt: float,
         order: int,
-    ) -> tuple[Any, Sequence[float]]:
+    ) -> tuple[Members, Sequence[float]]:
         measures, ends = shape.measures, shape.ends
-        strength = tangential_weight(dt * self._rate, measures.area) if self.preserving else 1.0
-        if not isinstance(backend := self.backend, CompiledCurves):
+        weight = tangential_weight(dt * self._rate, measures.area) if self.preserving else 1.0
+        if not isinstance(self.backend, CompiledCurves):
             first = self._posed(levels[0], levels[0], dt, ends, True)
-            extra_tension = tangential_tension(first.coefficients, first.bending, strength, 0.0)
-            members = bdf_chain(
-                partial(self, ends=ends, extra_tension=extra_tension), levels, gaps, dt, order
-            )
+            extra_tension = tangential_tension(first.coefficients, first.bending, weight, 0.0)
+            solve = partial(self, ends=ends, extra_tension=extra_tension)
+            members = bdf_chain(solve, levels, gaps, dt, order)
             return members, [shape.motion(a, b) for a, b in pairwise(members)]
         chain = np.empty((order, *levels[0].shape))
         if chain.shape[2] > self._most_nodes or ends is not self._ends:
-            self._most_nodes, self._ends = max(chain.shape[2], self._most_nodes), ends
-            self._constants = (
-                backend.elements,
-                backend.scratch(self._most_nodes, self.material),
-                *self._law,
-                ends_for(ends.left, ends.right, self.material).copy(),
-                np.empty((4, self._most_nodes)) if ends.axisymmetric else None,
-                np.empty((7, self._most_nodes)) if self.material.willmore_length else None,
-                clamps(ends.left, ends.right),
-                *(spline_of(ends.substrate) or (None, np.empty(0))),
-            )
-        step = *padded(levels, gaps), dt, strength, measures.length, shape.reference_volume, chain
-        motions = compiled_chain(*self._constants + step)
+            self._set_up_kernel(self.backend, max(chain.shape[2], self._most_nodes), ends)
+        step = *padded(levels, gaps), dt, weight, measures.length, shape.reference_volume
+        motions = self._kernel(tuple.__new__(ChainStep, step), chain)  # faster than ChainStep(...)
         self.solves += order
         return chain, motions[: order - 1]
+
+    def _set_up_kernel(self, backend: CompiledCurves, nodes: int, ends: Ends) -> None:
+        self._most_nodes, self._ends = nodes, ends
+        table, diffusivity = self._law
+        spline, frame = spline_of(ends.substrate) or (None, np.empty(0))
+        constants = ChainConstants(
+            backend.elements,
+            backend.scratch(nodes, self.material),
+            diffusivity,
+            ends_for(ends.left, ends.right, self.material).copy(),
+            clamps(ends.left, ends.right),
+            frame,
+        )
+        radial = np.empty((RADIAL, nodes)) if ends.axisymmetric else None
+        bending = np.empty((BENDING, nodes)) if self.material.willmore_length else None
+        self._kernel = partial(compiled_chain, constants, table, radial, bending, spline)
 
     def _solved(self, problem: Problem) -> Array:
         self.solves += 1
         # The paper's first condition for a unique solution. A collapsed segment, its second,
         # shows as NaN.
-        slopes = problem.coefficients[0]
+        slopes = problem.coefficients[NX]
         if slopes[0] == 0 and slopes[-1] == 0 and not (problem.left or problem.right):
             return np.full_like(problem.start, np.nan)
         return self.backend.solve(problem)[0]
@@ -139,10 +146,11 @@ class Solver:
     ) -> Problem:
         n = frozen.shape[1] - 1
         if self._coefficients.shape[1] != n:
-            size = 7 * n * (2 if self.material.willmore_length else 1)
+            size = n * (COEFFICIENTS + BENDING * bool(self.material.willmore_length))
             if self._storage.size < size:
                 self._storage = np.empty(size)
-            self._coefficients = self._storage[: 7 * n].reshape(7, n)
+            self._rows = self._storage[:size].reshape(-1, n)
+            self._coefficients = self._rows[:COEFFICIENTS]
         problem = Problem(frozen, start, step, self.material, self._coefficients, *ends[:3])
         if ends.substrate:
             if self._near.shape[1] != n + 1:
@@ -151,9 +159,10 @@ class Solver:
             table, frame = self._spline
             problem.slopes = posed(table, frame, frozen, start, self._in_space, self._near)
             problem.frozen, problem.start = self._lifted, self._near
-        fill_coefficients(*self._law, frozen := problem.frozen, self._coefficients)
+        frozen = problem.frozen
+        fill_coefficients(*self._law, frozen, self._coefficients)
         if length := self.material.willmore_length:
-            problem.bending = self._storage[7 * n : 14 * n].reshape(7, n)
+            problem.bending = self._rows[COEFFICIENTS:]
             clamped = clamps(ends.left, ends.right)
             stretching = CONTROLLED_STRETCH if controlled else FIXED_STRETCH
             fill_bending(

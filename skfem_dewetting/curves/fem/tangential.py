@@ -15,6 +15,7 @@ import math
 
 import numpy as np
 
+from ...fem.rows import FLUX_X, FLUX_Y, GXX, GXY, GYX, GYY, NX, NY, REST_X, REST_Y
 from ...numeric.kernels import Array, greater, kernel
 
 # Where the curve turns sharply, a tension along it can be huge or fail to exist. Past a turn of
@@ -45,21 +46,29 @@ def tangential_tension(
     near, far, near_across, far_across = work[0], work[1], work[2], work[3]
     share, ratio, slide, inverse = work[4], work[5], work[6], work[7]
     for j in range(n):
-        inverse[j] = 1 / math.sqrt(c[0, j] ** 2 + c[1, j] ** 2)
+        inverse[j] = 1 / math.sqrt(c[NX, j] ** 2 + c[NY, j] ** 2)
 
     # The chords at both nodes of each segment, in its own frame; and the unbalanced force.
     near[0] = near_across[0] = far[n - 1] = far_across[n - 1] = share[0] = 0.0
     for j in range(1, n):
         i = j - 1
-        ax, ay, bx, by = c[1, i], -c[0, i], c[1, j], -c[0, j]
+        ax, ay, bx, by = c[NY, i], -c[NX, i], c[NY, j], -c[NX, j]
         x, y, cross = ax + bx, ay + by, ax * by - ay * bx
         far[i], near[j] = (ax * x + ay * y) * inverse[i], (bx * x + by * y) * inverse[j]
         far_across[i], near_across[j] = cross * inverse[i], -cross * inverse[j]
-        pull_x = c[3, j] * bx + c[4, j] * by - c[3, i] * ax - c[4, i] * ay
-        pull_y = c[5, j] * bx + c[6, j] * by - c[5, i] * ax - c[6, i] * ay
+        pull_x = c[GXX, j] * bx + c[GXY, j] * by - c[GXX, i] * ax - c[GXY, i] * ay
+        pull_y = c[GYX, j] * bx + c[GYY, j] * by - c[GYX, i] * ax - c[GYY, i] * ay
         if bending is not None:
-            pull_x += bending[4, j] - bending[4, i] - spared * (bx * inverse[j] - ax * inverse[i])
-            pull_y += bending[5, j] - bending[5, i] - spared * (by * inverse[j] - ay * inverse[i])
+            pull_x += (
+                bending[REST_X, j]
+                - bending[REST_X, i]
+                - spared * (bx * inverse[j] - ax * inverse[i])
+            )
+            pull_y += (
+                bending[REST_Y, j]
+                - bending[REST_Y, i]
+                - spared * (by * inverse[j] - ay * inverse[i])
+            )
         slide[j] = x * pull_x + y * pull_y
         cosine = (ax * bx + ay * by) * inverse[i] * inverse[j]
         share[j] = _TAKEOVER * greater(_SHARP - cosine, 0.0)
@@ -98,10 +107,10 @@ def add_tension(coefficients: Array, bending: Array | None, extra_tension: Array
         along, across = extra_tension[0, j], extra_tension[1, j]
         if bending is not None:
             gain = 2 * math.sqrt(along * along + across * across)
-            bending[2, j] += (along - gain) * c[1, j] + across * c[0, j]
-            bending[3, j] += (gain - along) * c[0, j] + across * c[1, j]
+            bending[FLUX_X, j] += (along - gain) * c[NY, j] + across * c[NX, j]
+            bending[FLUX_Y, j] += (gain - along) * c[NX, j] + across * c[NY, j]
             along, across = gain, 0.0
-        c[3, j] += along
-        c[4, j] -= across
-        c[5, j] += across
-        c[6, j] += along
+        c[GXX, j] += along
+        c[GXY, j] -= across
+        c[GYX, j] += across
+        c[GYY, j] += along

@@ -1,7 +1,7 @@
 """The fast backend: compiled assembly, and the block factorisation of `surfaces.sparse`."""
 
 import math
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -14,6 +14,22 @@ from .problem import SurfaceProblem
 from .tension import Tension
 
 _CLAMP = 1e40  # a spring this much stiffer than the surface holds to far below rounding
+
+
+class _Edges(NamedTuple):
+    """Minus what each edge adds to the matrix, between its two nodes."""
+
+    ends: np.ndarray
+    weights: Array  # to the force balances, if G = I
+    conductances: Array  # to the mass balance
+    blocks: Array  # to the force balances of a crystal: nine for each edge
+
+
+class _ContactLines(NamedTuple):
+    edges: np.ndarray
+    slopes: Array  # of the substrate under each node
+    drag: float  # 1/(ηδ)
+    sigma: float
 
 
 class CompiledSurfaces:
@@ -35,17 +51,21 @@ class CompiledSurfaces:
 def system_of(problem: SurfaceProblem) -> System:
     """The forms in closed form. The mass balance is negated, which makes the matrix symmetric."""
     mesh, frozen, material, step = problem.mesh, problem.frozen, problem.material, problem.step
-    _, normals, weights, blocks, _ = tension = Tension.on(frozen, mesh, material)
+    tension = Tension.on(frozen, mesh, material)
+    weights, blocks = tension.weights, tension.blocks
     force = tension.pull(problem.start) + problem.force
     if law := diffusivity_of(material):
         spread = step * law(triangle_normals(frozen, mesh.triangles))
         conductances = _conductances(frozen, mesh.triangles, mesh.sides, weights.size, spread)
     else:
         conductances = weights * (step * cast(float, material.diffusivity))
-    normals = normals + problem.chord_normals
-    arrays = frozen, normals, force, weights, conductances, blocks, mesh.edges, mesh.contact_edges
+    normals = tension.normals + problem.chord_normals
     slopes = problem.slopes
-    diagonal, load = _nodal(*arrays, slopes, 1 / (material.mobility * step), material.sigma)
+    edges = _Edges(mesh.edges, weights, conductances, blocks)
+    lines = _ContactLines(
+        mesh.contact_edges, slopes, 1 / (material.mobility * step), material.sigma
+    )
+    diagonal, load = _nodal(frozen, normals, force, edges, lines)
     if slopes.size:
         if not blocks.size:
             blocks = np.outer(weights, np.eye(3)).ravel()
@@ -109,18 +129,11 @@ def _up(slopes: Array, node: int) -> tuple[float, float, float]:
 
 @kernel
 def _nodal(
-    frozen: Array,
-    normals: Array,
-    force: Array,
-    weights: Array,
-    conductances: Array,
-    blocks: Array,
-    edges: np.ndarray,
-    contact_edges: np.ndarray,
-    slopes: Array,
-    drag: float,
-    sigma: float,
+    frozen: Array, normals: Array, force: Array, terms: _Edges, lines: _ContactLines
 ) -> tuple[Array, Array]:
+    """The 4 × 4 block on the diagonal for each node, and its load."""
+    edges, weights, conductances, blocks = terms
+    contact_edges, slopes, drag, sigma = lines
     nodes = frozen.shape[1]
     diagonal, load, stiffness = np.zeros(16 * nodes), np.zeros(4 * nodes), np.zeros(nodes)
     for k in range(edges.shape[0]):

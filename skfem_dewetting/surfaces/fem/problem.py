@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...fem.problem import Problem
+from ...fem.rows import COEFFICIENTS
 from ...numeric.kernels import Array
 from ...physics.material import Material, crystal_of, diffusivity_of
 from ...substrates.spline import SubstrateSpline
@@ -30,7 +31,7 @@ class SurfaceProblem(Problem):
         force: Array | float = 0.0,
         interface_potential: Array | float = 0.0,
     ) -> None:
-        super().__init__(frozen, start, step, material, np.empty((7, 0)), slopes=_FLAT)
+        super().__init__(frozen, start, step, material, np.empty((COEFFICIENTS, 0)), slopes=_FLAT)
         self.mesh, self.force = mesh, force
         self.interface_potential = (
             interface_potential  # μ on the interface of a region, where X is `start`

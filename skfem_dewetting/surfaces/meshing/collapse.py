@@ -20,6 +20,7 @@ from .halfedges import (
     OUTSIDE,
     SIZE,
     EditLimits,
+    HalfEdges,
     add_volume,
     after,
     before,
@@ -32,17 +33,9 @@ from .halfedges import (
 
 
 @uncounted(kernel)
-def collapse_short(
-    nodes: Array,
-    fixed: np.ndarray,
-    corner: np.ndarray,
-    twin: np.ndarray,
-    halves: int,
-    limits: EditLimits,
-    longest: float,
-    costs: Costs | None,
-) -> int:
+def collapse_short(mesh: HalfEdges, limits: EditLimits, longest: float, costs: Costs | None) -> int:
     """Collapse short edges, if that makes none over `longest`, and count them."""
+    nodes, fixed, corner, twin, halves = mesh
     count, trial = 0, fixed.size - 1  # the last node is scratch
     for h in range(halves):
         g = twin[h]

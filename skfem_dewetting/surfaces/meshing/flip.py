@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from ...numeric.kernels import Array, kernel, lesser, uncounted
+from ...numeric.kernels import kernel, lesser, uncounted
 from ..geometry.box import SUBSTRATE
 from ..geometry.measures import cross, difference, dot
 from . import tuning
@@ -14,6 +12,7 @@ from .halfedges import (
     OUTSIDE,
     SIZE,
     EditLimits,
+    HalfEdges,
     add_volume,
     after,
     before,
@@ -24,19 +23,12 @@ from .halfedges import (
 
 
 @uncounted(kernel)
-def flip_poor(
-    nodes: Array,
-    fixed: np.ndarray,
-    corner: np.ndarray,
-    twin: np.ndarray,
-    halves: int,
-    limits: EditLimits,
-    costs: Costs | None,
-) -> int:
+def flip_poor(mesh: HalfEdges, limits: EditLimits, costs: Costs | None) -> int:
     """Flip the edges beside poor triangles, and count them.
 
     The deviation is the distance at which the old and the new edge pass each other.
     """
+    nodes, fixed, corner, twin, halves = mesh
     count = 0
     for h in range(halves):
         g = twin[h]

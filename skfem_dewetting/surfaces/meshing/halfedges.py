@@ -24,6 +24,16 @@ FLOOR, SLOPE_X, SLOPE_Y = -3, -2, -1  # those of the substrate's height and slop
 CLEARLY = 1 + 1e-6
 
 
+class HalfEdges(NamedTuple):
+    """A mesh that is being edited."""
+
+    nodes: Array
+    fixed: np.ndarray
+    corner: np.ndarray
+    twin: np.ndarray
+    in_use: int  # the number of half-edges; the arrays have room for more
+
+
 class EditLimits(NamedTuple):
     """Which edges are collapsed or flipped, and what that may do to the surface."""
 

@@ -1,26 +1,17 @@
 """Halving long edges. That changes no triangle's plane, so it is always safe."""
 
-import numpy as np
-
-from ...numeric.kernels import Array, kernel, uncounted
+from ...numeric.kernels import kernel, uncounted
 from ..geometry.box import INTERFACE
-from .halfedges import CLEARLY, OUTSIDE, after, before, link, relative_length
+from .halfedges import CLEARLY, OUTSIDE, HalfEdges, after, before, link, relative_length
 
 
 @uncounted(kernel)
-def split_long(
-    nodes: Array,
-    fixed: np.ndarray,
-    corner: np.ndarray,
-    twin: np.ndarray,
-    halves: int,
-    new: int,
-    longest: float,
-) -> int:
+def split_long(mesh: HalfEdges, new: int, longest: float) -> int:
     """Halve the edges that are too long and the longest of both their triangles; count them.
 
-    `halves` half-edges and `new` nodes are in use. Each split takes six more, and one.
+    `new` nodes are in use. Each split takes one more, and six half-edges.
     """
+    nodes, fixed, corner, twin, halves = mesh
     count = 0
     for h in range(halves):
         g = twin[h]

@@ -11,7 +11,7 @@ from . import tuning
 from .collapse import collapse_short
 from .costs import Costs
 from .flip import flip_poor
-from .halfedges import FLOOR, OUTSIDE, EditLimits
+from .halfedges import FLOOR, OUTSIDE, EditLimits, HalfEdges
 from .split import split_long
 
 
@@ -43,22 +43,22 @@ class Workspace:
         twin[outer + 1], twin[arriving[starts]] = arriving[starts], outer + 1
 
     @property
-    def _arrays(self) -> tuple[Array, np.ndarray, np.ndarray, np.ndarray, int]:
-        return self._nodes, self._fixed, self._corner, self._twin, self._halves
+    def _mesh(self) -> HalfEdges:
+        return HalfEdges(self._nodes, self._fixed, self._corner, self._twin, self._halves)
 
     def split_long_edges(self) -> int:
         """One sweep of `split_long`."""
-        count = split_long(*self._arrays, self._count, tuning.SPLIT_LENGTH)
+        count = split_long(self._mesh, self._count, tuning.SPLIT_LENGTH)
         self._count, self._halves = self._count + count, self._halves + 6 * count
         return count
 
     def collapse_short_edges(self, limits: EditLimits) -> int:
         """One sweep of `collapse_short`."""
-        return collapse_short(*self._arrays, limits, tuning.SPLIT_LENGTH, self._costs)
+        return collapse_short(self._mesh, limits, tuning.SPLIT_LENGTH, self._costs)
 
     def flip_edges(self, limits: EditLimits) -> int:
         """One sweep of `flip_poor`."""
-        return flip_poor(*self._arrays, limits, self._costs)
+        return flip_poor(self._mesh, limits, self._costs)
 
     def result(self) -> tuple[Array, Mesh]:
         """The rows of the nodes that are left, and their triangles."""
