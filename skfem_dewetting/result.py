@@ -76,7 +76,10 @@ class Result:
         ``"segments"``.
         """
         columns = zip(COLUMNS, self._recording.rows().T, strict=True)
-        return {name: np.array(c, int if name in COUNTS else float) for name, c in columns}
+        return {
+            name: np.array(values, int if name in COUNTS and np.isfinite(values).all() else float)
+            for name, values in columns
+        }
 
     def write(self, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the run for ParaView, `load` and `resume`.

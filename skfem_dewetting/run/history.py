@@ -1,5 +1,10 @@
 """The numbers that a run records at every step."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..numeric.kernels import Array
 from ..stepping.film import Film
 from ..stepping.shape import Shape
 
@@ -17,6 +22,12 @@ COLUMNS = (
     "volume",
 )
 COUNTS = ("islands", "segments")
+
+
+def rearranged(rows: Array, columns: Sequence[str], wanted: Sequence[str] = COLUMNS) -> Array:
+    """Rows that have some `columns`, with the `wanted` ones instead. Those they lack are NaN."""
+    named, missing = dict(zip(columns, rows.T, strict=True)), np.full(len(rows), np.nan)
+    return np.column_stack([named.get(name, missing) for name in wanted])
 
 
 def row(film: Film[Shape]) -> tuple[float, ...]:

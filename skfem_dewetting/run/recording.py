@@ -8,7 +8,7 @@ import numpy as np
 
 from ..numeric.kernels import Array
 from .checkpoint import Checkpoint
-from .history import COLUMNS
+from .history import COLUMNS, rearranged
 from .state import State, States
 
 
@@ -41,9 +41,10 @@ class InMemory:
     def __init__(self, states: Sequence[State] = (), rows: Array | None = None) -> None:
         self.states = States(states)
         self._values = array("d", b"" if rows is None else rows.tobytes())
+        self._columns = COLUMNS  # a pickle keeps them
 
     def rows(self) -> Array:
-        return np.array(self._values).reshape(-1, len(COLUMNS))
+        return rearranged(np.array(self._values).reshape(-1, len(self._columns)), self._columns)
 
     def add_row(self, row: tuple[float, ...]) -> None:
         self._values.extend(row)

@@ -27,7 +27,7 @@ from ..run.checkpoint import Checkpoint
 from ..run.history import COLUMNS
 from ..run.settings import Settings
 from ..run.state import State, state_of
-from . import paraview, records, version1, version4
+from . import paraview, records, version1, version4, version5
 from .codecs import codec_of
 from .exports import Export, csv_bytes, replace_table
 from .files import atomic, sync_folder, write_at_or_beside, write_text
@@ -35,7 +35,7 @@ from .ownership import check_free, locked
 from .series import FRAMES, RECORD, Damaged, Frame, Frames, History
 from .substrates import substrate_mesh
 
-FORMAT, FORMAT_VERSION = "skfem-dewetting run", 5
+FORMAT, FORMAT_VERSION = "skfem-dewetting run", 6
 MANIFEST, INPUTS, CHECKPOINT = "run.json", "inputs.npz", "checkpoint.npz"
 SERIES, HISTORY, EVENTS, PARTICLES = "run.pvd", "history.csv", "events.csv", "particles.csv"
 SUBSTRATE = f"{FRAMES}/substrate/mesh.vtu"  # where no pattern for the frames finds it
@@ -53,10 +53,7 @@ class RunFolder:
         self.library_version = __version__  # of the last library to write here
         self.pictures = {"picture": True, "animation": False}  # what the command line draws
         self._codec = codec_of(settings.film, settings.material)
-        self.states, self._history = (
-            Frames(self.path, self._codec),
-            History(self.path),
-        )
+        self.states, self._history = Frames(self.path, self._codec), History(self.path)
         self._history_export = Export(self.path / HISTORY, COLUMNS)
         self._events_export = Export(self.path / EVENTS, self._codec.event_columns)
         self._commits = 0
@@ -154,7 +151,7 @@ class RunFolder:
             "format_version": FORMAT_VERSION,
             "commit": self._commits,
             "frames": self.states.frames,
-            "history": {"stored": history.stored, "checksum": history.checksum},
+            "history": {key: getattr(history, key) for key in ("columns", "stored", "checksum")},
         }
         text = np.frombuffer(json.dumps(data).encode(), np.uint8)
         write = partial(_write_arrays, arrays=arrays | {"json": text, "history": history.waiting})
@@ -223,15 +220,18 @@ class RunFolder:
 
     def _restore(self, data: dict[str, Any], arrays: dict[str, Array]) -> None:
         # Resuming rewrites the manifest first, so the checkpoint tells its own version.
-        is_old = "format_version" not in data
-        if is_old:
+        version = data.get("format_version", 1)
+        if version == 1:
             data = version1.upgraded_checkpoint(data, self.path)
+        if version <= 5:
+            data = version5.upgraded_checkpoint(data)
         self.checkpoint = checkpoint = records.decode_checkpoint(data, arrays, self._codec)
         self.states.frames = [Frame(*frame) for frame in data["frames"]]
         self._commits, self._exported = data["commit"], checkpoint
-        if not is_old:
+        if version > 1:
             self._history = History(self.path, **data["history"], waiting=arrays["history"])
-            if data["format_version"] == 4:
+            self._history_export = Export(self.path / HISTORY, self._history.columns)
+            if version == 4:
                 energy = self.rows()[-1, COLUMNS.index("energy")]
                 self.checkpoint = version4.upgraded(checkpoint, self.settings, energy)
             return

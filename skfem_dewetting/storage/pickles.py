@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from types import ModuleType
 
 from ..physics.material import Material
+from ..run.recording import InMemory
 from ..stepping.island import Snapshot
 from ..substrates import substrate
 from ..substrates.spline import SubstrateSpline
@@ -15,6 +16,7 @@ from ..surfaces.geometry.domain import UNBOUNDED
 from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.meshing.mesher import Resolution
 from ..surfaces.shape import Physics, Shape
+from . import version5
 
 _PACKAGE = __name__.partition(".")[0]
 
@@ -41,6 +43,7 @@ _was_at("surfaces.remeshing.Resolution", Resolution)
 
 _has_changed(substrate.Substrate, {}, {"_ground": "_spline"})
 _has_changed(substrate.SplineFunction, {}, {"_ground": "_spline"})
+_has_changed(InMemory, {"_columns": version5.COLUMNS}, {})
 _has_changed(Material, {"_by_normal": None}, {})
 _has_changed(Mesh, {"walls": None, "domain": UNBOUNDED, "_points": None}, {})
 # A shape from before curved substrates is only shown and stored, which needs no material.

@@ -19,7 +19,7 @@ from .materials import describe_material, stored_material
 
 Record = tuple[dict[str, Any], dict[str, Array]]
 _OPTIONS = ("t_end", "scheme", "dt", "tol", "remesh", "max_steps")
-_PLAIN_FIELDS = ("volume", "born", "age", "t", "steps", "resting", "last_apart")
+_PLAIN_FIELDS = ("volume", "born", "age", "t", "steps", "resting", "last_apart", "stalled")
 
 
 def encode_settings(settings: Settings) -> Record:
@@ -62,7 +62,6 @@ def encode_checkpoint(checkpoint: Checkpoint, codec: Codec) -> Record:
         return record | {
             **{name: getattr(island, name) for name in _PLAIN_FIELDS},
             "resolution": island.resolution._asdict(),
-            "stalled": island.stalled,
             "gaps": island.gaps,
             "control": island.control._asdict(),
             "anchor": snapshot and {"step": snapshot.step, "due": snapshot.due},
@@ -91,9 +90,8 @@ def decode_checkpoint(
         nodes = partial(packed.take, "points", shape.points.shape[1])
         island = Island(
             shape,
-            resolution=codec.resolution(*item["resolution"].values()),
+            resolution=codec.resolution(**item["resolution"]),
             earlier=tuple(nodes() for _ in item["gaps"]),
-            stalled=item.get("stalled", False),
             gaps=tuple(item["gaps"]),
             control=Control(**item["control"]),
             snapshot=item["anchor"] and Snapshot(nodes(), **item["anchor"]),

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..numeric.kernels import Array
 from ..physics.material import Material
-from ..run.history import COLUMNS, COUNTS
+from ..run.history import COLUMNS, COUNTS, rearranged
 from ..run.state import State, described
 from . import paraview
 from .codecs import Codec
@@ -24,7 +24,6 @@ from .files import PARTIAL, append, checksum, sync_folder, write_at_or_beside
 
 FRAMES, RECORD = "frames", "history.bin"
 _NUMBER = np.dtype("<f8")
-_ROW_BYTES = len(COLUMNS) * _NUMBER.itemsize
 
 
 class Damaged(ValueError):
@@ -108,53 +107,65 @@ class Frames(Sequence[State]):
 
 
 class History:
-    """The rows of a run: first those in its file, and then those that wait to go there."""
+    """The rows of a run: first those in its file, and then those that wait to go there.
+
+    The file only grows, so it keeps the `columns` that it began with.
+    """
 
     def __init__(
-        self, folder: Path, stored: int = 0, checksum: int = 0, waiting: Array | None = None
+        self,
+        folder: Path,
+        columns: Sequence[str] = COLUMNS,
+        stored: int = 0,
+        checksum: int = 0,
+        waiting: Array | None = None,
     ) -> None:
-        self._path, self.stored, self.checksum = folder / RECORD, stored, checksum
+        self._path, self.columns = folder / RECORD, tuple(columns)
+        self.stored, self.checksum = stored, checksum
         self._waiting = array("d", b"" if waiting is None else np.asarray(waiting, float).tobytes())
+        self._row_bytes = len(columns) * _NUMBER.itemsize
 
     def __len__(self) -> int:
-        return self.stored + len(self._waiting) // len(COLUMNS)
+        return self.stored + len(self._waiting) // len(self.columns)
 
     @property
     def waiting(self) -> Array:
         """The rows that are not in the file yet."""
-        return np.array(self._waiting, _NUMBER).reshape(-1, len(COLUMNS))
+        return np.array(self._waiting, _NUMBER).reshape(-1, len(self.columns))
 
     def add(self, row: tuple[float, ...]) -> None:
-        """Add a row."""
+        """Add a row that has today's columns."""
+        if self.columns != COLUMNS:
+            row = tuple(rearranged(np.array([row]), COLUMNS, self.columns)[0])
         self._waiting.extend(row)
 
     def flush(self) -> None:
         """Move the waiting rows to the file, unless another program holds it."""
         data = self.waiting.tobytes()
         with suppress(PermissionError):
-            append(self._path, self.stored * _ROW_BYTES, data)
+            append(self._path, self.stored * self._row_bytes, data)
             self.stored, self.checksum = len(self), zlib.crc32(data, self.checksum)
             self._waiting = array("d")
 
     def rows(self) -> Array:
-        """All rows, checked."""
+        """All rows, checked, with today's columns."""
         stored = self._read(0, self.stored)
         if len(stored) != self.stored or zlib.crc32(stored.tobytes()) != self.checksum:
             raise _not_ours(self._path)
-        return np.vstack([stored, self.waiting], dtype=float)
+        return rearranged(np.vstack([stored, self.waiting], dtype=float), self.columns)
 
     def text(self, start: int, stop: int) -> bytes:
         """Some rows as CSV."""
         rows = self._read(start, min(stop, self.stored)).tolist()
         rows += self.waiting[max(start - self.stored, 0) : max(stop - self.stored, 0)].tolist()
-        line = ",".join("%d" if name in COUNTS else "%r" for name in COLUMNS) + "\n"
+        line = ",".join("%.0f" if name in COUNTS else "%r" for name in self.columns) + "\n"
         return "".join([line % tuple(row) for row in rows]).encode()
 
     def _read(self, start: int, stop: int) -> Array:
         data = b""
         if start < stop:
             with suppress(FileNotFoundError), self._path.open("rb") as file:
-                file.seek(start * _ROW_BYTES)
-                data = file.read((stop - start) * _ROW_BYTES)
-        whole = len(data) // _ROW_BYTES * len(COLUMNS)
-        return np.frombuffer(data, _NUMBER, whole).reshape(-1, len(COLUMNS))
+                file.seek(start * self._row_bytes)
+                data = file.read((stop - start) * self._row_bytes)
+        whole = len(data) // self._row_bytes * len(self.columns)
+        return np.frombuffer(data, _NUMBER, whole).reshape(-1, len(self.columns))

@@ -23,15 +23,16 @@ from ..run import history
 from ..run.checkpoint import Checkpoint
 from ..stepping.film import Film
 from ..stepping.island import Control
+from . import version5
 from .files import checksum
 from .series import Frames, frame_name
 
-_COLUMNS = history.COLUMNS[:10]
+_COLUMNS = version5.COLUMNS[:10]
 _ROUNDED = 1e-9  # a spreadsheet keeps at least this much of a time
 
 
 def upgraded_checkpoint(data: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """The data of a checkpoint in today's form, but for the history."""
+    """The data of a checkpoint in the form of version 2, but for the history."""
 
     def island(item: dict[str, Any]) -> dict[str, Any]:
         measures = item["measures"] | {"plain": False}
@@ -94,7 +95,8 @@ def recovered_history(
 
 
 def _with_volume(rows: Array) -> Array:
-    return np.column_stack([rows, rows[:, _COLUMNS.index("area")]])
+    rows = np.column_stack([rows, rows[:, _COLUMNS.index("area")]])
+    return history.rearranged(rows, version5.COLUMNS)
 
 
 def _rows_in(path: Path) -> Array:

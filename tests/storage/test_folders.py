@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
+from functools import partial
 from xml.etree import ElementTree
 
 import numpy as np
@@ -14,6 +15,7 @@ from helpers import PAPER, ROOT, assert_same_run, at_angle, ellipse, shifted
 
 import skfem_dewetting as sd
 from skfem_dewetting.cli import main
+from skfem_dewetting.run import history
 from skfem_dewetting.storage import folder as folders
 
 E = sd.energies
@@ -262,6 +264,34 @@ def test_foreign_and_newer_folders_are_refused(stored, tmp_path):
     with pytest.raises(ValueError, match="holds no run"):
         sd.resume(tmp_path / "nothing")
     manifest = json.loads((stored / "run.json").read_text())
-    (stored / "run.json").write_text(json.dumps(manifest | {"format_version": 6}))
+    (stored / "run.json").write_text(json.dumps(manifest | {"format_version": 7}))
     with pytest.raises(ValueError, match="upgrade"):
         sd.load(stored)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_folder_from_before_a_column_of_the_history_opens_and_goes_on(tmp_path, monkeypatch):
+    def run_to(t_end, **options):
+        return sd.simulate(ellipse(), PAPER, dt=0.01, t_end=t_end, **options)
+
+    lacking = ("mesh_ratio", "segments")
+    fewer = [name for name in reversed(history.COLUMNS) if name not in lacking]
+    with monkeypatch.context() as patch:
+        patch.setattr(folders, "History", partial(folders.History, columns=fewer))
+        patch.setattr(folders, "COLUMNS", fewer)
+        run_to(0.1, output=tmp_path)
+    for found, t_end in ((sd.load(tmp_path), 0.1), (sd.resume(tmp_path, t_end=0.2), 0.2)):
+        for name, column in run_to(t_end).history.items():
+            np.testing.assert_array_equal(
+                found.history[name], np.nan if name in lacking else column
+            )
+    table = np.genfromtxt(tmp_path / "history.csv", delimiter=",", names=True)
+    assert list(table.dtype.names) == fewer and table["t"][-1] == 0.2
+
+
+def test_format_version_6_still_opens_and_goes_on(tmp_path):
+    stored = shutil.copytree(ROOT / "tests/data/run_v6", tmp_path / "run")
+    result = sd.load(stored)
+    assert result.history["area"] == pytest.approx(6, rel=1e-12)
+    assert result.history["segments"][[0, -1]].tolist() == [3, result.final.curve.n]
+    assert sd.resume(stored, t_end=1).final.energy < result.final.energy
