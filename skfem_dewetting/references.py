@@ -70,7 +70,8 @@ def manifold_distance(a: Islands, b: Islands) -> float:
     float
         The area of the symmetric difference; for axisymmetric films and surfaces, its volume.
     """
-    kind = film_kind(first := islands_of(a, "a"))
+    first = islands_of(a, "a")
+    kind = film_kind(first)
     second = kind.islands(b, "b")
     check_laid_alike(first, second)
     return kind.distance(first, second)

@@ -146,7 +146,8 @@ class Result:
         """
         states = self.states or [self.final]
         if path is None:
-            write_gif(stream := io.BytesIO(), states, self.material)
+            stream = io.BytesIO()
+            write_gif(stream, states, self.material)
             return Animation(stream.getvalue())
         path = Path(path)
         if path.suffix.lower() != ".gif":

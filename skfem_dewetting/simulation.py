@@ -242,7 +242,8 @@ def _states(settings: Settings, initial: Film[Shape]) -> Iterator[State]:
             yield from map(state_of, asides)
             yield state_of(film)
     except StepFailure as failure:
-        last = InMemory([state := state_of(loop.film)])
+        state = state_of(loop.film)
+        last = InMemory([state])
         last.add_row(history.row(loop.film))
         checkpoint = Checkpoint(loop.film, loop.stats, (), Marks(state.t, state.energy), "failed")
         raise _error(failure, Result(settings, last, checkpoint)) from None

@@ -87,10 +87,10 @@ class Case:
         check_segments(sum(section.present(n=int).get("n", 0) for section in sections))
         islands, segments = [], 0
         for section in sections:
-            islands += (more := islands_from(section, self.folder))
-            check_segments(
-                segments := segments + sum(island.points.shape[1] - 1 for island in more)
-            )
+            more = islands_from(section, self.folder)
+            islands += more
+            segments += sum(island.points.shape[1] - 1 for island in more)
+            check_segments(segments)
         if "substrate" in root:
             substrate = substrate_from(root.section("substrate"), self.folder)
             islands = [island.on(substrate) for island in islands]

@@ -56,7 +56,8 @@ def islands_from(section: Section, folder: Path) -> list[Surface]:
         section.allow(["file", "shift", *FILE_KEYS])
         islands = list(read_surface(file_of(section, folder), **section.present(**FILE_KEYS)))
     else:
-        keys = SHAPES[name := section.choice("shape", SHAPES)]
+        name = section.choice("shape", SHAPES)
+        keys = SHAPES[name]
         section.allow(["shape", "shift", *keys])
         arguments = section.present(**keys)
         if name == "patch":
@@ -74,7 +75,8 @@ def islands_from(section: Section, folder: Path) -> list[Surface]:
 
 def _offset(section: Section) -> Array:
     shift = section.present(shift=(float, list)).get("shift", 0)
-    if len(pair := shift if isinstance(shift, list | tuple | np.ndarray) else (shift, 0)) != 2:
+    pair = shift if isinstance(shift, list | tuple | np.ndarray) else (shift, 0)
+    if len(pair) != 2:
         raise ValueError(f"{section.path('shift')} must be a distance along x, or [x, y]")
     return np.array([*(finite(section.path("shift"), value) for value in pair), 0])
 

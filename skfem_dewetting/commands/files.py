@@ -47,7 +47,8 @@ def show_command(options: argparse.Namespace) -> int:
                     raise ValueError(
                         f"--{name.replace('_', '-')} is for curves; leave it out in 3D"
                     )
-                (reading := SurfaceReading(options.file, arguments)).complete()
+                reading = SurfaceReading(options.file, arguments)
+                reading.complete()
     finally:  # after an error, the points are what shows the remedy
         if reading.raw or reading.film:
             _draw_reading(reading, options.output, options.overwrite)
@@ -93,7 +94,8 @@ def image_command(options: argparse.Namespace) -> int:
                 f"no state was saved at t = {options.t:g}; the nearest is at {state.t:.6g}"
             )
     film = state.islands
-    if path.suffix.lower() != (suffix := ".gsf" if isinstance(film[0], Surface) else ".txt"):
+    suffix = ".gsf" if isinstance(film[0], Surface) else ".txt"
+    if path.suffix.lower() != suffix:
         raise ValueError(f"the image of this run must end in {suffix}, not {path}")
     spacing = positive(
         "--spacing", options.spacing or np.ptp(measuring.field(film), axis=1).max() / _SIDE
@@ -111,7 +113,8 @@ def fit_command(options: argparse.Namespace) -> int:
     """Fit a case's diffusivity to a measured film."""
     case = Case.read(options.case)
     settings, given = case.settings(), _reading_flags(options)
-    if not (t := options.t or settings.t_end):
+    t = options.t or settings.t_end
+    if not t:
         raise ValueError("give the time of the anneal, as --t or as the case's run.t_end")
     is_solid = isinstance(settings.film[0], Surface)
     for name in given.keys() - (solids.FILE_KEYS if is_solid else FILE_KEYS).keys():

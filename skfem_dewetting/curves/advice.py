@@ -74,7 +74,8 @@ def check_affordable(film: Sequence[Curve], material: Material, tol: float) -> N
         given + sum(most_added(shape, tol, longest_for(material, tol)) for shape in shapes), tol
     ):
         return
-    if not affordable(needed := segments(tol), tol):
+    needed = segments(tol)
+    if not affordable(needed, tol):
         looser = (10.0**power for power in range(math.floor(math.log10(tol)) + 1, 0))
         best = next((other for other in looser if affordable(segments(other), other)), None)
         remedy = f"use tol={best:g} or more" if best else "give the film fewer points"

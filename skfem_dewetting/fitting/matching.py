@@ -123,7 +123,8 @@ class Matcher:
         """Take back any shift from wall to wall that the data do not show, as it blurs the time."""
         errors, moved = covariance(match.slopes, match.weights), match.shift - self._scan.offset
         is_chance = moved**2 < _SIGNIFICANT**2 * np.diag(errors)[1:-1] * variance(match)
-        if not (is_chance := is_chance & self._scan.is_walled).any():
+        is_chance = is_chance & self._scan.is_walled
+        if not is_chance.any():
             return match
         rows, slopes = 1 + np.flatnonzero(is_chance), match.slopes.copy()
         step = -errors[:, rows] @ np.linalg.pinv(errors[np.ix_(rows, rows)]) @ moved[is_chance]
@@ -163,7 +164,8 @@ def variance(match: Match) -> float:
     residual = match.residual * match.weights
     square, alike = float(np.sum(residual**2)), 1.0
     for axis in range(residual.ndim):
-        rows = np.moveaxis(residual, axis, -1).reshape(-1, n := residual.shape[axis])
+        n = residual.shape[axis]
+        rows = np.moveaxis(residual, axis, -1).reshape(-1, n)
         sums = np.fft.irfft(np.sum(np.abs(np.fft.rfft(rows, 2 * n)) ** 2, axis=0))[1:n]
         # Chance alone gives correlations of 1/√N, so the sum ends where they sink to that.
         is_real = np.minimum.accumulate(sums) > 2 * square / math.sqrt(match.seen.sum())

@@ -110,7 +110,8 @@ def _offset(
     """From wall to wall if both films have one, and from centroid to centroid if neither has."""
     offset = np.zeros(len(walls))
     for axis, name in enumerate("xy"[: len(walls)]):
-        if (shared := np.isfinite(walls[axis]) & np.isfinite(own[axis])).any():
+        shared = np.isfinite(walls[axis]) & np.isfinite(own[axis])
+        if shared.any():
             offset[axis] = walls[axis, shared][0] - own[axis, shared][0]
         elif not np.isfinite([walls[axis], own[axis]]).any():
             first, second = (

@@ -185,7 +185,8 @@ def _check_enclosed(normals: Array, values: Array) -> None:
 
     speck = np.hstack([np.eye(3), -np.eye(3)]) / (2 * _LARGEST)
     sides = ConvexHull(np.hstack([normals / values, speck]).T).equations
-    if (nearest := sides[sides[:, 3].argmax()])[3] > -1 / _LARGEST:
+    nearest = sides[sides[:, 3].argmax()]
+    if nearest[3] > -1 / _LARGEST:
         raise ValueError(
             f"the facets enclose nothing: the crystal is open towards {named(nearest[:3].round(2))}"
             "; add a facet that faces that way"

@@ -131,7 +131,8 @@ class Material:
 
     @cached_property
     def _sharp(self) -> bool:
-        if not (crystal := crystal_of(self)):
+        crystal = crystal_of(self)
+        if not crystal:
             return False
         gamma, *_, stiffness = crystal(all_round(128))
         return bool(stiffness.max() > _SHARP * gamma.mean())
@@ -247,7 +248,8 @@ def restored_material(
 def _diffusivity(given: object, energy: Any) -> float | Callable[[Any], Any]:
     if not isinstance(given, Mapping):
         return given if callable(given) else positive("diffusivity", given)
-    if not isinstance(crystal := energy.crystal if isinstance(energy, Section) else energy, Facets):
+    crystal = energy.crystal if isinstance(energy, Section) else energy
+    if not isinstance(crystal, Facets):
         raise ValueError("a diffusivity on facets needs energies.Facets as the surface_energy")
     return OnFacets(given, crystal)
 

@@ -72,11 +72,13 @@ def _of_mesh(mesh: MeshInSpace) -> bytes:
 
 def _of_film(islands: Sequence[Curve | Surface], title: str) -> bytes:
     figure, draw = scene([islands])
-    draw(axes := figure.axes[0], islands)
+    axes = figure.axes[0]
+    draw(axes, islands)
     axes.set_title(title, loc="left")
     return _png(figure)
 
 
 def _png(figure: Figure) -> bytes:
-    figure.savefig(stream := io.BytesIO(), format="png", dpi=_DPI, bbox_inches="tight")
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=_DPI, bbox_inches="tight")
     return stream.getvalue()

@@ -83,7 +83,8 @@ def surfaces_figure(raw: HeightMap | None, film: Sequence[Surface], unit: str) -
         panels[0].set_title("As measured, with the contact lines", loc="left")
         tidy(panels[0], f"$x${suffix}", f"$y${suffix}")
     if film:
-        (stage := Stage([film])).set_up(panels[-1])
+        stage = Stage([film])
+        stage.set_up(panels[-1])
         stage.draw(panels[-1], film)
         sides = np.ptp(np.hstack([island.points for island in film]), axis=1)
         size = " × ".join(f"{side:.4g}" for side in sides)

@@ -72,7 +72,8 @@ def _draw_solids(figure: Figure, shown: list[State], faceted: bool) -> Any:
     rows = -(-len(shown) // columns)
     top, bottom = _halves(figure, rows * (min(SIZE[0] / columns * stage.aspect, 2.6) + 0.35))
     for k, state in enumerate(shown, start=1):
-        stage.set_up(axes := top.add_subplot(rows, columns, k))
+        axes = top.add_subplot(rows, columns, k)
+        stage.set_up(axes)
         stage.draw(axes, state.islands, faceted)
         axes.set_title(time_label(state.t), fontsize="medium")
     return bottom

@@ -22,7 +22,8 @@ def picked(names: Sequence[str], wanted: str | int | None, noun: str, notes: lis
         raise ValueError(
             f"it holds {len(names)} {noun}s: {choice}; choose one by name or number with {noun}="
         )
-    if (k := wanted or 0) >= len(names):
+    k = wanted or 0
+    if k >= len(names):
         raise ValueError(f"there is no {noun} {k}; counted from 0, it holds {choice}")
     if len(names) > 1:
         name = f" ({names[k]})" if names[k] else ""

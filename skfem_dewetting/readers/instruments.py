@@ -62,7 +62,8 @@ def _simple_field(data: bytes) -> Channel:
             raise ValueError
     except (KeyError, ValueError):
         raise ValueError("it is no whole Gwyddion simple field; save it again") from None
-    if (unit := fields.get("XYUnits", "")) != fields.get("ZUnits", ""):
+    unit = fields.get("XYUnits", "")
+    if unit != fields.get("ZUnits", ""):
         raise ValueError("its values are not in the unit of its sides, and so are no heights")
     heights = np.frombuffer(data[-4 * counts[0] * counts[1] :], "<f4").reshape(counts[::-1])
     axes = (

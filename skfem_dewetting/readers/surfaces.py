@@ -131,7 +131,8 @@ class SurfaceReading:
             kind = file_format(self.path)
             read = {"mesh": self._from_mesh, "layout": self._from_layout}.get(kind)
             surfaces = read() if read else self._from_map(kind)
-            film = surfaces_of(surfaces, are_of_map := not read and self.given.height is None)
+            are_of_map = not read and self.given.height is None
+            film = surfaces_of(surfaces, are_of_map)
             if not are_of_map:
                 check_apart(film)
         except (ValueError, OSError) as error:
@@ -215,7 +216,8 @@ class SurfaceReading:
         given.refuse("a height map", layer=_LAYOUTS, cell=_LAYOUTS)
         found = self._map(kind)
         z = checked_map(found.heights, given.height is not None)
-        if not (steps := given.spacing or found.steps):
+        steps = given.spacing or found.steps
+        if not steps:
             raise ValueError(
                 "the height map states no distance between its points; give it as spacing=, in "
                 "the unit of the heights or else in x_unit="

@@ -47,7 +47,8 @@ def parse_label(cell: str) -> Label:
     match = _SUFFIXED.fullmatch(cell)
     if match and (known_unit(match[2]) or re.fullmatch(r"\W?\w?m|px|pixels?", match[2])):
         return Label(match[1], match[2])
-    if (match := re.fullmatch(r"(.*[a-z])([A-Z]m)", cell)) and known_unit(match[2]):
+    match = re.fullmatch(r"(.*[a-z])([A-Z]m)", cell)
+    if match and known_unit(match[2]):
         return Label(match[1], match[2])
     return Label(cell, mentioned[0] if len(mentioned) == 1 else "")
 
@@ -77,7 +78,8 @@ def unit_of_spacing(
     relief = np.fmax.reduce(heights, None, initial=-np.inf) - np.fmin.reduce(
         heights, None, initial=np.inf
     )
-    if not (unit := known_unit(own)) or not relief > 0 or _FLATTEST < relief / width < _STEEPEST:
+    unit = known_unit(own)
+    if not unit or not relief > 0 or _FLATTEST < relief / width < _STEEPEST:
         return own
     if wanted and _FLATTEST < relief * factor(unit, wanted) / width < _STEEPEST:
         notes.append(f"took the spacing to be in {wanted}, since in {unit} it is not plausible")

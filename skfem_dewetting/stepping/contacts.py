@@ -66,7 +66,10 @@ def ended_at_contact(
     if (met and other and other.t <= island.t - apart) or not touches(met):
         return island
     speed = max(_speed(island), _speed(other) if other else 0.0)
-    while (apart - met) * speed > scheme.tol and met < (back := (met + apart) / 2) < apart:
+    while (apart - met) * speed > scheme.tol:
+        back = (met + apart) / 2
+        if not met < back < apart:  # the times have run out of digits
+            break
         met, apart = (back, apart) if touches(back) else (met, back)
     return island._replace(
         shape=scheme.shape_before(island, met),

@@ -58,7 +58,8 @@ class MultirateIntegrator(Generic[S]):
         wide = {k: i for k, i in enumerate(islands) if not i.resting and is_wide(i.shape)}
         # One that plain steps took further joins in when the film gets there.
         horizon = min((i.t for i in wide.values() if i.t > film.t), default=math.inf)
-        if not (ready := {k: i for k, i in wide.items() if i.t == film.t}):
+        ready = {k: i for k, i in wide.items() if i.t == film.t}
+        if not ready:
             return self._plain.advance(film, until, horizon)
         pace = min(island.control.dt for island in ready.values())
         ready = {k: i for k, i in ready.items() if i.control.dt <= _SLOWER * pace}

@@ -57,9 +57,9 @@ def structure_preserving(
     short steps meet too is returned, for the caller to look into.
     """
     after = _in_pieces(model, shape, dt, dt, order)
-    if after.contact() and (shortest := model.time_scales(shape).element) < dt:
+    if after.contact():
         # A long first piece can overshoot so far that the film then truly touches something.
-        after = _in_pieces(model, shape, dt, shortest, order)
+        after = _in_pieces(model, shape, dt, min(dt, model.time_scales(shape).element), order)
     return after.points if after.contact() else model.moved(shape, after.points, volume).points
 
 

@@ -24,9 +24,8 @@ def restored_beside(
     part, reach = points.copy(), 2 * spacing
     for _ in range(_WIDENINGS):
         part[-1] = points[-1] * (1 - np.minimum(distances / reach, 1) ** 2) ** 2
-        if (stretched_volume := volume_of(part)) * _MOST > abs(
-            missing
-        ) or reach > 4 * distances.max():
+        stretched_volume = volume_of(part)
+        if stretched_volume * _MOST > abs(missing) or reach > 4 * distances.max():
             break
         reach *= 1.5
     part[-1] = points[-1] + part[-1] * (missing / stretched_volume)

@@ -15,7 +15,8 @@ def stalled(film: Film[S], stuck: Collection[int], failure: StepFailure) -> Film
         shape, (west, east, south, north) = film.shapes[k], film.shapes[k].extent
         still = islands[k].restarted()._replace(resting=True, stalled=True, last_apart=None)
         islands[k] = still._replace(shape=shape, t=film.t)
-        events.append(event := Event(film.t, "stall", (west + east) / 2, (south + north) / 2))
+        event = Event(film.t, "stall", (west + east) / 2, (south + north) / 2)
+        events.append(event)
         notes.append(
             f"the island at x = {event.x:.6g}, y = {event.y:.6g} stays as it was at "
             f"t = {film.t:.6g}, and the others go on: {failure}"

@@ -67,9 +67,8 @@ class Curves:
         record: Record = {
             "segments": [packed.put("points", curves.sheared_points(curve)) - 1 for curve in film]
         }
-        if (
-            ends := self._ends._replace(substrate=None)
-        ) != FREE:  # a sweep's names follow from these keys
+        ends = self._ends._replace(substrate=None)
+        if ends != FREE:  # a sweep's names follow from these keys
             left, right = (wall and wall.groove_angle for wall in (ends.left, ends.right))
             record |= {"left": left, "right": right, "axisymmetric": ends.axisymmetric}
         return record
@@ -80,9 +79,8 @@ class Curves:
         left, right = (None if angle is None else Wall(angle) for angle in angles)
         ends = Ends(left, right, record.get("axisymmetric", False), substrate=substrate)
         for segments in record["segments"]:
-            yield trusted_curve(
-                points := packed.take("points", segments + 1), ends.of_island(points)
-            )
+            points = packed.take("points", segments + 1)
+            yield trusted_curve(points, ends.of_island(points))
 
     def shape_record(self, shape: Any, packed: Packed) -> Record:
         return {

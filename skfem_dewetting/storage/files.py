@@ -67,7 +67,8 @@ def write_at_or_beside(path: Path, write: Callable[[Path], Any]) -> Path:
         try:
             put_in_place(draft, path)
         except PermissionError:
-            put_in_place(draft, path := free_name(path, ""))
+            path = free_name(path, "")
+            put_in_place(draft, path)
     return path
 
 

@@ -193,9 +193,9 @@ class RunFolder:
         """The substrate is drawn anew at the start and at the end, to lie under all of the film."""
         path = self.path / SUBSTRATE
         is_due = checkpoint.stop_reason != "unfinished" or not self._exported
-        if is_due and (
-            mesh := substrate_mesh(self.settings.film, state_of(checkpoint.film).islands)
-        ):
+        islands = state_of(checkpoint.film).islands if is_due else ()
+        mesh = islands and substrate_mesh(self.settings.film, islands)
+        if mesh:
             path.parent.mkdir(parents=True, exist_ok=True)
             with atomic(path) as temporary:
                 paraview.write_frame(temporary, mesh)

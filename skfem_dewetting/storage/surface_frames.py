@@ -37,7 +37,8 @@ def frame_of(islands: Sequence[Surface], material: Material) -> Any:
         {"line": mesh.contact_edges} if mesh.contact_edges.size else {}
     )
     cell_data = {"island": [number[block[:, 0]] for block in cells.values()]}
-    if isinstance(crystal := material.surface_energy, Facets):
+    crystal = material.surface_energy
+    if isinstance(crystal, Facets):
         families = families_of(crystal, triangle_normals(points, mesh.triangles))
         cell_data["facet"] = [families, np.full(len(mesh.contact_edges), -1, np.int32)][
             : len(cells)

@@ -57,7 +57,8 @@ def upgraded_checkpoint(data: dict[str, Any], folder: Path) -> dict[str, Any]:
 def untouched_history(path: Path, size: int, checkpoint: Checkpoint) -> Array | None:
     """The history, if its file begins with the `size` bytes that the run wrote."""
     with suppress(OSError, ValueError), path.open("rb") as file:
-        header, _, body = (text := file.read(size)).partition(b"\n")
+        text = file.read(size)
+        header, _, body = text.partition(b"\n")
         if len(text) == size and header.decode() == ",".join(_COLUMNS) and body.endswith(b"\n"):
             body = re.sub(rb"np\.float64\(|\)", b"", body)  # as written without the compiler
             rows = np.loadtxt(io.BytesIO(body), delimiter=",", ndmin=2)

@@ -27,7 +27,8 @@ def sampled(
     substrate: Substrate, extent: Array, margins: Array, mean_height: float, is_round: bool = False
 ) -> Substrate:
     """The substrate for a film of some extent, with margins on each side into which it may move."""
-    if (spline := spline_of(substrate)) and len(spline.limits) == len(extent):
+    spline = spline_of(substrate)
+    if spline and len(spline.limits) == len(extent):
         return substrate
     known = limits_of(substrate)[: len(extent)]
     for share in _MARGINS:
@@ -50,7 +51,8 @@ def _spline(
     while True:
         earlier = errors.max()
         coarse, before = SubstrateSpline.through(heights, _frame(limits, cells), is_round), steepest
-        heights, steepest = _heights(substrate, limits, cells := 2 * cells)
+        cells *= 2
+        heights, steepest = _heights(substrate, limits, cells)
         errors = np.abs(coarse.at(_places(limits, cells))[0] - heights.ravel()) / mean_height
         is_last = 2 * cells.max() > most or (sides / cells).max() < _FINEST * mean_height
         if errors.max() < exact or is_last:

@@ -39,7 +39,8 @@ def least_energy(material: Material, volume: float) -> float:
 
 def _cut_wulff_shape(material: Material, nodes: int) -> Surface:
     """The points p with p·n ≤ γ(n) for all n, from the height σ up."""
-    if not (crystal := crystal_of(material)):
+    crystal = crystal_of(material)
+    if not crystal:
         return _cap(material.sigma, nodes)
     if isinstance(material.surface_energy, Facets):
         return _cut_polyhedron(material.surface_energy, material.sigma)

@@ -118,9 +118,11 @@ class Shape:
 
     def touches(self, later: "Shape") -> bool:
         small, large = sorted((self, later), key=lambda shape: shape.volume)
-        if not (near := within(large.points, large.mesh, small.extent)).size:
+        near = within(large.points, large.mesh, small.extent)
+        if not near.size:
             return False
-        if (facing := within(small.points, small.mesh, large.extent)).size:
+        facing = within(small.points, small.mesh, large.extent)
+        if facing.size:
             both = joined([(small.points, Mesh(facing)), (large.points, Mesh(near))])
             is_small = crossings(*both)[:, :, 0] < small.mesh.nodes
             if (is_small[:, 0] != is_small[:, 1]).any():

@@ -35,7 +35,8 @@ def write_table(folder: Path, rows: Sequence[dict[str, Any]]) -> None:
     with suppress(PermissionError):
         if last is not None and checksum(path) not in (last, None):
             set_aside(path)
-    if (written := write_at_or_beside(path, lambda draft: draft.write_bytes(data))) != path:
+    written = write_at_or_beside(path, lambda draft: draft.write_bytes(data))
+    if written != path:
         warnings.warn(f"another program holds {path}; the table is in {written.name}", stacklevel=3)
         return
     with suppress(PermissionError):

@@ -149,7 +149,8 @@ def _refined(
     above = heights - basis @ fit - 2 * noise  # the hull runs along the bottom of the noise
     for _ in range(_ROUNDS):
         # The foot of an island is within the noise, but would lift the fit.
-        views = (grid := above.reshape(shape)), uniform_filter(grid, 1 + int(_BLUR * max(shape)))
+        grid = above.reshape(shape)
+        views = grid, uniform_filter(grid, 1 + int(_BLUR * max(shape)))
         feet = np.any([regions(v, noise / 4, (BARE + 1) * noise).ravel() for v in views], axis=0)
         if len(shape) > 1:  # on a map, noise above a low fit would join up into one great foot
             feet &= maximum_filter(views[1] > ISLAND * noise, 3 + int(_FOOT * max(shape))).ravel()

@@ -95,12 +95,14 @@ def levelled(found: HeightMap, how: Levelling, notes: list[str]) -> HeightMap:
 def _bridged(heights: Array, notes: list[str]) -> Array:
     from scipy import ndimage
 
-    if not (missing := no_data(heights)).any():
+    missing = no_data(heights)
+    if not missing.any():
         return heights
     if missing.all():
         raise ValueError("all heights are NaN, infinite or marked as invalid")
     depth, nearest = ndimage.distance_transform_edt(missing, return_indices=True)
-    if 2 * depth.max() - 1 > (most := widest_gap(max(heights.shape))):
+    most = widest_gap(max(heights.shape))
+    if 2 * depth.max() - 1 > most:
         row, column = np.unravel_index(depth.argmax(), depth.shape)
         raise ValueError(
             f"around row {row}, column {column}, a gap of more than {most} points across is too "
@@ -131,7 +133,8 @@ def _above_substrate(
     lowest, rounding, unit = heights.min(), ROUNDING * np.ptp(heights), how.unit
     if abs(lowest) <= rounding and _floor_is_exact(heights, how.has_walls):
         return heights
-    is_framed = _is_framed(is_lowest := heights <= lowest + rounding)
+    is_lowest = heights <= lowest + rounding
+    is_framed = _is_framed(is_lowest)
     is_flat = is_framed or is_lowest.mean() > NOTABLE
     noise = jitter(heights[:: 1 + len(heights) // _SOME_ROWS])
     if not (is_framed or (substrate and not how.has_walls)):
@@ -168,9 +171,8 @@ def _floor(places: Array, heights: Array, found: Baseline | None, noise: float) 
     level = Baseline(np.array([lowest, 0, 0]), noise)
     for guess in filter(None, (found, level)):
         above = (heights - guess.under(places)) / (BARE * guess.noise)
-        if (is_bare := above < 1).sum() > _PLATEAU * np.sum(
-            ~is_bare & (above < 3)
-        ) + FEWEST_POINTS**2:
+        is_bare = above < 1
+        if is_bare.sum() > _PLATEAU * np.sum(~is_bare & (above < 3)) + FEWEST_POINTS**2:
             spread = np.cov(places[:, is_bare] / np.ptp(places, axis=1, keepdims=True))
             if guess is level or np.linalg.eigvalsh(spread)[0] > _SPANNED**2:
                 return guess

@@ -47,7 +47,8 @@ def _smoothed(ring: Array) -> Array:
         window = max(min(_WINDOW, len(points) // (4 if ends == "wrap" else 1)) - 1 | 1, 3)
         return np.array([savgol_filter(points, window, 2, k, axis=0, mode=ends) for k in (0, 1)])
 
-    if (corners := np.sort(_corners(ring))).size:
+    corners = np.sort(_corners(ring))
+    if corners.size:
         ring = np.roll(ring, -corners[0], axis=0)
         sides = np.split(ring, corners[1:] - corners[0])  # each starts with its corner, which stays
         fits = [np.insert(fitted(side[1:], "interp"), 0, side[0], axis=1) for side in sides]

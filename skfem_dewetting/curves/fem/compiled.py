@@ -46,7 +46,8 @@ class CompiledCurves:
 
     def scratch(self, nodes: int, material: Material) -> Array:
         """Room for the kernel."""
-        if len(self._work) < (size := work_size(nodes, material.willmore_length > 0)):
+        size = work_size(nodes, material.willmore_length > 0)
+        if len(self._work) < size:
             self._work = np.empty(size)
         return self._work
 

@@ -272,7 +272,8 @@ def trusted_curve(points: Array, ends: Ends = FREE) -> Curve:
 
 def with_points(curve: Curve, points: ArrayLike) -> Curve:
     """A curve with the ends and the substrate of another, from heights above that."""
-    return trusted_curve(island_points(points, ends := ends_of(curve)), ends)
+    ends = ends_of(curve)
+    return trusted_curve(island_points(points, ends), ends)
 
 
 def ends_of(curve: Curve) -> Ends:

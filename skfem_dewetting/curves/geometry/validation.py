@@ -51,7 +51,8 @@ def _coordinates(points: ArrayLike, fewest: int) -> Array:
     bad = np.flatnonzero(~np.isfinite(array).all(axis=0))
     if bad.size:
         raise ValueError(f"point {bad[0]} is NaN or infinite; every coordinate must be finite")
-    if (reach := np.abs(array).max()) and not 1 / FARTHEST < reach < FARTHEST:
+    reach = np.abs(array).max()
+    if reach and not 1 / FARTHEST < reach < FARTHEST:
         raise ValueError(
             f"the coordinates reach {reach:.3g}, outside the limits of {1 / FARTHEST:g} and "
             f"{FARTHEST:g}; use another unit of length"

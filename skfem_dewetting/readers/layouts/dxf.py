@@ -41,7 +41,8 @@ def read_dxf(path: Path, layer: str | None, notes: list[str]) -> Drawing:
         lines, corners = [], 0
         for line in _lines(document.modelspace(), "0", layers, count):
             lines.append(line)
-            check_size(len(lines), corners := corners + len(line))
+            corners += len(line)
+            check_size(len(lines), corners)
     except (ezdxf.DXFError, OSError, StopIteration, IndexError, KeyError) as error:
         raise ValueError(f"it is no whole DXF file ({error!s:.150}); save it again") from None
     return Drawing(_covered(_rings(lines, notes)), _UNITS.get(document.units, ""))

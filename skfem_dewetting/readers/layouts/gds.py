@@ -55,7 +55,8 @@ def _counted(top: Any) -> tuple[Counter[str], Counter[str]]:
     """The polygons and the corners on each layer, without multiplying out any array."""
     cells, below, waiting = {}, {}, [top]
     while waiting:
-        if (cell := waiting.pop()).name not in cells:
+        cell = waiting.pop()
+        if cell.name not in cells:
             for name in (r.cell for r in cell.references if isinstance(r.cell, str)):
                 raise ValueError(f"it uses a cell {name!r} that it lacks; save it with that cell")
             cells[cell.name], below[cell.name] = cell, {r.cell.name for r in cell.references}

@@ -80,7 +80,8 @@ def _any_table(
     text: str, separator: str | None, decimal: str | None, skip_lines: int
 ) -> tuple[Grid, Array]:
     try:
-        return (grid := find_grid(text, separator, skip_lines, False)), _table(grid, decimal)
+        grid = find_grid(text, separator, skip_lines, False)
+        return grid, _table(grid, decimal)
     except MixedMarks:
         grid = find_grid(text, separator, skip_lines, False, in_bulk=False)
         return grid, _table(grid, decimal)
@@ -117,7 +118,8 @@ def _table(grid: Grid, decimal: str | None) -> Array:
                 f"line {row.line}: it has {len(row.cells)} cells, not {width}; correct it"
             )
     table = values_of(grid, tuple(range(grid.numeric[0], width)), decimal).T
-    if (is_short := np.isnan(table[:, table.shape[1] // 2 :]).all(axis=1)).any():
+    is_short = np.isnan(table[:, table.shape[1] // 2 :]).all(axis=1)
+    if is_short.any():
         raise ValueError(f"line {lines_of(grid)[is_short.argmax()]}: it is cut short; correct it")
     return table
 
@@ -130,7 +132,8 @@ def _step(values: Array) -> float:
 
 
 def _from_rows(table: Array, units: list[str], grid: Grid) -> Map:
-    if (is_lost := np.isnan(table[:, :2]).any(axis=1)).any():
+    is_lost = np.isnan(table[:, :2]).any(axis=1)
+    if is_lost.any():
         raise ValueError(f"line {lines_of(grid)[is_lost.argmax()]}: it has no x or y; correct it")
     (x, column), (y, row) = (np.unique(table[:, k], return_inverse=True) for k in (0, 1))
     if min(x.size, y.size) < 3 or x.size * y.size > 2 * len(table) or not (_step(x) and _step(y)):
@@ -174,7 +177,8 @@ def _without_axes(
         notes.append(f"took the first {' and '.join(parts)} for coordinates")
     table = table[bool(along_x) :, bool(along_y) :]
     for _, line in grid.preamble[-1:] if along_y and not along_x else ():
-        if (values := _numbers_after_first(line, grid)).size == table.shape[1]:
+        values = _numbers_after_first(line, grid)
+        if values.size == table.shape[1]:
             along_x = abs(_step(values))
     are_lengths = along_x and along_y and (along_x, along_y) != (1, 1)  # else they number points
     return table, (along_x, along_y) if are_lengths else None

@@ -22,7 +22,8 @@ def check_unpacked_size(path: Path) -> None:
     # meshio reports the faults of a file better.
     with suppress(ValueError, LookupError, ElementTree.ParseError, zlib.error, lzma.LZMAError):
         for size in _unpacked_sizes(path.read_bytes()):
-            if (total := total + size) > MAX_UNPACKED:
+            total += size
+            if total > MAX_UNPACKED:
                 break
     if total > MAX_UNPACKED:
         raise ValueError(
@@ -72,4 +73,5 @@ def _blocks(stored: memoryview, word: np.dtype, is_raw: bool) -> Iterator[bytes]
     sizes = np.frombuffer(header, word, 3 + count)[3:].tolist()
     body, start = take(start, sum(sizes))[0], 0
     for size in sizes:
-        yield body[start : (start := start + size)]
+        yield body[start : start + size]
+        start += size

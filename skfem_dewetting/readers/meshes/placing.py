@@ -35,7 +35,8 @@ def placed(
                 "it with substrate=, or name the axis that points upwards with up="
             )
     sides = np.ptp(np.hstack([nodes for nodes, _ in surfaces]), axis=1)
-    if up is None and _ON_EDGE * sides[thin := sides.argmin()] < np.delete(sides, thin).min():
+    thin = sides.argmin()
+    if up is None and _ON_EDGE * sides[thin] < np.delete(sides, thin).min():
         notes += [
             f"the film stands on its edge: it is {sides[2]:.3g} high, and {sides[thin]:.3g} thick "
             f'along {"xyz"[thin]}; if that axis is upwards, give up="{"xyz"[thin]}"'

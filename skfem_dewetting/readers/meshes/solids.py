@@ -112,7 +112,8 @@ def _without_flat(points: Array, triangles: np.ndarray) -> np.ndarray:
         starts = np.concatenate([[0], np.cumsum(mesh.uses)])
         for k in flat.tolist():
             ends = points[:, mesh.edges[mesh.sides[k]]]
-            edge = mesh.sides[k, corner := np.sum(np.diff(ends) ** 2, axis=(0, 2)).argmax()]
+            corner = np.sum(np.diff(ends) ** 2, axis=(0, 2)).argmax()
+            edge = mesh.sides[k, corner]
             owners = {int(side) // 3: side % 3 for side in sides[starts[edge] : starts[edge + 1]]}
             if len(owners) == 2 and used.isdisjoint(owners):
                 used |= owners.keys()

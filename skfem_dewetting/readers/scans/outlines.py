@@ -32,7 +32,8 @@ def islands_of(
     if level is None:
         substrate = _substrate_of(chain, unit, notes)
         return _cut(chain, substrate, walls, notes), substrate
-    islands = _cut(chain, substrate := Baseline(np.array([level, 0.0])), walls, notes)
+    substrate = Baseline(np.array([level, 0.0]))
+    islands = _cut(chain, substrate, walls, notes)
     with suppress(ValueError):
         whole = sum(
             island.area for island in _cut(chain, _substrate_of(chain, unit, []), walls, [])
@@ -129,7 +130,8 @@ def _cut(chain: Chain, substrate: Baseline, walls: bool, notes: list[str]) -> li
         notes.append(
             f"left out the island that the end of the scan cuts, on {where} (walls=True keeps it)"
         )
-    if (bare := ~used & ~above).any() and not substrate.noise:
+    bare = ~used & ~above
+    if bare.any() and not substrate.noise:
         notes.append(f"took {chain.places(bare)} for bare substrate")
     return islands
 

@@ -23,7 +23,8 @@ def bridged(chain: Chain, notes: list[str]) -> Chain:
         )
     known = np.flatnonzero(~missing)
     lengths = np.diff(known, append=known[-1] + 1) - 1
-    if lengths.max() > (most := widest_gap(missing.size)):
+    most = widest_gap(missing.size)
+    if lengths.max() > most:
         k = int(np.argmax(lengths))
         raise ValueError(
             f"{chain.place(known[k] + 1)} to {chain.place(known[k + 1] - 1)}: {lengths[k]} points "
@@ -34,7 +35,8 @@ def bridged(chain: Chain, notes: list[str]) -> Chain:
     inner[: known[0]] = inner[known[-1] :] = False
     if inner.any():
         notes.append(f"bridged the gap on {chain.places(inner)}")
-    if (outer := missing & ~inner).any():
+    outer = missing & ~inner
+    if outer.any():
         notes.append(f"left out the missing value on {chain.places(outer)}")
     return chain.take(known)
 

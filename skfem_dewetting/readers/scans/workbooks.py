@@ -59,6 +59,7 @@ def _text_of(sheet: Any) -> str:
     for row in sheet.iter_rows(values_only=True):
         lines.append("\t".join("" if cell is None else " ".join(str(cell).split()) for cell in row))
         # Shared text and empty cells take no room in the file. A row costs its pointer too.
-        if (size := size + len(lines[-1]) + 20) > MAX_BYTES:
+        size += len(lines[-1]) + 20
+        if size > MAX_BYTES:
             raise OverflowError
     return "\n".join(lines)

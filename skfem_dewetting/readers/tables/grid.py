@@ -185,7 +185,8 @@ def _layout(
     patterns: Counter[tuple[int, ...]] = Counter()
     counts: Counter[int] = Counter()
     for cells in (split(line, best) for line in sample):
-        if len(numbers := set(_numeric(cells))) > 1:
+        numbers = set(_numeric(cells))
+        if len(numbers) > 1:
             pattern = tuple(k for k, cell in enumerate(cells) if k in numbers or is_gap(cell))
             patterns[pattern] += 1
             counts.update(numbers)
@@ -217,7 +218,8 @@ def _score(lines: list[str], separator: str) -> tuple[int, int, int]:
     sure = rows = others = 0
     for line in lines:
         cells = [cell for cell in split(line, separator) if cell]
-        if len(numbers := _numeric(cells)) > 1:
+        numbers = _numeric(cells)
+        if len(numbers) > 1:
             sure += 0 in numbers or 2 * len(numbers) > len(cells)
             rows, others = rows + 1, others + len(cells) - len(numbers)
     return sure, rows, -others

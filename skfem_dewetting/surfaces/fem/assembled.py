@@ -123,7 +123,8 @@ def _once_each(assemble: Callable[[Array], csr_matrix], size: int) -> Callable[[
     known: dict[bytes, csr_matrix] = {}
 
     def matrix_of(coefficient: Array) -> csr_matrix:
-        if (key := coefficient.tobytes()) not in known:
+        key = coefficient.tobytes()
+        if key not in known:
             known[key] = assemble(coefficient) if coefficient.any() else csr_matrix((size, size))
         return known[key]
 

@@ -71,7 +71,8 @@ def system_of(problem: SurfaceProblem) -> System:
             blocks = np.outer(weights, np.eye(3)).ravel()
         _tilt(slopes, mesh.on_contact_line, mesh.edges, mesh.plan.place, diagonal, blocks, load)
     diagonal.reshape(-1, 16)[:, :11:5] += _CLAMP * (1 - mesh.free.T)
-    if (interface := mesh.interface).size:
+    interface = mesh.interface
+    if interface.size:
         diagonal[16 * interface + 15] *= _CLAMP
         load[4 * interface + 3] = diagonal[16 * interface + 15] * problem.interface_potential
     return System(diagonal, weights, conductances, blocks, load)

@@ -62,9 +62,11 @@ def closed_necks(
     """
     normals = normals_and_weights(points, mesh.triangles, mesh.sides, len(mesh.edges))[0]
     kinds = _narrow_edges(points, normals, mesh.edges, length_scale)
-    if (astride := np.flatnonzero(kinds == _ASTRIDE)).size:  # as on the crest of a fin, too
+    astride = np.flatnonzero(kinds == _ASTRIDE)
+    if astride.size:  # as on the crest of a fin, too
         kinds[astride] = _ASTRIDE * _encircle_neck(mesh, astride)
-    if has_edges and (dwindled := np.flatnonzero(kinds == 1)).size:
+    dwindled = np.flatnonzero(kinds == 1)
+    if has_edges and dwindled.size:
         row = components(mesh.nodes, mesh.edges[dwindled])[1][mesh.edges[dwindled, 0]]
         kinds[dwindled] = np.bincount(row)[row] >= _EDGES_ROUND_NECK
     return mesh.edges[kinds > 0]

@@ -64,7 +64,8 @@ def divided(
     count, total = points.shape[1], points.shape[1] + len(edges)
     starts, ends = points[:, edges[:, 0]], points[:, edges[:, 1]]
     points = np.hstack([points, starts + shares * (ends - starts)])
-    order = np.argsort(keys := np.sort(edges) @ [total, 1])
+    keys = np.sort(edges) @ [total, 1]
+    order = np.argsort(keys)
     done = []
     while len(triangles):  # each triangle is bisected at its longest such side, and looked at again
         sides = np.sort(triangles[:, [[1, 2], [2, 0], [0, 1]]])
@@ -121,7 +122,8 @@ def disc_on(points: Array, loop: np.ndarray) -> np.ndarray:
     while chords:
         first, last = chords.pop()
         if last > first + 1:
-            triangles.append((first, middle := apex[first, last], last))
+            middle = apex[first, last]
+            triangles.append((first, middle, last))
             chords += [(first, middle), (middle, last)]
     return loop[np.array(triangles, int).reshape(-1, 3)]
 

@@ -75,7 +75,8 @@ def _within_limit(film: HeightMap, notes: list[str]) -> HeightMap:
     """The map on few enough points for one island to cover it, with its edges where they were."""
     from scipy import ndimage
 
-    if (factor := math.ceil(math.sqrt(1.25 * film.heights.size / MAX_NODES))) == 1:
+    factor = math.ceil(math.sqrt(1.25 * film.heights.size / MAX_NODES))
+    if factor == 1:
         return film
     notes.append(f"averaged the map over {factor} × {factor} points")
     means = ndimage.uniform_filter(film.heights, factor | 1, mode="mirror")
@@ -115,7 +116,8 @@ def _islands(
     is_lost = ~is_film & ((counts != 2) | (points[2] < 0))
     is_lost[chords] = True
     edges = leaving(mesh, is_lost)
-    lost, kept = (edges := edges[is_film[edges[:, 1]]]).T
+    edges = edges[is_film[edges[:, 1]]]
+    lost, kept = edges.T
     depths = points[2, lost] / (points[2, lost] - points[2, kept])
     shares = depths.clip(_SHORTEST, 1 - _SHORTEST)
     points, triangles = divided(points, mesh.triangles, edges, shares)

@@ -166,8 +166,9 @@ def outward(points: Array, mesh: Mesh) -> Array:
 
 def groove(points: Array, mesh: Mesh) -> tuple[float, Array | float]:
     """The energy of the grain boundaries in the walls, and their force on each node."""
-    if not (mesh.walls and (pull := math.sin(mesh.walls.groove_angle))):
+    if not (mesh.walls and mesh.walls.groove_angle):
         return 0.0, 0.0
+    pull = math.sin(mesh.walls.groove_angle)
     area, force = 0.0, np.zeros_like(points)
     for wall in planes_of(mesh.walls)[1:]:
         edges = mesh.boundary[mesh.planes == wall.bit]
@@ -196,7 +197,8 @@ def contact_loops(points: Array, mesh: Mesh) -> list[ContactLoop]:
     """All such lines."""
     found = []
     for line in mesh.lines:
-        if line.plane == SUBSTRATE and (copies := line.copies):
+        copies = line.copies
+        if line.plane == SUBSTRATE and copies:
             path = points[:, line.nodes if line.ends else np.append(line.nodes, line.nodes[0])]
             centre = path[:, 1:].mean(axis=1, keepdims=True)
             for wall in planes_of(mesh.walls):

@@ -57,7 +57,8 @@ def inside(polygon: Any, walls: Box) -> Any:
     import shapely
 
     parts = shapely.get_parts(clipped(polygon, walls))
-    if len(parts := [part for part in parts if part.area]) != 1:
+    parts = [part for part in parts if part.area]
+    if len(parts) != 1:
         raise ValueError(
             f"the walls leave {len(parts)} parts of the outline; give one that lies between them, "
             "and make a patch of each part"

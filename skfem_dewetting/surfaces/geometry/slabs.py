@@ -44,7 +44,8 @@ def slabs_on(covered: Any, height: float, walls: Box | None, notes: list[str]) -
         notes.append("parted outlines that touch at a point")
     if covered.is_empty:
         raise ValueError("it holds no outline with an area; draw the film as closed polygons")
-    if len(polygons := shapely.get_parts(covered)) > MOST_ISLANDS:
+    polygons = shapely.get_parts(covered)
+    if len(polygons) > MOST_ISLANDS:
         raise ValueError(
             f"its {len(polygons):,} islands are past the limit of {MOST_ISLANDS:,}; take a part"
         )

@@ -27,7 +27,8 @@ def island_mesh(points: ArrayLike, triangles: ArrayLike, walls: Box | None) -> t
     rounding = ROUNDING * max(z.max(), np.ptp(points[:2, triangles], axis=(1, 2)).max() / 100)
     for wall in planes_of(walls)[1:]:
         points[wall.axis, np.abs(wall.clearance(points)) <= rounding] = wall.level
-        if (clearance := wall.clearance(points)[triangles]).min() < 0:
+        clearance = wall.clearance(points)[triangles]
+        if clearance.min() < 0:
             raise ValueError(
                 f"{_at(points, triangles.flat[clearance.argmin()])} is outside the box, past its "
                 f"wall at {'xy'[wall.axis]} = {wall.level:.6g}; widen the box, or cut the film"
@@ -37,7 +38,8 @@ def island_mesh(points: ArrayLike, triangles: ArrayLike, walls: Box | None) -> t
     if not triangles.size:
         raise ValueError("all triangles lie in the substrate; the surface must rise above z = 0")
     _check_triangles(points, triangles)
-    mesh = Mesh(triangles := _oriented(points, triangles), domain, points)
+    triangles = _oriented(points, triangles)
+    mesh = Mesh(triangles, domain, points)
     _check_contact_lines(points, mesh, np.unique(triangles))
     for node in crossings(points, mesh, 1)[:, 0, 0]:
         raise ValueError(f"the surface crosses itself at {_at(points, node)}; untangle it there")
@@ -81,7 +83,8 @@ def _arrays(points: ArrayLike, triangles: ArrayLike) -> tuple[Array, np.ndarray]
     if cells.min() < 0 or cells.max() >= nodes.shape[1]:
         k = int(np.argmax(((cells < 0) | (cells >= nodes.shape[1])).any(axis=1)))
         raise ValueError(f"triangle {k} names a node that is not there; count the nodes from 0")
-    if not (finite := np.isfinite(nodes).all(axis=0)).all():
+    finite = np.isfinite(nodes).all(axis=0)
+    if not finite.all():
         raise ValueError(f"{_at(nodes, int(np.argmin(finite)))} is NaN or infinite; correct it")
     if not 1 / FARTHEST < np.abs(nodes).max() < FARTHEST:
         raise ValueError("the coordinates are past the limits of 1e-30 and 1e30; use another unit")
@@ -96,7 +99,8 @@ def flat_triangles(points: Array, triangles: np.ndarray, least: float = _FLAT) -
 
 
 def _check_triangles(points: Array, triangles: np.ndarray) -> None:
-    if (flat := flat_triangles(points, triangles)).any():
+    flat = flat_triangles(points, triangles)
+    if flat.any():
         node = triangles[np.argmax(flat), 0]
         raise ValueError(f"a triangle at {_at(points, node)} has no area; remove or merge it")
 

@@ -85,7 +85,8 @@ class SurfaceMacroStep:
             self._regions, self._steps = regions_of(self._start.shape, is_inner, *met), []
             early, is_narrow = self._global.early_potential(is_inner), np.zeros_like(is_inner)
             for region in self._regions:
-                if (key := region.nodes.tobytes()) not in known:
+                key = region.nodes.tobytes()
+                if key not in known:
                     known[key] = self._global.micro_steps(region, early)
                 if micro_steps := known[key]:
                     self._steps.append(micro_steps)

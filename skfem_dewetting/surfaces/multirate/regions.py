@@ -70,7 +70,8 @@ def _with_simple_interface(mesh: Mesh, is_inner: np.ndarray) -> np.ndarray:
         is_cut = uses < mesh.uses[sides]
         nodes, counts = np.unique(ends[is_cut], return_counts=True)
         chords = ends[~is_cut & ~is_inner[ends].any(axis=1)]
-        if not (to_add := np.append(nodes[counts != cuts[nodes]], chords)).size:
+        to_add = np.append(nodes[counts != cuts[nodes]], chords)
+        if not to_add.size:
             return is_taken
         is_inner[to_add] = True
 

@@ -109,7 +109,10 @@ def _smoothed_cuts(
         > cube
         * (tuning.MIN_LOOSE_VOLUME if domain.heights(piece.points).min() > 0 else tuning.MIN_VOLUME)
     ]
-    if not kept or (mesh := Mesh(np.vstack(kept), domain, points)).uses.max() > 2:
+    if not kept:
+        return
+    mesh = Mesh(np.vstack(kept), domain, points)
+    if mesh.uses.max() > 2:
         return
     shared = np.bitwise_and.reduce(mesh.fixed[mesh.edges], axis=1)  # the planes of each edge
     is_open = not mesh.planes.all() or mesh.interface.size != before.interface.size

@@ -47,7 +47,8 @@ class Surgery:
         tries = len(islands) + tuning.MAX_FUTILE  # each joins two, unless it also parts one
         while True:
             islands.sort(key=lambda island: island.shape.extent[0])
-            if not (pair := first_touching([island.shape for island in islands])):
+            pair = first_touching([island.shape for island in islands])
+            if not pair:
                 return islands
             if not tries:
                 raise self._failure(islands[pair[0]].shape.points.mean(axis=1))
@@ -147,7 +148,8 @@ class Surgery:
             candidate_repairs(surface, seeds, length_scale, least), tuning.CANDIDATES
         ):
             after = restored(repair.surface, surface.points[:, repair.zone], before.volume)
-            if (energy := Shape(*after, self._physics).energy) < lowest:
+            energy = Shape(*after, self._physics).energy
+            if energy < lowest:
                 best, lowest = repair._replace(surface=after), energy
             if energy <= before.energy:
                 break

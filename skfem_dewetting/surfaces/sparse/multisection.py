@@ -29,7 +29,8 @@ def reordered(
         return_inverse=True,
         return_counts=True,
     )
-    joined = (shared := borders[first].astype(float)) @ shared.T + np.eye(first.size) > 0
+    shared = borders[first].astype(float)
+    joined = shared @ shared.T + np.eye(first.size) > 0
     joined[piece[nodes[is_link]], piece[np.searchsorted(between, ends[is_link])]] = True
     turns = _by_least_fill(joined, sizes)[piece]
     return np.append(order[~is_between[order]], between[np.argsort(turns, kind="stable")])
