@@ -26,13 +26,13 @@ from random_patches import random_patch
 import skfem_dewetting as sd
 
 SHARES = np.linspace(0.1, 0.9, 9)
-PATIENCE = 40  # seconds, after which a run has failed
+PATIENCE = 40  # seconds of the processor, after which a run has failed
 
 
 def curves() -> list[tuple]:
     """Rough films that break up: plain, anisotropic, and round with a hole."""
     rng, found = np.random.default_rng(0), []
-    for seed in range(24):
+    for seed in range(15):
         energy = sd.energies.KFold(4, 0.05 * (seed % 3 == 1))
         material = sd.Material(sigma=rng.uniform(-0.9, 0.5), surface_energy=energy)
         width = 10 ** rng.uniform(0.7, 2.4)
@@ -43,9 +43,9 @@ def curves() -> list[tuple]:
 
 def surfaces() -> list[tuple]:
     """Patches with pinholes and spikes, films between walls, and crystals on substrates."""
-    found = [random_patch(seed, 8) for seed in (1, 2, 3)]
+    found = [random_patch(seed, 8) for seed in (1, 3)]
     found += [random_film(seed) for seed in (19, 23, 26)]
-    return found + [study(seed, (5, 8)) for seed in (12, 26, 32, 39, 43)]
+    return found + [study(seed, (5, 8)) for seed in (26, 32, 39)]
 
 
 def wide() -> list[tuple]:
@@ -60,7 +60,7 @@ TRIALS = {
         6e-4,
         1e-4,
         "surfaces.repairs.tuning surfaces.meshing.tuning surfaces.motion surfaces.fem.solver "
-        "surfaces.geometry.crossing surfaces.first_mesh stepping.tuning",
+        "surfaces.geometry.crossing surfaces.first_mesh",
     ),
     wide: (3e-4, 1e-4, "surfaces.multirate.tuning"),
 }
@@ -73,15 +73,17 @@ def _give_up(*_: object) -> None:
 def measured(cases: list[tuple], tol: float) -> np.ndarray:
     """For each case: its work, its rise in energy, and the logarithms of its times; or NaNs."""
     rows = np.full((len(cases), 2 + SHARES.size), np.nan)
-    signal.signal(signal.SIGALRM, _give_up)
+    signal.signal(signal.SIGVTALRM, _give_up)
     for row, case in zip(rows, cases, strict=True):
-        signal.alarm(PATIENCE * (10 if len(cases) == 1 or tol < 2e-4 else 1))
+        signal.setitimer(
+            signal.ITIMER_VIRTUAL, PATIENCE * (5 if len(cases) == 1 or tol < 2e-4 else 1)
+        )
         try:
             result = sd.simulate(*case, tol=tol, save_at=[], max_steps=50_000)
         except (sd.SimulationError, ValueError, TimeoutError):
             continue
         finally:
-            signal.alarm(0)
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         if all(event.kind != "stall" for event in result.events):
             history, energy = result.history, result.history["energy"]
             times = np.interp(SHARES * np.ptp(energy), energy[0] - energy, history["t"])

@@ -143,5 +143,5 @@ def _how_to_go_on(options: argparse.Namespace) -> str:
     return f"; to go on: {PROGRAM} resume {shlex.quote(str(options.output))}"
 
 
-def _interrupt(number: int, _frame: Any) -> None:
+def _interrupt(number: int, _frame: object) -> None:
     raise KeyboardInterrupt(number)

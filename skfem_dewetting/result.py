@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
@@ -67,7 +67,7 @@ class Result:
         return self._recording.states
 
     @cached_property
-    def history(self) -> dict[str, Any]:
+    def history(self) -> dict[str, np.ndarray]:
         """Arrays by name, with one row for t = 0 and one for each step.
 
         ``"t"``; ``"energy"``, ``"area"`` and ``"volume"`` of the whole film; the worst

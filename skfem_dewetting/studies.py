@@ -115,7 +115,7 @@ def convergence(
     dt: Callable[[float], float] | None = None,
     times: Iterable[float] | None = None,
     area: float | None = None,
-    **options: Any,
+    **options: object,
 ) -> Convergence:
     """Measure how a scheme converges along a path τ(h), with h = 1/n.
 

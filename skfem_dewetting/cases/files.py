@@ -47,7 +47,7 @@ def _check_values(value: object, name: str, depth: int) -> None:
         raise ValueError(f"{name:.80} is too large a number")
 
 
-def _check_windows_paths(films: Any) -> None:
+def _check_windows_paths(films: object) -> None:
     """TOML reads the "\\t" of "data\\top.csv" as a tab."""
     for film in films if isinstance(films, list) else [films]:
         name = film.get("file") if isinstance(film, dict) else None

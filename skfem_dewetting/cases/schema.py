@@ -26,7 +26,7 @@ _KINDS: dict[type, tuple[Any, str]] = {
 class Section:
     """A table of keys, which knows its own dotted name."""
 
-    def __init__(self, data: Any, name: str = "") -> None:
+    def __init__(self, data: object, name: str = "") -> None:
         if not isinstance(data, Mapping):
             raise ValueError(f"{name} must be a table, not {data!r}")
         self.data, self.name = data, name
@@ -91,7 +91,7 @@ class Section:
         """A table inside this one; an empty one if it is not there."""
         return Section(self.data.get(key, {}), self.path(key))
 
-    def build(self, make: Callable[..., _T], **arguments: Any) -> _T:
+    def build(self, make: Callable[..., _T], **arguments: object) -> _T:
         """Call `make`, and say in any error which table the arguments came from."""
         try:
             return make(**arguments)

@@ -90,7 +90,7 @@ def _shifted(walls: Box | None, offset: Array) -> Box | None:
     return walls and Box(walls.x + offset[0], walls.y + offset[1], walls.groove_angle)
 
 
-def _polygon(outline: Any, holes: list[Any]) -> Any:
+def _polygon(outline: object, holes: list[Any]) -> Any:
     """From corners or from well-known text, less some holes."""
     import shapely
 

@@ -109,7 +109,7 @@ def described(found: Fit) -> list[str]:
 
 def fit(
     before: Islands,
-    after: Any,
+    after: object,
     material: Material,
     *,
     t: float,

@@ -14,7 +14,7 @@ MAX_SEGMENTS = 5_000_000
 FARTHEST = 1e30  # times go as the fourth power of lengths, and their squares must not overflow
 
 
-def finite(name: str, value: Any) -> float:
+def finite(name: str, value: object) -> float:
     """Return `value` as a float, if it is a finite number."""
     if isinstance(value, Integral) and abs(int(value)) > sys.float_info.max:
         raise ValueError(f"{name} is too large a number")
@@ -30,7 +30,7 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
-def whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
+def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
     """Return `value` as an int, if it is a whole number from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
@@ -39,7 +39,7 @@ def whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
     return int(value)
 
 
-def true_or_false(name: str, value: Any) -> bool:
+def true_or_false(name: str, value: object) -> bool:
     """Return `value` as a bool, if it is one."""
     if not isinstance(value, bool | np.bool_):
         raise ValueError(f"{name} must be True or False, not {value!r}")
@@ -62,7 +62,7 @@ def checked_limits(name: str, given: Any) -> tuple[float, float] | None:
     return float(given[0]), float(given[1])
 
 
-def segment_count(n: Any, least: int = MIN_SEGMENTS) -> int:
+def segment_count(n: object, least: int = MIN_SEGMENTS) -> int:
     """Return `n` as an int, if a curve can have that many segments."""
     return whole("n, the number of segments,", n, least, MAX_SEGMENTS)
 
@@ -73,14 +73,14 @@ def check_segments(total: int) -> None:
         raise ValueError(f"the film is past the limit of {MAX_SEGMENTS:,} segments; use fewer")
 
 
-def suggestion(word: Any, known: Iterable[str]) -> str:
+def suggestion(word: object, known: Iterable[str]) -> str:
     """Name the known word that `word` may stand for, or else all of them."""
     known = list(known)
     close = difflib.get_close_matches(str(word).lower(), known, n=1)
     return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
 
 
-def one_of(name: str, value: Any, known: Iterable[str]) -> str:
+def one_of(name: str, value: object, known: Iterable[str]) -> str:
     """Return `value`, if it is among the `known` names."""
     known = list(known)
     if not isinstance(value, str) or value not in known:

@@ -10,11 +10,13 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .cache import keep_on_disk
 
 Array = NDArray[np.float64]
+#: A user's function of angles or of normals. It may accept only one at a time.
+Law = Callable[[Any], ArrayLike]
 _Number = TypeVar("_Number", int, float)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -17,6 +17,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
 from numba.extending import intrinsic, models, register_model
 
 from .kernels import INTERPRETED
@@ -34,7 +35,7 @@ class _PairType(types.Type):
 
 @register_model(_PairType)
 class _PairModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, front_type: Any) -> None:
+    def __init__(self, manager: object, front_type: types.Type) -> None:
         super().__init__(manager, front_type, _VECTOR)
 
 
@@ -69,9 +70,9 @@ def traced(function: _Function) -> _Function:
     if INTERPRETED:
         return function
 
-    def typed(_context: Any, *kinds: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            def stand_in(kind: Any, value: Any) -> Any:
+    def typed(_context: object, *kinds: types.Type) -> Any:
+        def emit(context: BaseContext, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
+            def stand_in(kind: types.Type, value: ir.Value) -> Any:
                 if isinstance(kind, types.BaseTuple):
                     return _tuple_of(
                         kind, map(stand_in, kind, cgutils.unpack_tuple(builder, value))
@@ -82,7 +83,7 @@ def traced(function: _Function) -> _Function:
                     return _Index(builder, context.cast(builder, value, kind, types.intp))
                 return None if kind == types.none else _Number(builder, value)
 
-            def packed(kind: Any, result: Any) -> Any:
+            def packed(kind: types.Type, result: Any) -> Any:
                 if isinstance(kind, types.BaseTuple):
                     return context.make_tuple(builder, kind, list(map(packed, kind, result)))
                 if kind == types.none:
@@ -101,7 +102,7 @@ def traced(function: _Function) -> _Function:
     return intrinsic(typed)
 
 
-def _example(kind: Any) -> Any:
+def _example(kind: types.Type) -> Any:
     """A Python value of a Numba type, with which to see what a function returns."""
     if isinstance(kind, types.BaseTuple):
         return _tuple_of(kind, map(_example, kind))
@@ -110,29 +111,29 @@ def _example(kind: Any) -> Any:
     return None if kind == types.none else 1 if isinstance(kind, types.Integer) else np.ones(2)
 
 
-def _tuple_of(kind: Any, items: Iterable[object]) -> tuple[object, ...]:
+def _tuple_of(kind: types.Type, items: Iterable[object]) -> tuple[object, ...]:
     """A plain tuple, or the named one that a Numba type stands for."""
     return kind.instance_class(*items) if isinstance(kind, types.BaseNamedTuple) else tuple(items)
 
 
-def _numba_type(result: Any) -> Any:
+def _numba_type(result: object) -> types.Type:
     if isinstance(result, tuple):
         return types.Tuple(list(map(_numba_type, result)))
     return types.none if result is None else _PairType()
 
 
-def _constant(number: float) -> Any:
+def _constant(number: float) -> ir.Value:
     return ir.Constant(_VECTOR, [float(number)] * 2)
 
 
-def _is_zero(number: Any) -> bool:
+def _is_zero(number: object) -> bool:
     return isinstance(number, int) and number == 0
 
 
 class _Number:
     """A pair in the code that is being written."""
 
-    def __init__(self, builder: Any, value: Any) -> None:
+    def __init__(self, builder: ir.IRBuilder, value: ir.Value) -> None:
         if value.type != _VECTOR:
             both = ir.Constant(_VECTOR, ir.Undefined)
             for lane in _LANES:
@@ -140,15 +141,15 @@ class _Number:
             value = both
         self.builder, self.value = builder, value
 
-    def emit(self, instruction: str, *operands: Any) -> "_Number":
+    def emit(self, instruction: str, *operands: object) -> "_Number":
         return _Number(self.builder, getattr(self.builder, instruction)(*operands))
 
-    def vector(self, other: Any) -> Any:
+    def vector(self, other: Any) -> ir.Value:
         if isinstance(other, _Index):
             return self.emit("sitofp", other.value, ir.DoubleType()).value
         return other.value if isinstance(other, _Number) else _constant(other)
 
-    def _operate(self, instruction: str, reflected: bool, other: Any) -> Any:
+    def _operate(self, instruction: str, reflected: bool, other: object) -> Any:
         if _is_zero(other):
             negated = instruction == "fsub" and reflected
             return 0 if instruction in ("fmul", "fdiv") else -self if negated else self
@@ -174,10 +175,10 @@ class _Number:
 class _Index:
     """A whole number in the code that is being written."""
 
-    def __init__(self, builder: Any, value: Any) -> None:
+    def __init__(self, builder: ir.IRBuilder, value: ir.Value) -> None:
         self.builder, self.value = builder, value
 
-    def _operate(self, instruction: str, other: Any) -> Any:
+    def _operate(self, instruction: str, other: object) -> Any:
         if isinstance(other, _Number):
             return NotImplemented
         operand = other.value if isinstance(other, _Index) else self.value.type(other)
@@ -190,18 +191,20 @@ class _Index:
 class _Array:
     """An array in the code that is being written. No index is checked, or may be negative."""
 
-    def __init__(self, context: Any, builder: Any, kind: Any, value: Any) -> None:
+    def __init__(
+        self, context: BaseContext, builder: ir.IRBuilder, kind: types.Type, value: ir.Value
+    ) -> None:
         self._place = context, builder, kind, context.make_array(kind)(context, builder, value)
         self._builder = builder
 
-    def _pointer(self, key: Any) -> Any:
+    def _pointer(self, key: object) -> ir.Value:
         keys = key if isinstance(key, tuple) else (key,)
         indices = [k.value if isinstance(k, _Index) else cgutils.intp_t(k) for k in keys]
         return cgutils.get_item_pointer(*self._place, indices)
 
-    def __getitem__(self, key: Any) -> _Number:
+    def __getitem__(self, key: object) -> _Number:
         return _Number(self._builder, self._builder.load(self._pointer(key)))
 
-    def __setitem__(self, key: Any, number: _Number) -> None:
+    def __setitem__(self, key: object, number: _Number) -> None:
         first = self._builder.extract_element(number.value, _LANES[0])
         self._builder.store(first, self._pointer(key))

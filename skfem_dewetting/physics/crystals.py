@@ -1,7 +1,6 @@
 """Surface energies γ(n) for 3D, as functions of the outward unit normal."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..messages.checks import finite
-from ..numeric.kernels import Array
+from ..numeric.kernels import Array, Law
 from .directions import all_round, named
 from .energies import SurfaceEnergy, checked_metric, checked_numbers, store
 from .polyhedra import SMOOTHING, Polyhedron, Rounded, checked_smoothing
@@ -23,7 +22,7 @@ class CrystalEnergy(ABC):
     """The base of all surface energies in 3D. Define ``__call__``."""
 
     @abstractmethod
-    def __call__(self, normal: Any) -> Array:
+    def __call__(self, normal: ArrayLike) -> Array:
         """Return γ for unit normals shaped (3, …)."""
 
     def section(self, angle: float = 0.0) -> SurfaceEnergy:
@@ -71,7 +70,7 @@ class Convex(CrystalEnergy):
     rounded: Rounded = field(repr=False)
     scale: float
 
-    def __call__(self, normal: Any) -> Array:
+    def __call__(self, normal: ArrayLike) -> Array:
         return self.scale * self.rounded.gamma(normal)
 
 
@@ -82,10 +81,10 @@ class Section(SurfaceEnergy):
     crystal: CrystalEnergy
     angle: float
 
-    def __call__(self, theta: Any) -> Array:
+    def __call__(self, theta: ArrayLike) -> Array:
         return self.along(self.crystal, theta)
 
-    def along(self, function: Callable[[Any], ArrayLike], theta: Any) -> Array:
+    def along(self, function: Law, theta: ArrayLike) -> Array:
         """A function of the normal, at the stripe's tangent angles."""
         across = -np.sin(theta)
         normal = across * np.cos(self.angle), across * np.sin(self.angle), np.cos(theta)
@@ -114,8 +113,8 @@ class Cubic(CrystalEnergy):
         if self.beta <= -1:
             raise ValueError(f"beta = {self.beta} leaves γ not positive; keep it above −1")
 
-    def __call__(self, normal: Any) -> Array:
-        return 1 + self.beta * np.sum(np.tensordot(self.rotation, normal, (0, 0)) ** 4, axis=0)
+    def __call__(self, normal: ArrayLike) -> Array:
+        return 1 + self.beta * np.sum(np.tensordot(self.rotation, np.asarray(normal), (0, 0)) ** 4, 0)
 
 
 @dataclass(frozen=True)
@@ -133,8 +132,8 @@ class Ellipsoidal(CrystalEnergy):
     def __post_init__(self) -> None:
         store(self, metric=checked_metric(self.metric, 3))
 
-    def __call__(self, normal: Any) -> Array:
-        return np.sqrt(np.sum(normal * np.tensordot(self.metric, normal, 1), axis=0))
+    def __call__(self, normal: ArrayLike) -> Array:
+        return np.sqrt(np.sum(normal * np.tensordot(self.metric, np.asarray(normal), 1), axis=0))
 
 
 @dataclass(frozen=True)
@@ -147,17 +146,17 @@ class OfNormal(CrystalEnergy):
         γ(n), positive and smooth, where ``n[0]``, ``n[1]`` and ``n[2]`` are the components.
     """
 
-    gamma: Callable[[Any], ArrayLike]
+    gamma: Law
 
     def __post_init__(self) -> None:
         if not callable(self.gamma):
             raise ValueError("gamma must be a function of the normal n")
 
-    def __call__(self, normal: Any) -> Array:
+    def __call__(self, normal: ArrayLike) -> Array:
         return evaluate(self.gamma, normal)
 
 
-def evaluate(function: Callable[[Any], ArrayLike], normal: Any) -> Array:
+def evaluate(function: Law, normal: ArrayLike) -> Array:
     """Call a user's function on many normals, one at a time if it takes only that."""
     normal = np.asarray(normal, float)
     try:
@@ -173,7 +172,7 @@ def evaluate(function: Callable[[Any], ArrayLike], normal: Any) -> Array:
     return values.reshape(normal.shape[1:])
 
 
-def positive_values(function: Callable[[Any], ArrayLike], normals: Array, name: str = "γ") -> Array:
+def positive_values(function: Law, normals: Array, name: str = "γ") -> Array:
     """A user's function on normals shaped (3, M), if all its values are positive and finite."""
     with np.errstate(all="ignore"):
         values = evaluate(function, normals)

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -17,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..messages.checks import finite, positive, whole
-from ..numeric.kernels import Array
+from ..numeric.kernels import Array, Law
 
 __all__ = [
     "Faceted",
@@ -41,10 +40,10 @@ class SurfaceEnergy(ABC):
     """
 
     @abstractmethod
-    def __call__(self, theta: Any) -> Array:
+    def __call__(self, theta: ArrayLike) -> Array:
         """Return γ at an array of angles."""
 
-    def derivative(self, theta: Any) -> Array:
+    def derivative(self, theta: ArrayLike) -> Array:
         """Return γ′ at an array of angles; by default from fourth-order differences."""
         theta, step = np.asarray(theta, float), 2.0**-13
         near = evaluate(self, theta + step) - evaluate(self, theta - step)
@@ -59,10 +58,10 @@ class SurfaceEnergy(ABC):
 class Isotropic(SurfaceEnergy):
     """γ = 1."""
 
-    def __call__(self, theta: Any) -> Array:
+    def __call__(self, theta: ArrayLike) -> Array:
         return np.ones(np.shape(theta))
 
-    def derivative(self, theta: Any) -> Array:
+    def derivative(self, theta: ArrayLike) -> Array:
         return np.zeros(np.shape(theta))
 
 
@@ -90,10 +89,10 @@ class KFold(SurfaceEnergy):
         if abs(self.beta) >= 1:
             raise ValueError(f"beta = {self.beta} leaves γ not positive; keep |beta| below 1")
 
-    def __call__(self, theta: Any) -> Array:
+    def __call__(self, theta: ArrayLike) -> Array:
         return 1 + self.beta * np.cos(self.k * (np.asarray(theta) - self.phase))
 
-    def derivative(self, theta: Any) -> Array:
+    def derivative(self, theta: ArrayLike) -> Array:
         return -self.beta * self.k * np.sin(self.k * (np.asarray(theta) - self.phase))
 
 
@@ -112,12 +111,12 @@ class Riemannian(SurfaceEnergy):
     def __post_init__(self) -> None:
         store(self, metric=checked_metric(self.metric, 2))
 
-    def __call__(self, theta: Any) -> Array:
+    def __call__(self, theta: ArrayLike) -> Array:
         (a, b), (_, d) = self.metric
         sin, cos = np.sin(theta), np.cos(theta)
         return np.sqrt(a * sin**2 - 2 * b * sin * cos + d * cos**2)
 
-    def derivative(self, theta: Any) -> Array:
+    def derivative(self, theta: ArrayLike) -> Array:
         (a, b), (_, d) = self.metric
         double = 2 * np.asarray(theta)
         return ((a - d) / 2 * np.sin(double) - b * np.cos(double)) / self(theta)
@@ -152,15 +151,15 @@ class Faceted(SurfaceEnergy):
         if not 1e-3 <= self.smoothing <= 1:
             raise ValueError(f"smoothing must be from 0.001 to 1, not {self.smoothing}")
 
-    def _terms(self, theta: Any) -> tuple[Array, Array]:
+    def _terms(self, theta: ArrayLike) -> tuple[Array, Array]:
         offsets = np.subtract.outer(theta, self.phase + np.arange(self.k // 2) * 2 * np.pi / self.k)
         square = self.smoothing**2
         return offsets, np.sqrt(square + (1 - square) * np.sin(offsets) ** 2)
 
-    def __call__(self, theta: Any) -> Array:
+    def __call__(self, theta: ArrayLike) -> Array:
         return self._terms(theta)[1].sum(axis=-1) / self._terms(self.phase)[1].sum()
 
-    def derivative(self, theta: Any) -> Array:
+    def derivative(self, theta: ArrayLike) -> Array:
         offsets, terms = self._terms(theta)
         slopes = (1 - self.smoothing**2) * np.sin(2 * offsets) / (2 * terms)
         return slopes.sum(axis=-1) / self._terms(self.phase)[1].sum()
@@ -212,10 +211,10 @@ class Tabulated(SurfaceEnergy):
         angles = (*self.angles, self.angles[0] + self.period)
         return CubicSpline(angles, (*self.values, self.values[0]), bc_type="periodic")
 
-    def __call__(self, theta: Any) -> Array:
+    def __call__(self, theta: ArrayLike) -> Array:
         return self._spline(theta)
 
-    def derivative(self, theta: Any) -> Array:
+    def derivative(self, theta: ArrayLike) -> Array:
         return self._spline(theta, 1)
 
 
@@ -231,17 +230,17 @@ class Function(SurfaceEnergy):
         γ′(θ). Without it, finite differences are used.
     """
 
-    gamma: Callable[[Any], ArrayLike]
-    slope: Callable[[Any], ArrayLike] | None = None
+    gamma: Law
+    slope: Law | None = None
 
     def __post_init__(self) -> None:
         if not callable(self.gamma) or not (self.slope is None or callable(self.slope)):
             raise ValueError("gamma and slope must be functions of the angle θ")
 
-    def __call__(self, theta: Any) -> Array:
+    def __call__(self, theta: ArrayLike) -> Array:
         return evaluate(self.gamma, theta)
 
-    def derivative(self, theta: Any) -> Array:
+    def derivative(self, theta: ArrayLike) -> Array:
         return super().derivative(theta) if self.slope is None else evaluate(self.slope, theta)
 
 
@@ -262,14 +261,14 @@ class Sum(SurfaceEnergy):
             raise ValueError("a Sum needs one or more surface energies as its terms")
         whole("the number of terms", len(self.terms), 1, _MOST_TERMS)
 
-    def __call__(self, theta: Any) -> Array:
+    def __call__(self, theta: ArrayLike) -> Array:
         return np.sum([evaluate(term, theta) for term in self.terms], axis=0)
 
-    def derivative(self, theta: Any) -> Array:
+    def derivative(self, theta: ArrayLike) -> Array:
         return np.sum([evaluate(term.derivative, theta) for term in self.terms], axis=0)
 
 
-def evaluate(function: Callable[[Any], ArrayLike], theta: Any) -> Array:
+def evaluate(function: Law, theta: ArrayLike) -> Array:
     """Call a user's function of θ on an array, one angle at a time if it takes only that."""
     theta = np.asarray(theta, float)
     try:
@@ -302,7 +301,7 @@ def _warn_of_a_gap(angles: Array, values: Array, period: float) -> None:
     )
 
 
-def checked_metric(metric: Any, size: int) -> tuple[tuple[float, ...], ...]:
+def checked_metric(metric: object, size: int) -> tuple[tuple[float, ...], ...]:
     """The rows of a symmetric, positive definite matrix."""
     g = checked_numbers("metric", metric)
     symmetric = g.shape == (size, size) and np.abs(g - g.T).max() <= 1e-12 * np.abs(g).max()
@@ -314,7 +313,7 @@ def checked_metric(metric: Any, size: int) -> tuple[tuple[float, ...], ...]:
     return tuple(map(tuple, g.tolist()))
 
 
-def checked_numbers(name: str, values: Any) -> Array:
+def checked_numbers(name: str, values: object) -> Array:
     """An array of finite numbers."""
     try:
         array = np.array(values, float)
@@ -325,7 +324,7 @@ def checked_numbers(name: str, values: Any) -> Array:
     return array
 
 
-def store(energy: Any, **values: Any) -> None:
+def store(energy: object, **values: object) -> None:
     """Set fields of a frozen energy."""
     for name, value in values.items():
         object.__setattr__(energy, name, value)

@@ -65,10 +65,10 @@ class Facets(CrystalEnergy):
 
     def __init__(
         self,
-        energies: Any,
+        energies: object,
         *,
         normal: ArrayLike = (0, 0, 1),
-        direction: Any = None,
+        direction: object = None,
         symmetry: str | None = "cubic",
         c_over_a: float | None = None,
         smoothing: float = SMOOTHING,
@@ -168,7 +168,7 @@ def checked_pairs(name: str, given: Any) -> tuple[tuple[tuple[float, ...], float
     return tuple((key, positive(f"the value for ({label(key)})", value)) for key, value in checked)
 
 
-def _indices(name: str, given: Any) -> tuple[float, ...]:
+def _indices(name: str, given: object) -> tuple[float, ...]:
     """Numbers, also from text such as "111", "10-10" or "1 0 12"."""
     if isinstance(given, str):
         text = given.strip("(){}[]<> ").replace(",", " ")

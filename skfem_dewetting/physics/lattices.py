@@ -23,24 +23,24 @@ class Lattice:
     symmetry: str
     c_over_a: float | None
 
-    def normal(self, indices: Any, name: str) -> Array:
+    def normal(self, indices: object, name: str) -> Array:
         """The unit normal of the plane (hkl), or (hkil)."""
         numbers = self._checked(indices, name)
         return _unit(numbers[[0, 1, -1]] @ np.linalg.inv(self._axes))
 
-    def direction(self, indices: Any, name: str) -> Array:
+    def direction(self, indices: object, name: str) -> Array:
         """The unit vector along [uvw], or [uvtw]."""
         numbers = self._checked(indices, name)
         if numbers.size == 4:
             numbers = np.append(numbers[:2] - numbers[2], numbers[3])
         return _unit(self._axes @ numbers)
 
-    def family(self, indices: Any, name: str) -> Array:
+    def family(self, indices: object, name: str) -> Array:
         """The normals of a plane and of all its equals, shaped (3, M)."""
         images = _point_group(self.symmetry) @ self.normal(indices, name)
         return images[np.unique(images.round(9), axis=0, return_index=True)[1]].T
 
-    def rotation(self, normal: ArrayLike, direction: Any) -> Array:
+    def rotation(self, normal: ArrayLike, direction: object) -> Array:
         """The matrix that turns a plane's normal to z, and a direction in that plane to x."""
         z = self.normal(normal, "normal")
         if direction is None:  # the first axis as seen from above, or else the crystal's y
@@ -59,7 +59,7 @@ class Lattice:
             return np.eye(3)
         return np.array([[1, -0.5, 0], [0, math.sqrt(0.75), 0], [0, 0, self.c_over_a]])
 
-    def _checked(self, indices: Any, name: str) -> Array:
+    def _checked(self, indices: object, name: str) -> Array:
         numbers, is_hexagonal = checked_numbers(name, indices), self.symmetry == "hexagonal"
         if numbers.shape not in ((3,), (3 + is_hexagonal,)):
             hint = " or four" if is_hexagonal else '; four need symmetry="hexagonal"'

@@ -1,7 +1,7 @@
 """The constants of a film on its substrate."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, cast
@@ -9,7 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from ..messages.checks import finite, positive
-from ..numeric.kernels import Array
+from ..numeric.kernels import Array, Law
 from . import sphere
 from .crystals import CrystalEnergy, Section
 from .diffusivity import OnFacets, SampledDiffusivity, takes_angles, takes_normals
@@ -68,7 +68,7 @@ class Material:
 
     sigma: float
     mobility: float
-    diffusivity: float | Callable[[Any], Any]
+    diffusivity: float | Law
     surface_energy: Any
     willmore_length: float = 0.0
     _table: Array = field(init=False, repr=False, compare=False)
@@ -80,8 +80,8 @@ class Material:
         young_angle: float | None = None,
         sigma: float | None = None,
         mobility: float = 100.0,
-        diffusivity: float | Callable[[Any], Any] | Mapping[Any, float] = 1.0,
-        surface_energy: SurfaceEnergy | CrystalEnergy | Callable[[Any], Any] = _ISOTROPIC,
+        diffusivity: float | Law | Mapping[Any, float] = 1.0,
+        surface_energy: SurfaceEnergy | CrystalEnergy | Law = _ISOTROPIC,
         willmore_length: float = 0.0,
     ) -> None:
         values: dict[str, Any] = {
@@ -210,7 +210,7 @@ def wulff_of(material: Material) -> tuple[Array, Array]:
     return material._wulff
 
 
-def as_energy(surface_energy: Any) -> SurfaceEnergy:
+def as_energy(surface_energy: object) -> SurfaceEnergy:
     """Return a surface energy as it is, and wrap a plain function."""
     if isinstance(surface_energy, SurfaceEnergy):
         return surface_energy
@@ -230,14 +230,14 @@ def changed(material: Material, factor: float, young_angle: float | None) -> Mat
     return Material(
         sigma=material.sigma if young_angle is None else math.cos(young_angle),
         mobility=factor * material.mobility,
-        diffusivity=(lambda way: factor * law(way)) if callable(law) else factor * law,
+        diffusivity=(lambda way: np.multiply(factor, law(way))) if callable(law) else factor * law,
         surface_energy=material.surface_energy,
         willmore_length=material.willmore_length,
     )
 
 
 def restored_material(
-    table: Array, by_normal: SampledDiffusivity | None, **constants: Any
+    table: Array, by_normal: SampledDiffusivity | None, **constants: object
 ) -> Material:
     """A material with the very tables that a stored run used, so that the run goes on exactly."""
     material = object.__new__(Material)
@@ -245,7 +245,7 @@ def restored_material(
     return material
 
 
-def _diffusivity(given: object, energy: Any) -> float | Callable[[Any], Any]:
+def _diffusivity(given: object, energy: object) -> float | Law:
     if not isinstance(given, Mapping):
         return given if callable(given) else positive("diffusivity", given)
     crystal = energy.crystal if isinstance(energy, Section) else energy

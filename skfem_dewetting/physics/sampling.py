@@ -1,12 +1,9 @@
 """From a surface energy and a diffusivity to the solver's table, with every check on the way."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numeric.kernels import Array
+from ..numeric.kernels import Array, Law
 from . import table as tables
 from .energies import Function, Isotropic, SurfaceEnergy, evaluate
 from .stabiliser import stabiliser
@@ -14,7 +11,7 @@ from .stabiliser import stabiliser
 _ROWS = (2048, 4096, 8192, 16384)
 
 
-def tabulate(energy: SurfaceEnergy, diffusivity: float | Callable[[Any], Any]) -> Array:
+def tabulate(energy: SurfaceEnergy, diffusivity: float | Law) -> Array:
     """Sample both into the table that `physics.table` describes."""
     if isinstance(energy, Isotropic) and not callable(diffusivity):
         constant = np.zeros((1, tables.COLUMNS))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from .solids import LIGHT, VIEW
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.typing import ColorType
 
 _PLANES = 24  # along a face of the cube, for a smooth energy
 _MOST_NAMED = 20  # families in the legend
@@ -27,7 +28,7 @@ def crystal_figure(energy: CrystalEnergy, sigma: float | None) -> Figure:
     """The free crystal, and if there is a `sigma` the island that the substrate leaves of it."""
     figure = new_figure((5.5 if sigma is None else 9.0, 4.0))
     panels = figure.subplots(1, 1 + (sigma is not None), squeeze=False, sharex=True, sharey=True)[0]
-    faces = (_by_family if isinstance(energy, Facets) else _by_energy)(figure, energy)
+    faces = _by_family(figure, energy) if isinstance(energy, Facets) else _by_energy(figure, energy)
     edges = "#333333" if isinstance(energy, Facets) else "face"
     _draw(panels[0], faces, edges, "Wulff shape")
     if sigma is not None:
@@ -40,7 +41,7 @@ def crystal_figure(energy: CrystalEnergy, sigma: float | None) -> Figure:
     return figure
 
 
-def _by_family(figure: Figure, crystal: Any) -> list[tuple[Array, Array, Any]]:
+def _by_family(figure: Figure, crystal: Facets) -> list[tuple[Array, Array, ColorType]]:
     from matplotlib import colormaps
     from matplotlib.patches import Patch
 
@@ -57,7 +58,7 @@ def _by_family(figure: Figure, crystal: Any) -> list[tuple[Array, Array, Any]]:
     return [(normal, corners, colours[family]) for family, normal, corners in faces_of(crystal)]
 
 
-def _by_energy(figure: Figure, energy: CrystalEnergy) -> list[tuple[Array, Array, Any]]:
+def _by_energy(figure: Figure, energy: CrystalEnergy) -> list[tuple[Array, Array, ColorType]]:
     from matplotlib.cm import ScalarMappable
 
     normals = all_round(_PLANES)
@@ -78,7 +79,7 @@ def _above(corners: Array, level: float) -> Array:
     return np.reshape(kept, (-1, 3)).T
 
 
-def _draw(axes: Axes, faces: list[tuple[Array, Array, Any]], edges: str, title: str) -> None:
+def _draw(axes: Axes, faces: list[tuple[Array, Array, ColorType]], edges: str, title: str) -> None:
     """The shape is convex, so the faces that look at the viewer hide nothing of each other."""
     from matplotlib.collections import PolyCollection
 

@@ -14,6 +14,7 @@ from ..run.state import State
 from .figures import GREY
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 
@@ -41,7 +42,7 @@ class View(NamedTuple):
         axes.set(xlim=self[:2], ylim=(self.bottom, top), aspect="equal")
 
 
-def draw_islands(axes: Axes, islands: Iterable[Curve], lift: float = 0.0, **style: Any) -> Any:
+def draw_islands(axes: Axes, islands: Iterable[Curve], lift: float = 0.0, **style: Any) -> Artist:
     """Draw islands as one collection of polygons, in Matplotlib's `style`.
 
     An axisymmetric one is drawn in section, on both sides of the axis.

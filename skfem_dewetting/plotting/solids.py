@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ..surfaces.geometry.surface import Surface, mesh_of, on_flat_substrate
 from ..surfaces.geometry.views import is_covered
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 _TURN, _TILT = np.radians(25), np.radians(32)
@@ -55,7 +56,7 @@ class Stage:
         axes.set(xlim=x, ylim=y, aspect="equal")
         axes.set_axis_off()
 
-    def draw(self, axes: Axes, islands: Sequence[Surface], faceted: bool = False) -> Any:
+    def draw(self, axes: Axes, islands: Sequence[Surface], faceted: bool = False) -> Artist:
         """Draw the triangles that face the viewer, from the lowest up; each flat, if `faceted`.
 
         Along any line of sight the higher point is the nearer one.

@@ -22,7 +22,7 @@ from .solids import Stage
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, SubFigure
 
 SIZE = (9.0, 7.5)
 
@@ -60,14 +60,14 @@ def draw_summary(
     _draw_history((energy, drift, slopes, ratio), history, events, kept)
 
 
-def _halves(figure: Figure, height: float) -> tuple[Any, Any]:
+def _halves(figure: Figure, height: float) -> tuple[SubFigure, SubFigure]:
     """Room for shapes of this height, and for the history below them."""
     figure.set_size_inches(SIZE[0], height + 4.2)
     rows = figure.add_gridspec(2, 1, height_ratios=[height, 4.2])
     return figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
 
 
-def _draw_solids(figure: Figure, shown: list[State], faceted: bool) -> Any:
+def _draw_solids(figure: Figure, shown: list[State], faceted: bool) -> SubFigure:
     stage, columns = Stage(state.islands for state in shown), min(len(shown), 3)
     rows = -(-len(shown) // columns)
     top, bottom = _halves(figure, rows * (min(SIZE[0] / columns * stage.aspect, 2.6) + 0.35))
@@ -81,7 +81,7 @@ def _draw_solids(figure: Figure, shown: list[State], faceted: bool) -> Any:
 
 def _draw_curves(
     figure: Figure, initial: Sequence[Curve], shown: list[State], at_rest: list[Curve]
-) -> Any:
+) -> SubFigure:
     view = bounds([initial, *(state.islands for state in shown), at_rest])
     slender = view.width > 8 * view.height
     height = SIZE[0] * view.height / view.width * (len(shown) if slender else 1)
@@ -151,7 +151,7 @@ def _draw_angles(axes: Axes, history: Mapping[str, Array], exact: Sequence[float
 
 
 def _draw_history(
-    panels: Sequence[Any], history: Mapping[str, Array], events: Sequence[Event], kept: str
+    panels: Sequence[Axes], history: Mapping[str, Array], events: Sequence[Event], kept: str
 ) -> None:
     (energy, area, angles, ratio), rows = panels, _rows_of(history)
     drift = f"{kept} drift ${kept[0].upper()}/{kept[0].upper()}_0 - 1$"

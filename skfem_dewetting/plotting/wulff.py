@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..numeric.kernels import Law
 from ..physics.crystals import CrystalEnergy
 from ..physics.energies import SurfaceEnergy, evaluate
 from ..physics.material import Material, as_energy
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plot_wulff(subject: Material | SurfaceEnergy | CrystalEnergy | Callable[[Any], Any]) -> Figure:
+def plot_wulff(subject: Material | SurfaceEnergy | CrystalEnergy | Law) -> Figure:
     """Draw γ(θ) with its stiffness γ + γ″, and the polar plot of γ around its Wulff shape.
 
     For a crystal, draw that shape in 3D, coloured by the family of each facet or else by γ.

@@ -58,17 +58,17 @@ class Arguments:
                 raise ValueError(f"{name}= is for {kinds}; leave it out for {what}")
 
 
-def _name_or_number(name: str, key: Any) -> str | int:
+def _name_or_number(name: str, key: object) -> str | int:
     return key if isinstance(key, str) else whole(name, key, 0)
 
 
-def _layer(name: str, layer: Any) -> str:
+def _layer(name: str, layer: object) -> str:
     """A name, or a number with or without its datatype, as in "1/0"."""
     parts = layer if isinstance(layer, tuple | list) else [layer]
     return "/".join(str(_name_or_number(name, part)) for part in parts)
 
 
-def _separator(name: str, separator: Any) -> str:
+def _separator(name: str, separator: object) -> str:
     if not isinstance(separator, str) or len(separator) != 1:
         raise ValueError(f"{name} must be one character, not {separator!r}")
     return separator

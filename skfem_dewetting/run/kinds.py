@@ -99,7 +99,7 @@ def check_laid_alike(a: Sequence[Curve | Surface], b: Sequence[Curve | Surface])
         raise ValueError("only one of the films is on a Substrate; lay the other on it too")
 
 
-def islands_of(film: Any, name: str = "film") -> tuple[Any, ...]:
+def islands_of(film: object, name: str = "film") -> tuple[Any, ...]:
     """One island or several of either kind, checked and in order."""
     given = tuple(film) if isinstance(film, Iterable) else (film,)
     return film_kind(given).islands(given, name)

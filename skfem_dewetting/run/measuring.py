@@ -18,7 +18,7 @@ _APRON = 0.06  # of its width: the substrate that is drawn round a film
 _MARGIN = 3  # bare points round a film in its image
 
 
-def particles(film: Sequence[Curve | Surface]) -> dict[str, Any]:
+def particles(film: Sequence[Curve | Surface]) -> dict[str, np.ndarray]:
     """`State.particles`."""
     columns = zip(PARTICLE_COLUMNS, _rows(film).T, strict=False)
     return {name: values.astype(bool if name == "at_wall" else float) for name, values in columns}
@@ -49,7 +49,9 @@ def stage(films: Sequence[Sequence[Any]]) -> Array:
 
 
 def grid_over(
-    film: Sequence[Curve | Surface], steps: Sequence[float], limits: Sequence[Any]
+    film: Sequence[Curve | Surface],
+    steps: Sequence[float],
+    limits: Sequence[tuple[float, float] | None],
 ) -> list[Array]:
     """The axes of an image: within any limits, and else from wall to wall or round the film."""
     spans, walls = [], film_kind(film).walls(film)

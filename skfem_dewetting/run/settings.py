@@ -93,7 +93,7 @@ class Settings:
         """What the kind makes its model from."""
         return ModelOptions(self.material, self.scheme, self.tol, self.remesh)
 
-    def changed(self, **changes: Any) -> Settings:
+    def changed(self, **changes: object) -> Settings:
         """The settings with some replaced, checked again. A new end is among the times to save."""
         end = changes.get("t_end")
         if self.save_at is not None and end is not None and end != self.t_end:

@@ -66,7 +66,7 @@ class State(Pictured):
         return self.curve
 
     @property
-    def particles(self) -> dict[str, Any]:
+    def particles(self) -> dict[str, np.ndarray]:
         """Arrays by name, with one entry for each island, as ``pandas.DataFrame`` takes them.
 
         ``"volume"``; ``"x"`` and ``"y"`` of the centroid; ``"height"``; ``"footprint"``, the area

@@ -1,8 +1,10 @@
 """How each kind of film is stored: its islands as counts and arrays, and as frames."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -26,6 +28,9 @@ from ..surfaces.laying import LaidShape
 from ..surfaces.meshing import mesher
 from ..surfaces.shape import Physics, Shape as SurfaceShape
 from . import curve_frames, surface_frames
+
+if TYPE_CHECKING:
+    from meshio import Mesh as Frame
 
 Record = dict[str, Any]
 
@@ -89,7 +94,7 @@ class Curves:
             "numbers": (shape.energy, shape.volume, shape.reference_volume),
         }
 
-    def shape_from(self, record: Record, packed: Packed) -> Any:
+    def shape_from(self, record: Record, packed: Packed) -> CurveShape:
         points, (energy, volume, reference_volume) = (
             packed.take("points", record["segments"] + 1),
             record["numbers"],
@@ -99,10 +104,10 @@ class Curves:
             points, measures, energy, volume, reference_volume, self._ends.of_island(points)
         )
 
-    def frame(self, islands: Sequence[Any], material: Material) -> Any:
+    def frame(self, islands: Sequence[Any], material: Material) -> Frame:
         return curve_frames.frame_of(islands, material)
 
-    def islands_from(self, frame: Any) -> tuple[Any, ...]:
+    def islands_from(self, frame: Frame) -> tuple[Any, ...]:
         return curve_frames.islands_in_frame(frame, self._ends)
 
 
@@ -149,7 +154,7 @@ class Surfaces:
             "in_space": not is_laid,
         }
 
-    def shape_from(self, record: Record, packed: Packed) -> Any:
+    def shape_from(self, record: Record, packed: Packed) -> SurfaceShape:
         points, substrate = packed.take("points", record["nodes"]), self._physics.substrate
         triangles = packed.take("triangles", record["triangles"]).T
         if substrate and not record.get("in_space"):
@@ -159,10 +164,10 @@ class Surfaces:
         mesh = Mesh(triangles, Domain(self._walls, spline_of(substrate)), points)
         return SurfaceShape(points, mesh, self._physics)
 
-    def frame(self, islands: Sequence[Any], material: Material) -> Any:
+    def frame(self, islands: Sequence[Any], material: Material) -> Frame:
         return surface_frames.frame_of(islands, material)
 
-    def islands_from(self, frame: Any) -> tuple[Any, ...]:
+    def islands_from(self, frame: Frame) -> tuple[Any, ...]:
         return surface_frames.islands_in_frame(frame, self._walls, self._physics.substrate)
 
 

@@ -5,21 +5,20 @@ import io
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
 
 from .files import CHUNK, append, draft_of, free_name, put_in_place
 
 _ROWS_AT_ONCE = 2000
 
 
-def csv_bytes(rows: Iterable[Iterable[Any]]) -> bytes:
+def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
     """A table as CSV. Text that a spreadsheet would run as a formula stays text."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([map(_inert, row) for row in rows])
     return text.getvalue().encode(errors="backslashreplace")
 
 
-def _inert(cell: object) -> Any:
+def _inert(cell: object) -> object:
     risky = isinstance(cell, str) and cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{cell}" if risky else cell
 

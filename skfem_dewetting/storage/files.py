@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 PARTIAL = ".partial"
 _PAUSES = (0.01, 0.02, 0.05)  # seconds; a virus scanner holds a new file about this long
@@ -60,7 +59,7 @@ def new_file(path: Path, overwrite: bool) -> Iterator[Path]:
         yield temporary
 
 
-def write_at_or_beside(path: Path, write: Callable[[Path], Any]) -> Path:
+def write_at_or_beside(path: Path, write: Callable[[Path], object]) -> Path:
     """Write a file atomically, under a numbered name if `path` is held. Returns where it went."""
     with draft_of(path) as draft:
         write(draft)

@@ -28,7 +28,7 @@ from ..run.history import COLUMNS
 from ..run.settings import Settings
 from ..run.state import State, state_of
 from . import paraview, records, version1, version4, version5
-from .codecs import codec_of
+from .codecs import Record, codec_of
 from .exports import Export, csv_bytes, replace_table
 from .files import atomic, sync_folder, write_at_or_beside, write_text
 from .ownership import check_free, locked
@@ -218,7 +218,7 @@ class RunFolder:
                 (self.path / name).unlink(missing_ok=True)
         self._history_export.disposable = self._events_export.disposable = True
 
-    def _restore(self, data: dict[str, Any], arrays: dict[str, Array]) -> None:
+    def _restore(self, data: Record, arrays: dict[str, Array]) -> None:
         # Resuming rewrites the manifest first, so the checkpoint tells its own version.
         version = data.get("format_version", 1)
         if version == 1:
@@ -257,7 +257,7 @@ def holds_run(path: Path) -> bool:
     return (path / MANIFEST).is_file() and FORMAT.encode() in (path / MANIFEST).read_bytes()
 
 
-def _manifest(path: Path) -> dict[str, Any]:
+def _manifest(path: Path) -> Record:
     if not holds_run(path):
         raise ValueError(f"{path} holds no run: give the folder in which {MANIFEST} was written")
     try:
@@ -279,7 +279,7 @@ def _checkpoints(folder: Path) -> list[Path]:
     return [*spares, folder / CHECKPOINT]
 
 
-def _latest_checkpoint(folder: Path) -> tuple[dict[str, Any], dict[str, Array]] | None:
+def _latest_checkpoint(folder: Path) -> tuple[Record, dict[str, Array]] | None:
     found = []
     for path in _checkpoints(folder):
         with suppress(FileNotFoundError):
@@ -293,6 +293,6 @@ def _write_arrays(path: Path, arrays: dict[str, Any]) -> None:
         np.savez(file, **arrays)
 
 
-def _read_arrays(path: Path) -> dict[str, Any]:
+def _read_arrays(path: Path) -> dict[str, Array]:
     with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
         return dict(archive)

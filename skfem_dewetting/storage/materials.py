@@ -10,6 +10,7 @@ from ..physics.diffusivity import SampledDiffusivity
 from ..physics.material import Material, restored_material
 from ..physics.sampling import Sampled
 from ..physics.sphere import SampledCrystal
+from .codecs import Record
 
 # For each kind of energy: its class, its plain keys, its angles, and the keys that it needs.
 ENERGY_KINDS: dict[str, tuple[type, dict[str, Any], dict[str, type], tuple[str, ...]]] = {
@@ -43,7 +44,7 @@ ENERGY_KINDS: dict[str, tuple[type, dict[str, Any], dict[str, type], tuple[str, 
 _SAMPLED = {"kind": "sampled"}  # a Python function, of which a run stores the solver's table
 
 
-def describe_material(material: Material) -> dict[str, Any]:
+def describe_material(material: Material) -> Record:
     """The material as data; with its tables, `stored_material` gives it back exactly."""
     # A sweep's names follow from these keys, so one that older runs lack is there only if needed.
     rounding = {"willmore_length": material.willmore_length} if material.willmore_length else {}
@@ -55,7 +56,7 @@ def describe_material(material: Material) -> dict[str, Any]:
     }
 
 
-def stored_material(data: dict[str, Any], arrays: Mapping[str, Array]) -> Material:
+def stored_material(data: Record, arrays: Mapping[str, Array]) -> Material:
     """The inverse of `describe_material`."""
     energy, diffusivity = data["surface_energy"], data["diffusivity"]
     table = arrays["table"]
@@ -74,7 +75,7 @@ def stored_material(data: dict[str, Any], arrays: Mapping[str, Array]) -> Materi
     )
 
 
-def _describe_energy(energy: Any) -> dict[str, Any]:
+def _describe_energy(energy: object) -> Record:
     for kind, (make, plain, angles, _) in ENERGY_KINDS.items():
         if type(energy) is make:
             data = {"kind": kind} | {key: getattr(energy, key) for key in plain}
@@ -86,7 +87,7 @@ def _describe_energy(energy: Any) -> dict[str, Any]:
     return _SAMPLED
 
 
-def _stored_energy(data: dict[str, Any]) -> Any:
+def _stored_energy(data: Record) -> Any:
     make, plain, angles, _ = ENERGY_KINDS[data["kind"]]
     if make is energies.Sum:
         return energies.Sum(tuple(map(_stored_energy, data["terms"])))

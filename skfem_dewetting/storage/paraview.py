@@ -1,17 +1,22 @@
 """Frames and time series for ParaView."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
 from .files import write_text
+
+if TYPE_CHECKING:
+    from meshio import Mesh
 
 #: The `info` of a mesh that is to be shaded by its array "normal", which meshio cannot say.
 SMOOTH = "smooth"
 
 
-def write_frame(path: Path, mesh: Any) -> None:
+def write_frame(path: Path, mesh: Mesh) -> None:
     """Write a meshio mesh."""
     import meshio
 
@@ -22,7 +27,7 @@ def write_frame(path: Path, mesh: Any) -> None:
         )
 
 
-def read_frame(path: Path) -> Any:
+def read_frame(path: Path) -> Mesh:
     """Read it back."""
     import meshio
 

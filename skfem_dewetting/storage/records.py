@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 from functools import partial
-from typing import Any
 
 from ..numeric.kernels import Array
 from ..physics.material import samples_of
@@ -14,18 +13,18 @@ from ..run.settings import OWN_BACKEND, Settings
 from ..stepping.film import Event, Film
 from ..stepping.island import Control, Island, Snapshot
 from ..stepping.shape import Shape
-from .codecs import Codec, Packed, codec_of, film_from, substrate_arrays
+from .codecs import Codec, Packed, Record, codec_of, film_from, substrate_arrays
 from .materials import describe_material, stored_material
 
-Record = tuple[dict[str, Any], dict[str, Array]]
+Encoded = tuple[Record, dict[str, Array]]
 _OPTIONS = ("t_end", "scheme", "dt", "tol", "remesh", "max_steps")
 _PLAIN_FIELDS = ("volume", "born", "age", "t", "steps", "resting", "last_apart", "stalled")
 
 
-def encode_settings(settings: Settings) -> Record:
+def encode_settings(settings: Settings) -> Encoded:
     """The resolved case, and the arrays of its film and material."""
     packed = Packed()
-    data: dict[str, Any] = {
+    data: Record = {
         "film": codec_of(settings.film, settings.material).film_record(settings.film, packed),
         "material": describe_material(settings.material),
         "run": {name: getattr(settings, name) for name in _OPTIONS},
@@ -35,7 +34,7 @@ def encode_settings(settings: Settings) -> Record:
     return data, packed.arrays() | samples_of(settings.material) | substrate_arrays(settings.film)
 
 
-def decode_settings(data: dict[str, Any], arrays: Mapping[str, Array]) -> Settings:
+def decode_settings(data: Record, arrays: Mapping[str, Array]) -> Settings:
     """The inverse of `encode_settings`."""
     save_at = data["output"]["save_at"]
     return Settings(
@@ -51,11 +50,11 @@ def as_stored(settings: Settings) -> Settings:
     return decode_settings(*encode_settings(settings))
 
 
-def encode_checkpoint(checkpoint: Checkpoint, codec: Codec) -> Record:
+def encode_checkpoint(checkpoint: Checkpoint, codec: Codec) -> Encoded:
     """A checkpoint, and the arrays of all the shapes that it names."""
     film, packed = checkpoint.film, Packed()
 
-    def island_record(island: Island[Shape], shown: Any) -> dict[str, Any]:
+    def island_record(island: Island[Shape], shown: Shape) -> Record:
         record, snapshot = codec.shape_record(island.shape, packed), island.snapshot
         for points in (*island.earlier, *([snapshot.points] if snapshot else [])):
             packed.put("points", points)
@@ -80,13 +79,11 @@ def encode_checkpoint(checkpoint: Checkpoint, codec: Codec) -> Record:
     return data, packed.arrays()
 
 
-def decode_checkpoint(
-    data: dict[str, Any], arrays: Mapping[str, Array], codec: Codec
-) -> Checkpoint:
+def decode_checkpoint(data: Record, arrays: Mapping[str, Array], codec: Codec) -> Checkpoint:
     """The inverse of `encode_checkpoint`."""
-    packed, islands, shapes = Packed(arrays), [], []
+    packed, islands, shapes = Packed(arrays), list[Island[Shape]](), []
     for item in data["islands"]:
-        shape = codec.shape_from(item, packed)
+        shape: Shape = codec.shape_from(item, packed)
         nodes = partial(packed.take, "points", shape.points.shape[1])
         island = Island(
             shape,

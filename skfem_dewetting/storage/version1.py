@@ -9,7 +9,6 @@ import re
 import warnings
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -24,6 +23,7 @@ from ..run.checkpoint import Checkpoint
 from ..stepping.film import Film
 from ..stepping.island import Control
 from . import version5
+from .codecs import Record
 from .files import checksum
 from .series import Frames, frame_name
 
@@ -31,10 +31,10 @@ _COLUMNS = version5.COLUMNS[:10]
 _ROUNDED = 1e-9  # a spreadsheet keeps at least this much of a time
 
 
-def upgraded_checkpoint(data: dict[str, Any], folder: Path) -> dict[str, Any]:
+def upgraded_checkpoint(data: Record, folder: Path) -> Record:
     """The data of a checkpoint in the form of version 2, but for the history."""
 
-    def island(item: dict[str, Any]) -> dict[str, Any]:
+    def island(item: Record) -> Record:
         measures = item["measures"] | {"plain": False}
         return item | {
             "measures": {name: measures[name] for name in Measures._fields},

@@ -146,7 +146,7 @@ def lifted(substrate: Substrate, points: Array) -> Array:
     return in_space
 
 
-def heights_under(substrate: Any, places: Array) -> Array:
+def heights_under(substrate: object, places: Array) -> Array:
     """Its height at a film's x, or x and y, if it is known at all of them."""
     if not isinstance(substrate, Substrate):
         raise ValueError(f"substrate must be a Substrate, not {substrate!r:.60}")
@@ -172,6 +172,6 @@ def slopes_under(substrate: Substrate, points: Array) -> Array:
     )
 
 
-def place_text(place: Any) -> str:
+def place_text(place: Array) -> str:
     """A place on the substrate, for a message."""
     return ", ".join(f"{name} = {x:.6g}" for name, x in zip("xy", place, strict=False))

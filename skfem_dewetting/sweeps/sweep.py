@@ -90,7 +90,7 @@ def sweep(
     return SweepTable(rows, sum(name in done for name in names))
 
 
-def _builder(case: Any, grid: Any) -> tuple[Callable[[dict[str, Any]], Settings], Any]:
+def _builder(case: object, grid: object) -> tuple[Callable[[dict[str, Any]], Settings], Any]:
     if callable(case):
         return lambda point: Settings.checked(**case(**point)), grid
     if not isinstance(case, Mapping | str | PathLike):
@@ -101,7 +101,7 @@ def _builder(case: Any, grid: Any) -> tuple[Callable[[dict[str, Any]], Settings]
     return lambda point: base.changed(point).settings(), base.grid() if grid is None else grid
 
 
-def _grid_points(grid: Any) -> list[dict[str, Any]]:
+def _grid_points(grid: object) -> list[dict[str, Any]]:
     if not isinstance(grid, Mapping) or not grid:
         raise ValueError("there is nothing to sweep; give a grid, or a [sweep] table in the case")
     axes = {}

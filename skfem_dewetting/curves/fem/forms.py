@@ -18,41 +18,41 @@ The Willmore term adds f + ε² n ∂ₛκ to the tension G ∂ₛX, where f is 
     ⟨κ, χ⟩ − ⟨θ + n · ∂ₛX, ∂ₛχ⟩ = Σ (groove angle) χ,   with κ = χ = 0 at a contact point.
 """
 
-from typing import Any
-
 import numpy as np
 from skfem import BilinearForm, Functional, LinearForm
 from skfem.helpers import grad
+
+from ...fem.forms import Field, Parameters
 
 __all__ = ["area", "contact_drag", "flux", "groove", "hoop", "length", "wetting"]
 
 
 @LinearForm
-def flux(v: Any, w: Any) -> Any:
+def flux(v: Field, w: Parameters) -> Field:
     """⟨f, ∂ₛv⟩, where ``w.flux`` is f: a known tension's component, or the angle θ."""
     return w.flux * grad(v)[0]
 
 
 @BilinearForm
-def contact_drag(u: Any, v: Any, w: Any) -> Any:
+def contact_drag(u: Field, v: Field, w: Parameters) -> Field:
     """The Robin term Σ u v/η, on ``basis.boundary()``, where ``w.mobility`` is η."""
     return u * v / w.mobility
 
 
 @LinearForm
-def wetting(v: Any, w: Any) -> Any:
+def wetting(v: Field, w: Parameters) -> Field:
     """The substrate's pull σ [v(1) − v(0)], on ``basis.boundary()``, given ``w.sigma``."""
     return w.sigma * w.n[0] * v
 
 
 @LinearForm
-def groove(v: Any, w: Any) -> Any:
+def groove(v: Field, w: Parameters) -> Field:
     """A grain boundary's pull −Σ v sin(angle), on ``basis.boundary()``, given ``w.angle``."""
     return -np.sin(w.angle) * v
 
 
 @BilinearForm
-def hoop(u: Any, v: Any, w: Any) -> Any:
+def hoop(u: Field, v: Field, w: Parameters) -> Field:
     """A part of ⟨λ nᵢ, v⟩, where λ = −(G ∂ₛX)₂/r comes from the curvature around the axis.
 
     ``w.tension`` is an entry of the second row of G/|∂ᵨX|. ``w.normal`` is component i of n|∂ᵨX|
@@ -62,12 +62,12 @@ def hoop(u: Any, v: Any, w: Any) -> Any:
 
 
 @Functional
-def area(w: Any) -> Any:
+def area(w: Parameters) -> Field:
     """∫ y dx, given the fields ``w.x1`` and ``w.x2`` of the two coordinates."""
     return w.x2 * grad(w.x1)[0]
 
 
 @Functional
-def length(w: Any) -> Any:
+def length(w: Parameters) -> Field:
     """∫ ds, given the fields ``w.x1`` and ``w.x2`` of the two coordinates."""
     return np.hypot(grad(w.x1)[0], grad(w.x2)[0])

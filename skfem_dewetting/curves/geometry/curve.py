@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -207,8 +206,11 @@ class Curve:
         )
 
     def __eq__(self, other: object) -> bool:
-        same_ends = isinstance(other, Curve) and ends_of(self)[:3] == ends_of(other)[:3]
-        return same_ends and np.array_equal(self.points, cast(Curve, other).points)
+        return (
+            isinstance(other, Curve)
+            and ends_of(self)[:3] == ends_of(other)[:3]
+            and np.array_equal(self.points, other.points)
+        )
 
     def __hash__(self) -> int:
         return hash((self.n, self.contact_points))

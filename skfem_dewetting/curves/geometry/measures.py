@@ -1,7 +1,7 @@
 """Compiled measurements that are cheap enough to make at every step."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def measure(points: Array, area: float = 0.0) -> Measures:
 
 
 @summing_kernel
-def _measure(points: Array, target: float) -> tuple[Any, ...]:
+def _measure(points: Array, target: float) -> tuple[float, ...]:
     x, y, n = points[0], points[1], points.shape[1] - 1
     if target:
         area = 0.0

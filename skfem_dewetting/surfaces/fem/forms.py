@@ -17,20 +17,20 @@ On a wall, the component across it is fixed instead. A groove is `line_wetting` 
 with ν in the wall and σ = −sin(groove angle).
 """
 
-from typing import Any
-
 from skfem import BilinearForm, LinearForm
+
+from ...fem.forms import Field, Parameters
 
 __all__ = ["line_drag", "line_wetting"]
 
 
 @BilinearForm
-def line_drag(u: Any, v: Any, w: Any) -> Any:
+def line_drag(u: Field, v: Field, w: Parameters) -> Field:
     """⟨u νⱼ, v νᵢ⟩/η on ``Surface.contact_basis``, given ``w.nu_i``, ``w.nu_j``, ``w.mobility``."""
     return u * w.nu_j * v * w.nu_i / w.mobility
 
 
 @LinearForm
-def line_wetting(v: Any, w: Any) -> Any:
+def line_wetting(v: Field, w: Parameters) -> Field:
     """σ ⟨νᵢ, v⟩ on ``Surface.contact_basis``, given ``w.nu_i`` and ``w.sigma``."""
     return w.sigma * w.nu_i * v

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cache
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class Box:
     y: tuple[float, float]
     groove_angle: float
 
-    def __init__(self, x: Any = None, y: Any = None, groove_angle: float = 0.0) -> None:
+    def __init__(self, x: object = None, y: object = None, groove_angle: float = 0.0) -> None:
         angle = Wall(groove_angle).groove_angle
         vars(self).update(x=_limits("x", x), y=_limits("y", y), groove_angle=angle)
 

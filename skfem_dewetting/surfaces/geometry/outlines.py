@@ -1,6 +1,8 @@
 """A patch as seen from above: its outline, and even triangles inside it."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -8,12 +10,15 @@ from ...numeric.kernels import Array
 from .box import Box
 from .mesh import Mesh
 
+if TYPE_CHECKING:
+    from shapely import Geometry, Polygon
+
 _NEAR = 1e-7  # of the width; corners this close are one
 _MARGIN = 0.6  # of the spacing; inner nodes keep this far from the outline
 _ROUNDS = 30
 
 
-def polygon_of(outline: Any) -> Any:
+def polygon_of(outline: Any) -> Polygon:
     """A sound Shapely polygon, from one or from its corners."""
     import shapely
 
@@ -44,7 +49,7 @@ def polygon_of(outline: Any) -> Any:
     return polygon
 
 
-def clipped(covered: Any, walls: Box) -> Any:
+def clipped(covered: Geometry, walls: Box) -> Geometry:
     """What of a Shapely geometry lies between some walls."""
     import shapely
 
@@ -52,7 +57,7 @@ def clipped(covered: Any, walls: Box) -> Any:
     return covered & shapely.box(*np.clip(corners, *np.transpose([walls.x, walls.y])).ravel())
 
 
-def inside(polygon: Any, walls: Box) -> Any:
+def inside(polygon: Polygon, walls: Box) -> Polygon:
     """The one part of a polygon that lies between some walls."""
     import shapely
 
@@ -66,7 +71,7 @@ def inside(polygon: Any, walls: Box) -> Any:
     return polygon_of(parts[0])
 
 
-def triangulated(polygon: Any, size: float) -> tuple[Array, np.ndarray]:
+def triangulated(polygon: Polygon, size: float) -> tuple[Array, np.ndarray]:
     """Nodes about `size` apart, shaped (2, N), and rows of triangles that run anticlockwise."""
     import shapely
     from scipy.spatial import Delaunay

@@ -1,7 +1,6 @@
 """Initial films in 3D."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -50,7 +49,7 @@ def cuboid(
 
 
 def patch(
-    outline: Any, height: float = 1.0, *, size: float | None = None, walls: Box | None = None
+    outline: object, height: float = 1.0, *, size: float | None = None, walls: Box | None = None
 ) -> Surface:
     """A slab with upright sides, as lithography leaves it.
 

@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -192,7 +191,7 @@ class Surface(Pictured):
     def __hash__(self) -> int:
         return hash((self.triangles.shape, *self.points[:, 0].tolist()))
 
-    def __reduce__(self) -> tuple[Callable[..., Surface], tuple[Any, ...]]:
+    def __reduce__(self) -> tuple[Callable[..., Surface], tuple[object, ...]]:
         rest = self._mesh.triangles, self.walls, self.substrate
         if self._sheared is None:
             return surface_in_space, (self.points, *rest)

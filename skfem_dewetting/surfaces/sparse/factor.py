@@ -6,7 +6,7 @@ earlier ones owe it, so panels in different subtrees, and different rows of one,
 The right-hand side is carried along while each panel is in the cache.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -185,7 +185,7 @@ def _update(
 
 
 @traced
-def _invert(values: Array, at: Any, pivots: Array, to: Any) -> None:
+def _invert(values: Array, at: int, pivots: Array, to: int) -> None:
     """Store −D⁻¹. Only the lower half of D is read, so that it is symmetric to the last bit."""
     block = tuple(tuple(values[at + 4 * min(i, j) + max(i, j)] for j in range(4)) for i in range(4))
     inverted = inverse(block)
