@@ -53,7 +53,8 @@ lint: .venv/.dev
 
 # The manual as a site, in out/site
 docs: .venv/.dev
-	$(BIN)/mkdocs build --strict
+	$(BIN)/python docs/stage.py
+	$(BIN)/zensical build --clean --strict
 
 # Every numerical result of the paper, in out/paper
 paper: .venv/.product

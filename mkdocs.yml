@@ -1,15 +1,9 @@
 site_name: skfem-dewetting
 site_dir: out/site
 use_directory_urls: false  # so that the site opens from the disk
-hooks: [docs/hooks.py]
-exclude_docs: "*.py*"
-validation:
-  omitted_files: warn
-  unrecognized_links: warn
-  anchors: warn
+docs_dir: out/pages  # written by docs/stage.py
 
 theme:
-  name: material
   font: false
   features: [navigation.sections, navigation.footer, content.code.copy]
 
@@ -56,9 +50,12 @@ nav:
       - Schemes with a proof: preserving.md
       - Break-up: breakup.md
       - The method in 3D: surfaces.md
+      - Wide islands: multirate.md
+      - A step through the source: source.md
   - Reference:
       - API reference: api.md
       - Docstrings: docstrings.md
       - Verification in 2D: verification.md
       - Verification in 3D: verification_3d.md
       - Performance: performance.md
+      - Tuning constants: tuning.md

@@ -114,7 +114,9 @@ class Cubic(CrystalEnergy):
             raise ValueError(f"beta = {self.beta} leaves γ not positive; keep it above −1")
 
     def __call__(self, normal: ArrayLike) -> Array:
-        return 1 + self.beta * np.sum(np.tensordot(self.rotation, np.asarray(normal), (0, 0)) ** 4, 0)
+        return 1 + self.beta * np.sum(
+            np.tensordot(self.rotation, np.asarray(normal), (0, 0)) ** 4, 0
+        )
 
 
 @dataclass(frozen=True)

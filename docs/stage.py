@@ -1,34 +1,44 @@
-"""What turns the plain pages into a site: the README, the linked source, formulas and the API."""
+"""Turn the plain pages into those of a site, in out/pages.
+
+That adds the README, the source that the pages link to, their formulas as MathML, and the API.
+"""
 
 import re
+import shutil
 from pathlib import Path
 
 from latex2mathml.converter import convert
-from mkdocs.structure.files import File, InclusionLevel
 
 import skfem_dewetting as sd
 
 ROOT = Path(__file__).parent.parent
+STAGE = ROOT / "out/pages"
 OUTSIDE = re.compile(r"\]\(\.\./([^)]+)\)")  # a link that leaves docs/
 
 
-def on_files(files, config):
-    """Add the README as the first page, and each file of the checkout that a page links to."""
+def main():
+    shutil.rmtree(STAGE, ignore_errors=True)
+    shutil.copytree(ROOT / "docs/images", STAGE / "images")
+    pages = {path.name: path.read_text(encoding="utf-8") for path in ROOT.glob("docs/*.md")}
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    readme = re.sub(r"\]\((?!https:)", "](../", readme).replace("](../docs/", "](")
-    files.append(File.generated(config, "index.md", content=readme))
-    pages = [page.content_string for page in files.documentation_pages()]
-    for name in sorted({name for page in pages for name in OUTSIDE.findall(page)}):
-        text = (ROOT / name).read_text(encoding="utf-8")
-        if name.endswith(".py"):
-            text = f"# {name}\n\n````python\n{text}````\n"
-        hidden = InclusionLevel.NOT_IN_NAV
-        files.append(File.generated(config, _place(name), content=text, inclusion=hidden))
-    return files
+    pages["index.md"] = re.sub(r"\]\((?!https:)", "](../", readme).replace("](../docs/", "](")
+    for name, text in pages.items():
+        _write(name, _rewritten(text))
+        for linked in OUTSIDE.findall(text):
+            source = (ROOT / linked).read_text(encoding="utf-8")
+            is_code = linked.endswith(".py")
+            _write(
+                _place(linked), f"# {linked}\n\n````python\n{source}````\n" if is_code else source
+            )
 
 
-def on_page_markdown(markdown, **_):
-    """Rewrite what the plain files say in their own way."""
+def _write(name, text):
+    (STAGE / name).parent.mkdir(parents=True, exist_ok=True)
+    (STAGE / name).write_text(text, encoding="utf-8")
+
+
+def _rewritten(markdown):
+    """What the plain files say in their own way, as the site's generator takes it."""
     markdown = OUTSIDE.sub(lambda link: f"]({_place(link[1])})", markdown)
     markdown = re.sub(r"^```(\w+) (\S+)$", r'```\1 title="\2"', markdown, flags=re.M)
     markdown = re.sub(r"^```math\n(.*?)\n```", _formula, markdown, flags=re.M | re.S)
@@ -61,3 +71,7 @@ def _api():
         f"::: {path}\n    options: {{ heading: '{title}', toc_label: '{title}' }}\n\n"
         for title, path in entries.items()
     )
+
+
+if __name__ == "__main__":
+    main()
