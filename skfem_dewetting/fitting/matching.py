@@ -111,7 +111,7 @@ class Matcher:
                 is_still = abs(step[0]) < _SETTLED and (abs(step[1:-1]) < scan.steps / 50).all()
                 if is_still or abs(moved) > 1:
                     break
-            t = min(t * math.exp(np.clip(moved, -0.5, 0.5)), longest)
+            t = min(t * _factor(moved), longest)
             if (
                 abs(moved) < _NUDGE
                 or not np.tensordot(slopes[0] ** 2, weights, model.ndim) > spread**2
@@ -130,7 +130,7 @@ class Matcher:
         step = -errors[:, rows] @ np.linalg.pinv(errors[np.ix_(rows, rows)]) @ moved[is_chance]
         change, slopes[rows] = np.tensordot(step, match.slopes, 1), 0
         return match._replace(
-            t=match.t * math.exp(step[0]),
+            t=match.t * _factor(step[0]),
             shift=match.shift + step[1:-1],
             model=match.model + change,
             residual=match.residual - change,
@@ -176,6 +176,11 @@ def variance(match: Match) -> float:
 def noise(match: Match) -> float:
     """The data's scatter from point to point."""
     return noise_of(match.residual, match.seen)
+
+
+def _factor(step: float) -> float:
+    """That on the time for a step in its logarithm, which may be any size for a film at rest."""
+    return math.exp(np.clip(step, -0.5, 0.5))
 
 
 def _lesser(a: Array, b: Array) -> Array:

@@ -44,13 +44,16 @@ class Zones:
         return zone | (ring & (on_line | self._beside(beyond))) | beyond
 
     def strips(self, plane: Plane, seeds: np.ndarray) -> Iterator[np.ndarray]:
-        """Ever wider zones of the nodes round some seeds that all but lie in a plane."""
+        """Ever wider zones round some seeds that all but lie in a plane, beside a line in it.
+
+        Elsewhere the surface has newly met the plane, and the crack round that must go too.
+        """
         z, is_off = plane.clearance(self._points), self._mesh.fixed & plane.bit == 0
         count = 0
         for share in tuning.STRIP_HEIGHTS:
             is_low = is_off & (z < share * self._reach)
             zone = self._spread(seeds[is_low[seeds]], is_low)
-            if zone.sum() > count:
+            if zone.sum() > count and not is_off[self._beside(zone)].all():
                 count = zone.sum()
                 yield zone
 
