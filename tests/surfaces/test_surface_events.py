@@ -144,11 +144,12 @@ def test_a_particle_at_rest_costs_nothing():
     assert specks[0] == specks[-1] != speck
 
 
-def test_a_fixed_step_scheme_is_carried_through_a_pinch_off():
-    film = run(ROD, FREE_LINE, t_end=0.05).final.surface  # with its edges rounded
+@pytest.mark.parametrize("start", [0.05, 0.055])  # both leave a scar whose edges slide together
+def test_a_fixed_step_scheme_is_carried_through_a_pinch_off(start):
+    film = run(ROD, FREE_LINE, t_end=start).final.surface  # with its edges rounded
     result = sd.simulate(film, FREE_LINE, scheme="bdf2", dt=2e-3, t_end=0.4, save_at=[])
     (event,) = result.events
-    assert (0.05 + event.t, len(result.final.islands)) == (pytest.approx(0.369, rel=0.03), 2)
+    assert (start + event.t, len(result.final.islands)) == (pytest.approx(0.369, rel=0.03), 2)
 
 
 @pytest.mark.parametrize("start", [0.05, 0.11])

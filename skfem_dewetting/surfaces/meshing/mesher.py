@@ -87,11 +87,13 @@ class Mesher:
         The earlier surfaces ride along as displacements, so the scheme keeps its order.
         """
         shape = island.shape
-        is_time = (
-            island.steps >= island.resolution.next_look + tuning.STEPS_BETWEEN_CHECKS * is_shown
-        )
-        is_urgent = self._costs and shape.measures.quality < tuning.URGENT_QUALITY and not is_shown
-        if not (self.adapts and (is_time or is_urgent)):
+        has_needles = shape.measures.quality < tuning.URGENT_QUALITY and not is_shown
+        if self.adapts:
+            next_look = island.resolution.next_look + tuning.STEPS_BETWEEN_CHECKS * is_shown
+            is_due = island.steps >= next_look or (has_needles and self._costs is not None)
+        else:  # the user's is kept until a repair, whose stumps crowd their nodes as they retract
+            is_due = has_needles and island.born > 0
+        if not is_due:
             return island
         fresh, earlier = self._improved(shape, island.earlier, max_energy)
         # An edge is only halved in a round, so a mesh that had to grow much is looked at again.
