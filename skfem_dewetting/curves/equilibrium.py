@@ -59,10 +59,8 @@ def _unit_island(material: Material, n: int, ends: Ends) -> Array | None:
         angle = material.young_angle
         if abs(cut) >= np.sin(min(angle, np.pi / 2)):
             return None
-        first, last = (
-            -np.arcsin(cut) if ends.left else angle,
-            -np.arcsin(cut) if ends.right else -angle,
-        )
+        first = -np.arcsin(cut) if ends.left else angle
+        last = -np.arcsin(cut) if ends.right else -angle
         theta = np.linspace(first, last, n + 1)
         points = np.array([-np.sin(theta), np.cos(theta) - material.sigma])
     else:

@@ -23,7 +23,7 @@ _COARSEST = 0.25  # the fineness beyond which a rim would no longer be a rim
 _CORNER = 0.5
 _GROWTH = 1.0  # times f: the most by which a segment is longer than its neighbour
 _MOST_GROWTH = 0.1
-# The user's own spacing is kept between these curvatures, in units of 1 / thickness. Outside
+# The user's own spacing is kept between these curvatures, in units of 1 / mean height. Outside
 # them it goes as 1/√κ, down to the given share.
 _KEPT_FROM, _KEPT_TO, _FINEST = 1 / 20, 1.0, 1 / 8
 _FACETING, _COARSEST_FACETING = 27.0, 0.4  # in Willmore lengths: times √tol, and at most
@@ -144,7 +144,7 @@ def _rule(shape: Shape, f: float, cap: float) -> _Rule:
 def _wanted(
     shape: Shape, rule: _Rule, own: Resolution, corner_reach: float
 ) -> tuple[Array, Array, float, float]:
-    """`_sizes`. On a substrate, segments must follow both the surface and the film's thickness."""
+    """`_sizes`. On a substrate, segments must follow the curve both in space and sheared."""
     sheared = _sizes(shape.points, rule, own, corner_reach)
     if not shape.ends.substrate:
         return sheared

@@ -1,4 +1,4 @@
-"""From a curve's heights above a substrate to the true coordinates of one solve, and back.
+"""From a curve's heights above a substrate to its place in space for one solve, and back.
 
 The shear is linearised about the frozen curve. So a contact point slides along the frozen tangent,
 and the velocity of a multistep scheme keeps its order.
@@ -21,7 +21,7 @@ _TILTED_CLAMP = 1e8
 
 @uncounted(kernel)
 def lift(table: Array, frame: Array, points: Array, out: Array) -> float:
-    """Write the true x and y and the slope into `out`; return the substrate's extra length."""
+    """Write x and y in space, and the slope into `out`; return the substrate's extra length."""
     heights, excess, first, per_unit = table[0, 0], table[1, 0], frame[0], 1 / frame[2]
     for j in range(points.shape[1]):
         height, out[2, j] = along(heights, first, per_unit, points[0, j])

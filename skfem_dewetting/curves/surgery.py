@@ -72,7 +72,7 @@ class Surgery:
         unresolved = max(sliver, (_NOISE_SIDE * spacing) ** 2)
 
         walls = [shapes[0].ends.left, shapes[-1].ends.right]
-        if points[0, 0] >= points[0, -1]:  # its foot has dwindled away
+        if points[0, 0] >= points[0, -1]:  # its footprint has dwindled away
             pieces, loose = list[Array](), [points]
             loops = voids = list[topology.Enclosure]()
         else:
@@ -168,10 +168,8 @@ class Surgery:
         self, pieces: list[Array], parents: list[Shape], volume: float, spacing: float
     ) -> list[Array]:
         """The pieces with the given total volume, made good beside the nodes that came and went."""
-        points, cuts = (
-            np.hstack(pieces),
-            np.cumsum([piece.shape[1] for piece in pieces[:-1]], dtype=int),
-        )
+        points = np.hstack(pieces)
+        cuts = np.cumsum([piece.shape[1] for piece in pieces[:-1]], dtype=int)
         old = np.hstack([parent.points for parent in parents])
         changed = np.setxor1d(points[0] + 1j * points[1], old[0] + 1j * old[1])
         cut = np.array([changed.real, changed.imag])

@@ -33,7 +33,7 @@ class Problem:
     material : Material
     slopes : (float, float), or ndarray of shape (2, N)
         Of the substrate under a curve's ends, or along x and y under each node of a surface, where
-        it is empty if that is flat. Contacts slide along that tangent. All coordinates are true.
+        it is empty if that is flat. Contacts slide along that tangent. All points are in space.
     coefficients : ndarray, shape (7, M)
         Of a curve: `normal`, `diffusion` and `tension` in one block.
     left, right : Wall or None

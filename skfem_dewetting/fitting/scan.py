@@ -68,10 +68,8 @@ class _Rough:
         from scipy.fft import next_fast_len, rfftn
 
         stride = 1 + max(scan.heights.shape) // _ROUGH_POINTS[len(scan.axes) - 1]
-        data, steps = (
-            scan.heights[(slice(None, None, stride),) * len(scan.axes)],
-            stride * scan.steps,
-        )
+        data = scan.heights[(slice(None, None, stride),) * len(scan.axes)]
+        steps = stride * scan.steps
         reach = np.array([int(_SHIFT * n) * scan.may_shift for n in data.shape[::-1]])
         parts = zip(scan.axes, scan.offset, steps, reach, data.shape[::-1], strict=True)
         self.axes = [x[0] + by + step * np.arange(-k, n + k) for x, by, step, k, n in parts]

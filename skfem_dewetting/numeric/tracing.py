@@ -158,10 +158,8 @@ class _Number:
 
     __add__ = __radd__ = partialmethod(_operate, "fadd", False)
     __mul__ = __rmul__ = partialmethod(_operate, "fmul", False)
-    __sub__, __rsub__ = (
-        partialmethod(_operate, "fsub", False),
-        partialmethod(_operate, "fsub", True),
-    )
+    __sub__ = partialmethod(_operate, "fsub", False)
+    __rsub__ = partialmethod(_operate, "fsub", True)
     __truediv__ = partialmethod(_operate, "fdiv", False)
     __rtruediv__ = partialmethod(_operate, "fdiv", True)
 

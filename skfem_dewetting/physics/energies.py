@@ -182,10 +182,8 @@ class Tabulated(SurfaceEnergy):
     period: float = 2 * np.pi
 
     def __post_init__(self) -> None:
-        angles, values = (
-            checked_numbers("angles", self.angles),
-            checked_numbers("values", self.values),
-        )
+        angles = checked_numbers("angles", self.angles)
+        values = checked_numbers("values", self.values)
         if angles.ndim != 1 or angles.shape != values.shape or angles.size < 4:
             raise ValueError("angles and values must be two lists of the same length, at least 4")
         folds = 2 * np.pi / positive("period", self.period)

@@ -175,14 +175,10 @@ def _look_up(
         gx, gy, gz = gx * mean, gy * mean, gz * mean
         xx, yy, zz = xx * mean - gx * gx, yy * mean - gy * gy, zz * mean - gz * gz
         xy, xz, yz = xy * mean - gx * gy, xz * mean - gx * gz, yz * mean - gy * gz
-        trace, squares = (
-            xx + yy + zz,
-            xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz),
-        )
-        spread, scale = (
-            math.sqrt(abs(2 * squares - trace * trace)),
-            (power - 1) * root * length / most,
-        )
+        trace = xx + yy + zz
+        squares = xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz)
+        spread = math.sqrt(abs(2 * squares - trace * trace))
+        scale = (power - 1) * root * length / most
         values[0, k], round_ = most * root + radius * length, radius / length
         values[1, k], values[2, k] = root * gx + round_ * x, root * gy + round_ * y
         values[3, k] = root * gz + round_ * z

@@ -44,10 +44,8 @@ def plot_wulff(subject: Material | SurfaceEnergy | CrystalEnergy | Law) -> Figur
         tabulate(energy, 1.0)  # for its checks
     theta = np.linspace(-np.pi, np.pi, 2001)
     gamma, slope = evaluate(energy, theta), evaluate(energy.derivative, theta)
-    normal, tangent = (
-        np.array([-np.sin(theta), np.cos(theta)]),
-        np.array([np.cos(theta), np.sin(theta)]),
-    )
+    normal = np.array([-np.sin(theta), np.cos(theta)])
+    tangent = np.array([np.cos(theta), np.sin(theta)])
     stiffness = gamma + np.gradient(slope, theta)
 
     figure = new_figure((9.0, 4.0))

@@ -128,10 +128,8 @@ def _on_one_spline(film: tuple[Any, ...]) -> tuple[Any, ...]:
         return film
     extent = measuring.field(film)
     room = max(np.ptp(extent, axis=1).max() / 4, _ROOM * max(map(kind.radius, film)))
-    margins, mean_height = (
-        np.where(np.isfinite(kind.walls(film)), 0, room),
-        max(map(kind.mean_height, film)),
-    )
+    margins = np.where(np.isfinite(kind.walls(film)), 0, room)
+    mean_height = max(map(kind.mean_height, film))
     is_round = getattr(film[0], "axisymmetric", False)
     return kind.laid_on(film, sampled(substrate, extent, margins, mean_height, is_round))
 

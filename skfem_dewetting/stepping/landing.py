@@ -1,7 +1,7 @@
 """Setting a piece that has left the substrate down on it again: what curves and surfaces share.
 
-The piece falls straight down, and sinks in far enough to have a foot. If it lands on other film,
-the larger of the two takes the volume of both.
+The piece falls straight down, and sinks in far enough to have a footprint. If it lands on other
+film, the larger of the two takes the volume of both.
 """
 
 from collections.abc import Callable
@@ -17,7 +17,7 @@ _ROUNDS = 8
 
 
 def landing_depth(radius: float, sigma: float) -> float:
-    """Half the depth at which a ball's foot stops saving energy."""
+    """Half the depth at which a ball's footprint stops saving energy."""
     return radius * float(np.clip((1 + sigma) / (2 + max(sigma, -1)), *_DEPTHS))
 
 
@@ -36,7 +36,7 @@ def grown(
     volume_of: Callable[[Array], float],
     volume: float,
 ) -> Array:
-    """An island, enlarged about its foot to nearly a volume if that is much more than its own.
+    """An island, enlarged about its footprint to nearly a volume if that is much more than its own.
 
     For each axis along the substrate, `wall_places` has the places of the walls that it is on.
     """

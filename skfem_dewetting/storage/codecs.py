@@ -95,10 +95,8 @@ class Curves:
         }
 
     def shape_from(self, record: Record, packed: Packed) -> CurveShape:
-        points, (energy, volume, reference_volume) = (
-            packed.take("points", record["segments"] + 1),
-            record["numbers"],
-        )
+        points = packed.take("points", record["segments"] + 1)
+        energy, volume, reference_volume = record["numbers"]
         measures = Measures(**record["measures"])
         return CurveShape(
             points, measures, energy, volume, reference_volume, self._ends.of_island(points)

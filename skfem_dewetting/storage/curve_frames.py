@@ -107,6 +107,6 @@ def islands_in_frame(mesh: Any, ends: Ends) -> tuple[Curve, ...]:
     surface = slice(mesh.cells_dict["line"].max() + 1)
     starts = np.flatnonzero(np.diff(mesh.point_data["island"][surface])) + 1
     x, y, _ = mesh.points.T
-    level = np.array([x, mesh.point_data.get("thickness", y)])[:, surface]
-    parts = [part.copy() for part in np.split(level, starts, axis=1)]
+    sheared = np.array([x, mesh.point_data.get("thickness", y)])[:, surface]
+    parts = [part.copy() for part in np.split(sheared, starts, axis=1)]
     return tuple(trusted_curve(points, ends.of_island(points)) for points in parts)

@@ -8,7 +8,7 @@ from .substrate import Substrate, heights_under
 ROUNDS = 14  # of halving
 _SHARES = 0.5, 0.19, 0.77  # along an edge; uneven, so that no period hides from them all
 _FEWEST = 12  # edges across a film, so that a pit does not hide between them
-_SHORTEST = 0.1  # times the film's thickness; a kink would ask for no length at all
+_SHORTEST = 0.1  # times the film's mean height; a kink would ask for no length at all
 
 
 def straying(

@@ -11,7 +11,7 @@ from .substrate import Substrate, heights_under, limits_of, place_text, sampled_
 
 _MARGINS = 1, 0.5, 0.25, 0.12, 0.06, 0.03  # shares of the wanted one, for a function that ends
 _FEWEST, _MOST = 32, (2**18, 1024)  # cells along a side; at most, for curves and for surfaces
-# Times the film's thickness: the coarsest and the finest spacing, an error that shows a kink, and
+# Times the film's mean height: the coarsest and the finest spacing, an error that shows a kink, and
 # one that is none for curves and for surfaces.
 _COARSEST, _FINEST, _KINKED, _EXACT = 2.0, 1 / 32, 1e-4, (1e-7, 3e-5)
 _RADIUS = 0.25  # likewise: to which a kink is rounded, as is any bend under half of it

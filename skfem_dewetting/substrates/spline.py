@@ -47,7 +47,7 @@ class SubstrateSpline(_Splines):
         return look_up(*self, np.ascontiguousarray(points))
 
     def lifted(self, points: Array) -> Array:
-        """The true places of points whose last coordinate is their height above it."""
+        """The places in space of points whose last coordinate is their height above it."""
         in_space = np.array(points)
         in_space[-1] += self.at(points)[0]
         return in_space
@@ -105,10 +105,8 @@ def along(row: Array, first: float, per_unit: float, x: float) -> tuple[float, f
 @inlined
 def across(coefficients: Array, frame: Array, x: float, y: float) -> tuple[float, float, float]:
     """One of a surface's splines, and its slopes along x and y."""
-    (i, u), (j, v) = (
-        _cell(x, frame[0], 1 / frame[2], coefficients.shape[1]),
-        _cell(y, frame[1], 1 / frame[3], coefficients.shape[0]),
-    )
+    i, u = _cell(x, frame[0], 1 / frame[2], coefficients.shape[1])
+    j, v = _cell(y, frame[1], 1 / frame[3], coefficients.shape[0])
     (a, da, _), (b, db, _) = splines(u), splines(v)
     value = along_x = along_y = 0.0
     for r in range(4):

@@ -140,7 +140,7 @@ def with_slack(limits: Array) -> Array:
 
 
 def lifted(substrate: Substrate, points: Array) -> Array:
-    """The true places of a curve's or a surface's points, from their heights above it."""
+    """The places in space of a curve's or a surface's points, from their heights above it."""
     in_space = np.array(points)
     in_space[-1] += substrate(*points[:-1])
     return in_space

@@ -1,6 +1,6 @@
 """What a curved substrate adds along a contact line, whose edges are only chords of it.
 
-Over a crest an edge is buried, and over a hollow it leaves a gap. Between the two lies a sliver,
+Over a crest an edge is buried, and over a hollow it leaves a gap. Between the two lies a lens,
 whose area A counts as positive if the edge is buried. With Young's angle θ, the surface that ends
 on the substrate has less energy than the triangles, by A γ sin θ. Without that term the nodes would
 leave the hollows, to save area.
@@ -33,11 +33,11 @@ class ChordTerms(NamedTuple):
     """What a solve lacks if it takes the substrate for its tangent planes. Both are (3, N)."""
 
     force: Array
-    normals: Array  # ⟨n, φ⟩ on the slivers, which close the film's volume
+    normals: Array  # ⟨n, φ⟩ on the lenses, which close the film's volume
 
 
 def wetting_energy(spline: SubstrateSpline, points: Array, mesh: Mesh, material: Material) -> float:
-    """The energy of the slivers, and of the area that the substrate has beyond a level one."""
+    """The energy of the lenses, and of the area that the substrate has beyond a level one."""
     chords = _total_energy(
         spline.table[0], spline.frame, points, mesh.contact_edges, _tensions(material)
     )
@@ -62,7 +62,7 @@ def _tensions(material: Material) -> Tensions:
 def _energy(
     coefficients: Array, frame: Array, x: float, y: float, dx: float, dy: float, tensions: Tensions
 ) -> float:
-    """That of the sliver on the edge from (x, y) to (x + dx, y + dy)."""
+    """That of the lens on the edge from (x, y) to (x + dx, y + dy)."""
     start = across(coefficients, frame, x, y)[0]
     dz, total = across(coefficients, frame, x + dx, y + dy)[0] - start, 0.0
     (sigma, lift), length = tensions, math.sqrt(dx * dx + dy * dy + dz * dz)

@@ -65,10 +65,10 @@ def _cut_polyhedron(crystal: Facets, sigma: float) -> Surface:
     normals = np.array([*(normal for _, normal, _ in faces), (0, 0, -1)]).T
     distances = np.array([*(normal @ face[:, 0] for _, normal, face in faces), -sigma])
     island = Polyhedron.within(normals, distances - centre @ normals)
-    contact_loops = [island.face(k, normal) for k, normal in enumerate(normals.T[:-1])]
+    rings = [island.face(k, normal) for k, normal in enumerate(normals.T[:-1])]
     fans = [
         np.stack([ring, np.roll(ring, -1, axis=1), 0 * ring + ring.mean(axis=1)[:, None]], axis=2)
-        for ring in contact_loops
+        for ring in rings
         if ring.shape[1] > 2
     ]
     points = np.hstack(fans).reshape(3, -1) + (centre - (0, 0, sigma))[:, None]

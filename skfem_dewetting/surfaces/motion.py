@@ -47,12 +47,10 @@ def swept(
         for node in range(count):
             middle[i, node] = (before[i, node] + after[i, node]) / 2
     # For each node, times six
-    volume, area, shadow, shared = (
-        np.zeros(count),
-        np.zeros(count),
-        np.zeros(count),
-        np.zeros(count),
-    )
+    volume = np.zeros(count)
+    area = np.zeros(count)
+    shadow = np.zeros(count)
+    shared = np.zeros(count)
     for k in range(triangles.shape[0]):
         a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
         normal = cross(difference(middle, a, b), difference(middle, a, c))

@@ -140,3 +140,15 @@ def test_results_that_were_pickled_before_there_were_boxes_open_and_go_on(tmp_pa
         resumed = sd.resume(tmp_path / str(k), t_end=4e-3)
         np.testing.assert_allclose(resumed.final.curve.points, fresh.final.curve.points, 0, 1e-9)
         assert old.plot().axes
+
+
+def test_films_and_results_that_were_pickled_with_other_private_names_open_and_go_on(tmp_path):
+    """The energies are those of the release that stored them."""
+    stored = lzma.decompress((ROOT / "tests/data/films_and_results.pickle.xz").read_bytes())
+    hills, curve, results = pickle.loads(stored)
+    assert hills(np.pi) == pytest.approx(-0.2, rel=1e-3) and curve.substrate is hills
+    assert sd.simulate(curve, PAPER, t_end=1e-3).final.volume == pytest.approx(3)
+    for old, energy in zip(results, (6.216182468054007, 3.8665462089494405), strict=True):
+        assert (old.final.energy, old.history["energy"][-1]) == pytest.approx((energy,) * 2, 1e-13)
+        old.write(tmp_path, overwrite=True)
+        assert sd.resume(tmp_path, t_end=0.02).final.energy < energy

@@ -93,12 +93,7 @@ class Solver:
         return 2 * self._solved(problem) - points
 
     def chain(
-        self,
-        shape: Shape,
-        levels: Sequence[Array],
-        gaps: tuple[float, ...],
-        dt: float,
-        order: int,
+        self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
     ) -> tuple[Members, Sequence[float]]:
         measures, ends = shape.measures, shape.ends
         weight = tangential_weight(dt * self._rate, measures.area) if self.preserving else 1.0

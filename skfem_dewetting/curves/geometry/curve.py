@@ -257,7 +257,7 @@ def section(curve: Curve) -> Array:
 
 
 def end_angles(points: Array, ends: Ends) -> tuple[float, float]:
-    """The angles at both ends of a curve's true points; at a contact, from the substrate."""
+    """The angles at both ends of a curve in space; at a contact, from the substrate."""
     left, right = end_angle(points, 1), end_angle(points, -1)
     if ends.substrate:
         first, last = np.arctan(slopes_under(ends.substrate, points[:, [0, -1]])[0]).tolist()

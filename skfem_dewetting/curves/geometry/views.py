@@ -15,16 +15,20 @@ def particle(curve: Curve) -> tuple[float, ...]:
     """One island's row of `State.particles`, and then the substrate that it hides."""
     (x, y), (left, right) = sheared_points(curve), curve.contact_points
     at_wall = bool(curve.right or (curve.left and not (curve.axisymmetric and left == 0)))
-    middle, foot, seen = polyline.centroid_x(sheared_points(curve)), right - left, float(np.ptp(x))
+    middle, footprint, seen = (
+        polyline.centroid_x(sheared_points(curve)),
+        right - left,
+        float(np.ptp(x)),
+    )
     diameter = seen
     if curve.axisymmetric:
-        foot, seen = math.pi * foot * (right + left), math.pi * seen * (x.max() + x.min())
+        footprint, seen = math.pi * footprint * (right + left), math.pi * seen * (x.max() + x.min())
         middle, diameter = middle * bool(left), 2 * math.sqrt(seen / math.pi)
     if curve.substrate:
         base = lifted(curve.substrate, np.linspace([left, 0], [right, 0], 8 * curve.n).T)
         girth = math.pi * (base[0, 1:] + base[0, :-1]) if curve.axisymmetric else 1
-        foot = float(np.sum(girth * polyline.lengths(base)))
-    return curve.volume, middle, 0.0, y.max(), foot, diameter, at_wall, seen
+        footprint = float(np.sum(girth * polyline.lengths(base)))
+    return curve.volume, middle, 0.0, y.max(), footprint, diameter, at_wall, seen
 
 
 def walls(film: Sequence[Curve]) -> Array:

@@ -118,10 +118,8 @@ def _without_flat(points: Array, triangles: np.ndarray) -> np.ndarray:
             if len(owners) == 2 and used.isdisjoint(owners):
                 used |= owners.keys()
                 other = next(owner for owner in owners if owner != k)
-                (apex, a, b), middle = (
-                    np.roll(triangles[other], -owners[other]),
-                    triangles[k, corner],
-                )
+                apex, a, b = np.roll(triangles[other], -owners[other])
+                middle = triangles[k, corner]
                 triangles[k], triangles[other] = (apex, a, middle), (apex, middle, b)
         if not used:
             break

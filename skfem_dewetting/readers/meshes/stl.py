@@ -7,10 +7,8 @@ import numpy as np
 from ...surfaces.geometry.mesh import components
 from ...surfaces.geometry.validation import MAX_NODES
 
-_HEADER, _TRIANGLE = (
-    84,
-    np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("tag", "<u2")]),
-)
+_HEADER = 84
+_TRIANGLE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("tag", "<u2")])
 _MIXING = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)
 
 

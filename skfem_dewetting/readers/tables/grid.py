@@ -56,10 +56,8 @@ class Grid(NamedTuple):
 
     def counts_up(self, k: int) -> bool:
         """Whether a column just numbers the rows, from 0 or 1."""
-        cells, sizes = (
-            self.column(k),
-            {b.line - 1: len(b.values[self.numeric[0]]) for b in self.bulks},
-        )
+        cells = self.column(k)
+        sizes = {b.line - 1: len(b.values[self.numeric[0]]) for b in self.bulks}
         expected = int(cells[0] == "1")
         for row, cell in zip(self.rows, cells, strict=True):
             if cell != str(expected):

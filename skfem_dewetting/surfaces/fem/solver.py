@@ -49,23 +49,14 @@ class Solver:
         return partial(self._solved, shape, force)
 
     def chain(
-        self,
-        shape: Shape,
-        levels: Sequence[Array],
-        gaps: tuple[float, ...],
-        dt: float,
-        order: int,
+        self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
     ) -> tuple[list[Array], Sequence[float]]:
-        fading_time, guess, weight = (
-            _FADING_TIME * (shape.reference_volume / 2) ** (4 / 3),
-            None,
-            1.0,
-        )
+        fading_time = _FADING_TIME * (shape.reference_volume / 2) ** (4 / 3)
+        guess = None
+        weight = 1.0
         if is_sharp(self._material):
-            fading_time, weight = (
-                _FADING_TIME_ON_FACETS * (shape.length_scale / 3) ** 4,
-                _ERROR_FACTOR_ON_FACETS,
-            )
+            fading_time = _FADING_TIME_ON_FACETS * (shape.length_scale / 3) ** 4
+            weight = _ERROR_FACTOR_ON_FACETS
             guess = interpolated(levels, gaps, _EXTRAPOLATION * dt, min(len(levels), 2))
         weakening = 1 + dt * relaxation_rate(self._material) / fading_time
         force = (

@@ -19,7 +19,7 @@ _DWINDLED_SHARE, _CURVED_COSINE = (
     0.05,
     0.99,
 )  # a share of the edges beside it, and the cosine across it
-# Two sheets first meet face to face. So triangles whose normals are nearer than the root of this
+# Two parts first meet face to face. So triangles whose normals are nearer than the root of this
 # are not compared, which spares nearly all neighbours.
 _NORMALS_APART = 1.5
 # Each whole number with its bits spread to every third place, to order points along Morton's curve
@@ -78,7 +78,7 @@ def _encircle_neck(mesh: Mesh, edges: np.ndarray) -> np.ndarray:
 
     joined = coo_array((np.ones(len(mesh.edges)), tuple(mesh.edges.T)), shape=(mesh.nodes,) * 2)
     joined, (a, b) = (joined + joined.T).tocsr(), mesh.edges[edges].T
-    is_peak = (np.diff(joined.indptr) == 3) & (mesh.fixed == 0)  # the ring round it is no girdle
+    is_peak = (np.diff(joined.indptr) == 3) & (mesh.fixed == 0)  # the ring round it is no neck
     is_ring = (joined[a] * joined[b]) @ (1 - is_peak) > mesh.uses[edges]
     for plane in planes_of(mesh.walls):
         is_foot = mesh.fixed & plane.bit > 0
@@ -221,17 +221,13 @@ def _cross(points: Array, triangles: np.ndarray, first: int, second: int) -> boo
         least = _FLAT * _FLAT * dot(normal, normal) ** 1.5
         for side in range(3):
             p, q = triangles[second, side], triangles[second, (side + 1) % 3]
-            over_p, over_q = (
-                dot(normal, difference(points, a, p)),
-                dot(normal, difference(points, a, q)),
-            )
+            over_p = dot(normal, difference(points, a, p))
+            over_q = dot(normal, difference(points, a, q))
             if over_p * over_q < -least:
                 edge = difference(points, p, q)
-                u, v, w = (
-                    difference(points, p, a),
-                    difference(points, p, b),
-                    difference(points, p, c),
-                )
+                u = difference(points, p, a)
+                v = difference(points, p, b)
+                w = difference(points, p, c)
                 x, y, z = dot(edge, cross(u, v)), dot(edge, cross(v, w)), dot(edge, cross(w, u))
                 if x * y >= 0 and y * z >= 0 and z * x >= 0:
                     return True

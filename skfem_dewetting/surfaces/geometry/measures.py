@@ -190,7 +190,7 @@ class ContactLoop(NamedTuple):
     copies: int
     centre: Array
     length: float
-    area: float  # as seen from above: positive round a foot, and negative round a hole
+    area: float  # as seen from above: positive round a footprint, and negative round a hole
 
 
 def contact_loops(points: Array, mesh: Mesh) -> list[ContactLoop]:

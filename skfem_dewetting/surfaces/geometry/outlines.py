@@ -79,9 +79,7 @@ def triangulated(polygon: Polygon, size: float) -> tuple[Array, np.ndarray]:
     origin = np.reshape(polygon.bounds, (2, 2)).mean(axis=0)
     # On a grid, so that rounding does not tell a patch from its shifted or scaled copy.
     unit = shapely.transform(polygon, lambda xy: np.rint((xy - origin) / size * 2**30) / 2**30)
-    contact_loops = [
-        np.array(ring.segmentize(1 + 1e-6).coords)[:-1] for ring in shapely.get_rings(unit)
-    ]
+    rings = [np.array(ring.segmentize(1 + 1e-6).coords)[:-1] for ring in shapely.get_rings(unit)]
     reach = np.ceil(unit.bounds[2:]) + 1
     i, j = np.mgrid[-reach[0] : reach[0], -2 * reach[1] : 2 * reach[1]]
     lattice = np.column_stack([(i + j % 2 / 2).ravel(), 0.75**0.5 * j.ravel()])
@@ -90,17 +88,15 @@ def triangulated(polygon: Polygon, size: float) -> tuple[Array, np.ndarray]:
 
     # A side that is no edge of the Delaunay triangles is halved, until all are.
     for _ in range(_ROUNDS):
-        nodes = np.vstack([*contact_loops, inner, frame])
+        nodes = np.vstack([*rings, inner, frame])
         triangles = Delaunay(nodes).simplices
         edges, first = Mesh(triangles).edges @ [len(nodes), 1], 0
-        for k, ring in enumerate(contact_loops):
+        for k, ring in enumerate(rings):
             own, first = first + np.arange(len(ring)), first + len(ring)
             sides = np.sort(np.c_[own, np.roll(own, -1)]) @ [len(nodes), 1]
             lost = np.flatnonzero(~np.isin(sides, edges))
-            contact_loops[k] = np.insert(
-                ring, lost + 1, (ring + np.roll(ring, -1, 0))[lost] / 2, axis=0
-            )
-        if first == sum(map(len, contact_loops)):
+            rings[k] = np.insert(ring, lost + 1, (ring + np.roll(ring, -1, 0))[lost] / 2, axis=0)
+        if first == sum(map(len, rings)):
             inside = shapely.contains_xy(unit, *nodes[triangles].mean(axis=1).T)
             return (nodes[:-4] * size + origin).T, triangles[inside]
         if len(nodes) > 100 * len(lattice) + 10_000:

@@ -281,7 +281,7 @@ def surface_in_space(
 
 
 def surfaces_of(raw_surfaces: Sequence[RawSurface], are_of_map: bool) -> tuple[Surface, ...]:
-    """A film from sheets. Those of a map with no walls are sound, so one is checked for all."""
+    """A checked film. Those of a map with no walls are sound, so one is checked for all."""
     return as_surfaces(
         trusted_surface(points, mesh.triangles)
         if k and are_of_map and not mesh.walls

@@ -17,13 +17,13 @@ _ON_EDGE = 1e-9  # of a triangle: a point this far outside it is on it, so that 
 def particle(surface: Surface) -> tuple[float, ...]:
     """One island's row of `State.particles`, and then the substrate that it hides."""
     points, mesh = on_flat_substrate(surface)
-    volume, x, y, foot, seen = _integrals(points, mesh.triangles)
+    volume, x, y, footprint, seen = _integrals(points, mesh.triangles)
     if surface.substrate:  # the triangles' shadows on it
         base = lifted(surface.substrate, points * [[1], [1], [0]])
         shadows = triangle_normals(base, mesh.triangles)
-        foot = float(np.sign(shadows[2]) @ np.linalg.norm(shadows, axis=0) / 2)
+        footprint = float(np.sign(shadows[2]) @ np.linalg.norm(shadows, axis=0) / 2)
     at_wall = any((points[w.axis] == w.level).any() for w in planes_of(surface.walls)[1:])
-    return volume, x, y, points[2].max(), foot, 2 * math.sqrt(seen / math.pi), at_wall, seen
+    return volume, x, y, points[2].max(), footprint, 2 * math.sqrt(seen / math.pi), at_wall, seen
 
 
 def walls(film: Sequence[Surface]) -> Array:
@@ -61,25 +61,25 @@ def _highest(film: Sequence[Surface], axes: Sequence[Array], facing: int) -> Arr
 @kernel
 def _integrals(points: Array, triangles: np.ndarray) -> tuple[float, ...]:
     """The volume, the x and y of its centroid, and the areas under it and seen from above."""
-    volume = x = y = foot = seen = 0.0
+    volume = x = y = footprint = seen = 0.0
     for k in range(triangles.shape[0]):
         a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
-        xa, xb, xc = (
-            points[0, a] - points[0, 0],
-            points[0, b] - points[0, 0],
-            points[0, c] - points[0, 0],
-        )
-        ya, yb, yc = (
-            points[1, a] - points[1, 0],
-            points[1, b] - points[1, 0],
-            points[1, c] - points[1, 0],
-        )
+        xa = points[0, a] - points[0, 0]
+        xb = points[0, b] - points[0, 0]
+        xc = points[0, c] - points[0, 0]
+        ya = points[1, a] - points[1, 0]
+        yb = points[1, b] - points[1, 0]
+        yc = points[1, c] - points[1, 0]
         za, zb, zc = points[2, a], points[2, b], points[2, c]
         shadow, z = ((xb - xa) * (yc - ya) - (xc - xa) * (yb - ya)) / 2, za + zb + zc
-        volume, foot, seen = volume + shadow * z / 3, foot + shadow, seen + greater(shadow, 0.0)
+        volume, footprint, seen = (
+            volume + shadow * z / 3,
+            footprint + shadow,
+            seen + greater(shadow, 0.0),
+        )
         x += shadow * (xa * (za + z) + xb * (zb + z) + xc * (zc + z)) / 12
         y += shadow * (ya * (za + z) + yb * (zb + z) + yc * (zc + z)) / 12
-    return volume, points[0, 0] + x / volume, points[1, 0] + y / volume, foot, seen
+    return volume, points[0, 0] + x / volume, points[1, 0] + y / volume, footprint, seen
 
 
 @kernel

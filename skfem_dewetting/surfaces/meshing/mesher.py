@@ -132,11 +132,7 @@ class Mesher:
         return self._attempts if is_crowded or is_overdue or is_poor else ()
 
     def _edited(
-        self,
-        shape: Shape,
-        sizes: Array,
-        earlier: Sequence[Array],
-        limits: EditLimits | None,
+        self, shape: Shape, sizes: Array, earlier: Sequence[Array], limits: EditLimits | None
     ) -> tuple[Shape, Sequence[Array], int]:
         """One round of edits: the new shape, the earlier nodes on its mesh, and their number."""
         moves = (points - shape.points for points in earlier)

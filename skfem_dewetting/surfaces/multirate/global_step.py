@@ -21,11 +21,7 @@ class GlobalStep:
     """One step of a whole island from `start` to `ahead`, which is right outside its regions."""
 
     def __init__(
-        self,
-        scheme: AdaptiveScheme[Shape],
-        parts: RunParts,
-        start: Island[Shape],
-        until: float,
+        self, scheme: AdaptiveScheme[Shape], parts: RunParts, start: Island[Shape], until: float
     ) -> None:
         self._scheme, self._parts, self._solver = scheme, parts, GlobalSolver(parts, scheme.tol)
         with parts.scheme_on(self._solver, scheme) as global_scheme:

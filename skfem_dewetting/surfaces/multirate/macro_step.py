@@ -49,11 +49,7 @@ class SurfaceMacroStep:
     """The `stepping.macro_steps.MacroStep` of surfaces."""
 
     def __init__(
-        self,
-        scheme: AdaptiveScheme[Shape],
-        parts: RunParts,
-        island: Island[Shape],
-        until: float,
+        self, scheme: AdaptiveScheme[Shape], parts: RunParts, island: Island[Shape], until: float
     ) -> None:
         self._scheme, self._physics = scheme, parts.physics
         self._global = GlobalStep(scheme, parts, island, until)

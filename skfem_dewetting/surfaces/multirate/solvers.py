@@ -78,12 +78,7 @@ class RegionSolver(Solver):
         self._interface_at, self._interface_points = interface_at, np.empty((3, 0))
 
     def chain(
-        self,
-        shape: Shape,
-        levels: Sequence[Array],
-        gaps: tuple[float, ...],
-        dt: float,
-        order: int,
+        self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
     ) -> tuple[list[Array], Sequence[float]]:
         interface = shape.mesh.interface
         points, self._interface_potential = self._interface_at(self.now + dt)

@@ -175,7 +175,7 @@ class Surgery:
         fall = heights.min() + landing_depth(loose.length_scale, self._physics.material.sigma)
         points[2] -= fall
         surface = self._without_contacts(RawSurface(points, loose.mesh), loose.length_scale)
-        del self.events[count:]  # to the topology, its new foot is a merging
+        del self.events[count:]  # to the topology, its new footprint is a merging
         self._record("lift_off", points[:, heights < fall])
         if walls := loose.mesh.walls:
             rise = Shape(*surface, self._physics).energy - loose.energy

@@ -60,10 +60,8 @@ def factorise(
     """
     start, stop, part, parts = task
     for panel in range(start, stop):
-        base, height = (
-            pattern.rows_from[panel],
-            pattern.rows_from[panel + 1] - pattern.rows_from[panel],
-        )
+        base = pattern.rows_from[panel]
+        height = pattern.rows_from[panel + 1] - pattern.rows_from[panel]
         width = pattern.first[panel + 1] - pattern.first[panel]
         for r in range(height):
             strip_of[pattern.rows[base + r]] = pattern.values_from[panel] + 16 * width * r
@@ -136,11 +134,9 @@ def _update(
 ) -> None:
     """Subtract the first `depth` nodes of `source` from the columns that are its rows a to b."""
     values, y, rows = factors.values, factors.unknowns, pattern.rows
-    base, offset, first = (
-        pattern.rows_from[source],
-        pattern.values_from[source],
-        pattern.first[source],
-    )
+    base = pattern.rows_from[source]
+    offset = pattern.values_from[source]
+    first = pattern.first[source]
     stride, size = 16 * (pattern.first[source + 1] - first), 16 * depth
     low, high = a, pattern.rows_from[source + 1] - base
     while low < high and rows[base + low] < bounds[0]:
