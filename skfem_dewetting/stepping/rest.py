@@ -32,6 +32,5 @@ def tested_for_rest(
         flipping = shape.motion(island.earlier[0], shape.points) > max(motion, _FLIPPING)
         if not flipping:
             return island.restarted()._replace(resting=True)
-    return island._replace(
-        snapshot=Snapshot(shape.points, island.steps, island.age + tuning.REST_WINDOW * slowest)
-    )
+    due = island.age + tuning.REST_WINDOW * slowest
+    return island._replace(snapshot=Snapshot(shape.points, island.steps, due))

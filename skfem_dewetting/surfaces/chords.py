@@ -38,9 +38,8 @@ class ChordTerms(NamedTuple):
 
 def wetting_energy(spline: SubstrateSpline, points: Array, mesh: Mesh, material: Material) -> float:
     """The energy of the lenses, and of the area that the substrate has beyond a level one."""
-    chords = _total_energy(
-        spline.table[0], spline.frame, points, mesh.contact_edges, _tensions(material)
-    )
+    edges, tensions = mesh.contact_edges, _tensions(material)
+    chords = _total_energy(spline.table[0], spline.frame, points, edges, tensions)
     return chords - material.sigma * excess_area(spline, points, mesh.boundary)
 
 
@@ -48,9 +47,7 @@ def chord_terms(
     spline: SubstrateSpline, points: Array, mesh: Mesh, material: Material
 ) -> ChordTerms:
     """Their terms in a solve that is frozen on some points."""
-    return ChordTerms(
-        *_terms(spline.table, spline.frame, points, mesh.contact_edges, _tensions(material))
-    )
+    return ChordTerms(*_terms(*spline, points, mesh.contact_edges, _tensions(material)))
 
 
 def _tensions(material: Material) -> Tensions:

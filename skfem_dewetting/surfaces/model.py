@@ -34,11 +34,8 @@ class SurfaceModel:
         width, rate = float(np.linalg.norm(np.ptp(shape.points, axis=1))), self._rate
         if 0 < shape.mesh.contact_edges.size < shape.mesh.boundary.size:
             width *= 2  # with its image in a wall
-        drag = (
-            width**2
-            / (shape.length_scale * self._physics.material.mobility)
-            * bool(shape.mesh.contact_edges.size)
-        )
+        mobility = self._physics.material.mobility if shape.mesh.contact_edges.size else math.inf
+        drag = width**2 / (shape.length_scale * mobility)
         return TimeScales(
             shape.measures.longest**4 / rate,
             (shape.length_scale / 3) ** 4 / rate,

@@ -177,7 +177,6 @@ class Shape:
     def _contacts(self) -> Array:
         """For each node of the contact lines: its x, the cosine of its angle, and its length."""
         spline = self.mesh.domain.spline
-        found = measures.contact_angles_of(
-            self.points, self.mesh, spline and spline.at(self.points)[1:]
-        )
+        slopes = spline.at(self.points)[1:] if spline else None
+        found = measures.contact_angles_of(self.points, self.mesh, slopes)
         return np.array([self.points[0, found.nodes], found.cosines, found.lengths])

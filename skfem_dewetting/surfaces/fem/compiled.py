@@ -62,9 +62,8 @@ def system_of(problem: SurfaceProblem) -> System:
     normals = tension.normals + problem.chord_normals
     slopes = problem.slopes
     edges = _Edges(mesh.edges, weights, conductances, blocks)
-    lines = _ContactLines(
-        mesh.contact_edges, slopes, 1 / (material.mobility * step), material.sigma
-    )
+    drag = 1 / (material.mobility * step)
+    lines = _ContactLines(mesh.contact_edges, slopes, drag, material.sigma)
     diagonal, load = _nodal(frozen, normals, force, edges, lines)
     if slopes.size:
         if not blocks.size:

@@ -33,9 +33,7 @@ class SurfaceProblem(Problem):
     ) -> None:
         super().__init__(frozen, start, step, material, np.empty((COEFFICIENTS, 0)), slopes=_FLAT)
         self.mesh, self.force = mesh, force
-        self.interface_potential = (
-            interface_potential  # μ on the interface of a region, where X is `start`
-        )
+        self.interface_potential = interface_potential  # of a region; there X is `start`
         self.chord_normals: Array | float = 0.0  # what they add to ⟨n, φ⟩ at each node
         if spline := mesh.domain.spline:
             self._lay_on(spline)

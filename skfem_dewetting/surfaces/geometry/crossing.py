@@ -45,11 +45,8 @@ def sunken_nodes(points: Array, mesh: Mesh, length_scale: float) -> np.ndarray:
 def closed_lines(points: Array, mesh: Mesh, length_scale: float) -> list[np.ndarray]:
     """The lines of the boundary that have all but shrunk to a point, without any crossing."""
     lines = (line.nodes for line in mesh.lines if line.copies)
-    return [
-        nodes
-        for nodes in lines
-        if np.ptp(points[:, nodes], axis=1).max() < _CLOSED_SIZE * length_scale
-    ]
+    closed = _CLOSED_SIZE * length_scale
+    return [nodes for nodes in lines if np.ptp(points[:, nodes], axis=1).max() < closed]
 
 
 def closed_necks(
@@ -105,11 +102,9 @@ def _narrow_edges(
             u = normals[0, a], normals[1, a], normals[2, a]
             v = normals[0, b], normals[1, b], normals[2, b]
             cosine = dot(u, v) / math.sqrt(dot(u, u) * dot(v, v))
-            has_dwindled = length < lesser(
-                _CLOSED_SIZE * length_scale, _DWINDLED_SHARE * longest[a]
-            )
+            tiny = lesser(_CLOSED_SIZE * length_scale, _DWINDLED_SHARE * longest[a])
             is_astride = length < _NECK_WIDTH * length_scale and cosine < OPPOSED
-            found[k] = _ASTRIDE * is_astride + (has_dwindled and cosine < _CURVED_COSINE)
+            found[k] = _ASTRIDE * is_astride + (length < tiny and cosine < _CURVED_COSINE)
     return found
 
 

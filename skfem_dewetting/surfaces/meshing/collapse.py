@@ -43,13 +43,8 @@ def collapse_short(mesh: HalfEdges, limits: EditLimits, longest: float, costs: C
             continue
         a, b, c, d = corner[h], corner[g], corner[before(h)], corner[before(g)]
         own = relative_length(nodes, a, b)
-        is_needle = (
-            0
-            < own
-            < tuning.NEEDLE_RATIO
-            * greater(relative_length(nodes, a, c), relative_length(nodes, b, d))
-        )
-        if not (0 < own < limits.shortest or is_needle):
+        beside = greater(relative_length(nodes, a, c), relative_length(nodes, b, d))
+        if not 0 < own < greater(limits.shortest, tuning.NEEDLE_RATIO * beside):
             continue
         if (fixed[a] | fixed[b]) & INTERFACE or not _keeps_topology(fixed, corner, twin, h):
             continue
@@ -64,9 +59,7 @@ def collapse_short(mesh: HalfEdges, limits: EditLimits, longest: float, costs: C
             miss += tuning.OFF_CENTRE_PENALTY * (k > 0)
             if costs is not None and miss < math.inf:
                 rise = _rise(costs, nodes, corner, twin, h, trial) / nodes[SIZE, trial] ** 2
-                miss = (
-                    1 + rise + tuning.DEVIATION_WEIGHT * miss if rise <= limits.cost else math.inf
-                )
+                miss = math.inf if rise > limits.cost else 1 + rise + tuning.DEVIATION_WEIGHT * miss
             if CLEARLY * miss < least:
                 least, chosen = miss, share
         if chosen < 0:
@@ -160,11 +153,9 @@ def _placed(
                         misses, area = misses + over * over / size, area + size
                         if stays:
                             will_be = lesser(will_be, fresh_quality)
-                            if not dot(
-                                normal, n
-                            ) > tuning.MIN_COLLAPSE_COSINE * size * fresh_size or relative_length(
-                                nodes, new, p
-                            ) > greater(longest, CLEARLY * relative_length(nodes, o, p)):
+                            least = tuning.MIN_COLLAPSE_COSINE * size * fresh_size
+                            most = greater(longest, CLEARLY * relative_length(nodes, o, p))
+                            if not dot(normal, n) > least or relative_length(nodes, new, p) > most:
                                 return math.inf
                 if not stays:
                     break

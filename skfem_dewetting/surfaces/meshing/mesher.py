@@ -21,9 +21,8 @@ _MAX_ROUNDS = 100  # for a first mesh, whose sizes are known only at the nodes s
 _EXACT = 1e-7  # the deviation of an edit that keeps the polyhedron
 
 
-def _attempts(is_faceted: bool) -> list[EditLimits | None]:
+def _attempts(full: EditLimits, is_faceted: bool) -> list[EditLimits | None]:
     """The limits to try in turn, while the energy would rise. With None, edges are only split."""
-    full = EditLimits(tuning.COLLAPSE_LENGTH, tuning.FLIP_QUALITY, tuning.MAX_DEVIATION)
     if is_faceted:
         return [*(full._replace(cost=cost) for cost in tuning.MAX_COSTS), None]
     only_tiny = full._replace(shortest=tuning.TINY_LENGTH, quality=tuning.POOR_QUALITY)
@@ -43,9 +42,9 @@ class Mesher:
     def __init__(self, physics: Physics, remesh: bool, tol: float) -> None:
         self._physics, self.adapts = physics, remesh
         self._fineness = sizing.fineness(tol)
-        self._attempts = _attempts(is_sharp(physics.material))
-        self._full = _attempts(False)[0]
-        self._exact = self._full and self._full._replace(deviation=_EXACT)
+        self._full = EditLimits(tuning.COLLAPSE_LENGTH, tuning.FLIP_QUALITY, tuning.MAX_DEVIATION)
+        self._exact = self._full._replace(deviation=_EXACT)
+        self._attempts = _attempts(self._full, is_sharp(physics.material))
         self._costs = Costs.of(physics.material) if is_sharp(physics.material) else None
 
     def sizes(self, shape: Shape) -> Array:
@@ -64,9 +63,8 @@ class Mesher:
         for _ in range(_MAX_ROUNDS):
             sizes = self.sizes(shape)
             is_coarse = _relative_lengths(shape, sizes).max() > tuning.COARSE_LENGTH
-            shape, _, edits = self._edited(
-                shape, sizes, (), self._exact if is_coarse else self._full
-            )
+            limits = self._exact if is_coarse else self._full
+            shape, _, edits = self._edited(shape, sizes, (), limits)
             if not is_coarse and edits <= tuning.SETTLED_SHARE * shape.mesh.nodes:
                 break
         return shape
@@ -97,11 +95,8 @@ class Mesher:
             return island
         fresh, earlier = self._improved(shape, island.earlier, max_energy)
         # An edge is only halved in a round, so a mesh that had to grow much is looked at again.
-        wait = (
-            1
-            if fresh.mesh.nodes > tuning.LAGGING_GROWTH * shape.mesh.nodes
-            else tuning.STEPS_BETWEEN_CHECKS
-        )
+        is_lagging = fresh.mesh.nodes > tuning.LAGGING_GROWTH * shape.mesh.nodes
+        wait = 1 if is_lagging else tuning.STEPS_BETWEEN_CHECKS
         island = island._replace(resolution=Resolution(island.steps + wait))
         if fresh is shape:
             return island
@@ -171,6 +166,5 @@ def _must_split(shape: Shape, sizes: Array) -> bool:
 
     On a curved one an island at rest could else shed its new nodes and get them back for ever.
     """
-    return (
-        not shape.mesh.domain.spline or _relative_lengths(shape, sizes).max() > tuning.COARSE_LENGTH
-    )
+    is_flat = not shape.mesh.domain.spline
+    return is_flat or _relative_lengths(shape, sizes).max() > tuning.COARSE_LENGTH

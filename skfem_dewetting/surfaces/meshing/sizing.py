@@ -27,55 +27,50 @@ def fineness(tol: float) -> float:
 
 def wanted_sizes(shape: Shape, f: float) -> Array:
     """The wanted length of the edges at each node."""
-    points, mesh, length_scale = shape.points, shape.mesh, shape.length_scale
+    points, mesh, scale = shape.points, shape.mesh, shape.length_scale
     normals, force = normals_and_tension(points, mesh)
     normals /= np.linalg.norm(normals, axis=0)
-    is_concave = np.sum(normals * force * mesh.free, axis=0) > _ROUNDING * length_scale
+    is_concave = np.sum(normals * force * mesh.free, axis=0) > _ROUNDING * scale
     lengths, sums = np.empty(len(mesh.edges)), np.zeros((3, mesh.nodes))
     _add_turns(points, normals, mesh.edges, lengths, sums)
+    squared_turns, squared_lengths, squared_concave_turns = sums
     # The root mean square over all directions is steadier than the greatest, and 0.6 to 1 times it.
-    kappa = np.sqrt(sums[0] / sums[1]) / 0.7
-    upward, clearance = np.sum(normals * shape.up, axis=0), mesh.domain.planes[0].clearance(points)
-    is_valley = (
-        upward > np.where(is_concave, tuning.VALLEY_COSINE, tuning.HUMP_COSINE)
-    ) & ~mesh.on_contact_line
-    local = np.where(is_valley, 3 * clearance / length_scale, 1).clip(tuning.MIN_LOCAL_SCALE, 1)
-    is_neck = sums[2] > tuning.SADDLE_SHARE * sums[0]
+    kappa = np.sqrt(squared_turns / squared_lengths) / 0.7
+
+    least_cosine = np.where(is_concave, tuning.VALLEY_COSINE, tuning.HUMP_COSINE)
+    is_valley = (np.sum(normals * shape.up, axis=0) > least_cosine) & ~mesh.on_contact_line
+    clearance = mesh.domain.planes[0].clearance(points)
+    local = np.where(is_valley, 3 * clearance / scale, 1).clip(tuning.MIN_LOCAL_SCALE, 1)
+    is_neck = squared_concave_turns > tuning.SADDLE_SHARE * squared_turns
     is_neck[mesh.edges[is_concave[mesh.edges[:, 0]] | is_concave[mesh.edges[:, 1]]]] = False
-    radius = 1 / np.maximum(kappa * local * length_scale, tuning.MAX_SIZE**-4)
-    sizes = local * np.minimum(radius, np.sqrt(np.sqrt(radius)))
-    sizes = length_scale * np.maximum(
-        sizes, np.where(is_neck, tuning.MIN_NECK_SIZE, tuning.MIN_SIZE)
-    )
+    least = np.where(is_neck, tuning.MIN_NECK_SIZE, tuning.MIN_SIZE)
+
+    radius = 1 / np.maximum(kappa * local * scale, tuning.MAX_SIZE**-4)
+    sizes = scale * np.maximum(local * np.minimum(radius, np.sqrt(np.sqrt(radius))), least)
     sizes = f * np.minimum(sizes, _near_small_lines(shape))
     if walls := mesh.walls:
         width = min(np.ptp(walls.x), np.ptp(walls.y))
-        sizes = np.minimum(
-            sizes * (tuning.NARROW_BOX_FACTOR if width < 4 * length_scale else 1),
-            tuning.MAX_SIZE_IN_BOX * width,
-        )
+        sizes *= tuning.NARROW_BOX_FACTOR if width < 4 * scale else 1
+        sizes = np.minimum(sizes, tuning.MAX_SIZE_IN_BOX * width)
     if relief := shape.relief:
         bend = np.maximum(kappa * 2 * relief.run**2 / relief.height, tuning.MAX_SIZE**-4)
+        on_ripples = tuning.RIPPLE_SIZE * relief.run * bend**-0.25
         finest = tuning.MIN_RIPPLE_SIZE * math.sqrt(shape.measures.covered)
-        sizes = np.minimum(
-            sizes, f * np.maximum(tuning.RIPPLE_SIZE * relief.run * bend**-0.25, finest)
-        )
+        sizes = np.minimum(sizes, f * np.maximum(on_ripples, finest))
     if spline := mesh.domain.spline:
         sizes = np.minimum(sizes, _over_substrate(shape, spline, lengths, f))
-    _grade(sizes, mesh.edges, tuning.GRADATION * lengths, f * length_scale)
+    _grade(sizes, mesh.edges, tuning.GRADATION * lengths, f * scale)
     return sizes
 
 
 def _over_substrate(shape: Shape, spline: SubstrateSpline, lengths: Array, f: float) -> Array:
     """The sizes at which contact lines follow a substrate, and no crest hides under an edge."""
-    points, mesh, up = shape.points, shape.mesh, shape.up
+    points, mesh, up, scale = shape.points, shape.mesh, shape.up, shape.length_scale
     a, b = mesh.edges.T
     heights, middles = mesh.domain.heights(points), (points[:, a] + points[:, b]) / 2
     under = spline.at(middles)
     bulges = (heights[a] + heights[b]) / 2 - (middles[2] - under[0])
-    room = np.maximum(
-        np.maximum(heights[a], heights[b]), tuning.MIN_LOCAL_SCALE * shape.length_scale / 3
-    )
+    room = np.maximum(heights[a], heights[b]).clip(tuning.MIN_LOCAL_SCALE * scale / 3)
     excess = np.sqrt(bulges.clip(0) / (tuning.MAX_BULGE * room))  # of each edge, times f
 
     on_line = np.flatnonzero(mesh.on_contact_line[a] & mesh.on_contact_line[b])
@@ -86,20 +81,14 @@ def _over_substrate(shape: Shape, spline: SubstrateSpline, lengths: Array, f: fl
     bends = np.zeros(mesh.nodes)
     for end in (a, b):
         np.maximum.at(bends, end, excess / lengths)
-    return (
-        f
-        * shape.length_scale
-        / (bends * shape.length_scale).clip(1 / tuning.MAX_SIZE**2, 1 / tuning.MIN_LOCAL_SCALE)
-    )
+    return f * scale / (bends * scale).clip(1 / tuning.MAX_SIZE**2, 1 / tuning.MIN_LOCAL_SCALE)
 
 
 def _near_small_lines(shape: Shape) -> Array:
     scales = np.full(shape.mesh.nodes, np.inf)
     for loop in contact_loops(shape.points, shape.mesh):
-        scale = max(
-            (tuning.FOOTPRINT_SCALE if loop.area > 0 else tuning.HOLE_SCALE) * loop.length,
-            tuning.MIN_LOCAL_SCALE * shape.length_scale,
-        )
+        share = tuning.FOOTPRINT_SCALE if loop.area > 0 else tuning.HOLE_SCALE
+        scale = max(share * loop.length, tuning.MIN_LOCAL_SCALE * shape.length_scale)
         if scale < shape.length_scale:
             away = np.linalg.norm(shape.points - loop.centre, axis=0)
             scales = np.minimum(scales, np.maximum(scale, tuning.DISTANCE_SCALE * away))
@@ -111,9 +100,8 @@ def estimated_nodes(shape: Shape, f: float) -> float:
     a, b = shape.mesh.contact_edges.T
     edge = np.linalg.norm(shape.points[:, a] - shape.points[:, b], axis=0).sum()
     size = f * shape.length_scale
-    return float(
-        shape.area / (tuning.MAX_SIZE * size) ** 2 + edge * (20 + shape.length_scale / size) / size
-    )
+    on_faces = shape.area / (tuning.MAX_SIZE * size) ** 2
+    return float(on_faces + edge * (20 + shape.length_scale / size) / size)
 
 
 @uncounted(kernel)

@@ -87,6 +87,5 @@ class Workspace:
         normals = np.array([np.bincount(triangles.ravel(), row)[on_line] for row in faces], float)
         normals /= np.linalg.norm(normals, axis=0)
         up = spline.normals(rows[:, on_line])
-        self._domain.project(
-            rows[:3], on_line, up - tuning.IN_PLANE_SHARE * np.sum(up * normals, axis=0) * normals
-        )
+        directions = up - tuning.IN_PLANE_SHARE * np.sum(up * normals, axis=0) * normals
+        self._domain.project(rows[:3], on_line, directions)

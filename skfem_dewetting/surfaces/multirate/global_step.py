@@ -71,9 +71,8 @@ class GlobalStep:
     def _at_start(self, region: Region) -> Island[Shape]:
         start, shape = self.start, Shape(*region.surface, self._parts.physics)
         severity = self._solver.excess[region.nodes].max() / tuning.MILD_ERROR
-        island = Island(
-            shape, shape.volume, Resolution(tuning.STEPS_BEFORE_CHECK), born=start.t, t=start.t
-        )
+        resolution = Resolution(tuning.STEPS_BEFORE_CHECK)
+        island = Island(shape, shape.volume, resolution, born=start.t, t=start.t)
         if severity > 1:
             return island._replace(control=Control(self._dt / 2 / severity**0.5))
         earlier = tuple(points.take(region.nodes, 1) for points in start.earlier)

@@ -58,10 +58,8 @@ def regions_of(shape: Shape, is_inner: np.ndarray, *links: np.ndarray) -> list[R
 
 def _with_simple_interface(mesh: Mesh, is_inner: np.ndarray) -> np.ndarray:
     """The triangles of the regions, grown until each interface is simple and has no chord."""
-    is_inner, cuts = (
-        is_inner.copy(),
-        np.where(mesh.fixed, 1, 2),
-    )  # at each node of such an interface
+    is_inner = is_inner.copy()
+    cuts = np.where(mesh.fixed, 1, 2)  # the cut edges at each node of such an interface
     a, b, c = mesh.triangles.T
     while True:
         is_taken = is_inner[a] | is_inner[b] | is_inner[c]

@@ -141,15 +141,11 @@ def _topology(surface: RawSurface) -> tuple[int, float, int]:
     The characteristic is that of the film with all its images, for each box.
     """
     mesh = surface.mesh
-    base = sum(np.sign(loop.area) / loop.copies for loop in contact_loops(*surface)) + open_turns(
-        *surface
-    )
+    loops = sum(np.sign(loop.area) / loop.copies for loop in contact_loops(*surface))
+    base = loops + open_turns(*surface)
     walls = int(np.bitwise_or.reduce(mesh.fixed)) & ~(SUBSTRATE | INTERFACE)
-    return (
-        len(pieces(surface.points, mesh.triangles)),
-        mesh.characteristic + base,
-        walls.bit_count(),
-    )
+    parts = len(pieces(surface.points, mesh.triangles))
+    return parts, mesh.characteristic + base, walls.bit_count()
 
 
 def event_kind(surface: RawSurface, repair: Repair) -> str | None:

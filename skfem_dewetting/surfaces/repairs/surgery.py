@@ -101,9 +101,8 @@ class Surgery:
         for share in tuning.RELAXATION_STEPS:
             if sum(shape.energy for shape in shapes) <= max_energy:
                 break
-            later = [
-                self._diffused(shape, share * self._first_step(length_scale)) for shape in shapes
-            ]
+            time = share * self._first_step(length_scale)
+            later = [self._diffused(shape, time) for shape in shapes]
             shapes = shapes if first_touching(later) else later
         return shapes
 
@@ -123,12 +122,8 @@ class Surgery:
         fewest, tries = math.inf, 0
         while found := list(contacts(surface, length_scale)):
             fewest, tries = (len(found), 0) if len(found) < fewest else (fewest, tries + 1)
-            repaired = (
-                self._best_repair(surface, found[0], length_scale, least)
-                if tries < tuning.MAX_FUTILE
-                else None
-            )
-            if not repaired:
+            repaired = self._best_repair(surface, found[0], length_scale, least)
+            if not repaired or tries >= tuning.MAX_FUTILE:
                 raise self._failure(surface.points[:, found[0]].mean(axis=1))
             surface = repaired
         return surface
@@ -144,9 +139,8 @@ class Surgery:
     ) -> RawSurface | None:
         """Take the first repair that does not raise the energy, or the one that raises it least."""
         before, best, lowest = Shape(*surface, self._physics), None, math.inf
-        for repair in islice(
-            candidate_repairs(surface, seeds, length_scale, least), tuning.CANDIDATES
-        ):
+        candidates = candidate_repairs(surface, seeds, length_scale, least)
+        for repair in islice(candidates, tuning.CANDIDATES):
             after = restored(repair.surface, surface.points[:, repair.zone], before.volume)
             energy = Shape(*after, self._physics).energy
             if energy < lowest:
@@ -198,10 +192,8 @@ class Surgery:
 
 def has_detail(shape: Shape, least: float) -> bool:
     """Whether a first mesh has a contact, or a gap or a fin far below the `least` size."""
-    return bool(
-        shape.contact()
-        or slits_and_fins(shape.points, shape.mesh, tuning.START_DETAIL * least).size
-    )
+    gap = tuning.START_DETAIL * least
+    return bool(shape.contact() or slits_and_fins(shape.points, shape.mesh, gap).size)
 
 
 def _swallows(large: Shape, small: Shape) -> bool:
