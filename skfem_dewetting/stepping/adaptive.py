@@ -75,8 +75,7 @@ class AdaptiveScheme(Generic[S]):
         """Put the island to rest or remesh it, if either is due after its step from `before`."""
         # Steps that their error holds back, and yet lead nowhere, are as near to rest as
         # overshooting allows. In a true slow drift they would grow at the full rate.
-        full_growth = self._rounded(tuning.MAX_GROWTH[HIGHEST_ORDER] * island.gaps[0])
-        if self._solve.overshoots_at_rest and island.control.dt < full_growth:
+        if self._solve.overshoots_at_rest and self._is_held_back(island):
             island = tested_for_rest(island, self.model, tuning.OVERSHOOT * self.tol)
         else:
             island = tested_for_rest(island, self.model, self._rest_motion, tuning.LONG_STEP)
@@ -84,6 +83,9 @@ class AdaptiveScheme(Generic[S]):
             return island
         max_energy = before.energy_ceiling if self._solve.conservative else math.inf
         return self.model.remeshed(island, max_energy, is_shown)
+
+    def _is_held_back(self, island: Island[S]) -> bool:
+        return island.control.dt < self._rounded(tuning.MAX_GROWTH[HIGHEST_ORDER] * island.gaps[0])
 
     def shape_before(self, island: Island[S], back: float) -> S:
         """The shape a time `back` before the island's own, within its last few steps."""

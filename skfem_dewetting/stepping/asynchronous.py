@@ -97,10 +97,11 @@ class AdaptiveIntegrator(Generic[S]):
         If a new mesh is rough, it takes one more step before it is shown.
         """
         scheme, island, self._busy = self.scheme, islands[k], [k]
+        if not scheme.model.solve.conservative:
+            _check_not_vanished(island)
         spans[:, k] = island.shape.extent  # no other island is behind this one
         for count in range(1, _LONGEST_TURN + 1):
             before = island.shape
-            _check_not_vanished(island)
             island = scheme.step(island, until)
             if self._watchdog.is_crawling(islands, island, until):
                 raise scheme.failure(island, f"{WINDOW} steps have led nowhere")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numeric.kernels import Array, greater, inlined, kernel, lesser
+from ..numeric.kernels import Array, greater, inlined, kernel, lesser, unsigned
 from ..physics.sphere import splines
 
 
@@ -95,8 +95,8 @@ def _cell(x: float, first: float, per_unit: float, size: int) -> tuple[int, floa
 def along(row: Array, first: float, per_unit: float, x: float) -> tuple[float, float]:
     """One of a curve's splines, and its slope."""
     i, t = _cell(x, first, per_unit, row.size)
-    a, b = row[np.uint64(i)], row[np.uint64(i + 1)]  # unsigned, which spares a test of the sign
-    c, d = row[np.uint64(i + 2)], row[np.uint64(i + 3)]
+    a, b = row[unsigned(i)], row[unsigned(i + 1)]
+    c, d = row[unsigned(i + 2)], row[unsigned(i + 3)]
     slope, bend, twist = (c - a) * 0.5, a - 2 * b + c, (d - a) * (1 / 6) + (b - c) * 0.5
     value = b + bend * (1 / 6) + t * (slope + t * (0.5 * bend + t * twist))
     return value, (slope + t * (bend + 3 * t * twist)) * per_unit

@@ -146,7 +146,7 @@ def test_films_and_results_that_were_pickled_with_other_private_names_open_and_g
     """The energies are those of the release that stored them."""
     stored = lzma.decompress((ROOT / "tests/data/films_and_results.pickle.xz").read_bytes())
     hills, curve, results = pickle.loads(stored)
-    assert hills(np.pi) == pytest.approx(-0.2, rel=1e-3) and curve.substrate is hills
+    assert hills(6) == pytest.approx(0.2) and curve.substrate is hills
     assert sd.simulate(curve, PAPER, t_end=1e-3).final.volume == pytest.approx(3)
     for old, energy in zip(results, (6.216182468054007, 3.8665462089494405), strict=True):
         assert (old.final.energy, old.history["energy"][-1]) == pytest.approx((energy,) * 2, 1e-13)

@@ -43,7 +43,7 @@ def test_no_single_node_sets_the_step_of_a_hole_in_nickel():
 
 def test_a_crystal_of_one_family_grows_no_needles():
     material = sd.Material(sigma=-0.5, surface_energy=Facets({"111": 1}))
-    result = sd.simulate(sd.shapes.cuboid(4, 2, 1), material, save_at=[], tol=1e-3)
+    result = sd.simulate(sd.shapes.cuboid(4, 2, 1), material, save_at=[])
     energy = result.history["energy"]
     assert np.diff(energy).max() < 1e-4 * energy[0]
     assert result.history["mesh_ratio"].max() < 300

@@ -15,6 +15,7 @@ from skfem_dewetting.run.settings import Settings
 from skfem_dewetting.surfaces.geometry.measures import edge_lengths, measure
 from skfem_dewetting.surfaces.geometry.surface import mesh_of
 from skfem_dewetting.surfaces.meshing import mesher
+from skfem_dewetting.surfaces.meshing.halfedges import EditLimits
 from skfem_dewetting.surfaces.meshing.workspace import Workspace
 from skfem_dewetting.surfaces.repairs import candidates, surgery
 
@@ -27,17 +28,16 @@ def first_mesh(film, tol=None):
     return island.shape
 
 
-def edited(surface, size, rounds, *rows, slack=0.12):
+def edited(surface, size, rounds, *rows, deviation=0.12):
     """The rows and the mesh after some rounds of all edits, towards a size that depends on x."""
     rows, mesh = np.vstack([surface.points, size(surface.points[0]), *rows]), mesh_of(surface)
+    limits = EditLimits(shortest=0.66, quality=0.8, deviation=deviation)
     for _ in range(rounds):
         work = Workspace(rows, mesh)
-        (
-            work.split(1.4),
-            work.flip(0.8, slack),
-            work.collapse(0.66, 1.4, slack),
-            work.flip(0.8, slack),
-        )
+        work.split_long_edges()
+        work.flip_edges(limits)
+        work.collapse_short_edges(limits)
+        work.flip_edges(limits)
         rows, mesh = work.result()
     return rows, mesh
 
@@ -56,7 +56,7 @@ def test_edits_keep_the_volume_and_a_sound_surface_of_the_wanted_sizes(degrees, 
 
 def test_a_field_rides_along_with_the_nodes():
     box = sd.shapes.cuboid(2, 2, 1, size=0.2)
-    rows, mesh = edited(box, lambda x: 0.2 * np.exp(x), 6, [3, -2, 1] @ box.points, slack=1e-9)
+    rows, mesh = edited(box, lambda x: 0.2 * np.exp(x), 6, [3, -2, 1] @ box.points, deviation=1e-9)
     assert np.ptp(edge_lengths(rows[:3], mesh)) > 0.3
     np.testing.assert_allclose(rows[4], [3, -2, 1] @ rows[:3], atol=1e-7)
 
@@ -174,8 +174,8 @@ def test_a_mesh_past_the_limit_is_refused(monkeypatch):
 
 def test_a_repair_is_made_good_beside_it():
     film = sd.shapes.cuboid(20, 20, 1, size=0.5)
-    sheet = candidates.RawSurface(np.array(film.points), mesh_of(film))
-    points, _ = candidates.restored(sheet, np.array([[3.0], [0], [1]]), film.volume + 0.2)
+    surface = candidates.RawSurface(np.array(film.points), mesh_of(film))
+    points, _ = candidates.restored(surface, np.array([[3.0], [0], [1]]), film.volume + 0.2)
     assert sd.Surface(points, film.triangles).volume == pytest.approx(400.2, rel=1e-14)
     x, y, _ = film.points[:, points[2] != film.points[2]]
     assert np.hypot(x - 3, y).max() < 3

@@ -44,7 +44,7 @@ def regions_round(shape, seeds, reach):
 def test_regions_fit_back_in_on_any_new_mesh(holed, seeds, reach, tol):
     shape = shape_of(holed, physics := Physics(at_angle(120)))
     regions, mesher = regions_round(shape, seeds, reach), Mesher(physics, True, tol)
-    fresh = [mesher.after_cut(Shape(*region.sheet, physics), np.inf)[0] for region in regions]
+    fresh = [mesher.after_cut(Shape(*region.surface, physics), np.inf)[0] for region in regions]
     for region, part in zip(regions, fresh, strict=True):
         assert np.array_equal(
             part.points[:, part.mesh.interface], shape.points[:, region.interface]
@@ -58,7 +58,7 @@ def test_regions_fit_back_in_on_any_new_mesh(holed, seeds, reach, tol):
 
 @pytest.mark.parametrize("backend", [sd.CompiledBackend, sd.FormsBackend])
 @pytest.mark.parametrize("is_curved", [False, True])
-def test_a_region_with_the_right_seam_solves_as_its_island_does(holed, backend, is_curved):
+def test_a_region_with_the_right_interface_solves_as_its_island_does(holed, backend, is_curved):
     y, x = np.mgrid[:11, :15]
     waves = sd.Substrate.from_heights(0.3 * np.cos(x / 2 + y / 3), 1)
     material = at_angle(120, surface_energy=sd.energies.Cubic(0.1))
@@ -68,9 +68,9 @@ def test_a_region_with_the_right_seam_solves_as_its_island_does(holed, backend, 
     (exact,), _ = solver.chain(shape, [shape.points], (), 0.05, 1)
     (region,) = regions_round(shape, [shape.mesh.contact_edges[0, 0]], 3)
     interface = exact[:, region.interface], solver.potential[region.interface]
-    interface_potential = RegionSolver(RunParts(physics, backend(), None), lambda t: interface, 0.0)
-    part = Shape(*region.sheet, physics)
-    (found,), _ = interface_potential.chain(part, [part.points], (), 0.05, 1)
+    of_region = RegionSolver(RunParts(physics, backend(), None), lambda t: interface, 0.0)
+    part = Shape(*region.surface, physics)
+    (found,), _ = of_region.chain(part, [part.points], (), 0.05, 1)
     assert 0 < region.interface.size < region.nodes.size / 2 < shape.mesh.nodes / 4
     assert np.abs(exact - shape.points).max() > 0.01
     assert found == pytest.approx(exact[:, region.nodes], abs=1e-9)
@@ -163,7 +163,7 @@ def test_the_arms_of_a_wide_island_meet(both_ways):
     assert [event.kind for event in result.events] == ["merge"]
 
 
-def test_strides_are_the_same_in_metres_and_resume_exactly(monkeypatch, tmp_path):
+def test_macro_steps_are_the_same_in_metres_and_resume_exactly(monkeypatch, tmp_path):
     monkeypatch.setattr(tuning, "MIN_NODES", 300)
     film, options = necked_wire(3, 1e-8), {"tol": 1e-3, "t_end": 1.2, "save_at": [1.2]}
     material = at_angle(130, mobility=100 * 1e-8, diffusivity=1e-32)

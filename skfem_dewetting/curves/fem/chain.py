@@ -39,7 +39,7 @@ class ChainStep(NamedTuple):
 
 @kernel
 def compiled_chain(
-    constants: ChainConstants,
+    constants: tuple[Array, Array, float, Array, tuple[float, float], Array],
     table: Array | None,
     radial: Array | None,
     bending: Array | None,
@@ -49,8 +49,8 @@ def compiled_chain(
 ) -> tuple[float, float, float]:
     """Fill `chain` with the BDF steps of order 1, 2, …, and return the motions between them.
 
-    The four arrays that a film may lack are arguments of their own, since only then does Numba
-    leave out the code for one that is None.
+    The `constants` are a `ChainConstants`. The four arrays that a film may lack are arguments of
+    their own, since only then does Numba leave out the code for one that is None.
     """
     elements, work, diffusivity, ends, clamped, frame = constants
     levels, gaps, dt, strength, length, area = this_step

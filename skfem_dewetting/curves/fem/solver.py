@@ -125,7 +125,8 @@ class Solver:
         )
         radial = np.empty((RADIAL, nodes)) if ends.axisymmetric else None
         bending = np.empty((BENDING, nodes)) if self.material.willmore_length else None
-        self._kernel = partial(compiled_chain, constants, table, radial, bending, spline)
+        # The slice is a plain tuple, which Numba takes 2 µs sooner than a named one.
+        self._kernel = partial(compiled_chain, constants[:], table, radial, bending, spline)
 
     def _solved(self, problem: Problem) -> Array:
         self.solves += 1

@@ -11,7 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numeric.blocks import inverse
-from ...numeric.kernels import Array, greater, inlined, kernel, lesser, summing_kernel, uncounted
+from ...numeric.kernels import (
+    Array,
+    greater,
+    inlined,
+    kernel,
+    lesser,
+    summing_kernel,
+    uncounted,
+    unsigned,
+)
 from ...numeric.tracing import traced
 from .analysis import WIDEST, Pattern
 from .tiles import add_products
@@ -101,7 +110,7 @@ def _assemble(
     values, first, offset = factors.values, pattern.first[panel], pattern.values_from[panel]
     width = pattern.first[panel + 1] - first
     begin, end = offset + 16 * width * low, offset + 16 * width * high
-    for k in range(np.uint64(begin), np.uint64(end)):
+    for k in range(unsigned(begin), unsigned(end)):
         values[k] = 0.0
     for j in range(low, lesser(width, high)):
         node = pattern.order[first + j]
@@ -145,19 +154,19 @@ def _update(
         high -= 1
     if low == high or not depth:
         return
-    for k in range(np.uint64(size * (b - a))):
+    for k in range(unsigned(size * (b - a))):
         scaled[k] = 0.0
     for j in range(a, b):
         for c in range(depth):
             strip, block = offset + stride * j + 16 * c, size * (j - a) + 16 * c
             add_products(values, (strip,), factors.pivots, 16 * (first + c), 4, scaled, (block,))
     for j in range(low, lesser(b, high)):
-        at, own = np.uint64(size * (j - a)), np.uint64(4 * first)
+        at, own = unsigned(size * (j - a)), unsigned(4 * first)
         y0 = y1 = y2 = y3 = 0.0
-        for p in range(np.uint64(4 * depth)):
-            known, q = y[own + p], at + np.uint64(4) * p
-            y0, y1 = y0 + scaled[q] * known, y1 + scaled[q + np.uint64(1)] * known
-            y2, y3 = y2 + scaled[q + np.uint64(2)] * known, y3 + scaled[q + np.uint64(3)] * known
+        for p in range(unsigned(4 * depth)):
+            known, q = y[own + p], at + unsigned(4) * p
+            y0, y1 = y0 + scaled[q] * known, y1 + scaled[q + unsigned(1)] * known
+            y2, y3 = y2 + scaled[q + unsigned(2)] * known, y3 + scaled[q + unsigned(3)] * known
         place = 4 * rows[base + j]
         y[place], y[place + 1] = y[place] + y0, y[place + 1] + y1
         y[place + 2], y[place + 3] = y[place + 2] + y2, y[place + 3] + y3
