@@ -145,10 +145,11 @@ def _wanted(
     shape: Shape, rule: _Rule, own: Resolution, corner_reach: float
 ) -> tuple[Array, Array, float, float]:
     """`_sizes`. On a substrate, segments must follow the curve both in space and sheared."""
-    sheared = _sizes(shape.points, rule, own, corner_reach)
+    arguments = rule[:], own[:], corner_reach  # plain tuples, which Numba takes sooner
+    sheared = _sizes(shape.points, *arguments)
     if not shape.ends.substrate:
         return sheared
-    sizes, h, _, _ = _sizes(shape.in_space, rule, own, corner_reach)
+    sizes, h, _, _ = _sizes(shape.in_space, *arguments)
     sizes = np.minimum(sizes, sheared[0])
     ratios = 2 * h / (sizes[:-1] + sizes[1:])
     return sizes, h, ratios.max(), ratios.sum()
@@ -156,7 +157,7 @@ def _wanted(
 
 @kernel
 def _sizes(
-    points: Array, rule: _Rule, own: Resolution, corner_reach: float
+    points: Array, rule: tuple[float, ...], own: tuple[float, ...], corner_reach: float
 ) -> tuple[Array, Array, float, float]:
     """The wanted length at each node, the segments' lengths, the worst ratio of the two, and
     the number of segments wanted.

@@ -107,7 +107,7 @@ class Solver:
         if chain.shape[2] > self._most_nodes or ends is not self._ends:
             self._set_up_kernel(self.backend, max(chain.shape[2], self._most_nodes), ends)
         step = *padded(levels, gaps), dt, weight, measures.length, shape.reference_volume
-        motions = self._kernel(tuple.__new__(ChainStep, step), chain)  # faster than ChainStep(...)
+        motions = self._kernel(step, chain)
         self.solves += order
         return chain, motions[: order - 1]
 
