@@ -21,7 +21,6 @@ from .tension import Tension
 # The tangential correction is halved at a step of this share of the time in which a round island
 # relaxes. Near rest the solve is then the plain one, whose sliding lowers the energy.
 _FADING_TIME = 0.03
-_NEGLIGIBLE_WEAKENING = 50.0  # a correction that is this many times weaker is not worth finding
 # The nodes of a sharp crystal must slide to stay on its edges. So there it is this share of the
 # time in which the mean height relaxes.
 _FADING_TIME_ON_FACETS = 0.01
@@ -59,11 +58,7 @@ class Solver:
             weight = _ERROR_FACTOR_ON_FACETS
             guess = interpolated(levels, gaps, _EXTRAPOLATION * dt, min(len(levels), 2))
         weakening = 1 + dt * relaxation_rate(self._material) / fading_time
-        force = (
-            self._sliding_force(levels[0], shape.mesh) / -weakening
-            if weakening < _NEGLIGIBLE_WEAKENING
-            else 0.0
-        )
+        force = self._sliding_force(levels[0], shape.mesh) / -weakening
         members = bdf_chain(self.on(shape, force), levels, gaps, dt, order, guess)
         return members, self._errors(shape, members, dt, weight)
 

@@ -41,10 +41,8 @@ def collapse_short(mesh: HalfEdges, limits: EditLimits, longest: float, costs: C
         g = twin[h]
         if g < h or corner[h] < 0:
             continue
-        a, b, c, d = corner[h], corner[g], corner[before(h)], corner[before(g)]
-        own = relative_length(nodes, a, b)
-        beside = greater(relative_length(nodes, a, c), relative_length(nodes, b, d))
-        if not 0 < own < greater(limits.shortest, tuning.NEEDLE_RATIO * beside):
+        a, b = corner[h], corner[g]
+        if not 0 < relative_length(nodes, a, b) < limits.shortest:
             continue
         if (fixed[a] | fixed[b]) & INTERFACE or not _keeps_topology(fixed, corner, twin, h):
             continue

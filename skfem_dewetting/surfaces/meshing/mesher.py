@@ -25,9 +25,7 @@ def _attempts(full: EditLimits, is_faceted: bool) -> list[EditLimits | None]:
     """The limits to try in turn, while the energy would rise. With None, edges are only split."""
     if is_faceted:
         return [*(full._replace(cost=cost) for cost in tuning.MAX_COSTS), None]
-    only_tiny = full._replace(shortest=tuning.TINY_LENGTH, quality=tuning.POOR_QUALITY)
-    only_needles = full._replace(shortest=0.0, quality=tuning.URGENT_QUALITY)
-    return [full, only_tiny, only_needles, None]
+    return [full, full._replace(shortest=tuning.TINY_LENGTH, quality=tuning.POOR_QUALITY), None]
 
 
 class Resolution(NamedTuple):
@@ -94,10 +92,7 @@ class Mesher:
         if not is_due:
             return island
         fresh, earlier = self._improved(shape, island.earlier, max_energy)
-        # An edge is only halved in a round, so a mesh that had to grow much is looked at again.
-        is_lagging = fresh.mesh.nodes > tuning.LAGGING_GROWTH * shape.mesh.nodes
-        wait = 1 if is_lagging else tuning.STEPS_BETWEEN_CHECKS
-        island = island._replace(resolution=Resolution(island.steps + wait))
+        island = island._replace(resolution=Resolution(island.steps + tuning.STEPS_BETWEEN_CHECKS))
         if fresh is shape:
             return island
         for points, before in zip(earlier, island.earlier, strict=True):
@@ -136,7 +131,7 @@ class Mesher:
         if limits:
             edits += work.flip_edges(limits)
             edits += work.collapse_short_edges(limits)
-            only_tiny = limits._replace(shortest=min(limits.shortest, tuning.TINY_LENGTH))
+            only_tiny = limits._replace(shortest=tuning.TINY_LENGTH)
             while more := work.collapse_short_edges(only_tiny):
                 edits += more
             edits += work.flip_edges(limits)

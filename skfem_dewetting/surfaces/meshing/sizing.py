@@ -37,8 +37,7 @@ def wanted_sizes(shape: Shape, f: float) -> Array:
     # The root mean square over all directions is steadier than the greatest, and 0.6 to 1 times it.
     kappa = np.sqrt(squared_turns / squared_lengths) / 0.7
 
-    least_cosine = np.where(is_concave, tuning.VALLEY_COSINE, tuning.HUMP_COSINE)
-    is_valley = (np.sum(normals * shape.up, axis=0) > least_cosine) & ~mesh.on_contact_line
+    is_valley = (np.sum(normals * shape.up, axis=0) > tuning.VALLEY_COSINE) & ~mesh.on_contact_line
     clearance = mesh.domain.planes[0].clearance(points)
     local = np.where(is_valley, 3 * clearance / scale, 1).clip(tuning.MIN_LOCAL_SCALE, 1)
     is_neck = squared_concave_turns > tuning.SADDLE_SHARE * squared_turns

@@ -8,7 +8,7 @@ MIN_LOCAL_SCALE = 0.08  # times ℓ: the least that stands for it, since any con
 # Unlike noise, a neck is convex all round, but this share of its squared curvature is concave.
 SADDLE_SHARE = 0.06
 MIN_NECK_SIZE = 0.3  # times f ℓ, since a neck grows sharper
-VALLEY_COSINE, HUMP_COSINE = 0.8, 0.97  # the least n_z in a valley, and on a hump beside it
+VALLEY_COSINE = 0.9  # the least n_z in a valley
 # Round a footprint and round a hole, this share of the contact line's length stands for ℓ. A hole
 # is a saddle, whose two curvatures nearly cancel.
 FOOTPRINT_SCALE, HOLE_SCALE = 0.2, 0.1
@@ -26,7 +26,6 @@ OVERDUE_LENGTH = 1.45  # an edge is this many times too long,
 CROWDED_SHARE = 0.08  # or this share of them is too short,
 POOR_QUALITY = 0.3  # or the worst triangle has this quality
 URGENT_QUALITY = 0.2  # a facet grows out in a few steps, so under this a crystal cannot wait
-LAGGING_GROWTH = 1.2  # a mesh that has grown so much is checked again after one step
 ROUNDS_AFTER_CUT = 4
 SETTLED_SHARE = 0.02  # a first mesh is done once a round edits less than this share of its nodes
 
@@ -34,7 +33,6 @@ SETTLED_SHARE = 0.02  # a first mesh is done once a round edits less than this s
 SPLIT_LENGTH, COLLAPSE_LENGTH = 1.4, 0.66
 TINY_LENGTH = 0.3  # a crowd of edges this short, as at a cut, is collapsed in one round
 COARSE_LENGTH = 2.0  # while a mesh has edges this long, only what keeps the polyhedron is done
-NEEDLE_RATIO = 0.25  # an edge this much shorter than another of its triangle goes, whatever h is
 FLIP_QUALITY = 0.8  # better triangles are left alone
 FLIP_GAIN = 1.1  # of the worse triangle's quality
 
@@ -47,7 +45,5 @@ FAIR_QUALITY = 0.35  # what a collapse may always leave
 MIN_COLLAPSE_COSINE = 0.3  # between a triangle's old and new normal
 MIN_FLIP_COSINE = 0.5  # between the two new triangles
 OFF_CENTRE_PENALTY = 0.05  # what an end must gain on the middle, in distance over the edge's length
-DEVIATION_WEIGHT = (
-    0.02  # that of this distance beside a crystal's energy, which is level on a facet
-)
+DEVIATION_WEIGHT = 0.02  # of this distance beside a crystal's energy, which is level on a facet
 IN_PLANE_SHARE = 0.95  # of the way to the substrate; all of it would be far at a low contact angle
