@@ -8,15 +8,16 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from skfem import Basis, ElementLineP1, MeshLine, MeshLine1
+from skfem import Basis, ElementLineP1, MeshLine, MeshLine1, MeshTri
 
 from ...fem.forms import LUMPED
-from ...messages.checks import segment_count, true_or_false
+from ...messages.checks import positive, segment_count, true_or_false
 from ...numeric.kernels import Array
 from ...physics.walls import Wall
 from ...substrates import following
 from ...substrates.substrate import Substrate, lifted, slopes_under
 from . import polyline
+from .bulk import bulk_mesh
 from .ends import FREE, Ends, outline
 from .resampling import end_angle, resample
 from .sketch import sketch
@@ -204,6 +205,22 @@ class Curve:
         return with_points(
             self, resample(sheared_points(self), segment_count(n), self.axisymmetric)
         )
+
+    def bulk_mesh(self, size: float | None = None) -> MeshTri:
+        """Return well-shaped triangles that fill the island, or its section if it is axisymmetric.
+
+        The first n + 1 nodes are the curve's. The boundaries are ``"surface"``, ``"substrate"``,
+        and at walls ``"left"`` and ``"right"``. A segment that is long beside its neighbours, the
+        film's height or `size` has further nodes on it.
+
+        Parameters
+        ----------
+        size : float, optional
+            About the longest edge. By default the triangles are as large as the segments at the
+            surface, and grow away from it.
+        """
+        size = None if size is None else positive("size", size)
+        return bulk_mesh(sheared_points(self), self.substrate, size)
 
     def __eq__(self, other: object) -> bool:
         return (
