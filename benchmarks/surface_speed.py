@@ -5,7 +5,6 @@ import sys
 from functools import partial
 from importlib.util import find_spec
 from itertools import cycle
-from pathlib import Path
 
 import numpy as np
 from scipy import sparse
@@ -89,13 +88,27 @@ def moving(problem: SurfaceProblem) -> list[SurfaceProblem]:
     return [SurfaceProblem(problem.mesh, x, x, problem.step, problem.material) for x in films]
 
 
+class EvaporatingBackend(sd.FormsBackend):
+    """Adds −rate × μ to the normal speed, by a block of the matrix."""
+
+    features = ("surfaces", "walls", "substrate")
+
+    def __init__(self, rate: float) -> None:
+        super().__init__()
+        self.rate = rate
+
+    def assemble(self, problem: sd.Problem):
+        matrix, load = super().assemble(problem)
+        basis, _ = self.bases(problem)
+        mass = sd.forms.mass.assemble(basis, speed=np.linalg.norm(problem.normal, axis=0)[:, None])
+        others = sparse.csr_matrix((load.size - basis.N,) * 2)  # μ and the mass balance come last
+        return matrix + sparse.block_diag([others, problem.step * self.rate * mass]), load
+
+
 def own_term() -> None:
     """A solve with an added form, by our factorisation and by SciPy's."""
-    sys.path.append(str(Path(__file__).parent.parent / "examples"))
-    from evaporation import Evaporation
-
     for nodes in (400, 1500, 6000, 25_000):
-        problems, backend = cycle(moving(problem := problem_of(nodes))), Evaporation(1.0)
+        problems, backend = cycle(moving(problem := problem_of(nodes))), EvaporatingBackend(1.0)
         calls = {
             "ours": lambda b=backend, p=problems: b.solve(next(p)),
             "SciPy": lambda b=backend, p=problems: by_scipy(next(p), b),

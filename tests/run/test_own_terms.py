@@ -2,19 +2,18 @@
 
 import numpy as np
 import pytest
-from evaporation import Evaporation
 from helpers import PAPER, at_angle
 from skfem import BilinearForm
 from skfem.helpers import grad
 from solids import ellipsoid, mapped
-from surface_speed import by_scipy, problem_of
+from surface_speed import EvaporatingBackend, by_scipy, problem_of
 
 import skfem_dewetting as sd
 
 pytestmark = pytest.mark.filterwarnings("error:this matrix goes")
 
 
-class Checked(Evaporation):
+class Checked(EvaporatingBackend):
     """Compares each solve with SciPy's."""
 
     solves = 0
@@ -101,12 +100,14 @@ def test_a_ripple_between_walls_decays_by_both_mechanisms():
     (film,) = sd.Surface.from_heights(
         np.tile(1 + 0.02 * np.cos(x), (5, 1)), x[1], substrate=0, walls=True
     )
-    final = sd.simulate(film, PAPER, t_end=0.5, backend=Evaporation(2)).final.surface
+    final = sd.simulate(film, PAPER, t_end=0.5, backend=EvaporatingBackend(2)).final.surface
     assert np.log(0.04 / np.ptp(final.points[2])) / 0.5 == pytest.approx(1 + 2, rel=0.03)
 
 
 def test_a_film_that_evaporates_ends_its_run_when_it_should():
     material = at_angle(90, mobility=1e9)
     with pytest.raises(sd.SimulationError, match="vanished") as caught:
-        sd.simulate(sd.shapes.semi_ellipse(1, 1, 32), material, tol=1e-3, backend=Evaporation(0.5))
+        sd.simulate(
+            sd.shapes.semi_ellipse(1, 1, 32), material, tol=1e-3, backend=EvaporatingBackend(0.5)
+        )
     assert caught.value.result.final.t == pytest.approx(1, rel=0.01)
