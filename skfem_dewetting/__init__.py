@@ -3,7 +3,7 @@
 The names in ``__all__`` are the public interface. The subpackages are not part of it.
 """
 
-from . import energies, forms, shapes
+from . import energies, forms, shapes, terms
 from ._version import __version__
 from .curves.geometry.curve import Curve
 from .fem.problem import Backend, Problem
@@ -60,4 +60,5 @@ __all__ = [
     "shapes",
     "simulate",
     "sweep",
+    "terms",
 ]

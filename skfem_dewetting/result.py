@@ -43,7 +43,7 @@ class Result:
     final : State
         The last state reached.
     events : tuple of Event
-        The pinch-offs and merges, in order.
+        The pinch-offs, merges and other events, in order.
     stop_reason : {"t_end", "equilibrium", "failed", "unfinished"}
         "failed" comes with a `SimulationError`; "unfinished" is a run that was killed or is
         still going.
@@ -175,8 +175,13 @@ def summary_figure(result: Result, managed: bool) -> Figure:
     """The picture of `Result.plot`, on a figure that pyplot may or may not manage."""
     parts = result.states, result.final, result.history, result.events, result.material
     figure = new_figure(SIZE, managed=managed)
-    draw_summary(figure, result._settings.film, *parts)
+    draw_summary(figure, result._settings.film, *parts, has_terms(result))
     return figure
+
+
+def has_terms(result: Result) -> bool:
+    """Whether more than surface diffusion has moved the film."""
+    return bool(result._settings.terms)
 
 
 class SimulationError(RuntimeError):

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Iterator
 from os import PathLike
 from typing import Any
 
+from .fem.balance import TermFailure
 from .fem.problem import Backend
+from .fem.terms import Term
 from .physics.material import Material
 from .result import Result, SimulationError
 from .run import history
@@ -26,6 +28,7 @@ def simulate(
     material: Material,
     *,
     t_end: float | None = None,
+    terms: Iterable[Term] = (),
     scheme: str | None = None,
     dt: float | None = None,
     tol: float | None = None,
@@ -46,6 +49,9 @@ def simulate(
     material : Material
     t_end : float, optional
         The time at which to stop. Without it, the run goes on to equilibrium.
+    terms : sequence
+        What to add to the mass balance: scikit-fem forms, and the objects of `terms`. They need
+        `t_end`, and may change the volume and raise the energy.
     scheme : {"adaptive", "zjb", "pc", "bdf2", "bdf3", "bdf4", "sp", "sp2"}, optional
         By default "adaptive", or "pc" if `dt` is given.
     dt : float, optional
@@ -83,7 +89,7 @@ def simulate(
         If the run cannot go on. It carries the result so far.
     """
     settings = Settings.checked(
-        film, material, t_end, scheme, dt, tol, save_at, remesh, backend, max_steps
+        film, material, t_end, scheme, dt, tol, save_at, remesh, backend, max_steps, terms
     )
     settings.warn()
     initial = initial_film(settings)  # which may be refused, before any folder is touched
@@ -98,6 +104,7 @@ def evolve(
     material: Material,
     *,
     t_end: float | None = None,
+    terms: Iterable[Term] = (),
     scheme: str | None = None,
     dt: float | None = None,
     tol: float | None = None,
@@ -121,7 +128,7 @@ def evolve(
         If the run cannot go on. Its result holds only the last state.
     """
     settings = Settings.checked(
-        film, material, t_end, scheme, dt, tol, save_at, remesh, backend, max_steps
+        film, material, t_end, scheme, dt, tol, save_at, remesh, backend, max_steps, terms
     )
     settings.warn()
     return _states(settings, initial_film(settings))
@@ -134,6 +141,7 @@ def resume(
     to_equilibrium: bool = False,
     max_steps: int | None = None,
     backend: str | Backend | None = None,
+    terms: Iterable[Term] = (),
     progress: bool = False,
 ) -> Result:
     """Finish the run in a folder as if it had never stopped, or extend it.
@@ -150,6 +158,8 @@ def resume(
         A new limit on the steps, counted from t = 0.
     backend : str or Backend, optional
         Needed if the run used a backend of your own, which a folder cannot hold.
+    terms : sequence
+        Likewise the run's terms, if any are forms or functions. The others may be left out.
     progress : bool
         Show a progress bar, on a terminal or in a notebook.
 
@@ -166,7 +176,7 @@ def resume(
         changes = {name: value for name, value in changes.items() if value is not None}
         if to_equilibrium:
             changes["t_end"] = None
-        settings = settings.changed(**changes)
+        settings = settings.changed(**changes, terms=terms)
         if checkpoint and settings.t_end is not None and settings.t_end < checkpoint.film.t:
             raise ValueError(
                 f"the run has already reached t = {checkpoint.film.t:.6g}; give a later t_end"
@@ -226,9 +236,9 @@ def run(
                     commit()
                 if show:
                     show(film)
-    except StepFailure as failure:
+    except (StepFailure, TermFailure) as failure:
         save(loop.film)
-        raise _error(failure, Result(settings, recording, commit("failed"))) from None
+        raise _error(failure, Result(settings, recording, commit("failed"))) from _cause(failure)
     if settings.save_at is None or not recording.states:
         save(loop.film)
     return Result(settings, recording, commit("equilibrium" if settings.t_end is None else "t_end"))
@@ -241,13 +251,18 @@ def _states(settings: Settings, initial: Film[Shape]) -> Iterator[State]:
         for asides, film in loop:
             yield from map(state_of, asides)
             yield state_of(film)
-    except StepFailure as failure:
+    except (StepFailure, TermFailure) as failure:
         state = state_of(loop.film)
         last = InMemory([state])
         last.add_row(history.row(loop.film))
         checkpoint = Checkpoint(loop.film, loop.stats, (), Marks(state.t, state.energy), "failed")
-        raise _error(failure, Result(settings, last, checkpoint)) from None
+        raise _error(failure, Result(settings, last, checkpoint)) from _cause(failure)
 
 
-def _error(failure: StepFailure, result: Result) -> SimulationError:
+def _cause(failure: Exception) -> BaseException | None:
+    """What a user's own term raised, whose traceback they need."""
+    return failure.__cause__ if isinstance(failure, TermFailure) else None
+
+
+def _error(failure: Exception, result: Result) -> SimulationError:
     return SimulationError(f"the run stopped at t = {result.final.t:.6g}: {failure}", result)

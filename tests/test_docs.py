@@ -81,11 +81,13 @@ def test_links_and_make_targets_exist(page):
 
 def test_the_reference_has_every_public_name_with_its_true_arguments():
     text = "".join(text_of(ROOT / f"docs/{page}.md") for page in ("api", "anisotropy", "crystals"))
-    modules = (sd, sd.shapes, sd.energies, sd.forms)
+    modules = (sd, sd.shapes, sd.energies, sd.forms, sd.terms)
     public = {name: getattr(module, name) for module in modules for name in module.__all__}
     del public["__version__"], public["shapes"]
     assert [name for name in public if not re.search(rf"[`.]{name}[`(]", text)] == []
-    for name, listed in re.findall(r"^\| `(?:shapes\.)?(\w+)\(([a-z_*, ]+)\)`", text, re.MULTILINE):
+    for name, listed in re.findall(
+        r"^\| `(?:shapes\.|terms\.)?(\w+)\(([a-z_*, ]+)\)`", text, re.MULTILINE
+    ):
         assert re.findall(r"\w+", listed) == list(inspect.signature(public[name]).parameters)
 
 

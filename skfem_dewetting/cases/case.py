@@ -18,6 +18,7 @@ from .films import islands_from
 from .materials import material_from
 from .schema import Section
 from .substrates import substrate_from
+from .terms import terms_from
 
 _RUN_KEYS: dict[str, Any] = {
     "t_end": float,
@@ -71,7 +72,7 @@ class Case:
     def settings(self) -> Settings:
         """Build and check the run."""
         root = Section(self.data)
-        root.allow(["film", "substrate", "material", "run", "output", "sweep"])
+        root.allow(["film", "substrate", "material", "terms", "run", "output", "sweep"])
         run = root.section("run")
         run.allow(_RUN_KEYS)
         options = run.present(**_RUN_KEYS)
@@ -79,6 +80,7 @@ class Case:
             if key in run:
                 run.choice(key, known)
         options |= self._output().present(save_at=list)
+        options["terms"] = terms_from(root)
         self.pictures()
         material = material_from(root.section("material"))
         films = root.get("film", dict, list)

@@ -113,6 +113,10 @@ def fit_command(options: argparse.Namespace) -> int:
     """Fit a case's diffusivity to a measured film."""
     case = Case.read(options.case)
     settings, given = case.settings(), _reading_flags(options)
+    if settings.terms:
+        raise ValueError(
+            "the case has terms, but a fit is of surface diffusion alone; leave them out"
+        )
     t = options.t or settings.t_end
     if not t:
         raise ValueError("give the time of the anneal, as --t or as the case's run.t_end")

@@ -14,7 +14,7 @@ from typing import Any
 
 from ..cases.case import Case, template
 from ..plotting.animation import write_gif
-from ..result import Result, SimulationError, summary_figure
+from ..result import Result, SimulationError, has_terms, summary_figure
 from ..run.kinds import is_planar
 from ..run.loop import initial_film
 from ..simulation import resume, run
@@ -143,8 +143,10 @@ def _report(result: Result, seconds: float) -> None:
     after = "".join(f"; {kind} events: {count}" for kind, count in events.items())
     print(f"Islands   {len(final.islands)}{after}")
     print(f"Energy    {history['energy'][0]:.6g} -> {final.energy:.6g}")
+    if not final.islands:
+        return
     name = "Area" if is_planar(final.islands) else "Volume"
     drift = final.volume / history["volume"][0] - 1
-    print(f"{name:9} {final.volume:.6g}, drift {drift:.1e}")
+    print(f"{name:9} {final.volume:.6g}, {'change' if has_terms(result) else 'drift'} {drift:.1e}")
     left, right = (math.degrees(history[f"angle_{side}"][-1]) for side in ("left", "right"))
     print(f"Angles    {left:.1f} and {right:.1f} degrees")

@@ -62,6 +62,16 @@ def fineness(tol: float | None, resolution: Resolution) -> float:
     return min(_FINENESS * math.sqrt(tol), _COARSEST)
 
 
+def fineness_for_terms(tol: float | None) -> float:
+    """f for the terms of a run, of which a user's spacing says nothing."""
+    return min(_FINENESS * math.sqrt(tol or math.inf), _COARSEST)
+
+
+def exceeds(shape: Shape, limits: Array) -> bool:
+    """Whether a segment is too long for some lengths at the nodes."""
+    return bool((2 * polyline.lengths(shape.points) > _TOO_LONG * (limits[:-1] + limits[1:])).any())
+
+
 def longest_for(material: Material, tol: float | None) -> float:
     """The longest segment on which new facets of a regularised crystal can be seen to form."""
     if tol is None or not (material.willmore_length and is_strong(material)):
@@ -75,9 +85,14 @@ def most_added(shape: Shape, tol: float, cap: float) -> int:
     return math.ceil(shape.measures.length / min(rule.shortest, rule.longest))
 
 
-def regraded(shape: Shape, resolution: Resolution, f: float, cap: float) -> Array | None:
-    """Fractional node numbers for a better mesh, or None if the present one will do."""
-    sizes, h, worst, needed = _wanted(shape, _rule(shape, f, cap), resolution, math.inf)
+def regraded(
+    shape: Shape, resolution: Resolution, f: float, cap: float, limits: Array | None = None
+) -> Array | None:
+    """Fractional node numbers for a better mesh, or None if the present one will do.
+
+    The wanted length at each node is within any `limits`.
+    """
+    sizes, h, worst, needed = _wanted(shape, _rule(shape, f, cap), resolution, math.inf, limits)
     if worst < _TOO_LONG and h.size < _TOO_MANY * needed:
         return None
     return places(shape.points, 2 * h / (sizes[:-1] + sizes[1:]))
@@ -114,7 +129,7 @@ class Division(NamedTuple):
         """Plan the division that gives a polygon the fineness `f`."""
         rule = _rule(shape, f, cap)
         growth, no_spacing = rule.growth, Resolution(math.inf, rule.mean_height)
-        ends, h, _, _ = _wanted(shape, rule, no_spacing, rule.mean_height)
+        ends, h, _, _ = _wanted(shape, rule, no_spacing, rule.mean_height, None)
         peak = (ends[:-1] + ends[1:] + growth * h) / 2
         rising = np.log(peak / ends[:-1]) / growth
         total = rising + np.log(peak / ends[1:]) / growth
@@ -142,10 +157,10 @@ def _rule(shape: Shape, f: float, cap: float) -> _Rule:
 
 
 def _wanted(
-    shape: Shape, rule: _Rule, own: Resolution, corner_reach: float
+    shape: Shape, rule: _Rule, own: Resolution, corner_reach: float, limits: Array | None
 ) -> tuple[Array, Array, float, float]:
     """`_sizes`. On a substrate, segments must follow the curve both in space and sheared."""
-    arguments = rule[:], own[:], corner_reach  # plain tuples, which Numba takes sooner
+    arguments = rule[:], own[:], corner_reach, limits  # plain tuples, which Numba takes sooner
     sheared = _sizes(shape.points, *arguments)
     if not shape.ends.substrate:
         return sheared
@@ -157,7 +172,11 @@ def _wanted(
 
 @kernel
 def _sizes(
-    points: Array, rule: tuple[float, ...], own: tuple[float, ...], corner_reach: float
+    points: Array,
+    rule: tuple[float, ...],
+    own: tuple[float, ...],
+    corner_reach: float,
+    limits: Array | None,
 ) -> tuple[Array, Array, float, float]:
     """The wanted length at each node, the segments' lengths, the worst ratio of the two, and
     the number of segments wanted.
@@ -183,6 +202,9 @@ def _sizes(
     sizes[0], sizes[n] = sizes[1], sizes[n - 1]
     if corner_reach < math.inf:  # an end that is not at its angle of rest is a corner too
         sizes[0] = sizes[n] = lesser(f * mean_height, longest)
+    if limits is not None:
+        for j in range(n + 1):
+            sizes[j] = lesser(sizes[j], limits[j])
 
     for j in range(n):
         sizes[j + 1] = lesser(sizes[j + 1], sizes[j] + growth * h[j])

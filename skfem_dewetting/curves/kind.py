@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..fem.balance import Terms
+from ..fem.frozen import FrozenFilm
 from ..fem.problem import Backend
 from ..messages.checks import check_segments
 from ..physics.material import Material, is_strong, table_of
@@ -12,6 +14,7 @@ from ..stepping.model import ModelOptions
 from ..substrates.substrate import Substrate
 from .advice import check_affordable, check_supported, coarseness_warning, features as features
 from .equilibrium import equilibrium_energy
+from .fem.terms import frozen_film
 from .geometry.curve import Curve, as_islands, ends_of, ends_of_film, sheared_points, trusted_curve
 from .geometry.distance import distance as distance
 from .geometry.validation import check_apart
@@ -66,12 +69,17 @@ def radius(island: Curve) -> float:
     return island.area**0.5
 
 
+def frozen(island: Curve) -> FrozenFilm:
+    return frozen_film(np.array(sheared_points(island)), ends_of(island), 0.0)
+
+
 def least_energy(film: Sequence[Curve], material: Material) -> float:
     return equilibrium_energy(material, sum(island.volume for island in film), ends_of_film(film))
 
 
 def model(film: Sequence[Curve], options: ModelOptions, backend: Backend) -> CurveModel:
-    return CurveModel(options.material, backend, _mesher(options), ends_of_film(film))
+    terms = Terms(options.terms, frozen(film[0])) if options.terms else None
+    return CurveModel(options.material, backend, _mesher(options, terms), ends_of_film(film))
 
 
 def macro_stepper(film: Sequence[Curve], options: ModelOptions, backend: Backend) -> None:
@@ -88,5 +96,6 @@ def start(film: Sequence[Curve], options: ModelOptions) -> Film[Shape]:
     return Film(0.0, shapes, meshed)
 
 
-def _mesher(options: ModelOptions) -> Mesher:
-    return Mesher(options.material, options.remesh, options.tol if options.chooses_mesh else None)
+def _mesher(options: ModelOptions, terms: Terms | None = None) -> Mesher:
+    tol = options.tol if options.chooses_mesh else None
+    return Mesher(options.material, options.remesh, tol, terms)

@@ -23,8 +23,8 @@ class CurveModel:
     def __init__(
         self, material: Material, backend: Backend, mesher: Mesher, ends: Ends = FREE
     ) -> None:
-        self.solve, self._ends = Solver(material, backend, ends), ends
-        self.remeshed = mesher.remeshed
+        self.solve, self._ends = Solver(material, backend, ends, mesher.terms), ends
+        self.remeshed, self.refined = mesher.remeshed, mesher.refined
         self._material, self._mesher, self._rate = material, mesher, relaxation_rate(material)
 
     def moved(self, shape: Shape, points: Array, volume: float | None = None) -> Shape:

@@ -1,14 +1,18 @@
 """Choosing an island's nodes: at its birth, and between steps without a restart."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
+from ..fem import probing
+from ..fem.balance import Terms
 from ..numeric.kernels import Array
 from ..physics.material import Material, is_strong
 from ..stepping.island import Island
 from . import grading
+from .fem.terms import frozen_film
 from .geometry import polyline
 from .geometry.measures import measure
 from .geometry.resampling import rounded, transfer
@@ -23,13 +27,16 @@ _COLLAPSED = 1e-4
 # The Willmore term gives a kink an energy without bound, and rounds it in no time, which no step
 # could follow. So a new mesh has its kinks spread over this many segments.
 _REACH = 2.0
+_MAX_ROUNDS = 8  # of refining under a spot; each makes its segments several times shorter
 
 
 class Mesher:
     """The meshes of one run. They follow `tol` if there is one, and else the user's spacing."""
 
-    def __init__(self, material: Material, remesh: bool, tol: float | None) -> None:
-        self._material, self._remesh = material, remesh
+    def __init__(
+        self, material: Material, remesh: bool, tol: float | None, terms: Terms | None = None
+    ) -> None:
+        self._material, self._remesh, self.terms = material, remesh, terms
         self._ill_posed = is_strong(material) and not material.willmore_length
         self._tol = tol if remesh else None
         self._cap = grading.longest_for(material, self._tol)
@@ -67,8 +74,30 @@ class Mesher:
                 island = self._moved(island, max_energy, spread)
         if not self._remesh or island.steps % _INTERVAL:
             return island
+        return self._regraded(island, max_energy, self._limits(island.shape, [island.t]))
+
+    def refined(self, island: Island[Shape], t: float) -> Island[Shape]:
+        """Give the island the nodes that the terms need in a step to the time `t`."""
+        for _ in range(_MAX_ROUNDS * self._remesh):
+            limits = self._limits(island.shape, [t])
+            if limits is None or not grading.exceeds(island.shape, limits):
+                break
+            limits = self._limits(island.shape, [island.t, t])
+            island = self._regraded(island, math.inf, limits)
+        return island
+
+    def _limits(self, shape: Shape, times: list[float]) -> Array | None:
+        if not self.terms:
+            return None
+        films = (frozen_film(shape.points, shape.ends, t) for t in times)
+        f = grading.fineness_for_terms(self._tol)
+        return probing.wanted_sizes(self.terms, films, shape.mean_height, f)
+
+    def _regraded(
+        self, island: Island[Shape], max_energy: float, limits: Array | None
+    ) -> Island[Shape]:
         f = grading.fineness(self._tol, island.resolution)
-        places = grading.regraded(island.shape, island.resolution, f, self._cap)
+        places = grading.regraded(island.shape, island.resolution, f, self._cap, limits)
         if places is None:
             return island
         moved = self._moved(island, max_energy, lambda points: transfer(points, places, True))

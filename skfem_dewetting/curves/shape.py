@@ -9,14 +9,14 @@ import numpy as np
 from ..numeric.kernels import Array, summing_kernel
 from ..physics.material import Material, table_of
 from ..physics.table import values_along
-from ..stepping.shape import LAYER, THINNEST_LAYER, Extent
+from ..stepping.shape import LAYER, LEVEL, THINNEST_LAYER, Extent
 from ..substrates.substrate import sampled_spline
 from .bending import bending_of
 from .geometry import polyline
 from .geometry.crossing import outermost_crossing
 from .geometry.curve import Curve, ends_of_film, sheared_points, trusted_curve
 from .geometry.ends import FREE, Ends
-from .geometry.measures import Measures, measure, swept_share
+from .geometry.measures import Measures, area_of, measure, swept_share
 from .geometry.resampling import end_angle
 from .geometry.revolution import neck, revolved_volume
 from .geometry.topology import in_contact
@@ -97,6 +97,10 @@ class Shape(NamedTuple):
         return self.measures.area
 
     @property
+    def mean_height(self) -> float:
+        return self.measures.area / self.measures.length
+
+    @property
     def extent(self) -> Extent:
         return self.measures.west, self.measures.east, 0.0, 0.0
 
@@ -142,6 +146,14 @@ class Shape(NamedTuple):
 
     def motion(self, before: Array, after: Array) -> float:
         return swept_share(before, after, self.measures.length, self.reference_volume)
+
+    def is_level(self) -> bool:
+        return all(self.ends.walls) and bool(
+            np.ptp(self.in_space[1]) < LEVEL * self.measures.length
+        )
+
+    def volume_on(self, points: Array) -> float:
+        return revolved_volume(points, 0.0) if self.ends.axisymmetric else area_of(points)
 
     def mesh_error(self) -> float:
         return polyline.chord_gaps(self.in_space) / self.reference_volume

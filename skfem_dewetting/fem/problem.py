@@ -11,7 +11,7 @@ from ..physics.walls import Wall
 from .rows import ANGLE, DIFFUSION, FLUX_X, FLUX_Y, GXX, NX, NY
 
 #: What a problem may hold beyond a planar film with two contact points.
-FEATURES = frozenset({"walls", "axisymmetric", "willmore", "substrate", "surfaces"})
+FEATURES = frozenset({"walls", "axisymmetric", "willmore", "substrate", "surfaces", "terms"})
 
 
 @dataclass(slots=True)
@@ -41,6 +41,8 @@ class Problem:
     axisymmetric : bool
     bending : ndarray or None
         With a Willmore term: a block that holds `angle` and `flux`.
+    terms : ndarray or None
+        With ``simulate(terms=...)``: a block that holds `loads` and `matrices`.
     triangles : ndarray, shape (3, M)
         Only a surface has this and the next three.
     walls : Box or None
@@ -60,6 +62,7 @@ class Problem:
     axisymmetric: bool = False
     bending: Array | None = None
     slopes: tuple[float, float] | Array = (0.0, 0.0)
+    terms: Array | None = None
 
     @property
     def normal(self) -> Array:
@@ -92,6 +95,17 @@ class Problem:
         """With a Willmore term, the explicit tension on each segment, shape (2, n)."""
         return None if self.bending is None else self.bending[FLUX_X : FLUX_Y + 1]
 
+    @property
+    def loads(self) -> Array | None:
+        """With terms, Σ ℓ(φᵢ) for corner i of each element, shape (d, M). It has the `radius`."""
+        return None if self.terms is None else self.terms[: len(self.frozen)]
+
+    @property
+    def matrices(self) -> Array | None:
+        """With terms, Σ a(φⱼ, φᵢ) for corners i and j of each element, shape (d, d, M)."""
+        d = len(self.frozen)
+        return None if self.terms is None else self.terms[d:].reshape(d, d, -1)
+
 
 class Backend(Protocol):
     """Anything with a `solve` method can be given to ``simulate(backend=...)``.
@@ -100,7 +114,8 @@ class Backend(Protocol):
     material's energy. Only then does the adaptive scheme enforce the two.
 
     Set the attribute ``features`` to those of ``"surfaces"``, ``"walls"``, ``"axisymmetric"``,
-    ``"willmore"`` and ``"substrate"`` that you solve for. A run that needs any other is refused.
+    ``"willmore"``, ``"substrate"`` and ``"terms"`` that you solve for. A run that needs any other
+    is refused.
     """
 
     def solve(self, problem: Problem) -> tuple[Array, Array]:

@@ -18,6 +18,11 @@ REST_X, REST_Y = 4, 5  # all of its tension that G does not hold
 INVERSE_SQUARE = 6  # 1/J²
 BENDING = 7
 
+# `Problem.terms`. Corner 0 of a segment is its left node.
+LOAD = 0  # ℓ(φᵢ) is in the row LOAD + i,
+MATRIX = 2  # and a(φⱼ, φᵢ) in the row MATRIX + 2 i + j
+TERMS = 6
+
 # What an axisymmetric film adds
 RADIUS, INVERSE_RADIUS = 0, 1
 NODE_NX, NODE_NY = 2, 3  # J n at each node

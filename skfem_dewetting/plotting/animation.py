@@ -30,6 +30,9 @@ def write_gif(path: Path | BinaryIO, states: Sequence[State], material: Material
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
 
+    states = [state for state in states if state.islands]
+    if not states:
+        raise ValueError("all islands have vanished in the saved states; save earlier ones")
     picks = np.unique(np.linspace(0, len(states) - 1, _MOST_FRAMES).round().astype(int))
     states = [states[k] for k in picks]
     is_solid = isinstance(states[0].islands[0], Surface)

@@ -49,8 +49,8 @@ class AnimationPath(_Path):
 
 
 @picture.register
-def _of_state(state: State) -> bytes:
-    return _of_film(state.islands, time_label(state.t))
+def _of_state(state: State) -> bytes | None:
+    return _of_film(state.islands, time_label(state.t)) if state.islands else None
 
 
 @picture.register

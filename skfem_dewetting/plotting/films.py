@@ -104,3 +104,12 @@ def evenly_by_change(states: Sequence[State], count: int) -> list[State]:
     progress = 1 - left / left[0] if left[0] > 0 else np.linspace(0, 1, len(states))
     picks = np.abs(progress - np.linspace(0, 1, count)[1:-1, None]).argmin(axis=1)
     return [states[k] for k in sorted({0, *picks.tolist(), len(states) - 1})]
+
+
+def evenly_in_time(states: Sequence[State], count: int) -> list[State]:
+    """Likewise for a film that is driven, whose energy does not tell how it changes."""
+    if len(states) <= count:
+        return list(states)
+    times = np.array([state.t for state in states])
+    picks = np.abs(times - np.linspace(times[0], times[-1], count)[:, None]).argmin(axis=1)
+    return [states[k] for k in sorted(set(picks.tolist()))]

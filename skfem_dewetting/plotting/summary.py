@@ -16,7 +16,15 @@ from ..run.state import State
 from ..stepping.film import Event
 from ..surfaces.geometry.surface import Surface
 from .figures import BLUE, GREY, ORANGE, PALE, tidy, time_label
-from .films import View, bounds, draw_islands, draw_substrate, draw_walls, evenly_by_change
+from .films import (
+    View,
+    bounds,
+    draw_islands,
+    draw_substrate,
+    draw_walls,
+    evenly_by_change,
+    evenly_in_time,
+)
 from .particles import MANY, draw_particles
 from .solids import Stage
 
@@ -35,10 +43,15 @@ def draw_summary(
     history: Mapping[str, Array],
     events: Sequence[Event],
     material: Material,
+    has_terms: bool,
 ) -> None:
     """Draw the shapes above the history, and for many particles their statistics."""
     is_solid = isinstance(initial[0], Surface)
-    shown = evenly_by_change(states, 6 if is_solid else 7)
+    pick = evenly_in_time if has_terms else evenly_by_change
+    if not final.islands:  # all have vanished, so it is the time before that is shown
+        states = [state for state in states if state.islands] or [State(0.0, tuple(initial), 0, 0)]
+        final, history = states[-1], {k: v[history["islands"] > 0] for k, v in history.items()}
+    shown = pick(states, 6 if is_solid else 7)
     if not shown or shown[-1].t < final.t:
         shown = [*shown[: 5 if is_solid else None], final]
     angles: tuple[float, ...]
@@ -46,18 +59,18 @@ def draw_summary(
         bottom = _draw_solids(figure, shown, is_sharp(material))
         angles = (material.young_angle,) if not crystal_of(material) else ()
     else:
-        at_rest = equilibria_of(final.islands, material, 1024)
+        at_rest = [] if has_terms else equilibria_of(final.islands, material, 1024)
         bottom = _draw_curves(figure, initial, shown, at_rest)
         angles = (at_rest[0].contact_angles[0], at_rest[-1].contact_angles[1]) if at_rest else ()
     kept = "area" if is_planar(initial) else "volume"
     if len(final.islands) < MANY:
         energy, drift, slopes, ratio = bottom.subplots(2, 2, sharex=True).ravel()
-        _draw_angles(slopes, history, angles)
+        _draw_angles(slopes, history, angles, has_terms)
     else:
         (energy, drift, ratio), of_particles = bottom.subplots(2, 3)
-        draw_particles(of_particles, initial, [*evenly_by_change(states, 60), final], final)
+        draw_particles(of_particles, initial, [*pick(states, 60), final], final)
         slopes = None
-    _draw_history((energy, drift, slopes, ratio), history, events, kept)
+    _draw_history((energy, drift, slopes, ratio), history, events, kept, has_terms)
 
 
 def _halves(figure: Figure, height: float) -> tuple[SubFigure, SubFigure]:
@@ -134,14 +147,18 @@ def _draw_stacked(axes: Axes, states: list[State], at_rest: list[Curve], view: V
     axes.spines["left"].set_visible(False)
 
 
-def _rows_of(history: Mapping[str, Array]) -> slice:
+def _rows_of(history: Mapping[str, Array], has_terms: bool) -> slice:
     """All, or all but t = 0 if time is to be drawn on a logarithmic scale."""
     t = history["t"]
-    return slice(int(t.size > 2 and t[-1] > 100 * t[1]), None)
+    return slice(int(not has_terms and t.size > 2 and t[-1] > 100 * t[1]), None)
 
 
-def _draw_angles(axes: Axes, history: Mapping[str, Array], exact: Sequence[float]) -> None:
-    t, left, right = (history[n][_rows_of(history)] for n in ("t", "angle_left", "angle_right"))
+def _draw_angles(
+    axes: Axes, history: Mapping[str, Array], exact: Sequence[float], has_terms: bool
+) -> None:
+    t, left, right = (
+        history[n][_rows_of(history, has_terms)] for n in ("t", "angle_left", "angle_right")
+    )
     axes.plot(t, np.degrees(left), color=BLUE, linewidth=1.3, label="left")
     axes.plot(t, np.degrees(right), color="black", linestyle=":", linewidth=1.3, label="right")
     for angle, name in zip(exact, ("equilibrium", None), strict=False):
@@ -151,10 +168,16 @@ def _draw_angles(axes: Axes, history: Mapping[str, Array], exact: Sequence[float
 
 
 def _draw_history(
-    panels: Sequence[Axes], history: Mapping[str, Array], events: Sequence[Event], kept: str
+    panels: Sequence[Axes],
+    history: Mapping[str, Array],
+    events: Sequence[Event],
+    kept: str,
+    has_terms: bool,
 ) -> None:
-    (energy, area, angles, ratio), rows = panels, _rows_of(history)
-    drift = f"{kept} drift ${kept[0].upper()}/{kept[0].upper()}_0 - 1$"
+    (energy, area, angles, ratio), rows = panels, _rows_of(history, has_terms)
+    drift = (
+        f"{kept} {'change' if has_terms else 'drift'} ${kept[0].upper()}/{kept[0].upper()}_0 - 1$"
+    )
     for axes, values, label in (
         (energy, history["energy"] / history["energy"][0], "energy $W/W_0$"),
         (area, history["volume"] / history["volume"][0] - 1, drift),

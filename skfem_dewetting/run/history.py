@@ -32,4 +32,6 @@ def rearranged(rows: Array, columns: Sequence[str], wanted: Sequence[str] = COLU
 
 def row(film: Film[Shape]) -> tuple[float, ...]:
     """One value for each column: totals, the worst mesh ratio, and the outermost contacts."""
+    if not film.shapes:  # all have vanished
+        return film.t, *[0] * (len(COLUMNS) - 1)
     return film.t, *film.shapes[0].summary(film.shapes)

@@ -6,6 +6,7 @@ from typing import Any, Protocol, TypeVar
 from ..curves import kind as curves
 from ..curves.geometry.curve import Curve
 from ..curves.shape import Shape as CurveShape
+from ..fem.frozen import FrozenFilm
 from ..fem.problem import Backend
 from ..numeric.kernels import Array
 from ..physics.material import Material
@@ -47,6 +48,9 @@ class FilmKind(Protocol[P, S]):
 
     def radius(self, island: P) -> float:
         """About the size that an island has once it is round."""
+
+    def frozen(self, island: P) -> FrozenFilm:
+        """An island as terms see it at t = 0."""
 
     def least_energy(self, film: Sequence[P], material: Material) -> float:
         """About the energy of the film as one island at rest."""
@@ -90,7 +94,7 @@ def film_kind(film: Sequence[object]) -> FilmKind[Any, Any]:
 
 def is_planar(film: Sequence[Curve | Surface]) -> bool:
     """Whether it is the section of a straight ridge, whose area stands for its volume."""
-    return isinstance(film[0], Curve) and not film[0].axisymmetric
+    return bool(film) and isinstance(film[0], Curve) and not film[0].axisymmetric
 
 
 def check_laid_alike(a: Sequence[Curve | Surface], b: Sequence[Curve | Surface]) -> None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from ..physics.material import relaxation_rate
 from ..stepping.adaptive import AdaptiveScheme
 from ..stepping.asynchronous import AdaptiveIntegrator
+from ..stepping.driven import DrivenScheme
 from ..stepping.film import Film, Integrator
 from ..stepping.fixed import SAME_TIME, FixedIntegrator
 from ..stepping.multirate import MultirateIntegrator
@@ -70,8 +71,11 @@ class Loop:
         self._solve = model.solve
         self._solve.solves, self._solve.rejected = stats.solves, stats.rejected
         time_unit = max(map(kind.radius, settings.film)) ** 4 / relaxation_rate(settings.material)
+        arguments = model, settings.tol, time_unit, remedy(settings)
         adaptive = AdaptiveIntegrator(
-            AdaptiveScheme(model, settings.tol, time_unit, remedy(settings))
+            DrivenScheme(*arguments, settings.t_end, min(map(kind.mean_height, settings.film)))
+            if settings.terms and settings.t_end
+            else AdaptiveScheme(*arguments)
         )
         self._integrator: Integrator[Shape] = adaptive
         if settings.dt is not None:

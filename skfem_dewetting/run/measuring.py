@@ -40,7 +40,7 @@ def field(film: Sequence[Curve | Surface]) -> Array:
 
 def stage(films: Sequence[Sequence[Any]]) -> Array:
     """The limits of the substrate to draw under some states of a film: with a margin, to walls."""
-    fields, first = np.hstack(list(map(field, films))), films[0]
+    fields, first = np.hstack([field(film) for film in films if film]), films[0]
     limits = np.column_stack([fields.min(axis=1), fields.max(axis=1)])
     limits += _APRON * np.ptp(limits, axis=1).max() * np.array([-1, 1])
     walls = film_kind(first).walls(first)
@@ -90,4 +90,6 @@ def _folded(x: Array, low: float, high: float) -> Array:
 
 
 def _rows(film: Sequence[Curve | Surface]) -> Array:
-    return np.array(list(map(film_kind(film).particle, film)))
+    return np.array(list(map(film_kind(film).particle, film))).reshape(
+        -1, len(PARTICLE_COLUMNS) + 1
+    )

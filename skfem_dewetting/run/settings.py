@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..fem.problem import Backend
+from ..fem.terms import Term, Unstored, checked_terms
 from ..messages.checks import finite, one_of, positive, whole
 from ..physics.material import Material, relaxation_rate
 from ..stepping.fixed import SAME_TIME, SCHEMES
@@ -19,6 +20,7 @@ from ..substrates.sampling import sampled
 from . import measuring
 from .backends import check_backend
 from .kinds import FilmKind, Islands, film_kind, islands_of
+from .terms import are_unresolved, check_takes_terms, taken_again
 
 OWN_BACKEND = "own"  # stands for a user's object in a stored run
 SCHEME_NAMES = ("adaptive", *SCHEMES)
@@ -41,6 +43,7 @@ class Settings:
     remesh: bool
     backend: str | Backend
     max_steps: int
+    terms: tuple[Term | Unstored, ...] = ()
 
     @classmethod
     def checked(
@@ -55,6 +58,7 @@ class Settings:
         remesh: bool | None = None,
         backend: str | Backend = "compiled",
         max_steps: int = MAX_STEPS,
+        terms: object = (),
     ) -> Settings:
         """Check a user's arguments."""
         islands = _on_one_spline(islands_of(film))
@@ -74,11 +78,26 @@ class Settings:
             raise ValueError(f"tol must be from 1e-12 to 0.1, not {tol}")
         if not (remesh is None or isinstance(remesh, bool | np.bool_)):
             raise ValueError(f"remesh must be True, False or None, not {remesh!r}")
-        check_backend(backend, film_kind(islands).features(islands, material))
+        is_round = getattr(islands[0], "axisymmetric", False)
+        terms = checked_terms(terms, len(islands[0].points), is_round)
+        if terms:
+            check_takes_terms(scheme, t_end)
+        features = film_kind(islands).features(islands, material)
+        check_backend(backend, features | {"terms"} if terms else features)
         remesh = scheme == "adaptive" if remesh is None else bool(remesh)
         times = _save_times(save_at, t_end)
         self = cls(
-            islands, material, t_end, scheme, dt, float(tol), times, remesh, backend, max_steps
+            islands,
+            material,
+            t_end,
+            scheme,
+            dt,
+            float(tol),
+            times,
+            remesh,
+            backend,
+            max_steps,
+            terms,
         )
         self.kind.check(islands, self.options)
         return self
@@ -91,7 +110,7 @@ class Settings:
     @property
     def options(self) -> ModelOptions:
         """What the kind makes its model from."""
-        return ModelOptions(self.material, self.scheme, self.tol, self.remesh)
+        return ModelOptions(self.material, self.scheme, self.tol, self.remesh, self.terms)
 
     def changed(self, **changes: object) -> Settings:
         """The settings with some replaced, checked again. A new end is among the times to save."""
@@ -102,12 +121,19 @@ class Settings:
             changes["save_at"] = None  # the times to come are not known
         if changes.get("backend", self.backend) == OWN_BACKEND:
             raise ValueError("the run used a backend of your own; pass it to resume as backend=")
+        changes["terms"] = taken_again(self.terms, changes.get("terms", ()))
         return Settings.checked(**{**vars(self), **changes})
 
     def warn(self) -> None:
         """Warn, at the caller of a public function, of physics or a mesh that may not be meant."""
         for message in self.kind.caveats(self.film, self.options):
             warnings.warn(message, stacklevel=3)
+        if self.terms and not self.remesh and are_unresolved(self.terms, self.film):
+            warnings.warn(
+                "a term varies within single elements of the film's own mesh, which may miss it "
+                "altogether; use remesh=True, or a finer mesh",
+                stacklevel=3,
+            )
         mean_height = max(map(self.kind.mean_height, self.film))
         number = self.material.mobility * mean_height**3 / relaxation_rate(self.material)
         if number < 1e-4:

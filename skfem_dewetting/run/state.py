@@ -27,7 +27,7 @@ class State(Pictured):
     t : float
         The time.
     islands : tuple of Curve or of Surface
-        The islands in order along x.
+        The islands in order along x; none once terms have taken them all away.
     energy : float
         ∫ γ ds − σ × (covered length of the substrate), over all islands.
     area : float
@@ -42,7 +42,7 @@ class State(Pictured):
 
     @property
     def volume(self) -> float:
-        """What the motion conserves. For a planar film it is the area."""
+        """What surface diffusion conserves. For a planar film it is the area."""
         return self.area if is_planar(self.islands) else sum(i.volume for i in self.islands)
 
     @property
@@ -97,6 +97,8 @@ class State(Pictured):
         ndarray
             In rows along x, as `Surface.from_heights` takes it; for curves, one such row.
         """
+        if not self.islands:
+            raise ValueError(f"all islands have vanished by t = {self.t:.6g}; use an earlier state")
         limits = [checked_limits(name, given) for name, given in (("x", x), ("y", y))]
         axes = measuring.grid_over(self.islands, steps_of(spacing), limits)
         heights = measuring.image(self.islands, axes, film_kind(self.islands).walls(self.islands))

@@ -21,10 +21,13 @@ from .schemes import HIGHEST_ORDER, interpolated
 from .shape import S, StepFailure
 
 _MEMORY = HIGHEST_ORDER  # one more earlier level than BDF needs, in case two are too close
+_DWINDLED = 1e-4  # of its volume; it would take endless steps to reach none
 
 
 class AdaptiveScheme(Generic[S]):
     """Steps one island at a time; all its memory is in the `Island`."""
+
+    crawl = math.inf  # a watchdog's window that spans a longer time has led somewhere
 
     def __init__(self, model: Model[S], tol: float, time_unit: float, remedy: str) -> None:
         self.model, self.tol, self._time_unit = model, tol, time_unit
@@ -36,19 +39,34 @@ class AdaptiveScheme(Generic[S]):
         """The same scheme for another model."""
         return AdaptiveScheme(model, self.tol, self._time_unit, self._remedy)
 
+    def prepared(self, island: Island[S], until: float, dt: float | None = None) -> Island[S]:
+        """The island, made fit for its next step. That is as planned, unless `dt` is given."""
+        if not self._solve.conservative and island.shape.volume < _DWINDLED * island.volume:
+            raise StepFailure(
+                f"the island at x = {sum(island.shape.extent[:2]) / 2:.6g} has all but vanished, "
+                "by a term of your backend; end the run sooner"
+            )
+        return island
+
+    def has_vanished(self, island: Island[S]) -> bool:
+        """Whether the island is to be taken out of the film."""
+        return False
+
+    def volume_of(self, island: Island[S], shape: S) -> float:
+        """The volume that is due to a shape within the island's last step."""
+        return island.volume
+
     def step(self, island: Island[S], until: float) -> Island[S]:
         """Take one accepted step. It ends exactly on the time `until` if that is in reach."""
-        planned, order = island.control
-        if not planned:
-            time_scale = self.model.time_scales(island.shape).mean_height
-            planned = self._rounded(self.tol * time_scale)
+        planned, order = self._planned(island)
         longest, may_pass_rise = until - island.t, not self._solve.preserving
-        for _ in range(tuning.MAX_TRIES):
+        for tries in range(tuning.MAX_TRIES):
             dt = _step_towards(planned, longest)
             chain, errors = self._chain(island, dt, order)
             factor, order = self._best_order(errors)
             if not errors[-1] <= self.tol:
-                factor = min(max(factor, tuning.MIN_SHRINK), tuning.MAX_SHRINK)
+                most = tuning.MAX_SHRINK if tries < tuning.GENTLE_TRIES else tuning.MIN_SHRINK
+                factor = min(max(factor, tuning.MIN_SHRINK), most)
             elif shape := self._best_admissible(island, dt, chain, errors[0]):
                 is_highest = order == len(errors) + 1 < HIGHEST_ORDER
                 if is_highest and factor < tuning.MAX_GROWTH[order + 1]:
@@ -92,22 +110,34 @@ class AdaptiveScheme(Generic[S]):
         if back <= 0 or not island.gaps:
             return island.shape
         levels, gaps = island.levels(island.gaps[0])
-        count = min(len(levels), HIGHEST_ORDER)
-        volume = island.volume if self._solve.conservative else None
-        return self.model.moved(island.shape, interpolated(levels, gaps, -back, count), volume)
+        points = interpolated(levels, gaps, -back, min(len(levels), HIGHEST_ORDER))
+        return self.model.moved(
+            island.shape, points, self._volume_before(island, levels, gaps, back)
+        )
+
+    def _volume_before(
+        self, island: Island[S], levels: Sequence[Array], gaps: tuple[float, ...], back: float
+    ) -> float | None:
+        return island.volume if self._solve.conservative else None
+
+    def _planned(self, island: Island[S]) -> Control:
+        if island.control.dt:
+            return island.control
+        time_scale = self.model.time_scales(island.shape).mean_height
+        return Control(self._rounded(self.tol * time_scale), island.control.order)
 
     def _chain(self, island: Island[S], dt: float, order: int) -> tuple[Members, Sequence[float]]:
         """Two or more results of the step, each better than the one before, and their distances."""
-        shape, chain = island.shape, self._solve.chain
+        shape, t, chain = island.shape, island.t, self._solve.chain
         levels, gaps = island.levels(dt)
         if gaps:
-            members, errors = chain(shape, levels, gaps, dt, min(order, len(levels)))
+            members, errors = chain(shape, levels, gaps, dt, min(order, len(levels)), t)
             _damp_alternation(shape, members, errors)
             return members, errors
         # With nothing to build on, one first-order step is compared with two.
-        whole, halves = chain(shape, levels, (), dt, 1)[0][0], levels[0]
-        for _ in range(2):
-            halves = chain(shape, (halves,), (), dt / 2, 1)[0][0]
+        whole, halves = chain(shape, levels, (), dt, 1, t)[0][0], levels[0]
+        for start in (t, t + dt / 2):
+            halves = chain(shape, (halves,), (), dt / 2, 1, start)[0][0]
         return [whole, halves], (shape.motion(whole, halves),)
 
     def _best_admissible(

@@ -15,17 +15,16 @@ from ..numeric.kernels import Array
 from . import tuning
 from .adaptive import AdaptiveScheme
 from .contacts import ended_at_contact, overlapping, spans_of, widen
-from .film import Film
+from .film import Event, Film
 from .island import Island
 from .schemes import HIGHEST_ORDER
-from .shape import S, StepFailure
+from .shape import S, StepFailure, middle_of
 from .stalling import stalled
 from .watchdog import WINDOW, Watchdog
 
 # Reading off the film costs a third of a step for each island. So for each this many islands that
 # move, all take one more step in a turn, as far as their polynomials reach back.
 _CROWD, _LONGEST_TURN = 32, HIGHEST_ORDER - 1
-_VANISHED = 1e-4  # of its volume; it would take endless steps to reach none
 
 
 class AdaptiveIntegrator(Generic[S]):
@@ -36,7 +35,7 @@ class AdaptiveIntegrator(Generic[S]):
         # The spans that go with the last film's islands, which saves going through all of them.
         self._spanned: tuple[tuple[Island[S], ...], Array] | None = None
         self._busy: list[int] = []  # the islands that are being stepped or repaired
-        self._watchdog = Watchdog(scheme.model, scheme.tol)
+        self._watchdog = Watchdog(scheme.model, scheme.tol, scheme.crawl)
 
     def advance(self, film: Film[S], until: float, horizon: float = math.inf) -> Film[S]:
         """Go on for about one turn of each moving island, to a contact, or to the time `until`.
@@ -97,14 +96,16 @@ class AdaptiveIntegrator(Generic[S]):
         If a new mesh is rough, it takes one more step before it is shown.
         """
         scheme, island, self._busy = self.scheme, islands[k], [k]
-        if not scheme.model.solve.conservative:
-            _check_not_vanished(island)
         spans[:, k] = island.shape.extent  # no other island is behind this one
         for count in range(1, _LONGEST_TURN + 1):
+            island = scheme.prepared(island, until)
             before = island.shape
             island = scheme.step(island, until)
             if self._watchdog.is_crawling(islands, island, until):
                 raise scheme.failure(island, f"{WINDOW} steps have led nowhere")
+            if scheme.has_vanished(island):  # which waits for its time as a contact does
+                island = island._replace(last_apart=math.nextafter(island.t, 0))
+                break
             if island.shape.contact():
                 island = ended_at_contact(scheme, island)
             if len(islands) > 1 and widen(spans, k, island.shape.extent):
@@ -128,6 +129,9 @@ class AdaptiveIntegrator(Generic[S]):
             self._spanned = tuple(islands), spans
             return Film(t, tuple(shapes), self._spanned[0])
 
+        if gone := [k for k in due if self.scheme.has_vanished(islands[k])]:
+            return self._without(gone, last, t, islands, spans)
+
         self._busy = due
         involved = [*due, *(other for k in due for other in overlapping(spans, k))]
         if self.scheme.model.solve.conservative:
@@ -147,6 +151,15 @@ class AdaptiveIntegrator(Generic[S]):
         repaired = any(id(island) not in untouched for island in after)
         return Film(t, tuple(shapes), tuple(islands), tuple(events), repaired)
 
+    def _without(
+        self, gone: list[int], last: Film[S], t: float, islands: list[Island[S]], spans: Array
+    ) -> Film[S]:
+        """`_film_at`, at a time when some islands vanish."""
+        kept = [k for k in range(len(islands)) if k not in gone]
+        film = self._film_at(last, t, [islands[k] for k in kept], spans.take(kept, axis=1))
+        events = [Event(t, "vanish", *middle_of(islands[k].shape)) for k in gone]
+        return film._replace(events=(*events, *film.events), repaired=True)
+
     def _energy_falls(self, before: Film[S], shown: Film[S]) -> bool:
         """Whether a film between steps keeps the energy falling, up to it and on from it."""
         if shown.repaired or not self.scheme.model.solve.conservative:
@@ -154,14 +167,6 @@ class AdaptiveIntegrator(Generic[S]):
         earlier = sum([shape.energy_ceiling for shape in before.shapes])
         later = sum([island.shape.energy for island in shown.islands])
         return later <= sum([shape.energy for shape in shown.shapes]) <= earlier
-
-
-def _check_not_vanished(island: Island[S]) -> None:
-    if island.shape.volume < _VANISHED * island.volume:
-        raise StepFailure(
-            f"the island at x = {sum(island.shape.extent[:2]) / 2:.6g} has all but vanished, "
-            "by a term of your backend; end the run sooner"
-        )
 
 
 def _lower(shape: S, earlier: S) -> S:

@@ -16,11 +16,11 @@ class Event:
     ----------
     t : float
         When it happened.
-    kind : {"pinch_off", "merge", "hole", "lift_off", "stall"}
+    kind : {"pinch_off", "merge", "hole", "lift_off", "stall", "vanish"}
         A neck parted, or an island left its mirror image. Or two surfaces met, of two islands
         or of one, or a curve's overhang came down. Or the film opened without parting. Or a piece
         left the substrate, and was set down again. Or a small island could not go on, and stays
-        as it was.
+        as it was. Or terms have taken all of an island away.
     x, y : float
         Where on the substrate it happened; y is 0 for curves.
     """

@@ -27,19 +27,21 @@ def _bdf(model: Model[S], island: Island[S], dt: float, order: int) -> Array:
     solve, (levels, gaps) = model.solve.on(island.shape), island.levels(dt)
     if len(levels) < order:
         time_scale = model.time_scales(model.moved(island.shape, levels[-1])).radius
-        return starting_value(solve, levels[-1], (*gaps[::-1], dt), order, time_scale)
-    return bdf_chain(solve, levels, gaps, dt, order)[-1]
+        return starting_value(
+            solve, levels[-1], island.t - sum(gaps), (*gaps[::-1], dt), order, time_scale
+        )
+    return bdf_chain(solve, levels, gaps, dt, order, island.t)[-1]
 
 
 def _zjb(model: Model[S], island: Island[S], dt: float) -> Array:
-    return zjb(model.solve.on(island.shape), island.shape.points, dt)
+    return zjb(model.solve.on(island.shape), island.shape.points, dt, island.t)
 
 
 def _pc(model: Model[S], island: Island[S], dt: float) -> Array:
-    solve, points = model.solve.on(island.shape), island.shape.points
+    solve, points, t = model.solve.on(island.shape), island.shape.points, island.t
     if island.steps < model.solve.damped_steps:
-        return zjb(solve, zjb(solve, points, dt / 2), dt / 2)
-    return predictor_corrector(solve, points, dt)
+        return zjb(solve, zjb(solve, points, dt / 2, t), dt / 2, t + dt / 2)
+    return predictor_corrector(solve, points, dt, t)
 
 
 def _sp(model: Model[S], island: Island[S], dt: float, order: int) -> Array:
@@ -71,7 +73,7 @@ class FixedIntegrator(Generic[S]):
     ) -> None:
         self._step, self._memory = SCHEMES[scheme]
         self._dt, self._adaptive, self._seek_rest = dt, adaptive, seek_rest
-        self._model = adaptive.scheme.model
+        self._scheme, self._model = adaptive.scheme, adaptive.scheme.model
 
     def advance(self, film: Film[S], until: float) -> Film[S]:
         """Take one step, which ends at or before the time `until`."""
@@ -88,6 +90,8 @@ class FixedIntegrator(Generic[S]):
         islands = []
         for island in film.islands:
             if not island.resting:
+                if self._model.solve.terms:
+                    island = self._scheme.prepared(island, t, dt)
                 shape = self._model.moved(island.shape, self._step(self._model, island, dt))
                 if fault := shape.degeneracy() or shape.contact():
                     return self._rescue(film, t, fault)
@@ -104,6 +108,8 @@ class FixedIntegrator(Generic[S]):
         self, before: Island[S], shape: S, dt: float, t: float, seek_rest: bool
     ) -> Island[S]:
         island = before.stepped(shape, dt, t, self._memory, before.control)
+        if self._model.solve.terms:
+            return self._scheme.rested_or_remeshed(island, before.shape, False)
         if seek_rest:
             island = tested_for_rest(island, self._model, _AT_REST)
         if island.resting:

@@ -3,8 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
+from ..fem.balance import Terms
+from ..fem.terms import Term
 from ..numeric.kernels import Array
 from ..physics.material import Material
+from . import schemes
 from .film import Event
 from .island import Island
 from .shape import S, Shape
@@ -17,6 +20,7 @@ class ModelOptions(NamedTuple):
     scheme: str
     tol: float
     remesh: bool
+    terms: tuple[Term, ...] = ()
 
     @property
     def chooses_mesh(self) -> bool:
@@ -45,14 +49,17 @@ class Solve(Protocol[_Given]):
     """S(F, X̂, δ), the one linear solve, with the count of a run's work."""
 
     conservative: bool  # whether the equations keep the volume and lower the energy
-    overshoots_at_rest: (
-        bool  # whether an island at rest overshoots its place in a long step, as in a hollow
-    )
+    overshoots_at_rest: bool  # whether an island at rest does so in a long step, as in a hollow
     damped_steps: int  # those of first order that PC starts with, if its stiff modes would grow
     solves: int
     rejected: int
+    terms: Terms | None
 
-    def on(self, shape: _Given) -> Callable[[Array, Array, float], Array]:
+    @property
+    def gains(self) -> Sequence[float] | None:
+        """The volume that `terms` added in the last few solves, if nothing else changes it."""
+
+    def on(self, shape: _Given) -> schemes.Solve:
         """S for an island's mesh: the X with the velocity (X − X̂)/δ on the geometry of F."""
 
     @property
@@ -60,7 +67,13 @@ class Solve(Protocol[_Given]):
         """The step that keeps the volume and lowers the energy on any mesh, if there is one."""
 
     def chain(
-        self, shape: _Given, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
+        self,
+        shape: _Given,
+        levels: Sequence[Array],
+        gaps: tuple[float, ...],
+        dt: float,
+        order: int,
+        t: float,
     ) -> tuple[Members, Sequence[float]]:
         """`schemes.bdf_chain`, and the `motion` from each of its members to the next.
 
@@ -88,6 +101,9 @@ class Model(Protocol[S]):
 
         That may wait for a step, if this very shape `is_shown` to the user.
         """
+
+    def refined(self, island: Island[S], t: float) -> Island[S]:
+        """Give the island the nodes that the terms need in a step to the time `t`."""
 
     def repaired(self, t: float, islands: list[Island[S]]) -> tuple[list[Island[S]], list[Event]]:
         """Cut and join neighbours that are in contact. The others come back as the same objects."""

@@ -72,6 +72,10 @@ class MultirateIntegrator(Generic[S]):
     def _in_macro_steps(
         self, film: Film[S], wide: dict[int, Island[S]], until: float, end: float
     ) -> Film[S]:
+        if self._scheme.model.solve.terms:  # whose energy may rise
+            wide = {k: self._scheme.model.remeshed(i, math.inf) for k, i in wide.items()}
+            wide = {k: self._scheme.prepared(i, end) for k, i in wide.items()}
+            return self._with_other_islands(film, self._macro_steps(wide, end), until)
         # A new mesh is rough, so it comes before a macro step. It waits if its energy would show.
         remeshed = {k: self._remeshed(island) for k, island in wide.items()}
         after = self._with_other_islands(film, self._macro_steps(remeshed, end), until)

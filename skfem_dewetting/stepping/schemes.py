@@ -1,6 +1,7 @@
 """The paper's schemes, each a few calls of the linear solve S.
 
-`levels` are the last sets of nodes, newest first, and `gaps` the times between them.
+`levels` are the last sets of nodes, newest first, and `gaps` the times between them. `t` is the
+time of the newest. Each solve is told the time that its frozen film stands for.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,20 +11,20 @@ import numpy as np
 from ..numeric.kernels import Array, kernel
 
 HIGHEST_ORDER = 4
-Solve = Callable[[Array, Array, float], Array]
+Solve = Callable[[Array, Array, float, float], Array]  # of F, X̂, δ and the time of F
 Levels = tuple[Array, Array, Array, Array]
 Gaps = tuple[float, float, float]
 
 
-def zjb(solve: Solve, points: Array, dt: float) -> Array:
+def zjb(solve: Solve, points: Array, dt: float, t: float = 0.0) -> Array:
     """The first-order, energy-stable step of Zhao, Jiang and Bao."""
-    return solve(points, points, dt)
+    return solve(points, points, dt, t)
 
 
-def predictor_corrector(solve: Solve, points: Array, dt: float) -> Array:
+def predictor_corrector(solve: Solve, points: Array, dt: float, t: float) -> Array:
     """The second-order PC-ZJB step: the midpoint rule on a predicted midpoint."""
-    midpoint = zjb(solve, points, dt / 2)
-    return 2 * solve(midpoint, points, dt / 2) - points
+    midpoint = zjb(solve, points, dt / 2, t)
+    return 2 * solve(midpoint, points, dt / 2, t + dt / 2) - points
 
 
 def bdf_chain(
@@ -32,17 +33,20 @@ def bdf_chain(
     gaps: tuple[float, ...],
     dt: float,
     order: int,
+    t: float,
     guess: Array | None = None,
 ) -> list[Array]:
     """The BDFk-ZJB steps for k = 1 to `order`, each frozen on the one before.
 
     The first is frozen on the newest level, unless there is a `guess` at its result.
     """
-    first = solve(levels[0] if guess is None else guess, levels[0], dt)
+    first = (
+        solve(levels[0], levels[0], dt, t) if guess is None else solve(guess, levels[0], dt, t + dt)
+    )
     chain, memory = [first], padded(levels, gaps)
     for k in range(2, order + 1):
         start = np.empty_like(levels[0])
-        chain.append(solve(chain[-1], start, combine(*memory, dt, k, start, True)))
+        chain.append(solve(chain[-1], start, combine(*memory, dt, k, start, True), t + dt))
     return chain
 
 

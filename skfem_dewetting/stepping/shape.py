@@ -11,6 +11,7 @@ Extent = tuple[float, float, float, float]
 # Under a continuous film's relief the film plays no part. So errors are judged by a layer of so
 # many times that relief, but of at least this share of the film.
 LAYER, THINNEST_LAYER = 10.0, 0.001
+LEVEL = 1e-12  # of its width: the most that rounding makes of a level film's relief
 
 
 class StepFailure(Exception):
@@ -34,11 +35,15 @@ class Shape(Protocol):
 
     @property
     def volume(self) -> float:
-        """What the motion conserves."""
+        """What surface diffusion conserves."""
 
     @property
     def area(self) -> float:
         """The area of a curve's section, or of a surface."""
+
+    @property
+    def mean_height(self) -> float:
+        """The area of a curve's section over its length, or a surface's volume over its area."""
 
     @property
     def extent(self) -> Extent:
@@ -59,6 +64,12 @@ class Shape(Protocol):
     def motion(self, before: Array, after: Array) -> float:
         """The normal motion between two sets of nodes near these, as a share of the volume."""
 
+    def is_level(self) -> bool:
+        """Whether it is a continuous film with no relief but that of rounding."""
+
+    def volume_on(self, points: Array) -> float:
+        """The volume that the mesh has on other nodes."""
+
     def mesh_error(self) -> float:
         """The share of the volume by which the mesh may miss the smooth surface."""
 
@@ -68,6 +79,12 @@ class Shape(Protocol):
     @classmethod
     def summary(cls, shapes: Sequence[Self]) -> tuple[float, ...]:
         """The row of the history for a film of such shapes, but for its time."""
+
+
+def middle_of(shape: Shape) -> tuple[float, float]:
+    """The x and y of the middle of its extent."""
+    west, east, south, north = shape.extent
+    return (west + east) / 2, (south + north) / 2
 
 
 #: The shape of one kind of film. A model is only ever handed its own.

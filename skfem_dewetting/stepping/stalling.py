@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from .film import Event, Film
-from .shape import S, StepFailure
+from .shape import S, StepFailure, middle_of
 
 _MOST = 0.1  # of the film's volume; with more left behind, the result would not be the film's
 
@@ -12,10 +12,10 @@ def stalled(film: Film[S], stuck: Collection[int], failure: StepFailure) -> Film
     """The film with those islands held still, and an event and a note for each; or else fail."""
     islands, events, notes = list(film.islands), [], []
     for k in stuck:
-        shape, (west, east, south, north) = film.shapes[k], film.shapes[k].extent
+        shape = film.shapes[k]
         still = islands[k].restarted()._replace(resting=True, stalled=True, last_apart=None)
         islands[k] = still._replace(shape=shape, t=film.t)
-        event = Event(film.t, "stall", (west + east) / 2, (south + north) / 2)
+        event = Event(film.t, "stall", *middle_of(shape))
         events.append(event)
         notes.append(
             f"the island at x = {event.x:.6g}, y = {event.y:.6g} stays as it was at "

@@ -4,6 +4,7 @@
 SAFETY = 0.85  # aim below the tolerance, since a rejected step is wasted
 MAX_GROWTH = {2: 2.0, 3: 1.7, 4: 1.5}  # by order; BDF is unstable under faster growth
 MIN_SHRINK, MAX_SHRINK = 0.1, 0.8  # what is left of a step that is too inaccurate
+GENTLE_TRIES = 10  # then the least is left: a new mesh settles by as much in any long step
 SHRINK_IF_INADMISSIBLE = 0.5  # and of one that is accurate, but raises the energy or is degenerate
 STEPS_PER_OCTAVE = 16  # steps are rounded to these, so that rounding cannot tell twin islands apart
 OVERSTEP = 0.05  # a step may be this much longer than planned, if it then meets a given time
@@ -21,7 +22,14 @@ REST_WINDOW = 0.25  # the time over which that is measured, in slowest relaxatio
 LONG_STEP = 10.0  # in those times; what still moves in such a step is the mesh, evening out
 OVERSHOOT = 2.0  # times the tolerance: the motion of an island that overshoots its place of rest
 
+# With terms
+STEPS_FOR_PULSES = 128  # in a run, at least, if they read the time; so one ends in any hundredth
+MAX_CHANGE = 0.5  # of its place, over its width, and of its volume; it could else jump a spot
+LEAST_CHANGE = 1e-6  # of the volume; a smaller change need not be right to `tol` of itself
+VANISHED = 1e-3  # of the film's first mean height; an island would take endless steps to reach none
+
 # Bounds on the work. A run that reaches one has failed, so they tune nothing.
 MAX_TRIES = 40  # at one step: enough to shorten it by twelve digits or more
 MAX_WAITS = 20  # turns, for the energy to make up for a new mesh; then the old one is shown
+DRIVEN_CRAWL = 1e-4  # of t_end; with terms, a watchdog's window that spans more is progress
 MAX_TURNS = 2000  # of each island, in steps too short to move the film's clock

@@ -16,8 +16,8 @@ WINDOW, _TIME, _ENERGY = 300, 0.1, 0.1
 class Watchdog(Generic[S]):
     """Follows the steps of a film, whichever of its islands takes them."""
 
-    def __init__(self, model: Model[S], tol: float) -> None:
-        self._model, self._tol = model, tol
+    def __init__(self, model: Model[S], tol: float, crawl: float) -> None:
+        self._model, self._tol, self._crawl = model, tol, crawl
         self._steps, self._span, self._energy = 0, 0.0, math.nan
 
     def is_crawling(self, islands: Sequence[Island[S]], stepped: Island[S], until: float) -> bool:
@@ -28,7 +28,8 @@ class Watchdog(Generic[S]):
         if self._steps < WINDOW:
             return False
         shape, energy = stepped.shape, sum(island.shape.energy for island in islands)
-        is_slow = self._span < _TIME * min(stepped.t, self._model.time_scales(shape).slowest)
+        slowest = self._model.time_scales(shape).slowest
+        is_slow = self._span < min(_TIME * min(stepped.t, slowest), self._crawl)
         is_still = abs(energy - self._energy) < _ENERGY * self._tol * abs(shape.energy)
         self._steps, self._span, self._energy = 0, 0.0, energy
         return is_slow and is_still

@@ -35,7 +35,7 @@ from .ownership import check_free, locked
 from .series import FRAMES, RECORD, Damaged, Frame, Frames, History
 from .substrates import substrate_mesh
 
-FORMAT, FORMAT_VERSION = "skfem-dewetting run", 6
+FORMAT, FORMAT_VERSION = "skfem-dewetting run", 7
 MANIFEST, INPUTS, CHECKPOINT = "run.json", "inputs.npz", "checkpoint.npz"
 SERIES, HISTORY, EVENTS, PARTICLES = "run.pvd", "history.csv", "events.csv", "particles.csv"
 SUBSTRATE = f"{FRAMES}/substrate/mesh.vtu"  # where no pattern for the frames finds it

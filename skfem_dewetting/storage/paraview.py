@@ -14,12 +14,27 @@ if TYPE_CHECKING:
 
 #: The `info` of a mesh that is to be shaded by its array "normal", which meshio cannot say.
 SMOOTH = "smooth"
+_EMPTY = """<?xml version="1.0"?>
+<VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">
+<UnstructuredGrid><Piece NumberOfPoints="0" NumberOfCells="0">
+<Points><DataArray type="Float64" NumberOfComponents="3" format="ascii"/></Points>
+<Cells>
+<DataArray type="Int64" Name="connectivity" format="ascii"/>
+<DataArray type="Int64" Name="offsets" format="ascii"/>
+<DataArray type="UInt8" Name="types" format="ascii"/>
+</Cells>
+</Piece></UnstructuredGrid>
+</VTKFile>
+"""
 
 
-def write_frame(path: Path, mesh: Mesh) -> None:
-    """Write a meshio mesh."""
+def write_frame(path: Path, mesh: Mesh | None) -> None:
+    """Write a meshio mesh, or an empty one."""
     import meshio
 
+    if mesh is None:
+        path.write_text(_EMPTY, encoding="utf-8")
+        return
     meshio.vtu.write(path, mesh)
     if mesh.info == SMOOTH:
         path.write_bytes(

@@ -15,6 +15,7 @@ from ..stepping.island import Control, Island, Snapshot
 from ..stepping.shape import Shape
 from .codecs import Codec, Packed, Record, codec_of, film_from, substrate_arrays
 from .materials import describe_material, stored_material
+from .terms import describe_term, stored_term
 
 Encoded = tuple[Record, dict[str, Array]]
 _OPTIONS = ("t_end", "scheme", "dt", "tol", "remesh", "max_steps")
@@ -31,6 +32,8 @@ def encode_settings(settings: Settings) -> Encoded:
         "output": {"save_at": settings.save_at},
     }
     data["run"]["backend"] = settings.backend if isinstance(settings.backend, str) else OWN_BACKEND
+    if settings.terms:  # a sweep's names follow from the keys
+        data["terms"] = list(map(describe_term, settings.terms))
     return data, packed.arrays() | samples_of(settings.material) | substrate_arrays(settings.film)
 
 
@@ -41,12 +44,13 @@ def decode_settings(data: Record, arrays: Mapping[str, Array]) -> Settings:
         film=film_from(data["film"], arrays),
         material=stored_material(data["material"], arrays),
         save_at=None if save_at is None else tuple(save_at),
+        terms=tuple(map(stored_term, data.get("terms", ()))),
         **data["run"],
     )
 
 
 def as_stored(settings: Settings) -> Settings:
-    """The settings with tables for any Python functions, so that they can go to any process."""
+    """The settings with tables or names for Python functions, so that they can go anywhere."""
     return decode_settings(*encode_settings(settings))
 
 

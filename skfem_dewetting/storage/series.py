@@ -67,6 +67,8 @@ class Frames(Sequence[State]):
             return [self[number] for number in range(len(self))[key]]
         frame = self.frames[key]
         self._verify(frame)
+        if not frame.area:  # all islands have vanished
+            return State(frame.t, (), frame.energy, frame.area)
         islands = self._codec.islands_from(paraview.read_frame(self._folder / frame.file))
         self._verify(frame)  # it may have been replaced meanwhile
         return State(frame.t, islands, frame.energy, frame.area)
@@ -76,7 +78,8 @@ class Frames(Sequence[State]):
 
     def add(self, state: State, material: Material) -> None:
         """Write a frame."""
-        write = partial(paraview.write_frame, mesh=self._codec.frame(state.islands, material))
+        mesh = self._codec.frame(state.islands, material) if state.islands else None
+        write = partial(paraview.write_frame, mesh=mesh)
         path = write_at_or_beside(self._folder / frame_name(len(self)), write)
         name = f"{FRAMES}/{path.name}"
         self.frames.append(Frame(state.t, state.energy, state.area, name, checksum(path)))

@@ -22,7 +22,8 @@ def upgraded(checkpoint: Checkpoint, settings: Settings, energy: float | None = 
     The `energy` of the film is the one that the run recorded; a pickled shape knows its own.
     """
     film, first = checkpoint.film, settings.film[0]
-    if not (isinstance(first, Surface) and first.substrate and _is_old(film.islands[0].shape)):
+    is_curved = isinstance(first, Surface) and first.substrate
+    if not (is_curved and film.islands and _is_old(film.islands[0].shape)):
         return checkpoint
     physics = Physics(settings.material, first.substrate)
 

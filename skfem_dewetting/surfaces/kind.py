@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..fem.balance import Terms
+from ..fem.frozen import FrozenFilm
 from ..fem.problem import Backend
 from ..physics import sphere
 from ..physics.crystals import CrystalEnergy
@@ -115,6 +117,10 @@ def radius(island: Surface) -> float:
     return island.volume ** (1 / 3)
 
 
+def frozen(island: Surface) -> FrozenFilm:
+    return FrozenFilm(np.array(island.points), mesh_of(island).triangles, 0.0, lambda: island)
+
+
 def least_energy(film: Sequence[Surface], material: Material) -> float:
     copies = 2 ** len(_walled_axes(film))  # as in a corner
     return equilibrium.least_energy(material, copies * sum(s.volume for s in film)) / copies
@@ -122,21 +128,23 @@ def least_energy(film: Sequence[Surface], material: Material) -> float:
 
 def model(film: Sequence[Surface], options: ModelOptions, backend: Backend) -> SurfaceModel:
     physics, mesher = physics_of(film, options.material), _mesher(film, options)
-    return SurfaceModel(physics, Solver(physics, backend), mesher)
+    return SurfaceModel(physics, Solver(physics, backend, mesher.terms), mesher)
 
 
 def macro_stepper(
     film: Sequence[Surface], options: ModelOptions, backend: Backend
-) -> SurfaceMacroStepper:
-    parts = RunParts(physics_of(film, options.material), backend, _mesher(film, options))
-    return SurfaceMacroStepper(parts)
+) -> SurfaceMacroStepper | None:
+    mesher = _mesher(film, options)
+    if mesher.terms and mesher.terms.read("film"):  # of which a region has only a part
+        return None
+    return SurfaceMacroStepper(RunParts(physics_of(film, options.material), backend, mesher))
 
 
 def start(film: Sequence[Surface], options: ModelOptions) -> Film[Shape]:
     given, physics = _shapes(film, options), physics_of(film, options.material)
     box = film[0].walls
     is_level = np.ptp(given[0].points[2]) <= _FLAT * given[0].length_scale
-    is_at_rest = bool(box and not box.groove_angle and is_level)
+    is_at_rest = bool(box and not box.groove_angle and is_level and not options.terms)
     if options.chooses_mesh and not is_at_rest:
         return first_film(given, physics, _mesher(film, options))
     shapes = [straightened(shape, physics) for shape in given]
@@ -161,7 +169,8 @@ def physics_of(film: Sequence[Surface], material: Material) -> Physics:
 
 
 def _mesher(film: Sequence[Surface], options: ModelOptions) -> Mesher:
-    return Mesher(physics_of(film, options.material), options.remesh, options.tol)
+    terms = Terms(options.terms, frozen(film[0])) if options.terms else None
+    return Mesher(physics_of(film, options.material), options.remesh, options.tol, terms)
 
 
 def _shapes(film: Sequence[Surface], options: ModelOptions) -> list[Shape]:

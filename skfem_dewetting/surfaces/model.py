@@ -23,7 +23,7 @@ class SurfaceModel:
     def __init__(self, physics: Physics, solver: Solver, mesher: Mesher) -> None:
         self.solve, self.remeshed = solver, mesher.remeshed
         self._physics, self._rate = physics, relaxation_rate(physics.material)
-        self._mesher = mesher
+        self._mesher, self.refined = mesher, mesher.refined
 
     def moved(self, shape: Shape, points: Array, volume: float | None = None) -> Shape:
         if shape.mesh.domain.spline:  # a combination of nodes on it is off it

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..numeric.kernels import Array
 from ..physics.material import Material, crystal_of, is_sharp
-from ..stepping.shape import Extent
+from ..stepping.shape import LEVEL, Extent
 from ..substrates.substrate import Substrate
 from .chords import wetting_energy
 from .fem.tension import surface_energy
@@ -58,6 +58,10 @@ class Shape:
         """The radius of a hemisphere, and three times the height of a wide film."""
         parent = self.mesh.domain.parent
         return parent.length_scale if parent else 3 * self.volume / self.area
+
+    @property
+    def mean_height(self) -> float:
+        return self.length_scale / 3
 
     @property
     def reference_volume(self) -> float:
@@ -144,6 +148,12 @@ class Shape:
     @cached_property
     def _least_area(self) -> float:
         return least_area(self.points, self.mesh, self.length_scale)
+
+    def is_level(self) -> bool:
+        return bool(np.ptp(self.points[2]) < LEVEL * math.sqrt(self.area))
+
+    def volume_on(self, points: Array) -> float:
+        return measures.measure(points, self.mesh).volume
 
     def mesh_error(self) -> float:
         """None: the normal forces are the exact gradient of the energy, on any mesh."""

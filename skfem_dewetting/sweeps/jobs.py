@@ -35,7 +35,7 @@ NO_OUTCOME: Outcome = {
 
 
 def name_of(settings: Settings) -> str:
-    """A digest of all that defines a run, but for a backend of the user's own."""
+    """A digest of all that defines a run, but for a user's own backend and functions."""
     data, arrays = records.encode_settings(settings)
     # The None keeps the names that existing folders have.
     digest = hashlib.sha256(json.dumps([data, None]).encode() + arrays["points"].tobytes())
@@ -99,7 +99,7 @@ def _outcome(
         "final_energy": final.energy,
         "status": "ok",
         "coverage": coverage(final.islands, settings.film),
-        "mean_diameter": float(diameters.mean()),
-        "std_diameter": float(diameters.std()),
+        "mean_diameter": float(diameters.mean()) if final.islands else None,
+        "std_diameter": float(diameters.std()) if final.islands else None,
         "folder": folder.name if folder else "",
     }

@@ -17,6 +17,7 @@ import numpy as np
 
 from .._version import __version__
 from ..cases.case import Case
+from ..fem.terms import PlainTerm
 from ..messages.checks import whole
 from ..run.settings import Settings
 from ..storage import records
@@ -49,8 +50,8 @@ def sweep(
         The values of each parameter; by default those of the case's ``[sweep]`` table.
     output : path, optional
         A folder for ``sweep.csv`` and one run folder for each case. A second call skips the
-        cases that are finished there, and resumes the others. A case with a backend of your own
-        always runs, since nothing shows that the backend is unchanged.
+        cases that are finished there, and resumes the others. A case with a backend of your own,
+        or a term that is a function, always runs, since nothing shows that that is unchanged.
     overwrite : bool
         Allow `output` to hold other files, and run finished cases again.
     executor : concurrent.futures.Executor or distributed.Client, optional
@@ -123,8 +124,8 @@ def _prepare(
 ) -> tuple[dict[str, Settings], list[str], dict[str, Outcome]]:
     """The jobs by name, the name of each point, and the outcomes of points that cannot be built.
 
-    Nothing shows that a user's backend is the same as before, so its case gets a name that
-    neither another job nor an earlier run in the folder `kept` has.
+    Nothing shows that a user's backend or function is the same as before, so its case gets a name
+    that neither another job nor an earlier run in the folder `kept` has.
     """
     names: list[str] = []
     jobs: dict[str, Settings] = {}
@@ -139,11 +140,15 @@ def _prepare(
             failures[names[-1]] = failure(error)
             continue
         name = name_of(settings)
-        if not isinstance(settings.backend, str):
+        if not isinstance(settings.backend, str) or not all(
+            isinstance(term, PlainTerm) for term in settings.terms
+        ):
             numbered = map(f"{name}_{{}}".format, count(1))
             name = next(n for n in numbered if n not in jobs and not (kept and (kept / n).exists()))
         names.append(name)
-        jobs[name] = replace(records.as_stored(settings), backend=settings.backend)
+        jobs[name] = replace(
+            records.as_stored(settings), backend=settings.backend, terms=settings.terms
+        )
     if not jobs:
         raise errors[0]
     return jobs, names, failures

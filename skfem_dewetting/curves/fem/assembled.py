@@ -10,6 +10,7 @@ from skfem import Basis, FacetBasis, condense, solve
 from ...fem.forms import mass, normal_coupling, stiffness
 from ...fem.problem import Problem
 from ...fem.rows import ANGLE, FLUX_X, FLUX_Y
+from ...fem.scattering import with_terms
 from ...numeric.kernels import Array
 from ..geometry.curve import reference_basis
 from . import forms
@@ -52,6 +53,7 @@ class AssembledCurves:
                 tension[i][j] += _hoop(problem, i, j)
         (gxx, gxy), (gyx, gyy) = tension
         diffusion = stiffness.assemble(basis, weight=(radius * problem.diffusion)[:, None])
+        balance, source = with_terms(problem, basis.element_dofs, diffusion)
         drag = forms.contact_drag.assemble(ends, mobility=material.mobility)
         pull = forms.wetting.assemble(ends, sigma=material.sigma)
         angles = [[wall.groove_angle if wall else 0.0] for wall in (problem.left, problem.right)]
@@ -64,13 +66,13 @@ class AssembledCurves:
         blocks = [
             [gxx + tx @ drag @ tx, gxy + tx @ drag @ ty, -nx],
             [gyx + ty @ drag @ tx, gyy + ty @ drag @ ty, -ny],
-            [flow_x, flow_y, step * diffusion],
+            [flow_x, flow_y, balance],
         ]
         x, y = x - x[0], y - y[0]  # stiffness ignores a shift, but its rounding does not
         loads = [
             tx @ pull - gxx @ x - gxy @ y,
             groove + ty @ pull - gyx @ x - gyy @ y,
-            basis.zeros(),
+            source,
         ]
         if problem.bending is not None:
             square, speed = material.willmore_length**2, np.hypot(*problem.normal)[:, None]

@@ -13,6 +13,7 @@ from ..shearing import lift, shear, tilt_ends
 from .coefficients import CONTROLLED_STRETCH, fill_bending, fill_coefficients, fill_radial
 from .elimination import eliminate
 from .tangential import add_tension, tangential_tension
+from .terms import integrated, volume_rate
 
 
 class ChainConstants(NamedTuple):
@@ -29,6 +30,10 @@ class ChainConstants(NamedTuple):
 #: The levels, their gaps, dt, the tangential weight, and the length and area of the island. Names
 #: would cost Numba 2 µs in each call, which is 2% of a step.
 ChainStep = tuple[Levels, Gaps, float, float, float, float]
+#: With terms: the first and the end of the members to make, their `Densities`, the curve that the
+#: first of them is frozen on, the step's extra tension, and room for the volume that each gains.
+#: A term's function must be called for each member, so with one a call makes only one.
+WithTerms = tuple[int, int, tuple[Array, ...], Array, Array, Array]
 
 
 @kernel
@@ -40,22 +45,24 @@ def compiled_chain(
     spline: Array | None,
     this_step: ChainStep,
     chain: Array,
+    with_terms: WithTerms | None,
 ) -> tuple[float, float, float]:
     """Fill `chain` with the BDF steps of order 1, 2, …, and return the motions between them.
 
-    The `constants` are a `ChainConstants`. The four arrays that a film may lack are arguments of
-    their own, since only then does Numba leave out the code for one that is None.
+    The `constants` are a `ChainConstants`. The parts that a film may lack are arguments of their
+    own, since only then does Numba leave out the code for one that is None.
     """
     elements, work, diffusivity, ends, clamped, frame = constants
     levels, gaps, dt, strength, length, area = this_step
-    frozen = levels[0]
-    nodes = frozen.shape[1]
+    first, last, frozen, nodes = 0, chain.shape[0], levels[0], chain.shape[2]
     coefficients, start = np.empty((COEFFICIENTS, nodes - 1)), np.empty((2, nodes))
-    mu, motions = np.empty(nodes), np.empty(4)
+    mu, motions = np.empty(nodes), np.zeros(4)
     extra_tension, shape = coefficients, frozen
+    if with_terms is not None:
+        first, last, densities, frozen, extra_tension, gains = with_terms
     in_space = start if spline is None else np.empty((3, nodes))
     square = ends[0, WILLMORE_SQUARE]
-    for k in range(chain.shape[0]):
+    for k in range(first, last):
         # A plain True would make Numba compile `combine` a second time, for that literal.
         step, shape = combine(levels, gaps, dt, k + 1, start, np.bool_(True)), frozen
         if spline is not None:
@@ -66,15 +73,25 @@ def compiled_chain(
         fill_coefficients(table, diffusivity, shape, coefficients)
         if bending is not None:
             fill_bending(shape, clamped, square, CONTROLLED_STRETCH, coefficients, bending)
-        if k == 0:
+        if with_terms is None and k == 0:
             extra_tension = tangential_tension(coefficients, bending, strength, 0.0)
         add_tension(coefficients, bending, extra_tension)
         if radial is not None:
             fill_radial(shape, coefficients, radial)
-        eliminate(elements, coefficients, radial, bending, start, step, ends, work, chain[k], mu)
+        out = chain[k]
+        if with_terms is None:
+            eliminate(
+                elements, coefficients, radial, bending, None, start, step, ends, work, out, mu
+            )
+        else:
+            terms = integrated(densities, shape, np.bool_(radial is not None), coefficients)
+            eliminate(
+                elements, coefficients, radial, bending, terms, start, step, ends, work, out, mu
+            )
+            gains[k] = step * volume_rate(terms, mu)
         if spline is not None:
-            shear(frozen, in_space, -1.0, chain[k])
+            shear(frozen, in_space, -1.0, out)
         if k > 0:
-            motions[k] = swept_share(frozen, chain[k], length, area)
-        frozen = chain[k]
+            motions[k] = swept_share(frozen, out, length, area)
+        frozen = out
     return motions[1], motions[2], motions[3]

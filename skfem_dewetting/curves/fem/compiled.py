@@ -40,7 +40,7 @@ class CompiledCurves:
         if left or right:
             ends = ends.copy()
             tilt_ends(left, right, ends)
-        arguments = coefficients, radial, problem.bending, start, problem.step, ends
+        arguments = coefficients, radial, problem.bending, problem.terms, start, problem.step, ends
         eliminate(self.elements, *arguments, self.scratch(nodes, material), points, mu)
         return points, mu
 

@@ -37,6 +37,8 @@ from ...fem.rows import (
     GYY,
     INVERSE_RADIUS,
     INVERSE_SQUARE,
+    LOAD,
+    MATRIX,
     MOBILITY,
     NODE_NX,
     NODE_NY,
@@ -67,6 +69,7 @@ class _Inputs(NamedTuple):
     coefficients: Array
     radial: Array | None
     bending: Array | None
+    terms: Array | None
     start: Array
     step: Pair
     willmore_square: Pair
@@ -101,6 +104,7 @@ def eliminate(
     coefficients: Array,
     radial: Array | None,
     bending: Array | None,
+    terms: Array | None,
     start: Array,
     step: float,
     ends: Array,
@@ -111,7 +115,8 @@ def eliminate(
     """Solve one `Problem` into `points` and `mu`, given the forms on the unit element."""
     n = start.shape[1] - 1
     half = (n + 1) // 2
-    problem = _Inputs(coefficients, radial, bending, start, step, ends[0, WILLMORE_SQUARE], 1 / n)
+    square = ends[0, WILLMORE_SQUARE]
+    problem = _Inputs(coefficients, radial, bending, terms, start, step, square, 1 / n)
     unit = _on_one_segment(elements, float(n))
     condensed = before = _at_the_ends(elements, unit, problem, ends, n)
     for j in range(half):
@@ -174,7 +179,7 @@ def _at_the_ends(elements: Array, unit: Unit, problem: _Inputs, ends: Array, n: 
 
 def _segments(problem: _Inputs, j: int, n: int) -> tuple[Matrix, Matrix, Vector]:
     """What multiplies the mass and the stiffness on segment j from each end, and the flux."""
-    coefficients, radial, bending, start, step, square, width = problem
+    coefficients, radial, bending, _, start, step, square, width = problem
 
     def both(block: Array, *rows: int) -> Vector:
         return tuple(pair(block[row, j], block[row, n - j - 1]) for row in rows)
@@ -209,6 +214,24 @@ def _hoop(radial: Array, j: int, n: int, node: int) -> Vector:
     return x * weight, y * weight, 0
 
 
+def _with_terms(
+    terms: Array, step: Pair, j: int, n: int, node: int, blocks: tuple[Matrix, Matrix, Vector]
+) -> tuple[Matrix, Matrix, Vector]:
+    """The block, the row sum and the load of the near (0) or far node, with `Problem.terms`."""
+    a, r, b = blocks
+    load = pair(terms[LOAD + node, j], terms[LOAD + 1 - node, n - j - 1])
+    near, far = (
+        pair(terms[MATRIX + 2 * node + k, j], terms[MATRIX + 3 - 2 * node - k, n - j - 1])
+        for k in (0, 1)
+    )
+
+    def plus_on_mu(vector: Vector, value: Pair) -> Vector:
+        return (*vector[:2], vector[2] + step * value, *vector[3:])
+
+    a, r = ((*m[:2], plus_on_mu(m[2], x), *m[3:]) for m, x in ((a, near), (r, near + far)))
+    return a, r, plus_on_mu(b, load)
+
+
 @traced
 def _condense(
     unit: Unit, problem: _Inputs, behind: Condensed, j: int, n: int, work: Array
@@ -229,6 +252,9 @@ def _condense(
             for a, force in ((a0, near), (a1, far))
         )
         b0, b1 = plus(b0, times(near, flux[1])), plus(b1, times(far, flux[1]))
+    if problem.terms is not None:
+        a0, r0, b0 = _with_terms(problem.terms, problem.step, j, n, 0, (a0, r0, b0))
+        a1, r1, b1 = _with_terms(problem.terms, problem.step, j, n, 1, (a1, r1, b1))
 
     matrix, load = behind
     pivot, lower = inverse(add(matrix, a0)), scaled(a1, -1.0)

@@ -1,24 +1,28 @@
 """S(F, X̂, δ) for curves: poses linear problems to a backend, and counts the work of a run."""
 
+import math
+from collections import deque
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
+from ...fem.balance import TermFailure, Terms
 from ...fem.problem import Backend, Problem
 from ...fem.rows import BENDING, COEFFICIENTS, DIFFUSION, GXX, NX, RADIAL
 from ...numeric.kernels import Array
 from ...physics.material import Material, relaxation_rate
+from ...stepping.growth import has_grown, stretched_on
 from ...stepping.model import Members
-from ...stepping.schemes import bdf_chain, padded
+from ...stepping.schemes import HIGHEST_ORDER, Solve, bdf_chain, padded
 from ...substrates.substrate import sampled_spline, spline_of
 from ..bending import clamps
 from ..geometry import polyline
 from ..geometry.ends import FREE, Ends
 from ..shape import Shape
 from ..shearing import posed, shear
-from .chain import ChainConstants, ChainStep, compiled_chain
+from .chain import ChainConstants, ChainStep, WithTerms, compiled_chain
 from .coefficients import (
     CONTROLLED_STRETCH,
     FIXED_STRETCH,
@@ -28,15 +32,22 @@ from .coefficients import (
 )
 from .compiled import CompiledCurves, ends_for
 from .tangential import add_tension, tangential_tension, tangential_weight
+from .terms import frozen_film, integrated, volume_rate
 
 
 class Solver:
     """The `stepping.model.Solve` of curves."""
 
-    def __init__(self, material: Material, backend: Backend, ends: Ends = FREE) -> None:
+    def __init__(
+        self, material: Material, backend: Backend, ends: Ends = FREE, terms: Terms | None = None
+    ) -> None:
         self.material = material
         self.backend = backend
-        self.conservative = bool(getattr(backend, "conservative", False))
+        self.terms = terms
+        keeps_volume = bool(getattr(backend, "conservative", False))
+        self.conservative = keeps_volume and not terms
+        self.gains = deque[float](maxlen=HIGHEST_ORDER) if terms and keeps_volume else None
+        self._turn = math.tau if ends.axisymmetric else 1.0  # which the weight r leaves out
         is_plain = not (ends.axisymmetric or ends.substrate or material.willmore_length)
         self.preserving = self._preserving if is_plain else None
         self.overshoots_at_rest = False  # the chain's alternation is damped well enough
@@ -45,7 +56,7 @@ class Solver:
         self.rejected = 0
         self._law = material_arguments(material)
         self._rate = relaxation_rate(material)
-        self._kernel: Callable[[ChainStep, Array], tuple[float, ...]]
+        self._kernel: Callable[[ChainStep, Array, WithTerms | None], tuple[float, ...]]
         # What that kernel was set up for: up to so many nodes, and these ends.
         self._most_nodes, self._ends = 0, FREE
         self._storage = np.empty(0)
@@ -58,10 +69,17 @@ class Solver:
         frozen: Array,
         start: Array,
         step: float,
-        ends: Ends = FREE,
+        t: float = 0.0,
+        shape: Shape | None = None,
         extra_tension: Array | None = None,
     ) -> Array:
+        ends = shape.ends if shape else FREE
         problem = self._posed(frozen, start, step, ends, extra_tension is not None)
+        if self.terms and shape:
+            densities = self._densities(self.terms, shape, frozen, t)
+            problem.terms = integrated(
+                densities, problem.frozen, ends.axisymmetric, problem.coefficients
+            )
         if extra_tension is None and problem.bending is not None:
             # The term's own forces would collapse the mesh, so only the paper's may slide it.
             extra_tension = tangential_tension(problem.coefficients, problem.bending, 1.0, 1.0)
@@ -73,8 +91,20 @@ class Solver:
             shear(frozen, self._in_space, -1.0, points)
         return points
 
-    def on(self, shape: Shape) -> Callable[[Array, Array, float], Array]:
-        return self if shape.ends is FREE else partial(self, ends=shape.ends)
+    def on(self, shape: Shape) -> Solve:
+        return self if shape.ends is FREE and not self.terms else partial(self, shape=shape)
+
+    def _densities(self, terms: Terms, shape: Shape, frozen: Array, t: float) -> tuple[Array, ...]:
+        """Those on frozen nodes. If they are no island and a term fails there, those on `shape`."""
+        if not terms.functions:
+            return terms.plain
+        try:
+            return terms.on(frozen_film(frozen, shape.ends, t))
+        except TermFailure:
+            trial = Shape.of(frozen, self.material, None, shape.ends)
+            if not (trial.degeneracy() or trial.contact()):
+                raise
+        return terms.on(frozen_film(shape.points, shape.ends, t))
 
     def _preserving(self, shape: Shape, guess: Array, dt: float, order: int) -> Array:
         points = shape.points
@@ -93,23 +123,52 @@ class Solver:
         return 2 * self._solved(problem) - points
 
     def chain(
-        self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
+        self,
+        shape: Shape,
+        levels: Sequence[Array],
+        gaps: tuple[float, ...],
+        dt: float,
+        order: int,
+        t: float,
     ) -> tuple[Members, Sequence[float]]:
         measures, ends = shape.measures, shape.ends
-        weight = tangential_weight(dt * self._rate, measures.area) if self.preserving else 1.0
+        fading = tangential_weight(dt * self._rate, measures.area)  # ½ as the island relaxes in dt
+        weight, guess = fading if self.preserving else 1.0, None
+        if self.terms and fading < 0.5 and gaps and has_grown(shape, levels[1]):
+            guess = stretched_on(levels[0], levels[1], dt / gaps[0])
         if not isinstance(self.backend, CompiledCurves):
-            first = self._posed(levels[0], levels[0], dt, ends, True)
-            extra_tension = tangential_tension(first.coefficients, first.bending, weight, 0.0)
-            solve = partial(self, ends=ends, extra_tension=extra_tension)
-            members = bdf_chain(solve, levels, gaps, dt, order)
+            solve = partial(self, shape=shape, extra_tension=self._tension(levels[0], ends, weight))
+            members = bdf_chain(solve, levels, gaps, dt, order, t, guess)
             return members, [shape.motion(a, b) for a, b in pairwise(members)]
         chain = np.empty((order, *levels[0].shape))
         if chain.shape[2] > self._most_nodes or ends is not self._ends:
             self._set_up_kernel(self.backend, max(chain.shape[2], self._most_nodes), ends)
         step = *padded(levels, gaps), dt, weight, measures.length, shape.reference_volume
-        motions = self._kernel(step, chain)
         self.solves += order
-        return chain, motions[: order - 1]
+        if not self.terms:
+            return chain, self._kernel(step, chain, None)[: order - 1]
+        kernel, gains = partial(self._kernel, step, chain), np.empty(order)
+        tension = self._tension(levels[0], ends, weight)
+        frozen, when = (levels[0], t) if guess is None else (guess, t + dt)
+        if self.terms.functions:
+            motions = list[float]()
+            for k in range(order):
+                densities = self._densities(self.terms, shape, frozen, when)
+                motions += kernel((k, k + 1, densities, frozen, tension, gains))[k - 1 : k]
+                frozen, when = chain[k], t + dt
+        else:
+            motions = [*kernel((0, order, self.terms.plain, frozen, tension, gains))[: order - 1]]
+        self._gained(*gains.tolist())
+        return chain, motions
+
+    def _tension(self, points: Array, ends: Ends, weight: float) -> Array:
+        """The extra tension of a step from these points."""
+        first = self._posed(points, points, 0.0, ends, True)
+        return tangential_tension(first.coefficients, first.bending, weight, 0.0)
+
+    def _gained(self, *gains: float) -> None:
+        if self.gains is not None:
+            self.gains.extend([self._turn * gain for gain in gains])
 
     def _set_up_kernel(self, backend: CompiledCurves, nodes: int, ends: Ends) -> None:
         self._most_nodes, self._ends = nodes, ends
@@ -134,8 +193,12 @@ class Solver:
         # shows as NaN.
         slopes = problem.coefficients[NX]
         if slopes[0] == 0 and slopes[-1] == 0 and not (problem.left or problem.right):
+            self._gained(math.nan)
             return np.full_like(problem.start, np.nan)
-        return self.backend.solve(problem)[0]
+        points, mu = self.backend.solve(problem)
+        if problem.terms is not None:
+            self._gained(problem.step * volume_rate(problem.terms, mu))
+        return points
 
     def _posed(
         self, frozen: Array, start: Array, step: float, ends: Ends, controlled: bool = False

@@ -62,6 +62,15 @@ def _measure(points: Array, target: float) -> tuple[float, ...]:
     return length, area / 2, shortest, longest, lowest, west, east, x[0], x[n], _is_plain(x, y)
 
 
+@summing_kernel
+def area_of(points: Array) -> float:
+    """The area alone."""
+    x, y, area = points[0], points[1], 0.0
+    for j in range(x.size - 1):
+        area += (x[j + 1] - x[j]) * (y[j + 1] + y[j])
+    return area / 2
+
+
 @inlined
 def _is_plain(x: Array, y: Array) -> bool:
     """Whether the curve runs rightwards, but for an overhang at each end that it stays above."""

@@ -9,6 +9,7 @@ from scipy.sparse.linalg import MatrixRankWarning
 from skfem import Basis, FacetBasis, solve
 
 from ...fem.forms import normal_coupling, stiffness
+from ...fem.scattering import with_terms
 from ...numeric.kernels import Array
 from ...substrates.spline import upwards
 from ..geometry.box import INTERFACE, SUBSTRATE, planes_of
@@ -63,15 +64,13 @@ class AssembledSurfaces:
         )
         tension = bmat([[stiffness_of(g) for g in row] for row in problem.tension], "csr")
         drag = bmat([[drag_of(i * j) for j in nu] for i in nu], "csr")
-        diffusion = stiffness_of(problem.diffusion)
-        matrix = bmat(
-            [[tension + drag / step, -coupling.T.tocsr()], [coupling, step * diffusion]], "csr"
-        )
+        balance, source = with_terms(problem, problem.triangles, stiffness_of(problem.diffusion))
+        matrix = bmat([[tension + drag / step, -coupling.T.tocsr()], [coupling, balance]], "csr")
 
         start = problem.start - problem.start[:, :1]  # a shift changes nothing but the rounding
         pull = np.array([line_wetting.assemble(lines, nu_i=i, sigma=sigma) for i in nu])
         forces = (pull + problem.force).ravel() - tension @ start.ravel()
-        return matrix, np.append(forces, basis.zeros())
+        return matrix, np.append(forces, source)
 
     def solve(
         self, problem: SurfaceProblem, matrix: csr_matrix, load: Array

@@ -7,11 +7,13 @@ import numpy as np
 
 from ...numeric.kernels import Array, inlined, kernel
 from ...physics.material import diffusivity_of
-from ..geometry.measures import cross, difference, dot, half_cotangents, triangle_normals
+from ..geometry.measures import cross, difference, dot, half_cotangents
 from ..sparse.factor import System
 from ..sparse.plan import Storage
+from .assembled import AssembledSurfaces
 from .problem import SurfaceProblem
 from .tension import Tension
+from .terms import add_terms
 
 _CLAMP = 1e40  # a spring this much stiffer than the surface holds to far below rounding
 
@@ -36,26 +38,32 @@ class CompiledSurfaces:
     """`CompiledBackend` for surfaces."""
 
     def __init__(self) -> None:
-        self._storage = Storage()
+        self._storage, self._general = Storage(), AssembledSurfaces()
 
     def solve(self, problem: SurfaceProblem) -> tuple[Array, Array]:
         """Return X and μ."""
-        mesh = problem.mesh
-        fields = mesh.plan.solve(system_of(problem), self._storage).T
+        mesh, system = problem.mesh, system_of(problem)
+        if system is None:
+            assembled = self._general.assemble(problem, *self._general.bases(problem))
+            return self._general.solve(problem, *assembled)
+        fields = mesh.plan.solve(system, self._storage).T
         moves = mesh.free * fields[:3]
         if problem.slopes.size:
             moves[2] += mesh.on_contact_line * np.einsum("ij,ij->j", problem.slopes, moves[:2])
         return problem.start + moves, fields[3]
 
 
-def system_of(problem: SurfaceProblem) -> System:
-    """The forms in closed form. The mass balance is negated, which makes the matrix symmetric."""
+def system_of(problem: SurfaceProblem) -> System | None:
+    """The forms in closed form. The mass balance is negated, which makes the matrix symmetric.
+
+    It is None if that is not so with the terms, or if they are not positive.
+    """
     mesh, frozen, material, step = problem.mesh, problem.frozen, problem.material, problem.step
     tension = Tension.on(frozen, mesh, material)
     weights, blocks = tension.weights, tension.blocks
     force = tension.pull(problem.start) + problem.force
-    if law := diffusivity_of(material):
-        spread = step * law(triangle_normals(frozen, mesh.triangles))
+    if diffusivity_of(material) or problem.factor is not None:
+        spread = step * problem.diffusion
         conductances = _conductances(frozen, mesh.triangles, mesh.sides, weights.size, spread)
     else:
         conductances = weights * (step * cast(float, material.diffusivity))
@@ -65,6 +73,10 @@ def system_of(problem: SurfaceProblem) -> System:
     drag = 1 / (material.mobility * step)
     lines = _ContactLines(mesh.contact_edges, slopes, drag, material.sigma)
     diagonal, load = _nodal(frozen, normals, force, edges, lines)
+    if problem.terms is not None:
+        cells = mesh.triangles, mesh.sides
+        if not add_terms(problem.terms, step, cells, conductances, diagonal, load):
+            return None
     if slopes.size:
         if not blocks.size:
             blocks = np.outer(weights, np.eye(3)).ravel()

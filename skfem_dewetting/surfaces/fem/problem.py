@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...fem.balance import FACTOR
 from ...fem.problem import Problem
 from ...fem.rows import COEFFICIENTS
 from ...numeric.kernels import Array
@@ -12,6 +13,7 @@ from ..geometry.box import Box
 from ..geometry.measures import triangle_normals
 from ..geometry.mesh import Mesh
 from .tension import weights_of
+from .terms import integrated
 
 _FLAT = np.empty((2, 0))  # the slopes of a flat substrate
 
@@ -35,8 +37,16 @@ class SurfaceProblem(Problem):
         self.mesh, self.force = mesh, force
         self.interface_potential = interface_potential  # of a region; there X is `start`
         self.chord_normals: Array | float = 0.0  # what they add to ⟨n, φ⟩ at each node
+        self.factor: Array | None = None  # that of the terms on D, for each triangle
         if spline := mesh.domain.spline:
             self._lay_on(spline)
+
+    def add_terms(self, densities: tuple[Array, ...]) -> None:
+        """Take in the `balance.Densities` on the frozen film."""
+        triangles = self.mesh.triangles
+        if densities[FACTOR].size:
+            self.factor = densities[FACTOR][triangles] @ np.full(3, 1 / 3)
+        self.terms = integrated(densities, self.frozen, triangles, self.diffusion)
 
     def _lay_on(self, spline: SubstrateSpline) -> None:
         """Put the frozen contact lines on the substrate, and X̂'s on its tangent planes there."""
@@ -70,7 +80,8 @@ class SurfaceProblem(Problem):
     @property
     def diffusion(self) -> Array:
         law = diffusivity_of(self.material)
-        return law(self.normal) if law else np.full_like(self.radius, self.material.diffusivity)
+        own = law(self.normal) if law else np.full_like(self.radius, self.material.diffusivity)
+        return own if self.factor is None else own * self.factor
 
     @property
     def tension(self) -> Array:

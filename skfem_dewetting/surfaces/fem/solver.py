@@ -1,15 +1,19 @@
 """S(F, X̂, δ) for surfaces: poses linear problems to a backend, and counts the work of a run."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections import deque
+from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
+from ...fem.balance import TermFailure, Terms
 from ...fem.problem import Backend
 from ...numeric.kernels import Array
 from ...physics.material import is_sharp, relaxation_rate
-from ...stepping.schemes import bdf_chain, interpolated
+from ...stepping.growth import has_grown, stretched_on
+from ...stepping.schemes import HIGHEST_ORDER, Solve, bdf_chain, interpolated
 from ..chords import chord_terms
 from ..geometry.box import SUBSTRATE
 from ..geometry.measures import contact_tangents
@@ -17,6 +21,7 @@ from ..geometry.mesh import Mesh
 from ..shape import Physics, Shape
 from .problem import SurfaceProblem
 from .tension import Tension
+from .terms import frozen_film, volume_rate
 
 # The tangential correction is halved at a step of this share of the time in which a round island
 # relaxes. Near rest the solve is then the plain one, whose sliding lowers the energy.
@@ -34,50 +39,80 @@ class Solver:
 
     preserving, damped_steps = None, 0
 
-    def __init__(self, physics: Physics, backend: Backend) -> None:
-        self._material = physics.material
-        self._backend, self.conservative = backend, bool(getattr(backend, "conservative", False))
+    def __init__(self, physics: Physics, backend: Backend, terms: Terms | None = None) -> None:
+        self._physics, self._material = physics, physics.material
+        self._backend, self.terms = backend, terms
+        keeps_volume = bool(getattr(backend, "conservative", False))
+        self.conservative = keeps_volume and not terms
+        self.gains = deque[float](maxlen=HIGHEST_ORDER) if terms and keeps_volume else None
         self.overshoots_at_rest = physics.substrate is not None
         self.solves = self.rejected = 0
         self.potential = np.empty(0)  # μ of the last solve
         self._interface_potential: Array | float = 0.0
 
-    def on(
-        self, shape: Shape, force: Array | float = 0.0
-    ) -> Callable[[Array, Array, float], Array]:
+    def on(self, shape: Shape, force: Array | float = 0.0) -> Solve:
         return partial(self._solved, shape, force)
 
     def chain(
-        self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
+        self,
+        shape: Shape,
+        levels: Sequence[Array],
+        gaps: tuple[float, ...],
+        dt: float,
+        order: int,
+        t: float,
     ) -> tuple[list[Array], Sequence[float]]:
         fading_time = _FADING_TIME * (shape.reference_volume / 2) ** (4 / 3)
-        guess = None
-        weight = 1.0
+        guess, weight, domain = None, 1.0, shape.mesh.domain
+        reach = dt * relaxation_rate(self._material)
         if is_sharp(self._material):
             fading_time = _FADING_TIME_ON_FACETS * (shape.length_scale / 3) ** 4
             weight = _ERROR_FACTOR_ON_FACETS
             guess = interpolated(levels, gaps, _EXTRAPOLATION * dt, min(len(levels), 2))
-        weakening = 1 + dt * relaxation_rate(self._material) / fading_time
+        elif self.terms and reach > fading_time and gaps and has_grown(shape, levels[1]):
+            now, before = map(domain.lowered, levels[:2])
+            guess = domain.lifted(stretched_on(now, before, dt / gaps[0]))
+        weakening = 1 + reach / fading_time
         force = self._sliding_force(levels[0], shape.mesh) / -weakening
-        members = bdf_chain(self.on(shape, force), levels, gaps, dt, order, guess)
+        members = bdf_chain(self.on(shape, force), levels, gaps, dt, order, t, guess)
         return members, self._errors(shape, members, dt, weight)
 
     def _errors(self, shape: Shape, members: list[Array], dt: float, weight: float) -> list[float]:
         return [weight * shape.motion(a, b) for a, b in pairwise(members)]
 
     def _solved(
-        self, shape: Shape, force: Array | float, frozen: Array, start: Array, step: float
+        self, shape: Shape, force: Array | float, frozen: Array, start: Array, step: float, t: float
     ) -> Array:
         self.solves += 1
         if not np.isfinite(frozen).all():
+            self._gained(math.nan)
             return frozen
         problem = SurfaceProblem(
             shape.mesh, frozen, start, step, self._material, force, self._interface_potential
         )
+        if self.terms:
+            problem.add_terms(self._densities(self.terms, shape, problem.frozen, t))
         points, self.potential = self._backend.solve(problem)
+        if problem.terms is not None:
+            self._gained(step * volume_rate(problem.terms, shape.mesh.triangles, self.potential))
         if shape.mesh.domain.spline:
             shape.mesh.domain.set_down(points, shape.mesh.contact_edges.ravel())
         return points
+
+    def _densities(self, terms: Terms, shape: Shape, frozen: Array, t: float) -> tuple[Array, ...]:
+        """Those on frozen nodes. If they are no island and a term fails on it, those on `shape`."""
+        mesh, substrate = shape.mesh, self._physics.substrate
+        try:
+            return terms.on(frozen_film(frozen, mesh, substrate, t))
+        except TermFailure:
+            trial = Shape(frozen, mesh, self._physics)
+            if not (trial.degeneracy() or trial.is_tangled):
+                raise
+        return terms.on(frozen_film(shape.points, mesh, substrate, t))
+
+    def _gained(self, gain: float) -> None:
+        if self.gains is not None:
+            self.gains.append(gain)
 
     def _sliding_force(self, points: Array, mesh: Mesh) -> Array:
         """The surface's pull along itself, and along its contact lines.

@@ -1,14 +1,18 @@
 """Choosing an island's triangles by local edits: at its birth, and between steps."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from ...fem import probing
+from ...fem.balance import Terms
 from ...numeric.kernels import Array
 from ...physics.material import is_sharp
 from ...stepping.island import Island
 from ...stepping.shape import StepFailure
+from ..fem.terms import frozen_film
 from ..geometry.measures import edge_lengths, mean_lengths, measure, stretch_to
 from ..geometry.validation import MAX_NODES
 from ..shape import Physics, Shape
@@ -18,6 +22,7 @@ from .halfedges import SIZE, EditLimits
 from .workspace import Workspace
 
 _MAX_ROUNDS = 100  # for a first mesh, whose sizes are known only at the nodes so far
+_MAX_HALVINGS = 16  # of the edges under a spot, before one step
 _EXACT = 1e-7  # the deviation of an edit that keeps the polyhedron
 
 
@@ -37,20 +42,31 @@ class Resolution(NamedTuple):
 class Mesher:
     """The meshes of one run, which follow `tol` unless they are the user's."""
 
-    def __init__(self, physics: Physics, remesh: bool, tol: float) -> None:
-        self._physics, self.adapts = physics, remesh
+    def __init__(
+        self, physics: Physics, remesh: bool, tol: float, terms: Terms | None = None
+    ) -> None:
+        self._physics, self.adapts, self.terms = physics, remesh, terms
         self._fineness = sizing.fineness(tol)
         self._full = EditLimits(tuning.COLLAPSE_LENGTH, tuning.FLIP_QUALITY, tuning.MAX_DEVIATION)
         self._exact = self._full._replace(deviation=_EXACT)
         self._attempts = _attempts(self._full, is_sharp(physics.material))
         self._costs = Costs.of(physics.material) if is_sharp(physics.material) else None
 
-    def sizes(self, shape: Shape) -> Array:
-        """The wanted length of the edges at each node. On the user's mesh none is to be crowded."""
+    def sizes(self, shape: Shape, times: Sequence[float] = ()) -> Array:
+        """The wanted length of the edges at each node, with the terms at some `times`.
+
+        On the user's mesh none is to be crowded.
+        """
         if not self.adapts:
             spacing = mean_lengths(shape.points, shape.mesh)
             return np.maximum(spacing, np.median(spacing))
-        return sizing.wanted_sizes(shape, self._fineness)
+        return sizing.wanted_sizes(shape, self._fineness, self._limits(shape, times))
+
+    def _limits(self, shape: Shape, times: Sequence[float]) -> Array | None:
+        if not self.terms:
+            return None
+        films = (frozen_film(shape.points, shape.mesh, self._physics.substrate, t) for t in times)
+        return probing.wanted_sizes(self.terms, films, shape.mean_height, self._fineness)
 
     def least_size(self, length_scale: float) -> float:
         """The wanted length at a crease."""
@@ -82,8 +98,7 @@ class Mesher:
 
         The earlier surfaces ride along as displacements, so the scheme keeps its order.
         """
-        shape = island.shape
-        has_needles = shape.measures.quality < tuning.URGENT_QUALITY and not is_shown
+        has_needles = island.shape.measures.quality < tuning.URGENT_QUALITY and not is_shown
         if self.adapts:
             next_look = island.resolution.next_look + tuning.STEPS_BETWEEN_CHECKS * is_shown
             is_due = island.steps >= next_look or (has_needles and self._costs is not None)
@@ -91,7 +106,24 @@ class Mesher:
             is_due = has_needles and island.born > 0
         if not is_due:
             return island
-        fresh, earlier = self._improved(shape, island.earlier, max_energy)
+        return self._on_new_mesh(island, max_energy, [island.t])
+
+    def refined(self, island: Island[Shape], t: float) -> Island[Shape]:
+        """Give the island the nodes that the terms need in a step to the time `t`."""
+        for _ in range(_MAX_HALVINGS * self.adapts):
+            shape, limits = island.shape, self._limits(island.shape, [t])
+            if limits is None or _relative_lengths(shape, limits).max() < tuning.COARSE_LENGTH:
+                break
+            island = self._on_new_mesh(island, math.inf, [island.t, t])
+            if island.shape is shape:
+                break
+        return island
+
+    def _on_new_mesh(
+        self, island: Island[Shape], max_energy: float, times: Sequence[float]
+    ) -> Island[Shape]:
+        shape = island.shape
+        fresh, earlier = self._improved(shape, island.earlier, max_energy, times)
         island = island._replace(resolution=Resolution(island.steps + tuning.STEPS_BETWEEN_CHECKS))
         if fresh is shape:
             return island
@@ -101,9 +133,9 @@ class Mesher:
         return island._replace(shape=fresh, earlier=tuple(earlier), snapshot=None)
 
     def _improved(
-        self, shape: Shape, earlier: Sequence[Array], max_energy: float
+        self, shape: Shape, earlier: Sequence[Array], max_energy: float, times: Sequence[float] = ()
     ) -> tuple[Shape, Sequence[Array]]:
-        sizes = self.sizes(shape)
+        sizes = self.sizes(shape, times)
         for limits in self._due(shape, sizes):
             fresh, carried, edits = self._edited(shape, sizes, earlier, limits)
             is_cheap = fresh.energy <= max_energy or (not limits and _must_split(shape, sizes))

@@ -25,8 +25,8 @@ def fineness(tol: float) -> float:
     return min(tuning.FINENESS * math.sqrt(tol), tuning.MAX_FINENESS)
 
 
-def wanted_sizes(shape: Shape, f: float) -> Array:
-    """The wanted length of the edges at each node."""
+def wanted_sizes(shape: Shape, f: float, limits: Array | None = None) -> Array:
+    """The wanted length of the edges at each node, within any `limits`."""
     points, mesh, scale = shape.points, shape.mesh, shape.length_scale
     normals, force = normals_and_tension(points, mesh)
     normals /= np.linalg.norm(normals, axis=0)
@@ -58,6 +58,8 @@ def wanted_sizes(shape: Shape, f: float) -> Array:
         sizes = np.minimum(sizes, f * np.maximum(on_ripples, finest))
     if spline := mesh.domain.spline:
         sizes = np.minimum(sizes, _over_substrate(shape, spline, lengths, f))
+    if limits is not None:
+        sizes = np.minimum(sizes, limits)
     _grade(sizes, mesh.edges, tuning.GRADATION * lengths, f * scale)
     return sizes
 

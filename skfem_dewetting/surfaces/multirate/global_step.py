@@ -49,7 +49,9 @@ class GlobalStep:
             solver = self._region_solver(region.interface, potential)
             shape = Shape(*region.surface, self._parts.physics)
             with self._parts.scheme_on(solver, self._scheme):
-                solver.chain(shape, (shape.points,), (), tuning.EARLY_SHARE * self._dt, 1)
+                solver.chain(
+                    shape, (shape.points,), (), tuning.EARLY_SHARE * self._dt, 1, self.start.t
+                )
             potential[region.nodes] = solver.potential
         return potential
 

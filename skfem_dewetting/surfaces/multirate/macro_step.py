@@ -70,7 +70,7 @@ class SurfaceMacroStep:
         if not self._regions:
             return [whole]
         parts = [(shape.points, shape.mesh) for shape in (c.shape_at(t) for c in self._steps)]
-        return [shape for shape, _ in self._pieces(whole.points, parts)]
+        return [shape for shape, _ in self._pieces(whole, whole.points, parts)]
 
     def _step_regions(self) -> None:
         is_inner, met = self._global.inaccurate()
@@ -97,7 +97,7 @@ class SurfaceMacroStep:
         """The pieces at the end."""
         ahead, islands = self._ahead, []
         parts = [(np.vstack([c.last.points, *c.levels[1:]]), c.last.mesh) for c in self._steps]
-        found = self._pieces(np.vstack([ahead.shape.points, *ahead.earlier]), parts)
+        found = self._pieces(ahead.shape, np.vstack([ahead.shape.points, *ahead.earlier]), parts)
         for shape, rows in found:
             if shape.is_tangled or not stands(shape.points, shape.mesh):
                 raise StepFailure("a region has met the rest of its island, or left the substrate")
@@ -108,11 +108,13 @@ class SurfaceMacroStep:
         return islands
 
     def _pieces(
-        self, rows: Array, parts: Sequence[tuple[Array, Mesh]]
+        self, whole: Shape, rows: Array, parts: Sequence[tuple[Array, Mesh]]
     ) -> list[tuple[Shape, Array]]:
-        """The pieces with the island's volume, each with any further rows of its nodes."""
+        """The pieces with the volume of the `whole`, each with any further rows of its nodes."""
         mesh, physics = self._start.shape.mesh, self._physics
         rows, triangles = reassembled(rows, mesh, self._regions, parts)
-        stretch_to(rows[:3], Mesh(triangles, mesh.domain), self._start.volume)
+        stretch_to(
+            rows[:3], Mesh(triangles, mesh.domain), self._scheme.volume_of(self._start, whole)
+        )
         found = pieces(rows[:3], triangles, mesh.domain)
         return [(Shape(*surface, physics), rows[3:].take(used, 1)) for surface, used in found]

@@ -43,7 +43,7 @@ class GlobalSolver(Solver):
     """Judges a step without the nodes that are off by more than `tol`, and their margins."""
 
     def __init__(self, parts: RunParts, tol: float) -> None:
-        super().__init__(parts.physics, parts.backend)
+        super().__init__(parts.physics, parts.backend, parts.mesher.terms)
         self._tol = tol
         #: For each node in the last chain: its error over `tol`, and whether that was overlooked.
         self.excess, self.is_overlooked = np.empty(0), np.empty(0, bool)
@@ -72,23 +72,29 @@ class RegionSolver(Solver):
     def __init__(
         self, parts: RunParts, interface_at: Callable[[float], tuple[Array, Array]], now: float
     ) -> None:
-        super().__init__(parts.physics, parts.backend)
-        self.conservative = False  # atoms cross the interface
+        super().__init__(parts.physics, parts.backend, parts.mesher.terms)
+        self.conservative, self.gains = False, None  # atoms cross the interface
         self.now = now  # the time of the shape that is being stepped
         self._interface_at, self._interface_points = interface_at, np.empty((3, 0))
 
     def chain(
-        self, shape: Shape, levels: Sequence[Array], gaps: tuple[float, ...], dt: float, order: int
+        self,
+        shape: Shape,
+        levels: Sequence[Array],
+        gaps: tuple[float, ...],
+        dt: float,
+        order: int,
+        t: float,
     ) -> tuple[list[Array], Sequence[float]]:
         interface = shape.mesh.interface
         points, self._interface_potential = self._interface_at(self.now + dt)
         # As a move, so that the second of two half steps makes it again.
         self._interface_points = levels[0][:, interface] + (points - shape.points[:, interface])
-        return super().chain(shape, levels, gaps, dt, order)
+        return super().chain(shape, levels, gaps, dt, order, t)
 
     def _solved(
-        self, shape: Shape, force: Array | float, frozen: Array, start: Array, step: float
+        self, shape: Shape, force: Array | float, frozen: Array, start: Array, step: float, t: float
     ) -> Array:
         start = start.copy()
         start[:, shape.mesh.interface] = self._interface_points
-        return super()._solved(shape, force, frozen, start, step)
+        return super()._solved(shape, force, frozen, start, step, t)

@@ -1,0 +1,212 @@
+"""What the function of a term is given: `w`, and the basis functions `u` and `v`.
+
+They stand in for those of scikit-fem. A `Basis` would cost many times as much as a step, while
+these find only what is asked for.
+
+An element has a quadrature point for each corner. There u and v have that corner's values, which is
+the method's mass lumping. But x is the Gauss point nearest to it, so that the integral of a source
+is exact if that is quadratic.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numeric.kernels import Array, kernel
+
+
+class FrozenFilm(NamedTuple):
+    """The island that supplies the geometry of a solve, in space. It has d axes."""
+
+    points: Array  # (d, N)
+    elements: np.ndarray  # (M, d): the corners of its segments or triangles
+    t: float  # the time that it stands for
+    public: Callable[[], object]  # makes its `Curve` or `Surface`
+
+    @property
+    def corners(self) -> Array:
+        """Their positions, shaped (d, M, d) by axis, element and corner."""
+        return self.points.take(self.elements, axis=1)
+
+
+class _Parameters:
+    """`w`. What a function has read of it shows in ``vars(w)``."""
+
+    def __init__(self, frozen: FrozenFilm) -> None:
+        self._frozen = frozen
+
+    def __getitem__(self, name: str) -> object:
+        return getattr(self, name)
+
+    @cached_property
+    def t(self) -> float:
+        """The time."""
+        return self._frozen.t
+
+    @cached_property
+    def film(self) -> object:
+        """The island, as a `Curve` or a `Surface`."""
+        return self._frozen.public()
+
+
+class AtCorners(_Parameters):
+    """The `w` of a form."""
+
+    @cached_property
+    def x(self) -> Array:
+        """The position, shaped as `FrozenFilm.corners`."""
+        return gauss_points(*self._frozen[:2])
+
+    @cached_property
+    def n(self) -> Array:
+        """The outward normal of each element, in the same shape."""
+        return unit_normals(*self._frozen[:2])
+
+    @cached_property
+    def h(self) -> Array:
+        """The size of each element as scikit-fem has it, shaped (M, d)."""
+        dimension = len(self._frozen.points)
+        sizes = np.linalg.norm(scaled_normals(*self._frozen[:2]), axis=0) ** (1 / (dimension - 1))
+        return sizes[:, None].repeat(dimension, axis=1)
+
+
+class AtNodes(_Parameters):
+    """The `w` of a function that gives a value at each node."""
+
+    @cached_property
+    def x(self) -> Array:
+        """The position, shaped (d, N)."""
+        return self._frozen.points.copy()
+
+    @cached_property
+    def n(self) -> Array:
+        """The outward normal, shaped (d, N): the mean of the elements' round each node."""
+        corners, rows = self._frozen.elements, scaled_normals(*self._frozen[:2])
+        sums = np.array([np.bincount(corners.ravel(), row.repeat(len(rows))) for row in rows])
+        return sums / np.linalg.norm(sums, axis=0)
+
+
+class AtPlaces(_Parameters):
+    """The `w` at any places on the film."""
+
+    def __init__(self, frozen: FrozenFilm, x: Array, normals: Callable[[], Array]) -> None:
+        super().__init__(frozen)
+        self.x, self._normals = x, normals
+
+    @cached_property
+    def n(self) -> Array:
+        """The outward normal, shaped as `x`."""
+        return self._normals()
+
+    @cached_property
+    def h(self) -> Array:
+        """The mean size of the elements."""
+        return np.full(self.x.shape[1:], AtCorners(self._frozen).h.mean())
+
+
+class NeedsGradient(BaseException):
+    """A form has asked for a gradient that it was not given. No user's `except` is to catch it."""
+
+
+class Field(np.ndarray):
+    """`u` or `v`: values at the quadrature points, with their surface gradient."""
+
+    _gradient: Array | None = None
+
+    @classmethod
+    def of(cls, values: Array, gradient: Array | None = None) -> "Field":
+        """A field that cannot be changed, so that calls may share it."""
+        field = values.view(cls)
+        field._gradient, field.flags.writeable = gradient, False
+        return field
+
+    @property
+    def grad(self) -> Array:
+        """The gradient, with one more axis in front."""
+        if self._gradient is None:
+            raise NeedsGradient
+        return self._gradient
+
+    @property
+    def value(self) -> Array:
+        """The plain values."""
+        return np.asarray(self)
+
+
+@lru_cache(maxsize=8)
+def ones(shape: tuple[int, ...]) -> Field:
+    """The sum of all basis functions."""
+    return Field.of(np.ones(shape))
+
+
+def basis_functions(frozen: FrozenFilm) -> list[Field]:
+    """For each corner, the hat function that is 1 there."""
+    corners, normals = frozen.corners, scaled_normals(*frozen[:2])
+    dimension, squares = len(normals), (normals * normals).sum(axis=0)
+    fields = []
+    for k in range(dimension):
+        beyond = corners[..., (k + 2) % dimension] - corners[..., (k + 1) % dimension]
+        gradient = (beyond if dimension == 2 else np.cross(normals, beyond, axis=0)) / squares
+        values = np.zeros(frozen.elements.shape)
+        values[:, k] = 1
+        fields.append(Field.of(values, gradient[..., None].repeat(dimension, axis=2)))
+    return fields
+
+
+@kernel
+def gauss_points(points: Array, elements: np.ndarray) -> Array:
+    """Those of the rule of degree 2, each beside its corner."""
+    dimension, count = points.shape[0], elements.shape[0]
+    found, own = np.empty((dimension, count, dimension)), 1 / math.sqrt(dimension + 1)
+    shared = (1 - own) / dimension
+    for i in range(dimension):
+        x, out = points[i], found[i].ravel()
+        for m in range(count if dimension == 2 else 0):  # a curve's nodes are in order
+            out[2 * m] = own * x[m] + shared * (x[m] + x[m + 1])
+            out[2 * m + 1] = own * x[m + 1] + shared * (x[m] + x[m + 1])
+        for m in range(count if dimension == 3 else 0):
+            total = x[elements[m, 0]] + x[elements[m, 1]] + x[elements[m, 2]]
+            for k in range(3):
+                out[3 * m + k] = own * x[elements[m, k]] + shared * total
+    return found
+
+
+@kernel
+def scaled_normals(points: Array, elements: np.ndarray) -> Array:
+    """The normal of each element, as long as a segment, or as twice a triangle's area."""
+    normals = np.empty((points.shape[0], elements.shape[0]))
+    for m in range(elements.shape[0]):
+        a, b, c = elements[m, 0], elements[m, 1], elements[m, -1]
+        ux, uy = points[0, b] - points[0, a], points[1, b] - points[1, a]
+        if points.shape[0] == 2:
+            normals[0, m], normals[1, m] = -uy, ux
+        else:
+            vx, vy = points[0, c] - points[0, a], points[1, c] - points[1, a]
+            uz, vz = points[2, b] - points[2, a], points[2, c] - points[2, a]
+            normals[0, m], normals[1, m] = uy * vz - uz * vy, uz * vx - ux * vz
+            normals[2, m] = ux * vy - uy * vx
+    return normals
+
+
+@kernel
+def unit_normals(points: Array, elements: np.ndarray) -> Array:
+    """The normal of each element, at each of its corners."""
+    dimension, count = points.shape[0], elements.shape[0]
+    found = np.empty((dimension, count, dimension))
+    if dimension == 2:
+        x, y, nx, ny = points[0], points[1], found[0].ravel(), found[1].ravel()
+        for m in range(count):
+            dx, dy = x[m + 1] - x[m], y[m + 1] - y[m]
+            weight = 1 / math.sqrt(dx * dx + dy * dy)
+            nx[2 * m] = nx[2 * m + 1] = -dy * weight
+            ny[2 * m] = ny[2 * m + 1] = dx * weight
+        return found
+    normals = scaled_normals(points, elements)
+    for m in range(count):
+        weight = 1 / math.sqrt(normals[0, m] ** 2 + normals[1, m] ** 2 + normals[2, m] ** 2)
+        for i in range(3):
+            found[i, m, 0] = found[i, m, 1] = found[i, m, 2] = normals[i, m] * weight
+    return found
