@@ -94,6 +94,8 @@ def image_command(options: argparse.Namespace) -> int:
                 f"no state was saved at t = {options.t:g}; the nearest is at {state.t:.6g}"
             )
     film = state.islands
+    if not film:
+        raise ValueError(f"all islands have vanished by t = {state.t:.6g}; give an earlier --t")
     suffix = ".gsf" if isinstance(film[0], Surface) else ".txt"
     if path.suffix.lower() != suffix:
         raise ValueError(f"the image of this run must end in {suffix}, not {path}")

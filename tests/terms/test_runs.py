@@ -259,6 +259,7 @@ def test_a_case_file_runs_resumes_and_sweeps(capsys):
     assert main(["resume", "run", "--t-end", "3"]) == 0
     assert "vanish events: 1" in capsys.readouterr().out
     assert main(["resume", "run", "--equilibrium"]) == 2
+    assert main(["image", "run", "-o", "scan.txt", "--unit", "nm"]) == 2
     assert main(["fit", "case.toml", "scan.csv", "--t", "1"]) == 2
     assert "has terms" in capsys.readouterr().err
     for skipped in (0, 3):
