@@ -28,7 +28,7 @@ def read_channel(path: Path, wanted: str | int | None, notes: list[str]) -> Chan
     """The channel with a name or a number, or else the first that is called a height."""
     with path.open("rb") as file:
         if file.read(len(GSF)) == GSF:
-            return _simple_field(file.read())
+            return _simple_field(file.read(), notes)
     formats = library("SurfaceTopography.IO")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -51,21 +51,25 @@ def read_channel(path: Path, wanted: str | int | None, notes: list[str]) -> Chan
     return Channel(heights.T[::-1], None if sizes else tuple(axes), unit)
 
 
-def _simple_field(data: bytes) -> Channel:
+def _simple_field(data: bytes, notes: list[str]) -> Channel:
     """Gwyddion's simplest format, which SurfaceTopography lacks. Its first row is its top."""
     text = data[: data.find(b"\0")].decode(errors="replace")
-    fields = dict(re.findall(r"(?m)^\s*(\w+)\s*=\s*(.*?)\s*$", text))
+    fields = dict(re.findall(r"(?m)^[ \t]*(\w+)[ \t]*=[ \t]*(.*?)\s*?$", text))
+    start = data.find(b"\0")
+    start += 4 - (len(GSF) + start) % 4  # one to four zeros bring the header to whole numbers
     try:
         counts = int(fields["XRes"]), int(fields["YRes"])
         sides = [float(fields.get(key, 1)) for key in ("XReal", "YReal")]
-        if not 0 < 4 * counts[0] * counts[1] < len(data) - len(text) or min(counts) < 1:
+        if not 0 < 4 * counts[0] * counts[1] <= len(data) - start or min(counts) < 1:
             raise ValueError
     except (KeyError, ValueError):
         raise ValueError("it is no whole Gwyddion simple field; save it again") from None
     unit = fields.get("XYUnits", "")
-    if unit != fields.get("ZUnits", ""):
+    if fields.get("ZUnits", unit) not in (unit, ""):
         raise ValueError("its values are not in the unit of its sides, and so are no heights")
-    heights = np.frombuffer(data[-4 * counts[0] * counts[1] :], "<f4").reshape(counts[::-1])
+    if unit and not fields.get("ZUnits"):
+        notes.append(f"took the heights to be in {unit}, as the sides are")
+    heights = np.frombuffer(data, "<f4", counts[0] * counts[1], start).reshape(counts[::-1])
     axes = (
         np.arange(n, dtype=np.float64) * (side / n) for side, n in zip(sides, counts, strict=True)
     )
