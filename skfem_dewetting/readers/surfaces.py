@@ -190,7 +190,12 @@ class SurfaceReading:
         given.refuse("a layout", spacing=_MAPS, flatten=_MAPS, channel=_MAPS, substrate=_MAPS)
         if self.path.suffix.lower() == ".dxf":
             given.refuse("a DXF file", cell="GDSII and OASIS")
-            covered, unit = read_dxf(self.path, given.layer, self.notes)
+            covered, unit = read_dxf(
+                self.path,
+                given.layer,
+                bool(given.unit or given.z_unit) and not given.x_unit,
+                self.notes,
+            )
         else:
             covered, unit = read_gds(self.path, given.cell, given.layer, self.notes)
         along, height = self._thickness(unit)

@@ -1,7 +1,10 @@
 """What the layouts' formats share: limits, the choice of a layer, and the result."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
+
+from ..units import POWERS
 
 MOST_CORNERS, MOST_SHAPES = 1_000_000, 20_000
 
@@ -11,6 +14,16 @@ class Drawing(NamedTuple):
 
     covered: Any
     unit: str
+
+
+def in_known_unit(covered: Any, metres: float) -> Drawing:
+    """A drawing whose unit is so many metres: as it is if that has a name, and else in µm."""
+    import shapely
+
+    for unit, power in POWERS.items():
+        if math.isclose(metres, 10.0**power):
+            return Drawing(covered, unit)
+    return Drawing(shapely.transform(covered, lambda xy: xy * (metres / 1e-6)), "µm")
 
 
 def check_size(shapes: float, corners: float = 0) -> None:
@@ -23,11 +36,13 @@ def check_size(shapes: float, corners: float = 0) -> None:
         )
 
 
-def chosen_layers(layers: Iterable[str], wanted: str | None) -> list[str]:
+def chosen_layers(layers: Iterable[str], wanted: str | None, hint: str = "") -> list[str]:
     """The only layer, or those that `wanted` names: a number alone stands for all its datatypes."""
     layers = sorted(layers, key=lambda name: (len(name), name))
     if not layers:
-        raise ValueError("it holds no outline with an area; draw the film as closed polygons")
+        raise ValueError(
+            f"it holds no outline with an area; draw the film as closed polygons{hint}"
+        )
     key = (wanted or "").casefold()
     found = [name for name in layers if key in (name.casefold(), name.partition("/")[0])]
     if found or (wanted is None and len(layers) == 1):

@@ -1,5 +1,7 @@
 """DXF drawings, as ezdxf reads them."""
 
+import io
+import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
@@ -10,42 +12,75 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from ..formats import library
-from .drawing import Drawing, check_size, chosen_layers
+from .drawing import Drawing, check_size, chosen_layers, in_known_unit
+from .joining import covered_by, rings_of, without_gaps
 
-_UNITS = {1: "inch", 2: "foot", 4: "mm", 5: "cm", 6: "m", 9: "mil", 11: "Å", 12: "nm", 13: "µm"}
-_OUTLINES = {
-    "LINE",
-    "ARC",
-    "CIRCLE",
-    "ELLIPSE",
-    "SPLINE",
-    "LWPOLYLINE",
-    "POLYLINE",
-    "SOLID",
-    "HATCH",
+_INCH, _SURVEY_INCH = 0.0254, 100 / 3937
+#: In metres, by the value of $INSUNITS
+_UNITS = {
+    **{1: _INCH, 2: 12 * _INCH, 3: 63360 * _INCH, 8: 1e-6 * _INCH, 9: 1e-3 * _INCH, 10: 36 * _INCH},
+    **{4: 1e-3, 5: 1e-2, 6: 1.0, 7: 1e3, 11: 1e-10, 12: 1e-9, 13: 1e-6, 14: 0.1, 15: 10.0},
+    **{16: 100.0, 17: 1e9, 18: 149_597_870_700.0, 19: 9.4607304725808e15, 20: 3.0856775814914e16},
+    **{21 + k: inches * _SURVEY_INCH for k, inches in enumerate((12, 1, 36, 63360))},
 }
+_NAMED = {
+    1: "inch",
+    2: "foot",
+    9: "mil",
+}  # these stay as they are drawn, unless a unit is asked for
+_LINES = {"LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE"}
+_FILLS = {"SOLID", "TRACE", "HATCH", "MPOLYGON"}
+_UNREAD = {"3DFACE", "REGION", "3DSOLID", "BODY", "MESH", "MLINE", "IMAGE", "ACAD_PROXY_ENTITY"}
 _CHORD = 2e-4  # of a curve's size: how far its chords may stray from it
-_MEET = 1e-6  # of the drawing's size: ends this close meet
+_SPLINE_PARTS = 32  # between two fit points of a closed spline
+_ROUNDING = 1e-9  # of its coordinates: by so much fills that abut are apart once they are turned
 _DEEPEST = 50
+_KLAYOUT = re.compile(rb"0\s+SECTION\s+2\s+HEADER\s+9\s+\$ACADVER\s+1\s+AC1006\s+0\s+ENDSEC\s")
 
 
-def read_dxf(path: Path, layer: str | None, notes: list[str]) -> Drawing:
-    """The closed outlines on one layer. One that lies inside another is a hole in it."""
+def read_dxf(path: Path, layer: str | None, is_converted: bool, notes: list[str]) -> Drawing:
+    """What is filled on one layer, and its closed outlines. One inside another is a hole in it."""
+    import shapely
+
     ezdxf = library("ezdxf")
     try:
-        document = ezdxf.readfile(path)
-        count = _counter(document)
-        counts = count(None, "0", 0)
-        layers = set(chosen_layers(counts, layer))
+        with path.open("rb") as file:
+            is_klayouts = bool(_KLAYOUT.match(file.read(200)))
+        document = ezdxf.read(_with_subclasses(path)) if is_klayouts else ezdxf.readfile(path)
+        blocks = _Blocks(document)
+        counts = blocks.count(None, "0", 0)
+        notes += blocks.caveats()
+        layers = set(chosen_layers(counts, layer, "".join(f"; {n}" for n in blocks.caveats())))
         check_size(sum(counts[name] for name in layers))
-        lines, corners = [], 0
-        for line in _lines(document.modelspace(), "0", layers, count):
-            lines.append(line)
-            corners += len(line)
-            check_size(len(lines), corners)
+        lines, fills, corners = list[Array](), list[Any](), 0
+        for entity, matrix in blocks.placed(document.modelspace(), "0", layers, np.eye(4)):
+            own = [_moved(line, matrix) for line in _lines(entity)]
+            corners += sum(map(len, own))
+            check_size(len(lines) + len(fills), corners)
+            # KLayout's polygons are filled, and it draws their holes with a cut.
+            is_polygon = is_klayouts and getattr(entity, "is_closed", False)
+            if entity.dxftype() in _FILLS or is_polygon or getattr(entity, "has_width", False):
+                fills.append(covered_by([shapely.Polygon(line) for line in own if len(line) > 2]))
+            else:
+                lines += own
     except (ezdxf.DXFError, OSError, StopIteration, IndexError, KeyError) as error:
         raise ValueError(f"it is no whole DXF file ({error!s:.150}); save it again") from None
-    return Drawing(_covered(_rings(lines, notes)), _UNITS.get(document.units, ""))
+    covered = covered_by(rings_of(lines, notes))
+    if any(fills):
+        covered = shapely.union_all([covered, *fills])
+        covered = without_gaps(covered, _ROUNDING * np.abs(covered.bounds).max())
+    if document.units not in _UNITS or (document.units in _NAMED and not is_converted):
+        return Drawing(covered, _NAMED.get(document.units, ""))
+    return in_known_unit(covered, _UNITS[document.units])
+
+
+def _with_subclasses(path: Path) -> io.StringIO:
+    """KLayout writes later entities into an old version, without the marks that ezdxf needs."""
+    text = path.read_text(encoding="utf-8", errors="replace").replace("AC1006", "AC1015", 1)
+    for kind, subclass in (("LWPOLYLINE", "AcDbPolyline"), ("HATCH", "AcDbHatch")):
+        marked = rf"\n0\n{kind}\n100\nAcDbEntity\n\g<1>100\n{subclass}\n"
+        text = re.sub(rf"\n0\n{kind}\n(8\n.*\n)", marked, text)
+    return io.StringIO(text)
 
 
 def _layer_of(entity: Any, outer: str) -> str:
@@ -53,77 +88,116 @@ def _layer_of(entity: Any, outer: str) -> str:
     return outer if entity.dxf.layer == "0" else entity.dxf.layer
 
 
-def _counter(document: Any) -> Any:
-    """A function that counts a block's outlines on each layer, without multiplying out arrays."""
+class _Blocks:
+    """The blocks of a drawing, which may be inserted in arrays and in each other."""
 
-    @cache
-    def count(block: str | None, outer: str, depth: int) -> Counter[str]:
+    def __init__(self, document: Any) -> None:
+        self._document, self._unread = document, set[str]()
+        self.count = cache(self._count)
+
+    def caveats(self) -> list[str]:
+        """A note on what was met in counting, and is not read."""
+        names = ", ".join(sorted(self._unread))
+        return [f"left out what is not read, on any layer: {names}"] * bool(names)
+
+    def _kind(self, entity: Any) -> str | None:
+        """Its type, if it is to be read."""
+        kind = entity.dxftype()
+        if kind == "POLYLINE" and (entity.is_poly_face_mesh or entity.is_polygon_mesh):
+            unread = "polyface and polygon meshes"
+        elif kind == "INSERT" and self._document.blocks[entity.dxf.name].block_record.is_xref:
+            unread = "external references"
+        else:
+            unread = kind if kind in _UNREAD or kind.endswith("SURFACE") else ""
+        if not (unread or kind in {"INSERT", *_LINES, *_FILLS}) or entity.dxf.invisible:
+            return None
+        self._unread.update([unread] if unread else [])
+        return None if unread else kind
+
+    def _count(self, block: str | None, outer: str, depth: int) -> Counter[str]:
+        """A block's shapes on each layer, without multiplying out arrays."""
         if depth > _DEEPEST:
             raise ValueError("a block contains itself; correct the drawing")
         total = Counter[str]()
-        for entity in document.blocks[block] if block else document.modelspace():
-            if entity.dxftype() == "INSERT":
-                inner = count(entity.dxf.name, _layer_of(entity, outer), depth + 1)
+        for entity in self._document.blocks[block] if block else self._document.modelspace():
+            if (kind := self._kind(entity)) == "INSERT":
+                inner = self.count(entity.dxf.name, _layer_of(entity, outer), depth + 1)
                 total.update({layer: entity.mcount * number for layer, number in inner.items()})
-            elif entity.dxftype() in _OUTLINES:
+            elif kind:
                 total[_layer_of(entity, outer)] += 1
         return total
 
-    return count
+    def placed(
+        self, entities: Any, outer: str, layers: set[str], matrix: Array
+    ) -> Iterator[tuple[Any, Array]]:
+        """Each shape on some layers, with its transformation.
+
+        ezdxf's own `virtual_entities` would leave the pitch of an array in a scaled block as it is.
+        """
+        for entity in filter(self._kind, entities):
+            layer = _layer_of(entity, outer)
+            if entity.dxftype() != "INSERT":
+                yield from [(entity, matrix)] * (layer in layers)
+            elif layers & self.count(entity.dxf.name, layer, 0).keys():
+                for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
+                    own = np.array(list(copy.matrix44().rows())) @ matrix
+                    yield from self.placed(entity.block(), layer, layers, own)
 
 
-def _lines(entities: Any, outer: str, layers: set[str], count: Any) -> Iterator[Array]:
+def _moved(points: Array, matrix: Array) -> Array:
+    return points @ matrix[:3, :2] + matrix[3, :2]
+
+
+def _lines(entity: Any) -> list[Array]:
+    """Its outlines, as points in space."""
     from ezdxf import path as paths
 
-    for entity in entities:
-        layer, kind = _layer_of(entity, outer), entity.dxftype()
-        if kind == "INSERT" and layers & count(entity.dxf.name, layer, 0).keys():
-            for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                yield from _lines(copy.virtual_entities(), layer, layers, count)
-        elif kind in _OUTLINES and layer in layers:
-            if getattr(entity, "has_width", False):
-                raise ValueError(
-                    "a polyline has a width; convert it to its outline, as KLayout can"
-                )
-            for curve in paths.make_path(entity).sub_paths():
-                size = np.ptp(np.array(curve.control_vertices()), axis=0).max() if len(curve) else 0
-                if size:
-                    yield np.array(list(curve.flattening(_CHORD * size)))[:, :2]
+    kind = entity.dxftype()
+    if kind == "SPLINE":
+        return _spline(entity)
+    whole = paths.from_hatch(entity) if kind in ("HATCH", "MPOLYGON") else [paths.make_path(entity)]
+    lines = []
+    for curve in (part for path in whole for part in path.sub_paths() if len(part)):
+        if size := np.ptp(np.array(curve.control_vertices()), axis=0).max():
+            lines.append(np.array(list(curve.flattening(_CHORD * size))))
+    if getattr(entity, "has_width", False):
+        return [ring for line in lines for ring in _band(line, _width(entity))]
+    return lines
 
 
-def _rings(lines: list[Array], notes: list[str]) -> list[Any]:
-    """The polygons within closed lines, and within chains of open ones."""
-    import shapely
-    from scipy.spatial import cKDTree
+def _spline(entity: Any) -> list[Array]:
+    """ezdxf leaves one that is given by its fit points open, and so bends its ends wrongly."""
+    from scipy.interpolate import CubicSpline
 
-    if not lines:
+    points = np.array(entity.control_points if entity.control_point_count() else entity.fit_points)
+    if not (points.size and (size := np.ptp(points, axis=0).max())):
         return []
-    ends = np.array([line[[0, -1]] for line in lines]).reshape(-1, 2)
-    reach = _MEET * np.ptp(np.vstack(lines), axis=0).max()
-    same = [group[0] for group in cKDTree(ends).query_ball_point(ends, reach, return_sorted=True)]
-    for line, own in zip(lines, ends[same].reshape(-1, 2, 2), strict=True):
-        line[[0, -1]] = own
-    strings = np.array([shapely.LineString(line) for line in lines])
-    is_closed = shapely.is_closed(strings)
-    chains = shapely.get_parts(shapely.line_merge(shapely.union_all(strings[~is_closed])))
-    faces, *loose = shapely.polygonize_full(chains)
-    if count := sum(len(shapely.get_parts(part)) for part in loose):
-        notes.append(f"left out {count} lines that close no outline")
-    closed = [shapely.Polygon(s.coords) for s in strings[is_closed] if len(s.coords) > 3]
-    return closed + [shapely.Polygon(face.exterior) for face in shapely.get_parts(faces)]
+    if entity.control_point_count() or not entity.closed:
+        return [np.array(list(entity.flattening(_CHORD * size)))]
+    points = points[(points != np.roll(points, 1, axis=0)).any(axis=1)]
+    points = np.vstack([points, points[0]])
+    chords = np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
+    places = np.linspace(chords[:-1], chords[1:], _SPLINE_PARTS, endpoint=False).T.ravel()
+    return [CubicSpline(chords, points, bc_type="periodic")(np.append(places, 0))]
 
 
-def _covered(rings: list[Any]) -> Any:
-    """Outlines that overlap are joined, and those at an odd depth inside others are holes."""
+def _width(entity: Any) -> float:
+    """That of a polyline."""
+    dxf = entity.dxf
+    if entity.dxftype() == "LWPOLYLINE":
+        widths = {dxf.const_width or width for pair in entity.get_points("se") for width in pair}
+    else:
+        ends = {"start_width": dxf.default_start_width, "end_width": dxf.default_end_width}
+        widths = {v.dxf.get(end, usual) for v in entity.vertices for end, usual in ends.items()}
+    if len(widths) > 1:
+        raise ValueError("the width of a polyline varies; convert it to its outline")
+    return widths.pop()
+
+
+def _band(line: Array, width: float) -> list[Array]:
+    """The outlines of a line with a width."""
     import shapely
 
-    polygons = shapely.make_valid(np.array(rings, object), method="structure")
-    outer, inner = shapely.STRtree(polygons).query(polygons, "covers")
-    is_repeat = (outer < inner) & shapely.covers(polygons[inner], polygons[outer])
-    polygons = np.delete(polygons, inner[is_repeat])  # as a hatch repeats its boundary
-    inner = shapely.STRtree(polygons).query(polygons, "contains_properly")[1]
-    depths, covered = np.bincount(inner, minlength=len(polygons)), shapely.Polygon()
-    for depth in np.unique(depths):
-        level = shapely.union_all(polygons[depths == depth])
-        covered = covered - level if depth % 2 else covered | level
-    return covered
+    band = shapely.LineString(line[:, :2]).buffer(width / 2, cap_style="flat", join_style="mitre")
+    rings = shapely.get_rings(shapely.get_parts(band))
+    return [np.pad(shapely.get_coordinates(ring), [(0, 0), (0, 1)]) for ring in rings]

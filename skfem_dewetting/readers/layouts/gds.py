@@ -1,6 +1,5 @@
 """GDSII and OASIS, as gdstk reads them."""
 
-import math
 import warnings
 from collections import Counter
 from functools import cache
@@ -10,8 +9,10 @@ from typing import Any
 
 from ..choices import picked
 from ..formats import library
-from ..units import POWERS
-from .drawing import Drawing, check_size, chosen_layers
+from .drawing import Drawing, check_size, chosen_layers, in_known_unit
+from .joining import without_gaps
+
+_DEEPEST = 1000  # cells within cells; gdstk goes through them on the stack
 
 
 def read_gds(path: Path, cell: str | None, layer: str | None, notes: list[str]) -> Drawing:
@@ -19,14 +20,23 @@ def read_gds(path: Path, cell: str | None, layer: str | None, notes: list[str]) 
     import shapely
 
     layout = _opened(path)
-    tops = [c for c in layout.top_level() if not c.name.startswith("$$$")]  # KLayout's own notes
-    cells = layout.cells if cell else tops
+    drawn = [c for c in layout.cells if not c.name.startswith("$$$")]  # KLayout's own notes are not
+    used = {getattr(r.cell, "name", r.cell) for c in drawn for r in c.references}
+    cells = layout.cells if cell else [c for c in drawn if c.name not in used]
     if not cells:
         raise ValueError("it holds no top cell; name one with cell=")
     top = cells[picked([c.name for c in cells], cell, "cell", [] if cell else notes)]
-    shapes, corners = _counted(top)
+    counts = _counted(top)
+    shapes, corners = counts[top.name]
     layers = chosen_layers(shapes, layer)
     check_size(sum(shapes[name] for name in layers), sum(corners[name] for name in layers))
+    for own in layout.cells:  # gdstk would multiply out an array even if it has nothing on them
+        for reference in own.references if own.name in counts else ():
+            if counts[reference.cell.name][0].keys().isdisjoint(layers):
+                own.remove(reference)
+        own.filter(
+            [tuple(map(int, name.split("/"))) for name in layers], remove=False, labels=False
+        )
     polygons = [
         shapely.Polygon(polygon.points)
         for number, datatype in (map(int, name.split("/")) for name in layers)
@@ -34,10 +44,7 @@ def read_gds(path: Path, cell: str | None, layer: str | None, notes: list[str]) 
         if polygon.size > 2
     ]
     covered = shapely.union_all(shapely.make_valid(polygons, method="structure"))
-    for unit, power in POWERS.items():
-        if math.isclose(layout.unit, 10.0**power):
-            return Drawing(covered, unit)
-    return Drawing(shapely.transform(covered, lambda xy: xy * (layout.unit / 1e-6)), "µm")
+    return in_known_unit(without_gaps(covered, layout.precision / layout.unit), layout.unit)
 
 
 def _opened(path: Path) -> Any:
@@ -51,8 +58,8 @@ def _opened(path: Path) -> Any:
         raise ValueError(f"it is no whole GDSII or OASIS file ({error}); save it again") from None
 
 
-def _counted(top: Any) -> tuple[Counter[str], Counter[str]]:
-    """The polygons and the corners on each layer, without multiplying out any array."""
+def _counted(top: Any) -> dict[str, tuple[Counter[str], Counter[str]]]:
+    """For a cell and all below: the polygons and the corners on each layer, with their arrays."""
     cells, below, waiting = {}, {}, [top]
     while waiting:
         cell = waiting.pop()
@@ -75,7 +82,13 @@ def _counted(top: Any) -> tuple[Counter[str], Counter[str]]:
                 total.update({layer: copies * number for layer, number in part.items()})
         return shapes, corners
 
-    try:  # from the bottom up, so that no depth of cells is too great
-        return [count(name) for name in TopologicalSorter(below).static_order()][-1]
+    try:  # from the bottom up, so that Python's own stack is no limit
+        order = list(TopologicalSorter(below).static_order())
     except CycleError:
         raise ValueError("a cell contains itself; correct the layout") from None
+    depths: dict[str, int] = {}
+    for name in order:
+        depths[name] = 1 + max((depths[inner] for inner in below[name]), default=0)
+    if depths[top.name] > _DEEPEST:
+        raise ValueError(f"its cells lie deeper than the limit of {_DEEPEST:,}; flatten some")
+    return {name: count(name) for name in order}

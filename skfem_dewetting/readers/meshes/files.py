@@ -1,7 +1,6 @@
 """Opening a mesh file: with meshio, or with trimesh where that knows more of a format."""
 
 import io
-import zipfile
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
@@ -9,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..formats import library
-from ..text import MAX_UNPACKED
 from . import gmsh
 from .obj import read_obj
 from .packing import check_unpacked_size
+from .three_mf import read_3mf
 
 
 def read_mesh(path: Path) -> Any:
@@ -21,9 +20,7 @@ def read_mesh(path: Path) -> Any:
     if suffix == ".ply":  # meshio needs no extra, but fails on faces with colours
         with suppress(ValueError):
             return _by_meshio(path)
-    return {".obj": read_obj, ".ply": _by_trimesh, ".3mf": _by_trimesh}.get(suffix, _by_meshio)(
-        path
-    )
+    return {".obj": read_obj, ".ply": _by_trimesh, ".3mf": read_3mf}.get(suffix, _by_meshio)(path)
 
 
 def _by_meshio(path: Path) -> Any:
@@ -53,13 +50,6 @@ def _by_trimesh(path: Path) -> Any:
     import meshio
 
     trimesh = library("trimesh")
-    if zipfile.is_zipfile(path):
-        for name in ("lxml", "networkx"):  # which trimesh needs for 3MF
-            library(name)
-        with zipfile.ZipFile(path) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
-                limit = f"{MAX_UNPACKED / 1e6:.0f} MB"
-                raise ValueError(f"it unpacks past the limit of {limit}; save a coarser mesh")
     try:
         scene = trimesh.load_scene(path, process=False, skip_materials=True)
         bodies = [body for body in scene.dump() if hasattr(body, "faces")]
