@@ -126,6 +126,8 @@ def _add_reading(sub: argparse.ArgumentParser) -> None:
     for name, kind in (solids.FILE_KEYS | FILE_KEYS).items():
         parse = str if name == "flatten" else _name_or_number if isinstance(kind, tuple) else kind
         how: Any = {"action": "store_const", "const": True} if kind is bool else {"type": parse}
+        if name == "crop":
+            how = {"type": float, "nargs": 4, "metavar": ("X0", "X1", "Y0", "Y1")}
         flags.add_argument(f"--{name.replace('_', '-')}", **how)
 
 

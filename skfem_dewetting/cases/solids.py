@@ -12,6 +12,7 @@ from ..readers.surfaces import read_surface
 from ..surfaces.geometry.box import Box
 from ..surfaces.geometry.outlines import polygon_of
 from ..surfaces.geometry.surface import Surface
+from ..topography.controls import CHECKS
 from .schema import Section, angle_keys
 
 #: The keys of each shape.
@@ -30,6 +31,9 @@ FILE_KEYS: dict[str, Any] = {
     "cell": str,
     "channel": (str, int),
     "flatten": (bool, str, list),
+    "crop": list,
+    "bare": str,
+    **dict.fromkeys(("threshold", "min_diameter", "thickness"), float),
     **dict.fromkeys(("unit", "x_unit", "z_unit", "up", "separator", "decimal", "encoding"), str),
 }
 
@@ -39,14 +43,14 @@ def is_meant(section: Section) -> bool:
     data = section.data
     has_pair = any(isinstance(data.get(key), list | tuple) for key in ("spacing", "shift"))
     is_read = "file" in data and (
-        has_pair or not {"z_unit", "up", "height", "flatten"}.isdisjoint(data)
+        has_pair or not {"z_unit", "up", "height", "flatten", *CHECKS}.isdisjoint(data)
     )
     return is_read or data.get("shape") in tuple(SHAPES)
 
 
-def file_of(section: Section, folder: Path) -> Path:
+def file_of(section: Section, folder: Path, key: str = "file") -> Path:
     """The file that a table names."""
-    return folder / section.get("file", str).replace("\\", "/")
+    return folder / section.get(key, str).replace("\\", "/")
 
 
 def islands_from(section: Section, folder: Path) -> list[Surface]:
@@ -54,7 +58,10 @@ def islands_from(section: Section, folder: Path) -> list[Surface]:
     offset = _offset(section)
     if "file" in section:
         section.allow(["file", "shift", *FILE_KEYS])
-        islands = list(read_surface(file_of(section, folder), **section.present(**FILE_KEYS)))
+        arguments = section.present(**FILE_KEYS)
+        if "bare" in arguments:
+            arguments["bare"] = file_of(section, folder, "bare")
+        islands = list(read_surface(file_of(section, folder), **arguments))
     else:
         name = section.choice("shape", SHAPES)
         keys = SHAPES[name]

@@ -3,7 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from os import PathLike
+from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ..messages.checks import (
     finite,
@@ -14,6 +18,7 @@ from ..messages.checks import (
     true_or_false,
     whole,
 )
+from ..topography.controls import CHECKS, Crop, checked_bare
 from ..topography.flattening import checked_faults
 from .units import required_unit
 
@@ -42,6 +47,11 @@ class Arguments:
     encoding: str | None = None
     skip_lines: int = 0
     flatten: frozenset[str] | None = None
+    crop: Crop | None = None
+    threshold: float | None = None
+    min_diameter: float | None = None
+    bare: np.ndarray | Path | None = None
+    thickness: float | None = None
     y_down: bool = False
     walls: bool = False
 
@@ -68,6 +78,10 @@ def _layer(name: str, layer: object) -> str:
     return "/".join(str(_name_or_number(name, part)) for part in parts)
 
 
+def _array_or_path(name: str, bare: object) -> np.ndarray | Path:
+    return Path(bare) if isinstance(bare, str | PathLike) else checked_bare(name, bare)
+
+
 def _separator(name: str, separator: object) -> str:
     if not isinstance(separator, str) or len(separator) != 1:
         raise ValueError(f"{name} must be one character, not {separator!r}")
@@ -80,6 +94,8 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     **dict.fromkeys(("cell", "encoding"), lambda _, name: str(name)),
     **dict.fromkeys(("unit", "x_unit", "y_unit", "z_unit"), required_unit),
     **dict.fromkeys(("y_down", "walls"), true_or_false),
+    **CHECKS,
+    "bare": _array_or_path,
     "layer": _layer,
     "substrate": finite,
     "height": positive,

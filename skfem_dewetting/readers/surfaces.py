@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..numeric.kernels import Array
 from ..surfaces.geometry.box import Box
@@ -17,14 +18,15 @@ from ..surfaces.geometry.slabs import slabs_on
 from ..surfaces.geometry.solids import check_apart
 from ..surfaces.geometry.surface import Surface, surfaces_of
 from ..topography.baseline import no_data
-from ..topography.heights import HeightMap, Levelling, checked_map
+from ..topography.controls import CHECKS, Controls, checked_bare
+from ..topography.heights import HeightMap, checked_map
 from .arguments import Arguments
 from .arrays import read_array
 from .formats import FileFormat, file_format
 from .instruments import read_channel
 from .layouts.dxf import read_dxf
 from .layouts.gds import read_gds
-from .maps.images import is_instruments, read_image
+from .maps.images import is_instruments, read_image, with_light_film
 from .maps.matrices import Map, read_map
 from .meshes.files import read_mesh
 from .meshes.placing import placed
@@ -35,6 +37,7 @@ from .units import common_scale, known_unit, unit_of_spacing
 
 _LIKELY_ASPECTS = 1e-4, 3.0  # of an island's height to its width
 _MAPS, _LAYOUTS = "height maps", "layouts"
+_CONTROLS = dict.fromkeys(CHECKS, "height maps and pictures")
 
 
 def read_surface(
@@ -56,6 +59,11 @@ def read_surface(
     cell: str | None = None,
     channel: str | int | None = None,
     flatten: object = None,
+    crop: tuple[float, float, float, float] | None = None,
+    threshold: float | None = None,
+    min_diameter: float | None = None,
+    bare: ArrayLike | str | PathLike[str] | None = None,
+    thickness: float | None = None,
 ) -> tuple[Surface, ...]:
     """Read 3D islands from a height map, a mask, a layout or a mesh of up to 100 MB.
 
@@ -68,7 +76,8 @@ def read_surface(
         meshes need the extra ``[formats]``.
     substrate : float, optional
         The height of the substrate, in the unit of the file's heights. What is above it becomes
-        islands on z = 0. By default a mesh stands on its bottom, and a map is levelled.
+        islands on z = 0, so any tilt stays. By default a mesh stands on its bottom, and a map is
+        levelled.
     spacing : float or (float, float), optional
         A map's steps along x and y, in `x_unit`. Else they are in the unit of the heights, or in
         `unit` if only that is plausible.
@@ -95,6 +104,18 @@ def read_surface(
     flatten : bool, str or sequence of str, optional
         Which of a scanner's faults to remove: "rows", "bow" and "scars", or all or none of them.
         By default, those that are found.
+    crop : (x0, x1, y0, y1), optional
+        The part of a map or a picture to read. Coordinates stay those of the whole.
+    threshold : float, optional
+        The height above the substrate from which a point counts as film. An island's foot below
+        it still counts to its volume. With `height`, the grey value at which the film begins.
+    min_diameter : float, optional
+        Smaller islands are left out, and smaller holes are filled.
+    bare : array of bool or path, optional
+        True, or white in a picture, on bare substrate. The substrate is then a smooth surface
+        through those points.
+    thickness : float, optional
+        The mean height of a film that shows no substrate. Its tilt is taken from its top.
 
     Returns
     -------
@@ -167,7 +188,7 @@ class SurfaceReading:
     def _from_mesh(self) -> list[RawSurface]:
         given = self.given
         given.refuse("a mesh", spacing=_MAPS, flatten=_MAPS, channel=_MAPS, layer=_LAYOUTS)
-        given.refuse("a mesh", height="layouts and masks", cell=_LAYOUTS)
+        given.refuse("a mesh", height="layouts and masks", cell=_LAYOUTS, **_CONTROLS)
         if self.path.suffix.lower() == ".stl":
             check_bodies(self.path, given.up, given.substrate)
         mesh = read_mesh(self.path)
@@ -188,6 +209,7 @@ class SurfaceReading:
 
         given = self.given
         given.refuse("a layout", spacing=_MAPS, flatten=_MAPS, channel=_MAPS, substrate=_MAPS)
+        given.refuse("a layout", **_CONTROLS)
         if self.path.suffix.lower() == ".dxf":
             given.refuse("a DXF file", cell="GDSII and OASIS")
             covered, unit = read_dxf(
@@ -210,7 +232,10 @@ class SurfaceReading:
     def _from_map(self, kind: FileFormat) -> list[RawSurface]:
         given, (raw, height, upwards) = self.given, self._scaled_map(kind)
         level = None if given.substrate is None else upwards * given.substrate
-        how = Levelling(level, given.flatten, given.walls, f" {self.unit}".rstrip())
+        controls = {name: getattr(given, name) for name in CHECKS}
+        if isinstance(given.bare, Path):
+            controls["bare"] = _bare_in(given.bare)
+        how = Controls(level, given.flatten, given.walls, unit=f" {self.unit}".rstrip(), **controls)
         return islands_in(raw, height, how, self.notes)
 
     def _scaled_map(self, kind: FileFormat) -> tuple[HeightMap, float | None, float]:
@@ -252,8 +277,22 @@ class SurfaceReading:
         if kind == "array":
             return Map(read_array(path))
         if kind == "image":
-            return Map(read_image(path, given.height is not None, given.walls, self.notes))
+            pixels = read_image(path, given.height is not None)
+            if given.height is not None and given.threshold is None:
+                pixels = with_light_film(pixels, given.walls, self.notes)
+            return Map(pixels)
         if kind == "zip":
             raise ValueError("it is a workbook or an archive; save its matrix as CSV, or unpack it")
         text = read_text(path, given.encoding)
         return read_map(text, given.separator, given.decimal, given.skip_lines, self.notes)
+
+
+def _bare_in(path: Path) -> np.ndarray:
+    """From a picture, in which it is white, or from an array."""
+    kind = file_format(path)
+    if kind not in ("array", "image"):
+        raise ValueError(f"bare= must be an array, a .npy file or a picture, which {path} is not")
+    if kind == "array":
+        return checked_bare("bare", read_array(path))
+    pixels = read_image(path, True)
+    return checked_bare("bare", pixels > pixels.max() / 2)

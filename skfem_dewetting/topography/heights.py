@@ -1,4 +1,4 @@
-"""Levelling a map of heights, by the rules that line scans follow."""
+"""Controls a map of heights, by the rules that line scans follow."""
 
 import math
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..numeric.kernels import Array
+from .background import above_bare
 from .baseline import (
     BARE,
     ISLAND,
@@ -22,10 +23,11 @@ from .baseline import (
     regions,
     widest_gap,
 )
+from .controls import Controls
 from .flattening import flattened
+from .segments import FEWEST_POINTS, from_threshold, without_small
 
 MOST_POINTS = 25_000_000  # reading them takes about 2 GB
-FEWEST_POINTS = 3  # of an island; fewer are a spike
 _SOME_ROWS = 200  # enough to tell the noise by
 _WIDE_FOOT = 6  # points; up to this a dilation is faster than the distances, and needs less memory
 _PLATEAU = 3  # a floor has so many times the points of an equal range of heights above it
@@ -37,15 +39,6 @@ class HeightMap(NamedTuple):
 
     heights: Array
     steps: tuple[float, float]
-
-
-class Levelling(NamedTuple):
-    """What a user has said of a map."""
-
-    level: float | None  # of the substrate
-    faults: frozenset[str] | None  # to be removed
-    has_walls: bool
-    unit: str = ""  # for messages, after a space
 
 
 def check_points(shape: Sequence[int]) -> None:
@@ -74,22 +67,52 @@ def checked_map(z: Any, is_mask: bool) -> Array:
     return np.ma.filled(heights.astype(float), np.nan)
 
 
-def levelled(found: HeightMap, how: Levelling, notes: list[str]) -> HeightMap:
-    """Mend a map, and take off a given level, or else its own substrate and noise."""
-    (heights, steps), (level, faults, has_walls, _) = found, how
-    heights, plain = _bridged(heights, notes), None
-    if faults or not _floor_is_exact(heights, has_walls):
-        heights, done, plain = flattened(heights, faults, level is not None, has_walls)
-        hint = " (flatten=False keeps the map as it is)" * (faults is None)
-        notes += [", ".join(done) + hint] * bool(done)
+def levelled(found: HeightMap, how: Controls, notes: list[str]) -> HeightMap:
+    """Mend a map, and take off its substrate and its noise."""
+    heights = _bridged(found.heights, notes)
+    if how.bare is not None:
+        heights = _flattened(heights, how._replace(level=0, faults=_only_scars(how)), notes)[0]
+        above, noise = above_bare(heights, how.bare, how.faults, notes)
+        noise = max(noise, ROUNDING * above.max())
+        above = above if how.threshold else _without_noise(above, noise)
+    else:
+        above = _without_substrate(heights, how, notes)
+    if how.threshold:
+        noise = max(jitter(above[:: 1 + len(above) // _SOME_ROWS]), ROUNDING * above.max())
+        above = from_threshold(above, how.threshold, noise)
+    if how.min_diameter:
+        above = without_small(above, how.min_diameter, found.steps, how.has_walls, notes)
+    return HeightMap(above, found.steps)
+
+
+def _only_scars(how: Controls) -> frozenset[str] | None:
+    return how.faults and how.faults & {"scars"}
+
+
+def _flattened(heights: Array, how: Controls, notes: list[str]) -> tuple[Array, Baseline | None]:
+    if not how.faults and _floor_is_exact(heights, how.has_walls):
+        return heights, None
+    has_level = how.level is not None or how.thickness is not None
+    heights, done, plain = flattened(heights, how.faults, has_level, how.has_walls)
+    hint = " (flatten=False keeps the map as it is)" * (how.faults is None)
+    notes += [", ".join(done) + hint] * bool(done)
+    return heights, plain
+
+
+def _without_substrate(heights: Array, how: Controls, notes: list[str]) -> Array:
+    """Take off what the film's thickness or a level says, or else the substrate that is found."""
+    (heights, plain), level = _flattened(heights, how, notes), how.level
+    if how.thickness:
+        y, x = (np.linspace(-1, 1, count) for count in heights.shape)
+        down, along = heights.mean(axis=1) @ y / (y @ y), heights.mean(axis=0) @ x / (x @ x)
+        return heights - heights.mean() - down * y[:, None] - along * x + how.thickness
     if level is None:
-        return HeightMap(_above_substrate(heights, plain, how, notes), steps)
-    if has_walls and heights.min() > level:  # a continuous film has no substrate to compare with
-        return HeightMap(heights - level, steps)
-    with suppress(ValueError):
-        whole = _above_substrate(heights, plain, how, []).clip(0).sum()
-        notes += caveats_of_level((heights - level).clip(0).sum(), whole, "volume")
-    return HeightMap(heights - level, steps)
+        return _above_substrate(heights, plain, how, notes)
+    if not (how.has_walls and heights.min() > level):  # else there is no substrate to compare with
+        with suppress(ValueError):
+            whole = _above_substrate(heights, plain, how._replace(threshold=None), []).clip(0).sum()
+            notes += caveats_of_level((heights - level).clip(0).sum(), whole, "volume")
+    return heights - level
 
 
 def _bridged(heights: Array, notes: list[str]) -> Array:
@@ -127,7 +150,7 @@ def _is_framed(is_lowest: np.ndarray) -> bool:
 
 
 def _above_substrate(
-    heights: Array, substrate: Baseline | None, how: Levelling, notes: list[str]
+    heights: Array, substrate: Baseline | None, how: Controls, notes: list[str]
 ) -> Array:
     """The heights over a substrate, which is sought unless the flattening has found it."""
     lowest, rounding, unit = heights.min(), ROUNDING * np.ptp(heights), how.unit
@@ -151,11 +174,11 @@ def _above_substrate(
             f"{substrate.noise:.2g}{unit}"
         )
         notes += substrate.caveats(noise, above.max())
-        return _without_noise(above, substrate.noise)
+        return above if how.threshold else _without_noise(above, substrate.noise)
     if not is_flat:
         raise ValueError(
-            "too little of the height map is bare and flat to tell the substrate by; give its "
-            "height as substrate="
+            "too little of the height map is bare and flat to tell the substrate by; mark it "
+            "with bare=, give its height as substrate=, or give a continuous film's as thickness="
         )
     notes.append(f"took the lowest height, {lowest:.6g}{unit}, for the substrate")
     return heights - lowest

@@ -11,25 +11,42 @@ import numpy as np
 from ..numeric.kernels import Array
 
 _MOST_GREY = 0.25  # of the pixels, in the middle half of the range
+_PATCH, _FAINT = 4, 0.05  # a square of one shade, this far from both values, is a third colour
 _WINDOW = 21  # points along the outline
 _PLAY = 0.45  # pixels either way from midway
 _STEP, _SIDE, _TURN = 1.2, 5.0, np.radians(50)  # a corner: between straight sides of so many pixels
 _STRAY = 0.08  # pixels; points that change the outline by less are left out
 
 
-def outline_of(mask: Array, steps: tuple[float, float], has_walls: bool) -> Any:
-    """What the higher of two values covers, as a Shapely geometry."""
-    import contourpy
-    import shapely
+def in_two_values(mask: Array) -> np.ndarray:
+    """Where a mask has the higher of its two values. It may be grey only along its outlines."""
+    from scipy.ndimage import maximum_filter, minimum_filter
 
     low, high = mask.min(), mask.max()
     if not low < high:
         raise ValueError("the mask has one value all over, or a NaN; it must have two values")
     shade = (mask - low) / (high - low)
-    if np.mean(np.abs(shade - 0.5) < 0.25) > _MOST_GREY * np.mean(shade > 0.25):
-        raise ValueError("height= is for a mask with two values; leave it out for a height map")
+    is_grey = np.abs(shade - 0.5) < 0.25
+    is_between = np.abs(shade - 0.5) < 0.5 - _FAINT
+    has_third = is_between.any() and np.any(
+        is_between & (maximum_filter(shade, _PATCH) == minimum_filter(shade, _PATCH))
+    )
+    if has_third or is_grey.mean() > _MOST_GREY * np.mean(shade > 0.25):
+        raise ValueError(
+            "height= is for a mask with two values; for a micrograph or a picture of more colours, "
+            f"give the value from {low:.6g} to {high:.6g} at which the film begins as threshold=, "
+            "and for a height map leave height= out"
+        )
+    return shade > 0.5
+
+
+def outline_of(mask: np.ndarray, steps: tuple[float, float], has_walls: bool) -> Any:
+    """What is True in a mask, as a Shapely geometry."""
+    import contourpy
+    import shapely
+
     margin = _WINDOW * has_walls  # so that the outline goes straight on through a wall
-    is_film = np.pad(np.pad(shade > 0.5, margin, "reflect"), 1)
+    is_film = np.pad(np.pad(mask, margin, "reflect"), 1)
     lines = contourpy.contour_generator(z=is_film, fill_type="OuterOffset").filled(0.5, 2)
     polygons = []
     for points, starts in zip(*lines, strict=True):

@@ -22,8 +22,8 @@ def is_instruments(path: Path) -> bool:
         return False
 
 
-def read_image(path: Path, is_mask: bool, has_walls: bool, notes: list[str]) -> np.ndarray:
-    """The pixels with y upwards. In a mask, the film is the higher value."""
+def read_image(path: Path, is_mask: bool) -> np.ndarray:
+    """The pixels with y upwards; those of a mask in grey."""
     from PIL import Image
 
     try:
@@ -42,14 +42,18 @@ def read_image(path: Path, is_mask: bool, has_walls: bool, notes: list[str]) -> 
             else:
                 raise ValueError(
                     "it is a picture, which holds no heights; for a mask in black and white give "
-                    "height= and spacing=, and for a height map use the instrument's own file"
+                    "height= and spacing=, for a micrograph threshold= too, and for a height map "
+                    "use the instrument's own file"
                 )
     except (OSError, SyntaxError, Image.DecompressionBombError) as error:
         raise ValueError(f"it is no image that can be read ({error!s:.150})") from None
-    if not is_mask:
-        return pixels[::-1]
+    return pixels[::-1]
+
+
+def with_light_film(pixels: np.ndarray, has_walls: bool, notes: list[str]) -> np.ndarray:
+    """A mask whose film is the higher value, whichever way it was drawn."""
     border = np.r_[pixels[[0, -1]].ravel(), pixels[:, [0, -1]].ravel()]
     is_light = border > pixels.min() / 2 + pixels.max() / 2
     is_dark = not has_walls and is_light.mean() > _TOO_LIGHT
     notes.append(f"took {'black' if is_dark else 'white'} for the film")
-    return pixels.max() - pixels[::-1] if is_dark else pixels[::-1]
+    return pixels.max() - pixels if is_dark else pixels

@@ -6,8 +6,10 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from ...topography.baseline import ROUNDING
-from ...topography.heights import FEWEST_POINTS, HeightMap, Levelling, levelled
-from ...topography.masks import outline_of
+from ...topography.controls import Controls
+from ...topography.heights import HeightMap, levelled
+from ...topography.masks import in_two_values, outline_of
+from ...topography.segments import FEWEST_POINTS, without_small
 from .box import Box
 from .domain import Domain
 from .editing import RawSurface, divided, leaving, pieces
@@ -19,16 +21,40 @@ _SHORTEST = 0.05  # of an edge; the film ends no nearer to a point, so that no t
 
 
 def islands_in(
-    found: HeightMap, height: float | None, how: Levelling, notes: list[str]
+    found: HeightMap, height: float | None, how: Controls, notes: list[str]
 ) -> list[RawSurface]:
     """With a `height` it is a mask, and else it is levelled."""
+    how.check(found.heights.shape, height is not None)
+    rows, columns = how.window(found.heights.shape, found.steps)
+    found = found._replace(heights=found.heights[rows, columns])
+    how = how._replace(bare=None if how.bare is None else how.bare[rows, columns])
     x, y = (np.array(found.heights.shape[::-1]) - 1) * found.steps
     walls = Box((0, x), (0, y)) if how.has_walls else None
     if height is None:
-        return triangulated_islands(levelled(found, how, notes), walls, notes)
-    if how.level is not None or how.faults:
-        raise ValueError("substrate= and flatten= are for height maps; leave them out for a mask")
-    return slabs_on(outline_of(*found, how.has_walls), height, walls, notes)
+        surfaces = triangulated_islands(levelled(found, how, notes), walls, notes)
+    else:
+        outline = outline_of(_film_in(found, how, notes), found.steps, how.has_walls)
+        surfaces = slabs_on(outline, height, walls, notes)
+    if not (rows.start or columns.start):
+        return surfaces
+    west, south = columns.start * found.steps[0], rows.start * found.steps[1]
+    domain = Domain(Box((west, x + west), (south, y + south)) if walls else None)
+    shift = np.array([[west], [south], [0]])
+    return [RawSurface(points + shift, Mesh(mesh.triangles, domain)) for points, mesh in surfaces]
+
+
+def _film_in(found: HeightMap, how: Controls, notes: list[str]) -> np.ndarray:
+    """Whether each point of a mask or a micrograph is film."""
+    mask = found.heights
+    if how.threshold is not None:
+        low, high = np.nanmin(mask), np.nanmax(mask)
+        if not low < how.threshold <= high:
+            raise ValueError(f"threshold= must lie among its values, from {low:.6g} to {high:.6g}")
+        mask = (mask >= how.threshold).astype(float)
+    is_film = in_two_values(mask)
+    if how.min_diameter:
+        return without_small(1.0 * is_film, how.min_diameter, found.steps, how.has_walls, notes) > 0
+    return is_film
 
 
 def triangulated_islands(film: HeightMap, walls: Box | None, notes: list[str]) -> list[RawSurface]:
@@ -47,8 +73,8 @@ def triangulated_islands(film: HeightMap, walls: Box | None, notes: list[str]) -
     is_kept[0] = False
     if not is_kept.any():
         raise ValueError(
-            "all of the film runs off the edge of the height map; check substrate=, or make "
-            "its edges mirrors with walls=True"
+            "all of the film runs off the edge of the height map; make its edges mirrors with "
+            "walls=True, or say where the substrate is with bare=, thickness= or substrate="
             if is_cut.any()
             else "no film stands above the substrate in the height map; check substrate="
         )

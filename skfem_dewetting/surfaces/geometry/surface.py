@@ -16,8 +16,9 @@ from ...messages.display import Pictured
 from ...numeric.kernels import Array
 from ...substrates import following
 from ...substrates.substrate import Substrate, lifted, spline_of
+from ...topography.controls import Controls, checked_controls
 from ...topography.flattening import checked_faults
-from ...topography.heights import HeightMap, Levelling, checked_map
+from ...topography.heights import HeightMap, checked_map
 from . import measures
 from .box import Box, checked_walls
 from .domain import Domain
@@ -76,6 +77,11 @@ class Surface(Pictured):
         walls: bool = False,
         height: float | None = None,
         flatten: object = None,
+        crop: tuple[float, float, float, float] | None = None,
+        threshold: float | None = None,
+        min_diameter: float | None = None,
+        bare: ArrayLike | None = None,
+        thickness: float | None = None,
     ) -> tuple[Surface, ...]:
         """The islands of a height map, such as an AFM image.
 
@@ -89,12 +95,12 @@ class Surface(Pictured):
             dx and dy, in the unit of the heights.
         substrate : float, optional
             The height at which to cut the map. By default one that does not stand on z = 0 is
-            levelled by a plane through its bare parts. A map with none needs it.
+            levelled by a plane through its bare parts. A level leaves any tilt in the film.
         walls : bool
             Whether the edges of the map are walls. Else the islands that they cut are left out.
         height : float, optional
             Makes `z` a mask of two values. The film is this thick where it has the higher one.
-        flatten : bool, str or sequence of str, optional
+        flatten, crop, threshold, min_diameter, bare, thickness : optional
             As in `read_surface`.
 
         Returns
@@ -105,7 +111,14 @@ class Surface(Pictured):
         level, notes = None if substrate is None else finite("substrate", substrate), list[str]()
         height = None if height is None else positive("height", height)
         found = HeightMap(checked_map(z, height is not None), steps_of(spacing))
-        how = Levelling(level, checked_faults(flatten), true_or_false("walls", walls))
+        controls = checked_controls(
+            crop=crop,
+            threshold=threshold,
+            min_diameter=min_diameter,
+            bare=bare,
+            thickness=thickness,
+        )
+        how = Controls(level, checked_faults(flatten), true_or_false("walls", walls), **controls)
         raw_surfaces = islands_in(found, height, how, notes)
         islands = surfaces_of(raw_surfaces, height is None)
         if notes:
