@@ -5,7 +5,7 @@ with u = v = 1, to give all of its entries. Any other is called for each basis f
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -56,7 +56,7 @@ class Evaluator:
 
     def __call__(self, frozen: FrozenFilm) -> tuple[int, Array]:
         """Which of the `Densities` it adds to, and what."""
-        w = AtCorners(frozen) if self.fields else AtNodes(frozen)
+        w = (AtCorners if self.fields else AtNodes)(frozen, self.reads)
         try:
             return self._of_form(frozen, w) if self.fields else self._at_nodes(frozen, w)
         except StepFailure:
@@ -65,8 +65,6 @@ class Evaluator:
             raise self._failure(frozen, *fault.args) from None
         except Exception as error:
             raise self._failure(frozen, f"raised {error!r}") from error
-        finally:
-            self.reads.update(vars(w))
 
     def _at_nodes(self, frozen: FrozenFilm, w: object) -> tuple[int, Array]:
         values = _checked(self.function(w), np.arange(frozen.points.shape[1]))
@@ -78,29 +76,29 @@ class Evaluator:
 
     def _of_form(self, frozen: FrozenFilm, w: object) -> tuple[int, Array]:
         elements = frozen.elements
-
-        def density(*fields: Field) -> Array:
-            return _checked(self.function(*fields, w), elements)
-
         if not self._is_checked:
-            self._check_linear(density, basis_functions(frozen)[0])
+            self._check_linear(basis_functions(frozen)[0], w, elements)
         if "grad" not in self.reads:
             try:
-                values = density(*[ones(elements.shape)] * self.fields)
-                return LOAD if self.fields == 1 else LUMPED, values
+                found = self.function(*[ones(elements.shape)] * self.fields, w)
+                return LOAD if self.fields == 1 else LUMPED, _checked(found, elements)
             except NeedsGradient:
                 self.reads.add("grad")
-        hats, each = basis_functions(frozen), np.ones(elements.shape[1])
-        if self.fields == 1:
-            return LOAD, np.column_stack([density(v) @ each for v in hats])
-        return COUPLING, np.array([[density(u, v) @ each for u in hats] for v in hats])
 
-    def _check_linear(self, density: Callable[..., Array], hat: Field) -> None:
+        def density(*fields: Field) -> Array:
+            return _checked(self.function(*fields, w), elements) @ np.ones(elements.shape[1])
+
+        hats = basis_functions(frozen)
+        if self.fields == 1:
+            return LOAD, np.column_stack([density(v) for v in hats])
+        return COUPLING, np.array([[density(u, v) for u in hats] for v in hats])
+
+    def _check_linear(self, hat: Field, w: object, elements: np.ndarray) -> None:
         """A summand with no v would else count for each corner."""
         fields, doubled = [hat] * self.fields, Field.of(2 * hat.value, 2 * hat.grad)
-        once = density(*fields)
+        once = _checked(self.function(*fields, w), elements)
         for k, name in enumerate("uv"[-self.fields :]):
-            twice = density(*fields[:k], doubled, *fields[k + 1 :])
+            twice = _checked(self.function(*fields[:k], doubled, *fields[k + 1 :], w), elements)
             if not np.allclose(twice, 2 * once, 0, 1e-9 * np.abs(once).max() + 1e-300):
                 raise _Fault(f"is not linear in {name}: each of its summands needs one {name}")
         self._is_checked = True
@@ -155,7 +153,7 @@ class Terms:
 
     def read(self, name: str) -> bool:
         """Whether any has so far read that attribute of `w`."""
-        return any(name in function.reads for function in self.functions)
+        return bool(self.functions) and any(name in own.reads for own in self.functions)
 
     def on(self, frozen: FrozenFilm) -> tuple[Array, ...]:
         """Their `Densities`."""

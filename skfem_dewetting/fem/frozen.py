@@ -33,37 +33,49 @@ class FrozenFilm(NamedTuple):
 
 
 class _Parameters:
-    """`w`. What a function has read of it shows in ``vars(w)``."""
+    """`w`. Which of x, t and the film a function takes is added to `reads`."""
 
-    def __init__(self, frozen: FrozenFilm) -> None:
-        self._frozen = frozen
+    def __init__(self, frozen: FrozenFilm, reads: set[str]) -> None:
+        self._frozen, self._reads = frozen, reads
 
     def __getitem__(self, name: str) -> object:
         return getattr(self, name)
 
-    @cached_property
+    @property
     def t(self) -> float:
         """The time."""
+        self._reads.add("t")
         return self._frozen.t
 
     @cached_property
     def film(self) -> object:
         """The island, as a `Curve` or a `Surface`."""
+        self._reads.add("film")
         return self._frozen.public()
 
 
 class AtCorners(_Parameters):
     """The `w` of a form."""
 
-    @cached_property
+    _found: Array | None = None  # x and n, from one call of a kernel
+
+    def _geometry(self) -> Array:
+        if self._found is None:
+            points, elements, _, _ = self._frozen
+            self._found = np.empty((2, len(points), *elements.shape))
+            _fill_geometry(points, elements, self._found)
+        return self._found
+
+    @property
     def x(self) -> Array:
         """The position, shaped as `FrozenFilm.corners`."""
-        return gauss_points(*self._frozen[:2])
+        self._reads.add("x")
+        return self._geometry()[0]
 
-    @cached_property
+    @property
     def n(self) -> Array:
         """The outward normal of each element, in the same shape."""
-        return unit_normals(*self._frozen[:2])
+        return self._geometry()[1]
 
     @cached_property
     def h(self) -> Array:
@@ -79,6 +91,7 @@ class AtNodes(_Parameters):
     @cached_property
     def x(self) -> Array:
         """The position, shaped (d, N)."""
+        self._reads.add("x")
         return self._frozen.points.copy()
 
     @cached_property
@@ -93,7 +106,7 @@ class AtPlaces(_Parameters):
     """The `w` at any places on the film."""
 
     def __init__(self, frozen: FrozenFilm, x: Array, normals: Callable[[], Array]) -> None:
-        super().__init__(frozen)
+        super().__init__(frozen, set())
         self.x, self._normals = x, normals
 
     @cached_property
@@ -104,7 +117,7 @@ class AtPlaces(_Parameters):
     @cached_property
     def h(self) -> Array:
         """The mean size of the elements."""
-        return np.full(self.x.shape[1:], AtCorners(self._frozen).h.mean())
+        return np.full(self.x.shape[1:], AtCorners(self._frozen, set()).h.mean())
 
 
 class NeedsGradient(BaseException):
@@ -157,24 +170,6 @@ def basis_functions(frozen: FrozenFilm) -> list[Field]:
 
 
 @kernel
-def gauss_points(points: Array, elements: np.ndarray) -> Array:
-    """Those of the rule of degree 2, each beside its corner."""
-    dimension, count = points.shape[0], elements.shape[0]
-    found, own = np.empty((dimension, count, dimension)), 1 / math.sqrt(dimension + 1)
-    shared = (1 - own) / dimension
-    for i in range(dimension):
-        x, out = points[i], found[i].ravel()
-        for m in range(count if dimension == 2 else 0):  # a curve's nodes are in order
-            out[2 * m] = own * x[m] + shared * (x[m] + x[m + 1])
-            out[2 * m + 1] = own * x[m + 1] + shared * (x[m] + x[m + 1])
-        for m in range(count if dimension == 3 else 0):
-            total = x[elements[m, 0]] + x[elements[m, 1]] + x[elements[m, 2]]
-            for k in range(3):
-                out[3 * m + k] = own * x[elements[m, k]] + shared * total
-    return found
-
-
-@kernel
 def scaled_normals(points: Array, elements: np.ndarray) -> Array:
     """The normal of each element, as long as a segment, or as twice a triangle's area."""
     normals = np.empty((points.shape[0], elements.shape[0]))
@@ -192,21 +187,31 @@ def scaled_normals(points: Array, elements: np.ndarray) -> Array:
 
 
 @kernel
-def unit_normals(points: Array, elements: np.ndarray) -> Array:
-    """The normal of each element, at each of its corners."""
+def _fill_geometry(points: Array, elements: np.ndarray, out: Array) -> None:
+    """Write the Gauss points of degree 2, each beside its corner, and then the normals there."""
     dimension, count = points.shape[0], elements.shape[0]
-    found = np.empty((dimension, count, dimension))
-    if dimension == 2:
-        x, y, nx, ny = points[0], points[1], found[0].ravel(), found[1].ravel()
+    own = 1 / math.sqrt(dimension + 1)
+    shared = (1 - own) / dimension
+    if dimension == 2:  # a curve's nodes are in order
+        x, y, rows = points[0], points[1], out.reshape(4, -1)
+        for i in range(2):
+            axis, row = points[i], rows[i]
+            for m in range(count):
+                row[2 * m] = own * axis[m] + shared * (axis[m] + axis[m + 1])
+                row[2 * m + 1] = own * axis[m + 1] + shared * (axis[m] + axis[m + 1])
+        nx, ny = rows[2], rows[3]
         for m in range(count):
             dx, dy = x[m + 1] - x[m], y[m + 1] - y[m]
             weight = 1 / math.sqrt(dx * dx + dy * dy)
             nx[2 * m] = nx[2 * m + 1] = -dy * weight
             ny[2 * m] = ny[2 * m + 1] = dx * weight
-        return found
+        return
     normals = scaled_normals(points, elements)
     for m in range(count):
+        a, b, c = elements[m, 0], elements[m, 1], elements[m, 2]
         weight = 1 / math.sqrt(normals[0, m] ** 2 + normals[1, m] ** 2 + normals[2, m] ** 2)
         for i in range(3):
-            found[i, m, 0] = found[i, m, 1] = found[i, m, 2] = normals[i, m] * weight
-    return found
+            middle = shared * (points[i, a] + points[i, b] + points[i, c])
+            for k in range(3):
+                out[0, i, m, k] = own * points[i, elements[m, k]] + middle
+                out[1, i, m, k] = normals[i, m] * weight

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..numeric.kernels import Array, greater, kernel, lesser
 from .balance import Evaluator, Terms
-from .frozen import AtPlaces, Field, FrozenFilm, NeedsGradient, unit_normals
+from .frozen import AtCorners, AtPlaces, Field, FrozenFilm, NeedsGradient
 
 _SPACING = 0.5  # of the probes at most, in mean heights
 _MOST_PROBES = 2_000_000  # on an island, roughly; past that they are further apart
@@ -46,7 +46,7 @@ def misses(terms: Terms, frozen: FrozenFilm, mean_height: float) -> tuple[Array,
     x, shares, varies = _probes(*frozen[:2], parts, counts.sum()), np.zeros(parts.size), False
 
     def normals() -> Array:
-        return unit_normals(*frozen[:2])[..., 0].repeat(counts, axis=1)
+        return AtCorners(frozen, set()).n[..., 0].repeat(counts, axis=1)
 
     for function in functions:
         if function.fields:

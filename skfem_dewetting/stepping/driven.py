@@ -6,7 +6,6 @@ dV/dt = Σ ℓ(1) − Σ a(μ, 1).
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 from operator import add
 
 import numpy as np
@@ -83,28 +82,27 @@ class DrivenScheme(AdaptiveScheme[S]):
         members, errors = super()._chain(island, dt, order)
         if self._solve.gains is None:
             return members, errors
-        volumes, rate = self._volumes_after(island, dt, list(self._solve.gains), len(members))
+        gains = list(self._solve.gains)
+        volumes = self._volumes_after(island, dt, gains, len(members))
         self._volume, scale = volumes[-1], island.shape.volume
         if self._reads_time():  # the ends of a small pulse would else be far off
+            rate = max(map(abs, gains[-len(members) :])) / dt
             changes = abs(self._volume - island.volume), rate * self._longest
             scale = min(scale, max(*changes, tuning.LEAST_CHANGE * scale))
-        misses = (abs(a - b) / scale for a, b in pairwise(volumes))
-        return members, list(map(max, errors, misses))
+        pairs = zip(errors, volumes, volumes[1:], strict=False)
+        return members, [max(error, abs(a - b) / scale) for error, a, b in pairs]
 
     def _volumes_after(
         self, island: Island[S], dt: float, gains: list[float], count: int
-    ) -> tuple[list[float], float]:
-        """Those that are due to the `count` members of a chain, and about the fastest change."""
-        now, (levels, gaps) = self.volume_of(island, island.shape), island.levels(dt)
-        if not gaps:  # one step, and two half steps
-            gains, starts = [gains[-3], gains[-2] + gains[-1]], [now] * 2
-        elif any(gains[-count:]):
+    ) -> list[float]:
+        """Those that are due to the `count` members of a chain."""
+        levels, gaps = island.levels(dt)
+        if gaps and any(gains[-count:]):
             volumes = self._volumes(island, levels[:count])
-            starts = _starts(volumes, padded(levels, gaps)[1], dt).tolist()
-        else:
-            starts = [now] * count
-        gains = gains[-count:]
-        return list(map(add, starts, gains)), max(map(abs, gains)) / dt
+            _replace_by_starts(volumes, padded(levels, gaps)[1], dt)
+            return list(map(add, volumes.tolist(), gains[-count:]))
+        now = self.volume_of(island, island.shape)
+        return [now] * count if gaps else [now + gains[-3], now + gains[-2] + gains[-1]]  # halves
 
     def _volume_before(
         self, island: Island[S], levels: Sequence[Array], gaps: tuple[float, ...], back: float
@@ -142,11 +140,10 @@ def _change(before: Shape, after: Shape) -> float:
 
 
 @kernel
-def _starts(volumes: Array, gaps: Gaps, dt: float) -> Array:
-    """V̂ of each order. The volumes are combined as levels of one number each."""
-    last = volumes.size - 1
-    each, starts = volumes.reshape(-1, 1, 1), np.empty((volumes.size, 1, 1))
+def _replace_by_starts(volumes: Array, gaps: Gaps, dt: float) -> None:
+    """Put V̂ of each order in the place of the levels' volumes, each a level of one number."""
+    last, each, start = volumes.size - 1, volumes.copy().reshape(-1, 1, 1), np.empty((1, 1))
     levels = each[0], each[lesser(1, last)], each[lesser(2, last)], each[last]
     for k in range(volumes.size):
-        combine(levels, gaps, dt, k + 1, starts[k], np.bool_(True))
-    return starts.ravel()
+        combine(levels, gaps, dt, k + 1, start, np.bool_(True))
+        volumes[k] = start[0, 0]

@@ -31,9 +31,10 @@ class ChainConstants(NamedTuple):
 #: would cost Numba 2 µs in each call, which is 2% of a step.
 ChainStep = tuple[Levels, Gaps, float, float, float, float]
 #: With terms: the first and the end of the members to make, their `Densities`, the curve that the
-#: first of them is frozen on, the step's extra tension, and room for the volume that each gains.
-#: A term's function must be called for each member, so with one a call makes only one.
-WithTerms = tuple[int, int, tuple[Array, ...], Array, Array, Array]
+#: first of them is frozen on, the step's extra tension, whether that is still to be found, and room
+#: for the volume that each gains. A term's function must be called for each member, so with one a
+#: call makes only one.
+WithTerms = tuple[int, int, tuple[Array, ...], Array, Array, bool, Array]
 
 
 @kernel
@@ -59,7 +60,7 @@ def compiled_chain(
     mu, motions = np.empty(nodes), np.zeros(4)
     extra_tension, shape = coefficients, frozen
     if with_terms is not None:
-        first, last, densities, frozen, extra_tension, gains = with_terms
+        first, last, densities, frozen, extra_tension, is_unknown, gains = with_terms
     in_space = start if spline is None else np.empty((3, nodes))
     square = ends[0, WILLMORE_SQUARE]
     for k in range(first, last):
@@ -75,6 +76,10 @@ def compiled_chain(
             fill_bending(shape, clamped, square, CONTROLLED_STRETCH, coefficients, bending)
         if with_terms is None and k == 0:
             extra_tension = tangential_tension(coefficients, bending, strength, 0.0)
+        if with_terms is not None and k == 0 and is_unknown:
+            found = tangential_tension(coefficients, bending, strength, 0.0)
+            for j in range(nodes - 1):
+                extra_tension[0, j], extra_tension[1, j] = found[0, j], found[1, j]
         add_tension(coefficients, bending, extra_tension)
         if radial is not None:
             fill_radial(shape, coefficients, radial)

@@ -148,16 +148,19 @@ class Solver:
         if not self.terms:
             return chain, self._kernel(step, chain, None)[: order - 1]
         kernel, gains = partial(self._kernel, step, chain), np.empty(order)
-        tension = self._tension(levels[0], ends, weight)
-        frozen, when = (levels[0], t) if guess is None else (guess, t + dt)
+        if guess is None:  # the kernel finds the tension on its way
+            frozen, when, tension = levels[0], t, np.empty((2, chain.shape[2] - 1))
+        else:
+            frozen, when, tension = guess, t + dt, self._tension(levels[0], ends, weight)
+        shared = tension, guess is None, gains
         if self.terms.functions:
             motions = list[float]()
             for k in range(order):
                 densities = self._densities(self.terms, shape, frozen, when)
-                motions += kernel((k, k + 1, densities, frozen, tension, gains))[k - 1 : k]
+                motions += kernel((k, k + 1, densities, frozen, *shared))[k - 1 : k]
                 frozen, when = chain[k], t + dt
         else:
-            motions = [*kernel((0, order, self.terms.plain, frozen, tension, gains))[: order - 1]]
+            motions = [*kernel((0, order, self.terms.plain, frozen, *shared))[: order - 1]]
         self._gained(*gains.tolist())
         return chain, motions
 

@@ -36,9 +36,9 @@ def integrated(
     rates, load, lumped, coupling, potential, factor = densities
     nx, ny, diffusion, x = coefficients[NX], coefficients[NY], coefficients[DIFFUSION], points[0]
     n = nx.size
-    block, work = np.zeros((TERMS, n)), np.empty((2, n))
-    weight, share = work[0], work[1]  # of a corner: over J, and in all
-    for j in range(n):
+    work = np.zeros((TERMS + 2, n))
+    block, weight, share = work[:TERMS], work[TERMS], work[TERMS + 1]
+    for j in range(n):  # the measure of a corner: over J, and in all
         weight[j] = ((x[j] + x[j + 1]) / 2 if is_round else 1.0) * (0.5 / n)
         share[j] = weight[j] * math.sqrt(nx[j] * nx[j] + ny[j] * ny[j])
     for j in range(factor.size - 1):
@@ -49,10 +49,12 @@ def integrated(
         for row in rates:
             speed, uptake, beam = row[SPEED], row[UPTAKE], row[BEAM]
             sx, sy, fx, fy = row[SOURCE], row[SOURCE + 1], row[FORCE], row[FORCE + 1]
-            for j in range(n):
+            for j in range(n if speed else 0):
+                own[j] += share[j] * speed
+            for j in range(n if beam or fx or fy else 0):
                 arriving = beam * greater(nx[j] * sx + ny[j] * sy, 0.0)
                 drift = towards * diffusion[j] * (fx * ny[j] - fy * nx[j])
-                own[j] += share[j] * speed + weight[j] * (arriving + drift)
+                own[j] += weight[j] * (arriving + drift)
             for j in range(n if uptake else 0):
                 diagonal[j] += share[j] * uptake
         for j in range(load.shape[0]):
