@@ -65,12 +65,14 @@ def test_a_region_with_the_right_interface_solves_as_its_island_does(holed, back
     (film,) = Settings.checked(holed.on(waves) if is_curved else holed, material).film
     physics = Physics(material, film.substrate)
     shape, solver = shape_of(film, physics), Solver(physics, backend())
-    (exact,), _ = solver.chain(shape, [shape.points], (), 0.05, 1)
+    (exact,), _ = solver.chain(shape, [shape.points], (), 0.05, 1, 0.0)
     (region,) = regions_round(shape, [shape.mesh.contact_edges[0, 0]], 3)
     interface = exact[:, region.interface], solver.potential[region.interface]
-    of_region = RegionSolver(RunParts(physics, backend(), None), lambda t: interface, 0.0)
+    of_region = RegionSolver(
+        RunParts(physics, backend(), Mesher(physics, True, 1e-3)), lambda t: interface, 0.0
+    )
     part = Shape(*region.surface, physics)
-    (found,), _ = of_region.chain(part, [part.points], (), 0.05, 1)
+    (found,), _ = of_region.chain(part, [part.points], (), 0.05, 1, 0.0)
     assert 0 < region.interface.size < region.nodes.size / 2 < shape.mesh.nodes / 4
     assert np.abs(exact - shape.points).max() > 0.01
     assert found == pytest.approx(exact[:, region.nodes], abs=1e-9)
