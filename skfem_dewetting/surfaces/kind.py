@@ -127,16 +127,17 @@ def least_energy(film: Sequence[Surface], material: Material) -> float:
 
 
 def model(film: Sequence[Surface], options: ModelOptions, backend: Backend) -> SurfaceModel:
-    physics, mesher = physics_of(film, options.material), _mesher(film, options)
-    return SurfaceModel(physics, Solver(physics, backend, mesher.terms), mesher)
+    physics, terms = physics_of(film, options.material), _terms(film, options)
+    return SurfaceModel(physics, Solver(physics, backend, terms), _mesher(film, options, terms))
 
 
 def macro_stepper(
     film: Sequence[Surface], options: ModelOptions, backend: Backend
 ) -> SurfaceMacroStepper | None:
-    mesher = _mesher(film, options)
-    if mesher.terms and mesher.terms.read("film"):  # of which a region has only a part
+    terms = _terms(film, options)
+    if terms and terms.read("film"):  # of which a region has only a part
         return None
+    mesher = _mesher(film, options, terms)
     return SurfaceMacroStepper(RunParts(physics_of(film, options.material), backend, mesher))
 
 
@@ -168,8 +169,11 @@ def physics_of(film: Sequence[Surface], material: Material) -> Physics:
     return Physics(material, film[0].substrate)
 
 
-def _mesher(film: Sequence[Surface], options: ModelOptions) -> Mesher:
-    terms = Terms(options.terms, frozen(film[0])) if options.terms else None
+def _terms(film: Sequence[Surface], options: ModelOptions) -> Terms | None:
+    return Terms(options.terms, frozen(film[0])) if options.terms else None
+
+
+def _mesher(film: Sequence[Surface], options: ModelOptions, terms: Terms | None = None) -> Mesher:
     return Mesher(physics_of(film, options.material), options.remesh, options.tol, terms)
 
 

@@ -8,6 +8,7 @@ film leaves the substrate out.
 import numpy as np
 
 from ..numeric.kernels import Array
+from .flattening import joining_offsets
 
 _FEWEST = 12  # bare points
 _TILES, _FOLDS = 12, 3  # along a side; and the turns in which they are left out
@@ -40,7 +41,7 @@ def above_bare(
     above = heights - _polynomial(heights, folds, degrees)
     has_rows = may_align and (faults is not None or _has_offsets(above))
     if has_rows:  # a row with no bare point keeps its place beside its neighbours
-        above -= np.append(0, np.median(np.diff(above, axis=0), axis=1).cumsum())[:, None]
+        above -= joining_offsets(above)[:, None]
         for _ in range(_ROUNDS):
             above -= _polynomial(above, folds, degrees)
             above -= _offsets(above, is_bare)[:, None]

@@ -58,7 +58,7 @@ def flattened(
     noise = max(noise, 1e-7 * np.ptp(heights), np.finfo(float).tiny)
     columns = slice(None, None, max(heights.shape[1] // _COLUMNS, 1))
     if faults is None or "scars" in faults:
-        heights, count = without_scars(heights, _continuing(heights[:, columns]), noise)
+        heights, count = without_scars(heights, joining_offsets(heights[:, columns]), noise)
         done += [f"bridged scars in {count} scan line{'s' * (count > 1)}"] * bool(count)
     is_asked = bool(faults and faults - {"scars"})
     if has_level and not is_asked:
@@ -100,7 +100,7 @@ def _substrate(heights: Array, columns: slice, floor: _Floor) -> Baseline | None
     return Baseline(coefficients, noise) if is_sure and above.max() > ISLAND * noise else None
 
 
-def _continuing(z: Array) -> Array:
+def joining_offsets(z: Array) -> Array:
     """The offsets that join each row to the last along most of its length."""
     return np.append(0, np.median(np.diff(z, axis=0), axis=1).cumsum())
 
@@ -168,10 +168,10 @@ def _by_slopes(z: Array, terms: Array, noise: float) -> Array:
 
 def _top(z: Array, x: Array, y: Array) -> tuple[_Floor, Array]:
     """For a film with too little substrate: the fit to all of it."""
-    offsets, terms, everywhere = _continuing(z), _terms(x, y), np.ones(z.shape, bool)
+    offsets, terms, everywhere = joining_offsets(z), _terms(x, y), np.ones(z.shape, bool)
     centred = terms - terms.mean(axis=2, keepdims=True)
     coefficients = _solved(centred, z - z.mean(axis=1, keepdims=True), everywhere)
-    offsets = offsets - _continuing(np.tensordot(coefficients, terms, 1))
+    offsets = offsets - joining_offsets(np.tensordot(coefficients, terms, 1))
     return _Floor(offsets, coefficients, z, everywhere, 0.0), offsets
 
 

@@ -1,4 +1,4 @@
-"""Controls a map of heights, by the rules that line scans follow."""
+"""Levelling a map of heights, by the rules that line scans follow."""
 
 import math
 from collections.abc import Sequence
@@ -78,11 +78,15 @@ def levelled(found: HeightMap, how: Controls, notes: list[str]) -> HeightMap:
     else:
         above = _without_substrate(heights, how, notes)
     if how.threshold:
-        noise = max(jitter(above[:: 1 + len(above) // _SOME_ROWS]), ROUNDING * above.max())
+        noise = max(_noise_of(above), ROUNDING * above.max())
         above = from_threshold(above, how.threshold, noise)
     if how.min_diameter:
         above = without_small(above, how.min_diameter, found.steps, how.has_walls, notes)
     return HeightMap(above, found.steps)
+
+
+def _noise_of(heights: Array) -> float:
+    return jitter(heights[:: 1 + len(heights) // _SOME_ROWS])
 
 
 def _only_scars(how: Controls) -> frozenset[str] | None:
@@ -159,7 +163,7 @@ def _above_substrate(
     is_lowest = heights <= lowest + rounding
     is_framed = _is_framed(is_lowest)
     is_flat = is_framed or is_lowest.mean() > NOTABLE
-    noise = jitter(heights[:: 1 + len(heights) // _SOME_ROWS])
+    noise = _noise_of(heights)
     if not (is_framed or (substrate and not how.has_walls)):
         places, substrate = np.indices(heights.shape, float), None
         for least_noise in dict.fromkeys((noise, 0.0)):
