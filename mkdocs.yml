@@ -35,6 +35,7 @@ nav:
   - How to:
       - Films in 2D: input.md
       - Films in 3D: surface_input.md
+      - Measured maps: maps.md
       - Walls and round films: walls.md
       - Anisotropy in 2D: anisotropy.md
       - Crystals in 3D: crystals.md

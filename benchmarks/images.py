@@ -49,6 +49,14 @@ def reading() -> None:
     print(f"{len(film)} particles are read in {seconds:.2f} s, {seconds / baseline:.1f}× loadtxt")
 
 
+def scaling() -> None:
+    """Ten times the points, with as many more particles."""
+    maps = {side: measured(particles(300 * side**2 // 1024**2, side)[0]) for side in (1024, 3238)}
+    calls = {side: partial(sd.Surface.from_heights, z, 1) for side, z in maps.items()}
+    (small, _), (large, _) = side_by_side(3, calls).values()
+    print(f"1024² points take {small:.2f} s, and ten times as many {large / small:.1f}× that")
+
+
 def running() -> None:
     """To rest."""
     material, first = sd.Material(young_angle=np.radians(110), mobility=1), None
@@ -66,6 +74,6 @@ def running() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    for part in (reading, running):
+    for part in (reading, scaling, running):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -1,9 +1,12 @@
-"""The manual's two diagrams, in docs/images."""
+"""The manual's diagrams, and its picture of a reading, in docs/images."""
 
+import tempfile
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+
+from skfem_dewetting.cli import main
 
 IMAGES = Path(__file__).parent / "images"
 BLUE, PALE, ORANGE = "#1f5fa8", "#dce9f7", "#d9731a"
@@ -48,6 +51,21 @@ def macro_step():
     figure.savefig(IMAGES / "macro_step.png", dpi=90)
 
 
+def reading():
+    """What `show` draws of a tilted film with holes and dust, and with offsets in its rows."""
+    (y, x), rng = np.indices((128, 128)), np.random.default_rng(0)
+    holes = (30, 34, 11), (92, 48, 8), (58, 96, 13), (108, 104, 6)
+    apart = np.min([np.hypot(x - a, y - b) - radius for a, b, radius in holes], axis=0)
+    film = 15 * (apart / 2).clip(0, 1) * (1 + 0.5 * np.exp(-((apart / 3 - 1) ** 2)))
+    film += 40 * (1 - np.hypot(x - 70, y - 20) ** 2 / 9).clip(0)
+    scan = film + 0.2 * x - 0.1 * y + rng.normal(0, 1.5, (128, 1)) + rng.normal(0, 0.2, x.shape)
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(path := f"{folder}/scan.npy", scan)
+        flags = ["--spacing", "10", "--walls", "--x-unit", "nm", "--z-unit", "nm", "--overwrite"]
+        main(["show", path, *flags, "-o", str(IMAGES / "reading.png")])
+
+
 if __name__ == "__main__":
     edits()
     macro_step()
+    reading()

@@ -13,7 +13,8 @@ from ..cases.case import Case
 from ..cases.films import FILE_KEYS
 from ..fitting.fit import figure_of, fit
 from ..messages.checks import positive
-from ..plotting.reading import reading_figure, surfaces_figure
+from ..plotting.maps import surfaces_figure
+from ..plotting.reading import reading_figure
 from ..readers.arguments import Arguments
 from ..readers.profiles import read_film
 from ..readers.scans.reading import Reading
@@ -25,6 +26,7 @@ from ..run import measuring
 from ..storage.files import free_name, new_file
 from ..storage.images import write_image
 from ..surfaces.geometry.surface import Surface
+from ..topography.findings import Findings
 from .speaking import RUN_FAILED, say
 
 _SIDE = 512  # points of an image, by default
@@ -61,7 +63,8 @@ def show_command(options: argparse.Namespace) -> int:
 
 def _draw_reading(reading: Any, path: Path | None, overwrite: bool) -> None:
     if isinstance(reading, SurfaceReading) or isinstance(next(iter(reading.film), None), Surface):
-        figure = surfaces_figure(reading.raw or None, reading.film, reading.unit)
+        findings = reading.findings if isinstance(reading, SurfaceReading) else Findings()
+        figure = surfaces_figure(reading.raw or None, findings, reading.film, reading.unit)
     else:
         substrates = [substrate.coefficients for substrate in reading.substrates]
         figure = reading_figure(reading.raw, substrates, reading.film, reading.unit)

@@ -1,25 +1,19 @@
-"""What was read from a user's file."""
+"""What was read from a user's file of curves."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ..curves.geometry.ends import outline
 from ..numeric.kernels import Array
-from ..surfaces.geometry.surface import Surface, mesh_of
-from ..topography.heights import HeightMap
 from .figures import BLUE, GREY, ORANGE, PALE, new_figure, tidy
 from .films import bounds, draw_islands, draw_substrate, draw_walls
-from .solids import Stage
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_LABELS = 20
-_MOST_PIXELS = 1500  # along a side of a map; a picture shows no more
 
 
 def reading_figure(
@@ -59,34 +53,4 @@ def reading_figure(
         view._replace(top=view.bottom + 1.2 * view.height).show(axes, 1 / 12)
         axes.set_title("The film, to scale", loc="left")
         tidy(axes, f"$x${suffix}", f"$y${suffix}")
-    return figure
-
-
-def surfaces_figure(raw: HeightMap | None, film: Sequence[Surface], unit: str) -> Figure:
-    """Any map with the contact lines that were found in it, beside the film to scale."""
-    from matplotlib.collections import LineCollection
-
-    count, suffix = bool(raw) + bool(film), f" ({unit})" if unit else ""
-    figure = new_figure((1 + 5.0 * count, 4.6), managed=False)
-    panels = figure.subplots(1, count, squeeze=False)[0]
-    if raw:
-        (rows, columns), (dx, dy) = raw.heights.shape, raw.steps
-        every = 1 + max(rows, columns) // _MOST_PIXELS
-        extent = -dx / 2, (columns - 0.5) * dx, -dy / 2, (rows - 0.5) * dy
-        image = panels[0].imshow(
-            raw.heights[::every, ::every], origin="lower", extent=extent, cmap="Greys_r"
-        )
-        figure.colorbar(image, label=f"height{suffix}", shrink=0.8)
-        for island in film:
-            edges = island.points[:2, mesh_of(island).contact_edges].transpose(1, 2, 0)
-            panels[0].add_collection(LineCollection(list(edges), colors=ORANGE, linewidths=1))
-        panels[0].set_title("As measured, with the contact lines", loc="left")
-        tidy(panels[0], f"$x${suffix}", f"$y${suffix}")
-    if film:
-        stage = Stage([film])
-        stage.set_up(panels[-1])
-        stage.draw(panels[-1], film)
-        sides = np.ptp(np.hstack([island.points for island in film]), axis=1)
-        size = " × ".join(f"{side:.4g}" for side in sides)
-        panels[-1].set_title(f"The film, to scale: {size} {unit}", loc="left")
     return figure

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..numeric.kernels import Array
-from ..topography.heights import check_points
+from ..topography.repairs import check_points
 
 
 def read_array(path: Path) -> Array:

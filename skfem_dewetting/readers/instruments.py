@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..numeric.kernels import Array
-from ..topography.heights import check_points
+from ..topography.repairs import check_points
 from .choices import picked
 from .formats import GSF, library
 from .units import known_unit
@@ -27,8 +27,9 @@ class Channel(NamedTuple):
 def read_channel(path: Path, wanted: str | int | None, notes: list[str]) -> Channel:
     """The channel with a name or a number, or else the first that is called a height."""
     with path.open("rb") as file:
-        if file.read(len(GSF)) == GSF:
+        if (start := file.read(len(GSF))) == GSF:
             return _simple_field(file.read(), notes)
+    is_gwyddions = start.startswith(b"GWY")
     formats = library("SurfaceTopography.IO")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -41,9 +42,14 @@ def read_channel(path: Path, wanted: str | int | None, notes: list[str]) -> Chan
             wanted = next((k for k, name in enumerate(names) if _HEIGHT.search(name)), 0)
         channel = channels[picked(names, wanted, "channel", notes)]
         check_points(channel.nb_grid_pts)
-        sizes = {} if channel.physical_sizes else {"physical_sizes": channel.nb_grid_pts}
+        has_sizes = channel.physical_sizes or not channel.is_uniform
+        sizes = {} if has_sizes else {"physical_sizes": channel.nb_grid_pts}
         found = _tried(lambda: channel.topography(**sizes))
-        heights: Array = np.ma.filled(np.ma.asarray(_tried(found.heights), float), np.nan)
+        masked: Any = np.ma.asarray(_tried(found.heights), float)
+    if is_gwyddions and masked.mask.any():
+        notes.append("read the points under its mask too, which is a selection")
+        masked = np.ma.asarray(found.height_scale_factor * found.parent_topography.heights().data)
+    heights: Array = np.ma.filled(masked, np.nan)
     unit = found.unit or ""
     if heights.ndim == 1:
         return Channel(heights, None if sizes else (np.asarray(found.positions(), float),), unit)

@@ -19,7 +19,8 @@ from ..surfaces.geometry.solids import check_apart
 from ..surfaces.geometry.surface import Surface, surfaces_of
 from ..topography.baseline import no_data
 from ..topography.controls import CHECKS, Controls, checked_bare
-from ..topography.heights import HeightMap, checked_map
+from ..topography.findings import Findings, HeightMap
+from ..topography.repairs import checked_map
 from .arguments import Arguments
 from .arrays import read_array
 from .formats import FileFormat, file_format
@@ -144,7 +145,12 @@ class SurfaceReading:
     unit: str = ""
     raw: HeightMap | None = None  # a map in that unit, as it was measured
     film: tuple[Surface, ...] = ()
-    notes: list[str] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
+
+    @property
+    def notes(self) -> list[str]:
+        """All that was converted, chosen or left out."""
+        return self.findings.notes
 
     def complete(self) -> None:
         """Read the film."""
@@ -236,7 +242,7 @@ class SurfaceReading:
         if isinstance(given.bare, Path):
             controls["bare"] = _bare_in(given.bare)
         how = Controls(level, given.flatten, given.walls, unit=f" {self.unit}".rstrip(), **controls)
-        return islands_in(raw, height, how, self.notes)
+        return islands_in(raw, height, how, self.findings)
 
     def _scaled_map(self, kind: FileFormat) -> tuple[HeightMap, float | None, float]:
         """The map in the unit of the result, any mask's height, and the factor on the heights."""

@@ -10,7 +10,7 @@ from ..curves.geometry.curve import Curve
 from ..numeric.kernels import Array
 from ..substrates.substrate import limits_of
 from ..surfaces.geometry.surface import Surface
-from ..topography.heights import MOST_POINTS
+from ..topography.repairs import MOST_POINTS
 from .kinds import film_kind
 
 PARTICLE_COLUMNS = ("volume", "x", "y", "height", "footprint", "diameter", "at_wall")

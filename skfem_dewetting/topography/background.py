@@ -1,122 +1,136 @@
-"""The substrate under a map, as a smooth surface through the points that are marked as bare.
+"""The one model of what lies under a film: a smooth surface, and an offset or a line in each row.
 
-It is a polynomial, an offset or a line for each row, and a smooth remainder. Each is taken only as
-far as it predicts bare points that it was not fitted to: those of tiles that are left out, as the
-film leaves the substrate out.
+The surface is a sum of products of modes along x and along y: Legendre's polynomials up to the
+third, and then cosines. A background is kept as the amplitudes of the modes along x in each row.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ..numeric.kernels import Array
-from .flattening import joining_offsets
 
-_FEWEST = 12  # bare points
-_TILES, _FOLDS = 12, 3  # along a side; and the turns in which they are left out
-_SAMPLE = 20_000  # points that are enough for a polynomial
-_DEGREES = 3
-_GAIN = 0.8  # a richer model must leave under this share of the squared misses
-_SPANNED = 1e-3  # the least variance of the bare points across their line, on a map of side 2
-_FINEST = 3.0  # points: the least width over which the remainder is smooth
-_PRIOR = 0.02  # the share of bare points nearby at which a finer remainder counts half
-_ROUNDS = 3  # of fitting the rows and the rest in turn
+PLANE, BOW, WAVES = 1, 3, 11  # the highest mode of a surface
+NO_ROWS, OFFSETS, LINES = 0, 1, 2  # the modes that each row has of its own
+_POINTS, _COLUMNS = 50_000, 80  # enough to stand for a map, and the fewest that stand for a row
+_SPREAD = 0.04  # the least variance of the points that tell a row's slope, in a row of length 2
 
 
-def above_bare(
-    heights: Array, is_bare: np.ndarray, faults: frozenset[str] | None, notes: list[str]
-) -> tuple[Array, float]:
-    """The heights above that substrate, and the scatter of the bare points about it."""
-    rows, columns = np.nonzero(is_bare)
-    places = 2 * np.array([rows, columns]) / (np.array(heights.shape)[:, None] - 1) - 1
-    if rows.size < _FEWEST or np.linalg.eigvalsh(np.cov(places))[0] < _SPANNED:
-        raise ValueError(
-            "the points of bare= are too few, or too nearly in one place or line, to tell the "
-            "substrate's tilt by; mark more, or give the film's mean height as thickness="
-        )
-    tiles = np.minimum((places + 1) * (_TILES / 2), _TILES - 1).astype(int)
-    folds = np.full(heights.shape, -1)
-    folds[is_bare] = (tiles[0] + tiles[1]) % _FOLDS
-    may_bend, may_align = (faults is None or name in faults for name in ("bow", "rows"))
-    degrees = _DEGREES if may_bend else 1
+class Model(NamedTuple):
+    """What a background is free to do."""
 
-    above = heights - _polynomial(heights, folds, degrees)
-    has_rows = may_align and (faults is not None or _has_offsets(above))
-    if has_rows:  # a row with no bare point keeps its place beside its neighbours
-        above -= joining_offsets(above)[:, None]
-        for _ in range(_ROUNDS):
-            above -= _polynomial(above, folds, degrees)
-            above -= _offsets(above, is_bare)[:, None]
-    models = [_remainder] * may_bend + [_lines] * may_align
-    for _ in range(len(models)):  # the best first, and then the other on what is left
-        is_out = folds == np.bincount(folds[is_bare]).argmax()
-        misses = [np.sum((above - m(above, is_bare & ~is_out))[is_out] ** 2) for m in models]
-        if min(misses) < _GAIN * np.sum(above[is_out] ** 2):
-            model = models.pop(int(np.argmin(misses)))
-            above, has_rows = above - model(above, is_bare), has_rows or model is _lines
-    done = ["aligned the scan lines"] * has_rows
-    noise = float(above[is_bare].std())
-    notes.append(", ".join([*done, "levelled the map by a smooth surface through bare="]))
-    return above, noise
+    degree: int
+    row_terms: int
+
+    @property
+    def terms(self) -> np.ndarray:
+        """The modes along x and y in each term of the surface that no row has of its own."""
+        modes = np.indices((self.degree + 1,) * 2).reshape(2, -1)
+        order = np.hypot(*modes) if self.degree == WAVES else modes.sum(axis=0)
+        return modes[:, (order <= self.degree) & (modes[0] >= self.row_terms)]
 
 
-def _has_offsets(heights: Array) -> bool:
-    """Whether whole rows jump by more than their points do on average, and unlike the columns."""
-    across, along = (
-        np.diff(np.median(np.diff(z, axis=0), axis=1)).std() for z in (heights, heights.T)
-    )
-    return bool(across > 2 * along)
+class Sample(NamedTuple):
+    """Some columns of a map, and the modes at those columns and at the rows."""
+
+    heights: Array
+    columns: np.ndarray
+    along: Array
+    down: Array
+
+    @staticmethod
+    def of(heights: Array) -> "Sample":
+        """They lie unevenly, since a regular pick could miss all the gaps in a regular pattern."""
+        rows, count = heights.shape
+        taken = min(count, max(_POINTS // rows, _COLUMNS))
+        edges = np.linspace(0, count, taken + 1).round().astype(int)
+        columns = np.random.default_rng(0).integers(edges[:-1], edges[1:])
+        columns[[0, -1]] = 0, count - 1
+        return Sample(heights.take(columns, axis=1), columns, _modes(count)[columns], _modes(rows))
+
+    def above(self, background: Array) -> Array:
+        """The heights over it."""
+        return self.heights - background @ self.along.T
+
+    def surface(self, terms: np.ndarray, amplitudes: Array) -> Array:
+        """The background that is a sum of such terms."""
+        return (self.down[:, terms[1]] * amplitudes) @ np.eye(WAVES + 1)[terms[0]]
 
 
-def _offsets(above: Array, is_bare: np.ndarray) -> Array:
-    """The mean of each row's bare points; between such rows, in a line."""
-    counts = is_bare.sum(axis=1)
-    known = np.flatnonzero(counts >= min(_FEWEST // 2, counts.max()))
-    means = np.where(is_bare, above, 0).sum(axis=1)[known] / counts[known]
-    return np.interp(np.arange(counts.size), known, means)
+def _modes(count: int) -> Array:
+    x = np.linspace(-1, 1, count)
+    cosines = np.cos(np.pi / 2 * np.outer(x + 1, np.arange(BOW - 1, WAVES - 1)))
+    return np.hstack([np.polynomial.legendre.legvander(x, BOW), cosines])
 
 
-def _polynomial(heights: Array, folds: np.ndarray, most: int) -> Array:
-    """That of the degree which predicts best, from 1 to `most`."""
-    from numpy.polynomial import legendre
-
-    rows, columns = np.nonzero(folds >= 0)
-    some = np.random.default_rng(0).permutation(rows.size)[:_SAMPLE]
-    rows, columns = rows[some], columns[some]
-    y, x = (legendre.legvander(np.linspace(-1, 1, count), most) for count in heights.shape)
-    z, fold, least = heights[rows, columns], folds[rows, columns], np.inf
-    for degree in range(1, most + 1):
-        j, i = np.nonzero(np.add.outer(*[np.arange(degree + 1)] * 2) <= degree)
-        terms = y[rows][:, j] * x[columns][:, i]
-        misses = sum(
-            np.sum((terms[out] @ np.linalg.lstsq(terms[~out], z[~out], None)[0] - z[out]) ** 2)
-            for out in fold == np.arange(_FOLDS)[:, None]
-        )
-        if degree == 1 or misses < _GAIN * least:
-            least, best = misses, (y[:, j] * np.linalg.lstsq(terms, z, None)[0], x[:, i].T)
-    return best[0] @ best[1]
+def on_all_columns(background: Array, count: int) -> Array:
+    """Its heights."""
+    return background @ _modes(count).T
 
 
-def _lines(above: Array, is_bare: np.ndarray) -> Array:
-    """One through each row's bare points, as an instrument may have taken off a wrong one."""
-    x, counts = np.linspace(-1, 1, above.shape[1]), is_bare.sum(axis=1, keepdims=True)
-    middles, means = (np.sum(v * is_bare, 1, keepdims=True) / counts.clip(1) for v in (x, above))
-    arms = (x - middles) * is_bare
-    slopes = np.sum(arms * above, 1, keepdims=True) / (np.sum(arms**2, 1, keepdims=True) + 1)
-    return (means + slopes * (x - middles)) * (counts >= _FEWEST)
+def of_offsets(offsets: Array | float) -> Array:
+    """The background that is level along each row."""
+    return np.multiply.outer(offsets, np.eye(WAVES + 1)[0])
 
 
-def _remainder(above: Array, is_bare: np.ndarray) -> Array:
-    """Local means of the bare points, over ever smaller widths."""
-    total = np.zeros_like(above)
-    for width in _FINEST * 2 ** np.arange(np.log2(max(above.shape) / 3 / _FINEST) // 1, -1, -1):
-        weights = _blurred(is_bare.astype(float), width) + _PRIOR
-        for _ in range(2):  # the second pass restores what a mean takes off a slope or a crest
-            total += _blurred((above - total) * is_bare, width) / weights
-    return total
+def fitted(
+    sample: Sample,
+    model: Model,
+    weights: tuple[Array, Array | None],
+    is_pinned: np.ndarray,
+    start: Array,
+) -> Array:
+    """The background by least squares, with weights for the bare points and for any level top.
+
+    The top lies parallel to it, at a height that is fitted too. A row that is not pinned keeps its
+    place in `start` between those that are.
+    """
+    own, (x, y), top = model.row_terms, model.terms, weights[1]
+    kept = start * (np.arange(WAVES + 1) < own)
+    above = sample.above(start)
+    level = 0.0 if top is None else float(np.average(above, weights=top))
+    matrices, loads = _row_equations(sample.above(kept), sample.along, model, weights, level)
+
+    # Each row's own terms are eliminated, which leaves a small system for the surface.
+    totals = matrices[:, 0, 0].clip(np.finfo(float).tiny)
+    is_wide = matrices[:, 1, 1] / totals - (matrices[:, 0, 1] / totals) ** 2 > _SPREAD
+    is_free = np.array([matrices[:, 0, 0] > 0, is_wide]).T[:, :own]
+    pairs = is_free[:, :, None] & is_free[:, None]
+    inverses = pairs * np.linalg.inv(np.where(pairs, matrices[:, :own, :own], np.eye(own)))
+    coupling = matrices[:, :, :own] @ inverses
+    reduced = matrices - coupling @ matrices[:, :own]
+    reduced_loads = loads - (coupling @ loads[:, :own, None])[..., 0]
+    modes = np.append(x, model.degree + 1)
+    down = np.column_stack([sample.down[:, y], np.ones(len(above))])
+    matrix = np.empty((modes.size,) * 2)
+    for mode in np.unique(modes):
+        matrix[modes == mode] = down[:, modes == mode].T @ (reduced[:, mode, modes] * down)
+    # What the points leave open stays small beside the film, and the more so the finer it is.
+    stiffness = np.where(np.maximum(x, y) > BOW, np.hypot(x, y) ** 4, 1e-2 * (x + y > 1) + 1e-12)
+    matrix += np.diag(np.append(stiffness, 1e-2)) / (100 * above.var() + np.finfo(float).tiny)
+    matrix += 1e-12 * np.diag(np.diag(matrix))  # points in one line leave the tilt open
+    solution = np.linalg.solve(matrix, np.sum(reduced_loads[:, modes] * down, axis=0))
+    background = kept + sample.surface(model.terms, solution[:-1])
+
+    shared = (down * solution) @ np.eye(model.degree + 2)[modes]
+    left = loads[:, :own, None] - matrices[:, :own] @ shared[..., None]
+    rows = np.arange(len(above))
+    for k, values in enumerate((inverses @ left)[..., 0].T):
+        if (known := is_pinned & is_free[:, k]).any():
+            background[:, k] += np.interp(rows, rows[known], values[known])
+    return background
 
 
-def _blurred(values: Array, width: float) -> Array:
-    """Nearly a Gaussian of that deviation, at a cost that does not grow with it."""
-    from scipy.ndimage import uniform_filter
-
-    size = int(width * 6**0.5) | 1
-    return uniform_filter(uniform_filter(values, size), size)
+def _row_equations(
+    heights: Array, along: Array, model: Model, weights: tuple[Array, Array | None], level: float
+) -> tuple[Array, Array]:
+    """The normal equations of each row, in its modes and in the top's height beyond `level`."""
+    size = model.degree + 2
+    matrices, loads = np.zeros((len(heights), size, size)), np.zeros((len(heights), size))
+    for is_top, own in enumerate(weights):
+        if own is not None:
+            basis = np.column_stack([along[:, : size - 1], np.full(len(along), is_top)])
+            products = (basis[:, :, None] * basis[:, None]).reshape(-1, size**2)
+            matrices += (own @ products).reshape(-1, size, size)
+            loads += (own * (heights - is_top * level)) @ basis
+    return matrices, loads

@@ -1,7 +1,7 @@
-"""Finding the substrate under a measured film, and telling the film from its noise.
+"""Finding the substrate under a line scan, and telling the film from its noise.
 
-The substrate is the straight line, or in a map the plane, that has nothing far below it and fits
-the most points closely. Each face of the lower convex hull is a first guess at it.
+The substrate is the straight line that has nothing far below it and fits the most points closely.
+Each edge of the lower convex hull is a first guess at it.
 """
 
 import math
@@ -15,11 +15,11 @@ from ..numeric.kernels import Array
 # and it stays in one piece while it is above the third.
 BARE, ISLAND, JOINED = 3.0, 6.0, 1.0
 ROUNDING = 1e-6  # of the height, as in single precision; a point this low is on the substrate
-_MAD = 1.4826  # a normal distribution's deviation over its median absolute one
+MAD = 1.4826  # a normal distribution's deviation over its median absolute one
 _SAMPLE, _GUESSES, _ROUNDS = 10_000, 12, 20
 _NOISE_GUESSES = (0, 1e-3, 5e-3, 0.02, 0.06)  # shares of the film, since smooth noise has no jitter
+_SOME_ROWS = 100  # of a map: enough to tell its noise by
 _BLUR = 0.005  # of the scan; averaged over this, a gentle foot stands out of the noise
-_FOOT = 0.06  # of a map: twice the farthest that a foot reaches from its island
 NOTABLE = 0.02  # of a film's size, or of the points that were measured
 _BOWED = 0.02  # of the film's height
 _FEWEST_BARE, _MOST_BELOW = 4, 0.02
@@ -29,14 +29,14 @@ _HUGE = 1e30  # single precision's largest number also stands for no data
 
 
 class Baseline(NamedTuple):
-    """A line or a plane, and the scatter of the bare points about it."""
+    """A line, and the scatter of the bare points about it."""
 
-    coefficients: Array  # the height at the origin, and the slope along each axis
+    coefficients: Array  # the height at the origin, and the slope
     noise: float = 0.0
 
-    def under(self, places: Array) -> Array:
-        """Its height at positions shaped (axes, m)."""
-        return self.coefficients[0] + self.coefficients[1:] @ places
+    def under(self, x: Array) -> Array:
+        """Its heights."""
+        return self.coefficients[0] + self.coefficients[1] * x
 
     def caveats(self, point_noise: float, film: float) -> list[str]:
         """A note, if the bare points stray from it by much of the film's height."""
@@ -77,7 +77,7 @@ def widest_gap(count: int) -> int:
 def jitter(heights: Array) -> float:
     """The noise from one point to the next along the last axis, which no tilt affects."""
     bends, rises = np.diff(heights, 2), np.abs(np.diff(heights))
-    noise = _MAD * np.nanmedian(np.abs(bends)) / math.sqrt(6)
+    noise = MAD * np.nanmedian(np.abs(bends)) / math.sqrt(6)
     # Heights that are printed coarsely mostly repeat, and flicker by their last digit.
     digit = rises[rises > 0].min(initial=math.inf)
     flickers = (
@@ -90,34 +90,39 @@ def jitter(heights: Array) -> float:
     return float(max(noise, digit / 2 if flickers else 0.0))
 
 
-def find_substrate(places: Array, heights: Array, least_noise: float) -> Baseline | None:
-    """The substrate under heights along a chain or on a grid, or None if it cannot be told.
+def map_noise(heights: Array) -> float:
+    """The same for a map, from bends along both axes at once, which a smooth particle lacks."""
+    if len(heights) < 3:
+        return jitter(heights)
+    rows = np.arange(1, len(heights) - 1, 1 + len(heights) // _SOME_ROWS)
+    bends = np.diff(heights[rows - 1] - 2 * heights[rows] + heights[rows + 1], 2)
+    along_rows = jitter(heights[rows])
+    return min(along_rows, MAD * float(np.median(np.abs(bends))) / 6 or along_rows)
 
-    `places` has one more axis than `heights`, in front, for the coordinates.
-    """
-    stride = math.ceil((heights.size / _SAMPLE) ** (1 / heights.ndim))
-    some = (slice(None, None, stride),) * heights.ndim
-    heights, places = heights[some], places[:, *some].reshape(len(places), -1)
-    origin, size = places.mean(axis=1, keepdims=True), np.ptp(places, axis=1)[:, None]
-    if not (size.all() and np.ptp(heights)):
+
+def find_substrate(x: Array, heights: Array, least_noise: float) -> Baseline | None:
+    """The substrate under heights along a chain, or None if it cannot be told."""
+    stride = math.ceil(heights.size / _SAMPLE)
+    x, heights = x[::stride], heights[::stride]
+    origin, size = x.mean(), np.ptp(x)
+    if not (size and np.ptp(heights)):
         return None
-    basis = np.vstack([np.ones(heights.size), (places - origin) / size]).T
+    basis = np.array([np.ones(heights.size), (x - origin) / size]).T
     least_noise = max(least_noise, 1e-7 * np.ptp(heights))
     fits = []
-    for guess in _guesses(basis, heights.ravel()):
-        film = (heights.ravel() - basis @ guess).max()
+    for guess in _guesses(basis, heights):
+        film = (heights - basis @ guess).max()
         for noise in {max(least_noise, share * film) for share in _NOISE_GUESSES}:
             fits.append(_refined(basis, heights, guess, noise, least_noise / 2))
     best = max(filter(None, fits), key=lambda fit: fit[0], default=None)
     if best is None:
         return None
-    _, (height, *slopes), noise = best
-    slopes = np.array(slopes) / size[:, 0]
-    return Baseline(np.array([height - slopes @ origin[:, 0], *slopes]), noise)
+    _, (height, rise), noise = best
+    return Baseline(np.array([height - rise / size * origin, rise / size]), noise)
 
 
 def _guesses(basis: Array, heights: Array) -> list[Array]:
-    """The largest faces of the lower hull, of all the points and of all but the deepest few."""
+    """The longest edges of the lower hull, of all the points and of all but the deepest few."""
     from scipy.spatial import ConvexHull, QhullError
 
     scale, guesses = np.ptp(heights), []
@@ -128,10 +133,9 @@ def _guesses(basis: Array, heights: Array) -> list[Array]:
         except (QhullError, ValueError):
             break
         lower = np.flatnonzero(hull.equations[:, -2] < -1e-9)
-        corners = points[hull.simplices[lower], :-1]
-        spans = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
-        for *normal, up, offset in hull.equations[lower[np.argsort(-spans)[: _GUESSES // 3]]]:
-            guess = -scale * np.array([offset, *normal]) / up
+        spans = np.ptp(points[hull.simplices[lower], 0], axis=1)
+        for normal, up, offset in hull.equations[lower[np.argsort(-spans)[: _GUESSES // 3]]]:
+            guess = -scale * np.array([offset, normal]) / up
             guess[0] += heights.min()
             guesses.append(guess)
         points = np.delete(points, hull.simplices[lower].ravel(), axis=0)
@@ -142,18 +146,14 @@ def _refined(
     basis: Array, heights: Array, fit: Array, noise: float, least_noise: float
 ) -> tuple[float, Array, float] | None:
     """Fit the bare points again and again. Returns a score, the fit and the noise."""
-    from scipy.ndimage import maximum_filter, uniform_filter
+    from scipy.ndimage import uniform_filter
 
-    shape, heights = heights.shape, heights.ravel()
     bare = np.zeros(heights.size, bool)
     above = heights - basis @ fit - 2 * noise  # the hull runs along the bottom of the noise
     for _ in range(_ROUNDS):
         # The foot of an island is within the noise, but would lift the fit.
-        grid = above.reshape(shape)
-        views = grid, uniform_filter(grid, 1 + int(_BLUR * max(shape)))
-        feet = np.any([regions(v, noise / 4, (BARE + 1) * noise).ravel() for v in views], axis=0)
-        if len(shape) > 1:  # on a map, noise above a low fit would join up into one great foot
-            feet &= maximum_filter(views[1] > ISLAND * noise, 3 + int(_FOOT * max(shape))).ravel()
+        views = above, uniform_filter(above, 1 + int(_BLUR * above.size))
+        feet = np.any([regions(view, noise / 4, (BARE + 1) * noise) for view in views], axis=0)
         before, bare = bare, ~feet & (above > -(BARE + 1) * noise)
         if bare.sum() < _FEWEST_BARE:
             return None

@@ -44,6 +44,18 @@ def without_scars(heights: Array, offsets: Array, noise: float) -> tuple[Array, 
     return heights, len(bridged)
 
 
+def remains_in(is_film: np.ndarray) -> np.ndarray:
+    """What is left of scars after levelling: film one line wide that is long or a bridge."""
+    is_thin = is_film.copy()
+    is_thin[1:] &= ~is_film[:-1]
+    is_thin[:-1] &= ~is_film[1:]
+    flat, film = (np.pad(points, [(0, 0), (1, 1)]).ravel() for points in (is_thin, is_film))
+    starts, stops = (np.flatnonzero(flat[1:] != flat[:-1]) + 1).reshape(-1, 2).T
+    is_sound = (stops - starts < 2 * _RUN) & ~(film[starts - 1] & film[stops])
+    flat[flat] = ~np.repeat(is_sound, stops - starts)
+    return flat.reshape(len(is_film), -1)[:, 1:-1]
+
+
 def _scars(z: np.ndarray, width: int) -> list[tuple[int, np.ndarray]]:
     """The first row and the columns of each, in a map with two more rows at either end."""
     from scipy import ndimage

@@ -1,16 +1,110 @@
-"""Which points of a levelled map are film, as a user's threshold and least diameter say."""
+"""Which points of a levelled map are film, as its noise or a user's threshold and diameter say."""
 
 import math
 
 import numpy as np
 
 from ..numeric.kernels import Array
-from .baseline import JOINED
+from .baseline import BARE, ISLAND, JOINED, regions
+from .findings import Findings
 
 FEWEST_POINTS = 3  # of an island; fewer are a spike
 _AROUND = np.ones((3, 3), bool)
 _BESIDE = np.array([[0, 1, 0], [1, 1, 1], [0, 1, 0]], bool)  # triangles part at a mere corner
+_WIDE_FOOT = 6  # points; up to this a dilation is faster than the distances, and needs less memory
 _LEVELLED_OFF = 0.9  # a ring round the film that is this high beside the last is no foot any more
+
+
+def around(values: np.ndarray, combine: np.ufunc) -> np.ndarray:
+    """Each point's value combined with those of its eight neighbours."""
+    padded = np.pad(values, 1, "edge")
+    rows = combine(combine(padded[:-2], padded[1:-1]), padded[2:])
+    return combine(combine(rows[:, :-2], rows[:, 1:-1]), rows[:, 2:])
+
+
+def on_edge(values: np.ndarray) -> np.ndarray:
+    """Those of the first and last rows and columns."""
+    return np.append(values[[0, -1]], values[:, [0, -1]])
+
+
+def local_mean(values: Array) -> Array:
+    """Over each point and its eight neighbours."""
+    return around(values, np.add) / 9
+
+
+def from_noise(heights: Array, noise: float, has_walls: bool) -> Array:
+    """Levelled heights, with 0 for all that is not part of an island."""
+    from scipy import ndimage
+
+    clear, high = regions(heights, BARE * noise, ISLAND * noise), heights > ISLAND * noise
+    # A foot goes on into the noise as far as it takes to rise out of it. More would be a whisker.
+    foot = np.sum(clear & ~high) / max(np.sum(clear & ~_is_inner(clear)), 1)
+    inside = heights > JOINED * noise
+    if foot > _WIDE_FOOT:
+        inside &= ndimage.distance_transform_edt(~clear) <= foot
+    elif foot < 1:
+        inside = clear
+    else:
+        disc = np.hypot(*np.ogrid[-int(foot) : int(foot) + 1, -int(foot) : int(foot) + 1]) <= foot
+        inside &= ndimage.binary_dilation(clear, disc, mask=inside)
+    if not has_walls:  # a mere foot on the edge does not make an island one that it cuts
+        inside[[0, -1]] &= high[[0, -1]]
+        inside[:, [0, -1]] &= high[:, [0, -1]]
+    inside = regions(np.where(inside, heights, 0), 0, ISLAND * noise)
+    inside &= ~_borders(inside, regions(heights, ISLAND * noise, 2 * ISLAND * noise))
+    return np.where(
+        inside, heights, JOINED * noise * _pockets(inside, heights - ISLAND * noise, foot)
+    )
+
+
+def _is_inner(points: np.ndarray) -> np.ndarray:
+    """Those with four neighbours among them."""
+    p = np.pad(points, 1)
+    return points & p[2:, 1:-1] & p[:-2, 1:-1] & p[1:-1, 2:] & p[1:-1, :-2]
+
+
+def _borders(inside: np.ndarray, is_core: np.ndarray) -> np.ndarray:
+    """The lines between cores that only their feet join."""
+    from scipy import ndimage
+
+    islands, count = ndimage.label(inside, _AROUND)
+    cores, number = ndimage.label(is_core, _AROUND)
+    owners, borders = np.zeros(number + 1, int), np.zeros_like(inside)
+    owners[cores[is_core]] = islands[is_core]
+    shared = np.flatnonzero(np.bincount(owners[1:], minlength=count + 1)[1:] > 1)
+    boxes = ndimage.find_objects(islands) if shared.size else []
+    for k in shared:
+        box = boxes[k]
+        is_own = islands[box] == k + 1
+        is_far = ~(is_own & is_core[box])
+        nearest = cores[box][tuple(ndimage.distance_transform_edt(is_far, None, False, True))]
+        borders[box] |= (
+            is_own & is_far & (around(nearest, np.maximum) != around(nearest, np.minimum))
+        )
+    return borders
+
+
+def _pockets(inside: np.ndarray, excess: Array, foot: float) -> np.ndarray:
+    """The small holes that are noise: in a low film, or cut off from a larger one by a whisker.
+
+    `excess` is the height above that of an island.
+    """
+    from scipy import ndimage
+
+    labels, count = ndimage.label(~inside)
+    sizes = np.bincount(labels.ravel())
+    is_small = sizes <= (3 + 2 * foot) ** 2
+    is_small[0] = False
+    if not is_small.any():
+        return np.zeros_like(inside)
+    lift = np.bincount(around(labels, np.maximum)[inside], excess[inside], count + 1)
+    basins, number = ndimage.label(~inside | (excess < 0))
+    basin_of, largest = np.zeros(count + 1, int), np.zeros(number + 1, int)
+    basin_of[labels[~inside]] = basins[~inside]
+    np.maximum.at(largest, basin_of, sizes)
+    pockets = (is_small & ((lift <= 0) | (sizes < largest[basin_of])))[labels]
+    pockets[[0, -1]] = pockets[:, [0, -1]] = False
+    return pockets
 
 
 def from_threshold(above: Array, threshold: float, noise: float) -> Array:
@@ -45,7 +139,7 @@ def from_threshold(above: Array, threshold: float, noise: float) -> Array:
 
 
 def without_small(
-    heights: Array, least: float, steps: tuple[float, float], has_walls: bool, notes: list[str]
+    heights: Array, least: float, steps: tuple[float, float], has_walls: bool, findings: Findings
 ) -> Array:
     """Leave out the islands under the `least` diameter, and fill such holes up to their rims."""
     from scipy import ndimage
@@ -57,21 +151,18 @@ def without_small(
     if is_small[1:].all():
         raise ValueError(f"no island is as wide as min_diameter={least:.6g}; give a smaller one")
     if is_small.any():
-        share = heights[is_small[labels]].sum() / heights[labels > 0].sum()
-        notes.append(
-            f"left out {is_small.sum()} of {count} islands under min_diameter=, with {share:.1%} "
-            "of the volume"
-        )
+        what = f"{is_small.sum()} of {count} islands under min_diameter="
+        findings.leave_out(what, "under min_diameter", heights[is_small[labels]].sum())
         heights = np.where(is_small[labels], 0.0, heights)
 
     labels, count = ndimage.label(heights <= 0)
     is_small = np.bincount(labels.ravel(), minlength=count + 1) < fewest
     is_small[0] = False
     if not has_walls:  # what reaches the edge is no hole
-        is_small[labels[[0, -1]]] = is_small[labels[:, [0, -1]]] = False
+        is_small[on_edge(labels)] = False
     if not is_small.any():
         return heights
-    notes.append(f"filled {is_small.sum()} holes under min_diameter=")
+    findings.notes.append(f"filled {is_small.sum()} holes under min_diameter=")
     rims = ndimage.maximum_filter(np.where(is_small[labels], labels, 0), 3) * (heights > 0)
     levels = np.bincount(rims.ravel(), heights.ravel(), count + 1)
     levels = levels / np.bincount(rims.ravel(), minlength=count + 1).clip(1)

@@ -1,5 +1,6 @@
 """The arguments that settle the reading of an image, on maps whose films are known."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -125,6 +126,23 @@ def test_a_micrograph_with_a_data_bar():
     film = sd.read_surface("a.png", spacing=1, height=2, threshold=125, crop=(0, 127, 20, 147))
     assert len(film) == 9
     assert sum(island.volume for island in film) == pytest.approx(2 * (MOUNDS > 0).sum(), rel=0.01)
+
+
+def test_fit_takes_them(capsys):
+    def scan(t):
+        bump = 4 + np.exp(-t * (np.pi / 8) ** 4) * 0.1 * np.cos(np.pi * X[:9, :17] / 8)
+        return np.pad(bump + 30 + t, [(0, 4), (0, 0)])
+
+    np.save("before.npy", scan(0))
+    np.save("after.npy", scan(20))
+    Path("case.toml").write_text(
+        '[film]\nfile = "before.npy"\nspacing = 1\nwalls = true\ncrop = [0, 16, 0, 8]\n'
+        "thickness = 4\n[material]\nsigma = 0\n"
+    )
+    flags = "--spacing 1 --walls --crop 0 16 0 8 --thickness 4 --t 10"
+    assert main(["fit", "case.toml", "after.npy", *flags.split()]) == 0
+    found = float(re.search(r"(?i)diffusivity\s+([\d.]+)", capsys.readouterr().out)[1])
+    assert found == pytest.approx(2, rel=0.1)
 
 
 def test_a_third_colour_of_a_mask_is_not_lost():

@@ -64,6 +64,26 @@ def test_gwyddions_file_gives_its_height_channel_as_it_is_seen():
 
 
 @pytest.mark.instruments
+def test_gwyddions_mask_is_a_selection():
+    save_gwy("a.gwy", Height=(1e-9 * MAP, "m"))
+    container = GwyContainer.fromfile("a.gwy")
+    container["/0/mask"] = GwyDataField(1.0 * (MAP > 0))
+    container.tofile("a.gwy")
+    assert volumes("a.gwy", unit="nm") == pytest.approx(6 * VOLUMES, rel=0.01)
+    assert "under its mask too" in note_on("a.gwy")
+
+
+@pytest.mark.instruments
+def test_an_instruments_line_scan_may_be_unevenly_spaced():
+    from SurfaceTopography import NonuniformLineScan
+
+    x = np.sort(np.r_[np.linspace(0, 10, 81), np.linspace(4.01, 6.01, 33)])
+    NonuniformLineScan(x, (1 - (x - 5) ** 2 / 4).clip(0), unit="um").to_netcdf("a.nc")
+    (island,) = sd.read_film("a.nc")
+    assert (island.area, *island.contact_points) == pytest.approx((8 / 3, 3, 7), rel=2e-3)
+
+
+@pytest.mark.instruments
 def test_a_line_scan_in_an_instruments_file():
     save_gwy("line.gwy", Height=(1e-9 * np.array([[0, 0, 1, 2, 1, 0, 0.0]]), "m"))
     assert sd.read_film("line.gwy", unit="nm")[0].area == pytest.approx(8)

@@ -82,7 +82,7 @@ def test_a_clean_map_is_only_levelled(seed):
 def test_flatten_chooses_and_forbids():
     raw = CLEAN + noise() + FAULTS["offsets"][0] + FAULTS["bow"][0] / 50
     assert "bow" in read(raw)[1] and "bow" not in read(raw, flatten="rows")[1]
-    with pytest.raises(ValueError, match=r"runs off the edge|too little"):
+    with pytest.raises(ValueError, match="bare="):
         read(CLEAN + noise() + FAULTS["drift"][0], flatten=False)
     with pytest.raises(ValueError, match="choose from rows, bow, scars"):
         read(raw, flatten="lines")

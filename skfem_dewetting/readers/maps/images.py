@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...topography.heights import check_points
+from ...topography.repairs import check_points
 
 _TOO_LIGHT = 0.5  # of the border; where more is light than this, the film was drawn dark
 _INSTRUMENTS_TAGS = 50432, 32768  # Park's, and the first of JPK's and of other makers' own

@@ -69,7 +69,7 @@ def _substrate_of(chain: Chain, unit: str, notes: list[str]) -> Baseline:
     if is_flat and abs(y.min()) <= rounding and (is_clear or not jitter(y)):
         return Baseline(np.zeros(2))
     noise = jitter(y) if is_scan(x) and y.size > 2 else 0.0
-    if substrate := find_substrate(x[None], y, noise) or (noise and find_substrate(x[None], y, 0)):
+    if substrate := find_substrate(x, y, noise) or (noise and find_substrate(x, y, 0)):
         notes += _described(substrate, chain, noise, unit)
         return substrate
     if is_flat and not hangs_down(chain):
@@ -85,16 +85,16 @@ def _substrate_of(chain: Chain, unit: str, notes: list[str]) -> Baseline:
 
 def _described(substrate: Baseline, chain: Chain, point_noise: float, unit: str) -> list[str]:
     x, y = chain.points
-    left, right = substrate.under(np.array([[x.min(), x.max()]]))
+    left, right = substrate.under(np.array([x.min(), x.max()]))
     notes = [
         f"levelled the scan by a line through its bare parts, from {left:.4g} to {right:.4g}{unit}"
         f", with a noise of {substrate.noise:.2g}{unit}"
     ]
-    return notes + substrate.caveats(point_noise, (y - substrate.under(x[None])).max())
+    return notes + substrate.caveats(point_noise, (y - substrate.under(x)).max())
 
 
 def _cut(chain: Chain, substrate: Baseline, walls: bool, notes: list[str]) -> list[Curve]:
-    points = np.array([chain.points[0], chain.points[1] - substrate.under(chain.points[:1])])
+    points = np.array([chain.points[0], chain.points[1] - substrate.under(chain.points[0])])
     if substrate.noise:
         points[1] = without_noise(points[1], substrate.noise)
     points[1, np.abs(points[1]) <= height_rounding(points)] = 0

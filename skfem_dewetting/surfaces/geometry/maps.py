@@ -7,9 +7,11 @@ import numpy as np
 from ...numeric.kernels import Array
 from ...topography.baseline import ROUNDING
 from ...topography.controls import Controls
-from ...topography.heights import HeightMap, levelled
+from ...topography.doubts import RUNS_OFF
+from ...topography.findings import Findings, HeightMap
+from ...topography.heights import levelled
 from ...topography.masks import in_two_values, outline_of
-from ...topography.segments import FEWEST_POINTS, without_small
+from ...topography.segments import FEWEST_POINTS, around, on_edge, without_small
 from .box import Box
 from .domain import Domain
 from .editing import RawSurface, divided, leaving, pieces
@@ -21,7 +23,7 @@ _SHORTEST = 0.05  # of an edge; the film ends no nearer to a point, so that no t
 
 
 def islands_in(
-    found: HeightMap, height: float | None, how: Controls, notes: list[str]
+    found: HeightMap, height: float | None, how: Controls, findings: Findings
 ) -> list[RawSurface]:
     """With a `height` it is a mask, and else it is levelled."""
     how.check(found.heights.shape, height is not None)
@@ -30,20 +32,20 @@ def islands_in(
     how = how._replace(bare=None if how.bare is None else how.bare[rows, columns])
     x, y = (np.array(found.heights.shape[::-1]) - 1) * found.steps
     walls = Box((0, x), (0, y)) if how.has_walls else None
+    findings.origin = west, south = columns.start * found.steps[0], rows.start * found.steps[1]
     if height is None:
-        surfaces = triangulated_islands(levelled(found, how, notes), walls, notes)
+        surfaces = triangulated_islands(levelled(found, how, findings), walls, findings)
     else:
-        outline = outline_of(_film_in(found, how, notes), found.steps, how.has_walls)
-        surfaces = slabs_on(outline, height, walls, notes)
+        outline = outline_of(_film_in(found, how, findings), found.steps, how.has_walls)
+        surfaces = slabs_on(outline, height, walls, findings.notes)
     if not (rows.start or columns.start):
         return surfaces
-    west, south = columns.start * found.steps[0], rows.start * found.steps[1]
     domain = Domain(Box((west, x + west), (south, y + south)) if walls else None)
     shift = np.array([[west], [south], [0]])
     return [RawSurface(points + shift, Mesh(mesh.triangles, domain)) for points, mesh in surfaces]
 
 
-def _film_in(found: HeightMap, how: Controls, notes: list[str]) -> np.ndarray:
+def _film_in(found: HeightMap, how: Controls, findings: Findings) -> np.ndarray:
     """Whether each point of a mask or a micrograph is film."""
     mask = found.heights
     if how.threshold is not None:
@@ -53,37 +55,40 @@ def _film_in(found: HeightMap, how: Controls, notes: list[str]) -> np.ndarray:
         mask = (mask >= how.threshold).astype(float)
     is_film = in_two_values(mask)
     if how.min_diameter:
-        return without_small(1.0 * is_film, how.min_diameter, found.steps, how.has_walls, notes) > 0
+        findings.volume, least = is_film.sum(), how.min_diameter
+        return without_small(1.0 * is_film, least, found.steps, how.has_walls, findings) > 0
     return is_film
 
 
-def triangulated_islands(film: HeightMap, walls: Box | None, notes: list[str]) -> list[RawSurface]:
+def triangulated_islands(
+    film: HeightMap, walls: Box | None, findings: Findings
+) -> list[RawSurface]:
     """The islands of a `levelled` map: all if its edges are walls, and else those wholly inside."""
     from scipy import ndimage
 
     if has_walls := walls is not None:
-        film = _within_limit(film, notes)
+        film = _within_limit(film, findings)
     z = np.where(np.abs(film.heights) <= 2 * ROUNDING * film.heights.max(), 0, film.heights)
     labels, count = ndimage.label(z > 0, np.ones((3, 3)))
     sizes = np.bincount(labels.ravel())
-    is_cut = (not has_walls) & np.isin(
-        np.arange(count + 1), np.r_[labels[[0, -1]].ravel(), labels[:, [0, -1]].ravel()]
-    )
-    is_kept, is_cut = ~is_cut & (sizes >= FEWEST_POINTS), is_cut[1:]
-    is_kept[0] = False
+    is_cut = (not has_walls) & np.isin(np.arange(count + 1), on_edge(labels))
+    is_kept, is_speck = ~is_cut & (sizes >= FEWEST_POINTS), ~is_cut & (sizes < FEWEST_POINTS)
+    is_kept[0] = is_cut[0] = is_speck[0] = False
     if not is_kept.any():
         raise ValueError(
-            "all of the film runs off the edge of the height map; make its edges mirrors with "
-            "walls=True, or say where the substrate is with bare=, thickness= or substrate="
+            RUNS_OFF
             if is_cut.any()
             else "no film stands above the substrate in the height map; check substrate="
         )
-    if is_cut.any():
-        notes.append(f"left out {is_cut.sum()} of {count} islands, which the map's edge cuts")
-    if specks := count - is_kept.sum() - is_cut.sum():
-        notes.append(f"left out {specks} of {count} islands, which have only one point or two")
-    highest = ndimage.maximum_filter(labels, 3)
-    is_between = highest > ndimage.minimum_filter(np.where(z > 0, labels, count), 3)
+    for is_lost, which, why in (
+        (is_cut, "the map's edge cuts", "cut by the edge"),
+        (is_speck, "have only one point or two", "in specks"),
+    ):
+        if is_lost.any():
+            what = f"{is_lost.sum()} of {count} islands, which {which}"
+            findings.leave_out(what, why, z[is_lost[labels]].sum())
+    highest = around(labels, np.maximum)
+    is_between = highest > around(np.where(z > 0, labels, count), np.minimum)
     if has_walls:  # an island meets its image there
         is_between[[0, -1]] = is_between[:, [0, -1]] = True
     z[is_between & (z == 0)] = -np.finfo(float).tiny  # so that no two islands share a node
@@ -91,23 +96,24 @@ def triangulated_islands(film: HeightMap, walls: Box | None, notes: list[str]) -
     steps, is_small = np.array(film.steps)[:, None], is_kept & (factors == 1)
     surfaces = _islands(z, is_small[labels], 0.0, steps, walls)
     for k in np.flatnonzero(is_kept & ~is_small):
-        notes.append(f"averaged a large island over {factors[k]} × {factors[k]} points")
+        findings.notes.append(f"averaged a large island over {factors[k]} × {factors[k]} points")
         own, first = _averaged(np.where(labels == k, z, 0), factors[k])
         surfaces += _islands(own, own > 0, first * steps, factors[k] * steps, walls)
     return surfaces
 
 
-def _within_limit(film: HeightMap, notes: list[str]) -> HeightMap:
+def _within_limit(film: HeightMap, findings: Findings) -> HeightMap:
     """The map on few enough points for one island to cover it, with its edges where they were."""
     from scipy import ndimage
 
     factor = math.ceil(math.sqrt(1.25 * film.heights.size / MAX_NODES))
     if factor == 1:
         return film
-    notes.append(f"averaged the map over {factor} × {factor} points")
+    findings.notes.append(f"averaged the map over {factor} × {factor} points")
     means = ndimage.uniform_filter(film.heights, factor | 1, mode="mirror")
     fewer = ndimage.zoom(means, 1 / factor, order=1, mode="nearest")
     dy, dx = (np.array(means.shape) - 1) / (np.array(fewer.shape) - 1) * film.steps[::-1]
+    findings.volume *= fewer.size / means.size
     return HeightMap(fewer, (dx, dy))
 
 

@@ -17,8 +17,9 @@ from ...numeric.kernels import Array
 from ...substrates import following
 from ...substrates.substrate import Substrate, lifted, spline_of
 from ...topography.controls import Controls, checked_controls
+from ...topography.findings import Findings, HeightMap
 from ...topography.flattening import checked_faults
-from ...topography.heights import HeightMap, checked_map
+from ...topography.repairs import checked_map
 from . import measures
 from .box import Box, checked_walls
 from .domain import Domain
@@ -95,7 +96,7 @@ class Surface(Pictured):
             dx and dy, in the unit of the heights.
         substrate : float, optional
             The height at which to cut the map. By default one that does not stand on z = 0 is
-            levelled by a plane through its bare parts. A level leaves any tilt in the film.
+            levelled by its bare parts. A level leaves any tilt in the film.
         walls : bool
             Whether the edges of the map are walls. Else the islands that they cut are left out.
         height : float, optional
@@ -108,7 +109,7 @@ class Surface(Pictured):
         tuple of Surface
             In order along x.
         """
-        level, notes = None if substrate is None else finite("substrate", substrate), list[str]()
+        level, findings = None if substrate is None else finite("substrate", substrate), Findings()
         height = None if height is None else positive("height", height)
         found = HeightMap(checked_map(z, height is not None), steps_of(spacing))
         controls = checked_controls(
@@ -119,10 +120,10 @@ class Surface(Pictured):
             thickness=thickness,
         )
         how = Controls(level, checked_faults(flatten), true_or_false("walls", walls), **controls)
-        raw_surfaces = islands_in(found, height, how, notes)
+        raw_surfaces = islands_in(found, height, how, findings)
         islands = surfaces_of(raw_surfaces, height is None)
-        if notes:
-            warnings.warn("; ".join(notes), stacklevel=2)
+        if findings.notes:
+            warnings.warn("; ".join(findings.notes), stacklevel=2)
         return islands
 
     def on(self, substrate: Substrate) -> Surface:

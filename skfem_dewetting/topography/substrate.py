@@ -1,0 +1,169 @@
+"""Finding the substrate under a map: readings from ever richer guesses, until one explains it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numeric.kernels import Array
+from . import doubts, guesses
+from .background import BOW, LINES, NO_ROWS, OFFSETS, PLANE, WAVES, Model, Sample, of_offsets
+from .baseline import BARE, ISLAND
+from .controls import Controls
+from .reading import Reading, scatter_of, settled
+from .segments import local_mean
+
+_MODELS = [
+    Model(degree, row_terms)
+    for degrees in ((PLANE, BOW), (WAVES,))
+    for row_terms in (NO_ROWS, OFFSETS, LINES)
+    for degree in degrees
+]
+_LOWEST = {True: 0.003, False: 0.025}  # the share under the first floor, with walls and without
+_EVEN, _HARMLESS = 0.25, 0.004  # an unevenness that ends the search: of the noise, or of the film
+_FEW = 5e-4  # of the bare points: so many blemishes end it too
+_MOST_TAKEN = 0.05  # of the film of a sound reading: no richer one may add or take away more
+_LEAD = 1.02  # in bare points, for a richer reading to be preferred
+# A richer model must leave under this share of the mean square misfit: of bare points, or of a top.
+_GAIN, _TOP_GAIN = 0.65, 0.25
+
+
+class Verdict(NamedTuple):
+    """A reading, any doubt about it, and its blemishes as a share of its bare points."""
+
+    reading: Reading
+    doubt: str | None
+    blemishes: float
+
+    @property
+    def rank(self) -> int:
+        """0 in no doubt; 1 if it explains the map, but the user must choose; and else 2."""
+        return 0 if not self.doubt else 1 if self.doubt in doubts.CHOICES else 2
+
+
+def found_substrate(sample: Sample, how: Controls, noise: float) -> Verdict:
+    """The best reading of a map with that noise from point to point."""
+    models = [model for model in _MODELS if _removes_only(model, how.faults)]
+    has_offsets = models[-1].row_terms and guesses.has_offsets(sample, noise)
+    best = None
+    for model in models:
+        if has_offsets and model.row_terms == NO_ROWS:
+            continue
+        for start in _starts(sample, model, how, noise):
+            if (verdict := _verdict(sample, model, start, how, noise)) is None:
+                continue
+            best = verdict if best is None or _beats(verdict, best) else best
+            if _is_enough(verdict, noise):
+                break
+        if best and _is_final(best, model, how, noise):
+            break
+    if best is None:
+        raise ValueError(doubts.NO_FLOOR if how.bare is None else doubts.NO_TILT)
+    return best._replace(reading=_simplest(best, models, noise))
+
+
+def _removes_only(model: Model, faults: frozenset[str] | None) -> bool:
+    if faults is None:
+        return True
+    return (model.degree > PLANE, model.row_terms > NO_ROWS) == ("bow" in faults, "rows" in faults)
+
+
+def _starts(sample: Sample, model: Model, how: Controls, noise: float) -> Iterator[Array]:
+    """First backgrounds: with any rows joined to each other, and then set on their floors."""
+    surface = guesses.by_slopes(sample, model, noise)
+    if model.row_terms == NO_ROWS:
+        yield surface
+        return
+    rows = guesses.joining(sample, sample.above(surface), model.row_terms, noise)
+    above = sample.above(surface + rows)
+    # Between walls a stripe from end to end is film if it has two edges, or is all that there is.
+    jumps = guesses.jumps_in(rows[:, 0], noise, np.diff(above, axis=0))
+    is_empty = np.ptp(local_mean(above)) < 2 * BARE * scatter_of(above - np.median(above), noise)
+    if how.has_walls and (is_empty or np.ptp(jumps) > 2 * abs(jumps[-1])):
+        yield surface + rows - guesses.stripes_in(rows[:, 0], noise)
+    yield surface + rows
+    if how.bare is None:
+        yield surface + rows + guesses.floors(above)
+
+
+def _verdict(
+    sample: Sample, model: Model, start: Array, how: Controls, noise: float
+) -> Verdict | None:
+    above, given = sample.above(start), None if how.bare is None else how.bare[:, sample.columns]
+    if given is None:
+        level = float(np.quantile(local_mean(above), _LOWEST[how.has_walls]))
+    else:
+        level = float(np.median(above[given])) if given.any() else 0.0
+    if (reading := settled(sample, model, start + of_offsets(level), noise, given)) is None:
+        return None
+    if given is not None:
+        return Verdict(reading, None if doubts.has_tilt(reading) else doubts.NO_TILT, 0.0)
+    return Verdict(reading, doubts.doubt_about(reading, how), doubts.blemishes(reading))
+
+
+def _is_enough(verdict: Verdict, noise: float) -> bool:
+    """Whether no other start of its model could do better: it is clean, or misfits in every row."""
+    reading = verdict.reading
+    if reading.noise > ISLAND * noise and reading.pinned.all() and reading.film.any():
+        return True
+    if verdict.doubt:
+        return False
+    return verdict.blemishes < _FEW and bool(reading.has_smooth_top or reading.pinned.all())
+
+
+def _beats(verdict: Verdict, other: Verdict) -> bool:
+    """By being in no doubt, or else by explaining what the other leaves as misfit."""
+    if verdict.rank != other.rank:
+        return verdict.rank < other.rank
+    new, old = verdict.reading, other.reading
+    if not other.doubt and _changed(new, old) > _MOST_TAKEN * old.above[old.film].sum():
+        return False
+    counts = float(np.count_nonzero(new.bare) / np.count_nonzero(old.bare))
+    is_leveller = new.top and old.top and new.top.scatter**2 < _TOP_GAIN * old.top.scatter**2
+    if new.model.degree == WAVES and old.top and not (other.doubt or is_leveller):
+        return False  # waves would fit its grains and rims
+    if new.noise**2 < _GAIN * old.noise**2:
+        return counts > _GAIN**0.5 or BARE * new.noise < old.noise
+    if is_leveller or verdict.blemishes < _FEW < other.blemishes:
+        return counts > 1 / _LEAD
+    return counts > (1 if new.model == old.model else _LEAD) and _GAIN * new.noise**2 < old.noise**2
+
+
+def _changed(new: Reading, old: Reading) -> float:
+    """The film that it takes for substrate, or adds. Within one model, only a level top counts."""
+    if new.model == old.model:
+        return old.above[old.top.points & (new.bare > 0)].sum() if old.top else 0.0
+    added = new.above[(old.bare > 0) & (new.above > 2 * ISLAND * old.noise)].sum()
+    return old.above[old.film & (new.bare > 0)].sum() + added
+
+
+def _is_final(best: Verdict, last: Model, how: Controls, noise: float) -> bool:
+    """Whether the models after the last one have nothing to offer."""
+    reading = best.reading
+    if best.doubt:
+        return last.row_terms > NO_ROWS and best.doubt == doubts.TWO_LEVELS[how.has_walls]
+    if best.blemishes > _FEW or (reading.top and _GAIN * reading.top.scatter**2 > noise**2):
+        return False
+    if last == Model(BOW, LINES) and how.bare is None:
+        return True  # waves could take a low, gentle island for the substrate
+    least = max(_EVEN * noise, _HARMLESS * reading.above[reading.film].mean())
+    return doubts.unevenness(reading) < least and reading.noise < BARE * noise
+
+
+def _simplest(best: Verdict, models: list[Model], noise: float) -> Reading:
+    """With the plainest model that fits the same points about as well, and in every row."""
+    reading = best.reading
+    least, is_bare = reading.misfits() + (0.1 * noise) ** 2, reading.bare > 0
+    for model in models[: models.index(reading.model)]:
+        if np.greater(model, reading.model).any():
+            continue
+        other = reading.refitted(model)
+        shifts = np.sum((other.above - reading.above) ** 2 * is_bare, axis=1)
+        if (
+            (shifts < reading.noise**2 * (is_bare.sum(axis=1) + 5)).all()
+            and ([_GAIN, _TOP_GAIN][: least.size] * other.misfits() < least).all()
+            and doubts.unexplained(other) <= best.blemishes + _FEW
+        ):
+            return replace(other, noise=scatter_of(other.above[is_bare], reading.noise))
+    return reading
