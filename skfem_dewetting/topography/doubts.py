@@ -33,6 +33,7 @@ NO_TILT = (
 )
 _MARK = "mark the substrate with bare=, or give a continuous film's mean height as thickness="
 _CROP = "leave out with crop= what is no part of the sample, or "
+TWO_READINGS = f"some rows of the height map may as well be film as substrate; {_MARK}"
 TWO_LEVELS = {
     has_walls: "the height map has two levels, and the upper one may be a film or a substrate "
     f"with particles on it; {first}mark the substrate with bare="
@@ -65,11 +66,14 @@ def doubt_about(reading: Reading, how: Controls) -> str | None:
     is_stepped = uneven > noise / 2 and how.faults is None
     if (share := uneven * film.sum() / volume) > (_STEPPED if is_stepped else _UNEVEN):
         return f"the bare parts are uneven by {share:.0%} of the film's height; {_MARK}"
+    is_sunken = local_mean(above) < -BARE / 2 * noise
+    if reading.model.degree == WAVES and is_sunken.sum() > _MOST_SHEETS * reading.bare.sum():
+        return f"the substrate has steps or ripples that no smooth surface follows; {_MARK}"
     if unexplained(reading) > leeway * _MOST_SHEETS:
         return f"low, flat parts of the height map may be film or substrate; {_MARK}"
     if _load_on_top(reading, has_walls) > _LOAD[has_walls]:
         return TWO_LEVELS[has_walls]
-    if not (has_walls or _has_whole_island(film)):
+    if not has_walls and _share_inside(reading) <= (reading.model.degree == WAVES) / 2:
         return RUNS_OFF
     return None if has_tilt(reading) else NO_TILT
 
@@ -131,13 +135,14 @@ def blemishes(reading: Reading) -> float:
     return unexplained(reading) + lack / counts.sum()
 
 
-def _has_whole_island(film: np.ndarray) -> bool:
+def _share_inside(reading: Reading) -> float:
+    """That of the film's volume which is in islands that the edge does not cut."""
     from scipy import ndimage
 
-    labels = ndimage.label(film)[0]
-    sizes = np.bincount(labels.ravel())
-    sizes[0] = sizes[on_edge(labels)] = 0
-    return bool(sizes.max() >= FEWEST_POINTS)
+    labels = ndimage.label(reading.film)[0]
+    is_whole = np.bincount(labels.ravel()) >= FEWEST_POINTS
+    is_whole[0] = is_whole[on_edge(labels)] = False
+    return float(reading.above[is_whole[labels]].sum() / reading.above[reading.film].sum())
 
 
 def _is_torn(reading: Reading) -> bool:

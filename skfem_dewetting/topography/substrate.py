@@ -53,6 +53,8 @@ def found_substrate(sample: Sample, how: Controls, noise: float) -> Verdict:
         for start in _starts(sample, model, how, noise):
             if (verdict := _verdict(sample, model, start, how, noise)) is None:
                 continue
+            if best and _are_rivals(verdict, best):
+                return best._replace(doubt=doubts.TWO_READINGS)
             best = verdict if best is None or _beats(verdict, best) else best
             if _is_enough(verdict, noise):
                 break
@@ -112,17 +114,26 @@ def _is_enough(verdict: Verdict, noise: float) -> bool:
     return verdict.blemishes < _FEW and bool(reading.has_smooth_top or reading.pinned.all())
 
 
+def _are_rivals(one: Verdict, other: Verdict) -> bool:
+    """Whether both hold with one model, though the film's top in one is substrate in the other."""
+    a, b = one.reading, other.reading
+    if one.doubt or other.doubt or a.model != b.model:
+        return False
+    return _changes_the_film(a, b) or _changes_the_film(b, a)
+
+
 def _beats(verdict: Verdict, other: Verdict) -> bool:
     """By being in no doubt, or else by explaining what the other leaves as misfit."""
     if verdict.rank != other.rank:
         return verdict.rank < other.rank
     new, old = verdict.reading, other.reading
-    if not other.doubt and _changed(new, old) > _MOST_TAKEN * old.above[old.film].sum():
+    if not other.doubt and _changes_the_film(new, old):
         return False
     counts = float(np.count_nonzero(new.bare) / np.count_nonzero(old.bare))
     is_leveller = new.top and old.top and new.top.scatter**2 < _TOP_GAIN * old.top.scatter**2
-    if new.model.degree == WAVES and old.top and not (other.doubt or is_leveller):
-        return False  # waves would fit its grains and rims
+    is_wavy = is_leveller and (new.noise**2 < _GAIN * old.noise**2 or other.blemishes > _FEW)
+    if new.model.degree == WAVES and old.top and not (other.doubt or is_wavy):
+        return False  # unless the bare parts show waves, they would be the top's own
     if new.noise**2 < _GAIN * old.noise**2:
         return counts > _GAIN**0.5 or BARE * new.noise < old.noise
     if is_leveller or verdict.blemishes < _FEW < other.blemishes:
@@ -130,12 +141,13 @@ def _beats(verdict: Verdict, other: Verdict) -> bool:
     return counts > (1 if new.model == old.model else _LEAD) and _GAIN * new.noise**2 < old.noise**2
 
 
-def _changed(new: Reading, old: Reading) -> float:
-    """The film that it takes for substrate, or adds. Within one model, only a level top counts."""
-    if new.model == old.model:
-        return old.above[old.top.points & (new.bare > 0)].sum() if old.top else 0.0
+def _changes_the_film(new: Reading, old: Reading) -> bool:
+    """Whether it takes a level top for substrate; or with another model, takes or adds any film."""
+    most, is_bare = _MOST_TAKEN * old.above[old.film].sum(), new.bare > 0
+    if old.top and old.above[old.top.points & is_bare].sum() > most / 10:
+        return True
     added = new.above[(old.bare > 0) & (new.above > 2 * ISLAND * old.noise)].sum()
-    return old.above[old.film & (new.bare > 0)].sum() + added
+    return bool(new.model != old.model and old.above[old.film & is_bare].sum() + added > most)
 
 
 def _is_final(best: Verdict, last: Model, how: Controls, noise: float) -> bool:

@@ -103,10 +103,11 @@ def test_particles_on_other_backgrounds(z, word):
     [
         cap(64, 64, 58, 20),
         cap(64, 64, 50, 2),
+        (2 + 0.3 * np.cos(X / 9) * np.cos(Y / 13)) * ((abs(X - 64) < 58) & (abs(Y - 64) < 58)),
         3.0 * ((abs(X - 64) < 55) & (abs(Y - 64) < 55)),
         1.0 * (np.hypot(X - 40, Y - 64) < 30) + cap(100, 64, 10, 30),
     ],
-    ids=["dome", "low dome", "plate", "flake beside a particle"],
+    ids=["dome", "low dome", "wavy plate", "plate", "flake beside a particle"],
 )
 @pytest.mark.parametrize("rows", [0, 0.3])
 def test_a_large_island_is_no_background(film, rows):
