@@ -64,7 +64,7 @@ benchmarks: .venv/.product
 	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable ".[benchmarks]"
 	for name in step_cost start_up work_precision accuracy breakup reading sweep_scaling \
 			surface_speed surface_accuracy wide_films random_patches \
-			box_accuracy random_boxes facets images random_maps fitting templates combined terms; do \
+			box_accuracy random_boxes facets images random_maps quantities fitting templates combined terms; do \
 		$(BIN)/python benchmarks/$$name.py || exit 1; \
 	done
 

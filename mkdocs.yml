@@ -41,6 +41,7 @@ nav:
       - Crystals in 3D: crystals.md
       - Curved substrates: substrates.md
       - Experiments: experiments.md
+      - Quantities and pictures: quantities.md
       - Run folders: runs.md
       - Case files: cases.md
       - Sweeps: sweeps.md

@@ -2,10 +2,8 @@
 
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
 import shapely
-from above import draw_from_above
 
 import skfem_dewetting as sd
 
@@ -25,13 +23,8 @@ def main(side: float = 200, times: tuple[float, ...] = (30, 200, 600, 1500)) -> 
     result = sd.simulate(holed_film(side), MATERIAL, save_at=times)
     print(f"{len(result.events)} events leave {len(result.final.islands)} particles")
 
-    states = [*(state for state in result.states if state.t in times), result.final]
-    figure, panels = plt.subplots(1, len(states), figsize=(10, 2.25), layout="constrained")
-    for axes, state in zip(panels, states, strict=True):
-        draw_from_above(axes, state, (0, side), (0, side))
-    panels[-1].set_title("at rest", fontsize="medium")
     Path("out").mkdir(exist_ok=True)
-    figure.savefig("out/continuous_film.png", dpi=130)
+    result.plot([*times, np.inf]).savefig("out/continuous_film.png", dpi=130)
 
 
 if __name__ == "__main__":

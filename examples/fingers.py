@@ -2,9 +2,7 @@
 
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
-from above import draw_from_above
 
 import skfem_dewetting as sd
 
@@ -18,12 +16,8 @@ def main(length: float = 120, times: tuple[float, ...] = (20, 150, 300, 500, 750
     result = sd.simulate(film, material, t_end=times[-1], save_at=times)
     print(f"By t = {times[-1]:g} the film has shed {len(result.final.islands) - 1} particles")
 
-    states = [state for state in result.states if state.t in times]
-    figure, panels = plt.subplots(1, len(states), figsize=(10, 2.25), layout="constrained")
-    for axes, state in zip(panels, states, strict=True):
-        draw_from_above(axes, state, (0, 120), (0, length))
     Path("out").mkdir(exist_ok=True)
-    figure.savefig("out/fingers.png", dpi=130)
+    result.plot(times).savefig("out/fingers.png", dpi=130)
 
 
 if __name__ == "__main__":

@@ -2,10 +2,8 @@
 
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
 import shapely
-from above import draw_from_above
 
 import skfem_dewetting as sd
 
@@ -31,15 +29,8 @@ def main(count: int = 3, tol: float = 3e-4) -> None:
     result = sd.simulate(film.on(sd.Substrate(pits)), material, tol=tol, save_at=TIMES)
     print(f"Diameters in nm: {result.final.particles['diameter'].round()}")
 
-    figure, panels = plt.subplots(1, len(TIMES) + 1, figsize=(11, 2.5), layout="constrained")
-    x, y = np.meshgrid(*[np.linspace(0, side, 100 * count)] * 2)
-    states = [*(state for state in result.states if state.t in TIMES), result.final]
-    for axes, state in zip(panels, states, strict=True):
-        axes.pcolormesh(x, y, pits(x, y), cmap="gray", vmin=-2 * OPENING, vmax=OPENING / 5)
-        draw_from_above(axes, state, (0, side), (0, side), flat=True)
-    panels[-1].set_title("at rest", fontsize="medium")
     Path("out").mkdir(exist_ok=True)
-    figure.savefig("out/gold_on_pits.png", dpi=120)
+    result.plot([*TIMES, np.inf], unit="nm").savefig("out/gold_on_pits.png", dpi=120)
 
 
 if __name__ == "__main__":

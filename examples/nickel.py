@@ -1,9 +1,9 @@
 """One square of nickel on (001), with its edges along ⟨100⟩ and along ⟨110⟩. It takes a minute."""
 
+import math
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-from above import draw_from_above
 
 import skfem_dewetting as sd
 
@@ -21,17 +21,13 @@ NICKEL = {
 
 
 def main(side: float = 64, times: tuple[float, ...] = (30, 300, 1000)) -> None:
-    figure, rows = plt.subplots(2, len(times) + 1, figsize=(9, 4.9), layout="constrained")
+    figure, rows = plt.subplots(2, len(times) + 1, figsize=(9.6, 4.7), layout="constrained")
     for panels, edge in zip(rows, ("100", "110"), strict=True):
         nickel = sd.Material(sigma=-0.5, surface_energy=sd.energies.Facets(NICKEL, direction=edge))
         result = sd.simulate(sd.shapes.cuboid(side, side, 1), nickel, save_at=times)
         print(f"Edges along <{edge}>: {len(result.final.islands)} at rest, {result.events}")
-
-        states = [*(state for state in result.states if state.t in times), result.final]
-        for axes, state in zip(panels, states, strict=True):
-            draw_from_above(axes, state, (-side / 2, side / 2), (-side / 2, side / 2), flat=True)
+        result.plot([*times, math.inf], ax=panels)
         panels[0].set_ylabel(rf"edges along $\langle${edge}$\rangle$")
-        panels[-1].set_title("at rest", fontsize="medium")
     Path("out").mkdir(exist_ok=True)
     figure.savefig("out/nickel.png", dpi=120)
     sd.plot_wulff(nickel).savefig("out/nickel_wulff.png", dpi=90)

@@ -17,6 +17,7 @@ from .cases.films import FILE_KEYS, SHAPES
 from .commands import files, runs
 from .commands.speaking import BAD_INPUT, PROGRAM, RUN_FAILED, say
 from .fitting.fit import NAMES
+from .plotting.runs import RUN_VIEWS
 from .run.backends import BACKENDS
 from .run.settings import SCHEME_NAMES
 from .storage.folder import holds_run
@@ -68,6 +69,11 @@ def _parser() -> argparse.ArgumentParser:
         group.add_argument("--equilibrium", action="store_true", help="run to equilibrium")
         sub.add_argument("--max-steps", type=int, metavar="N", help="the most steps to take")
 
+    def tip(sub: argparse.ArgumentParser) -> None:
+        sub.add_argument(
+            "--tip-radius", type=float, default=0.0, metavar="R", help="of a blunt tip"
+        )
+
     sub = command(runs.run_command)
     sub.add_argument("case", nargs="?", help="a TOML file; by default the paper's semi-ellipse")
     destination(sub)
@@ -92,12 +98,23 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("file", type=Path, help="a file of a film, or a case")
     _add_reading(sub)
 
+    sub = command(files.plot_command)
+    sub.add_argument("folder", type=Path, help="the folder of a run")
+    sub.add_argument(
+        "-o", "--output", type=Path, help=".png, .pdf or .svg; by default after FOLDER"
+    )
+    sub.add_argument("--times", type=float, nargs="+", metavar="T", help="those of a row of views")
+    sub.add_argument("--view", choices=RUN_VIEWS)
+    sub.add_argument("--unit", help="the run's unit of length, for the labels")
+    sub.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
+
     sub = command(files.image_command)
     sub.add_argument("folder", type=Path, help="the folder of a run")
     sub.add_argument("-o", "--output", type=Path, required=True, help=".gsf, or .txt for curves")
     sub.add_argument("--unit", required=True, help="the run's unit of length, such as nm")
     sub.add_argument("--t", type=float, help="a time that was saved; by default the last")
     sub.add_argument("--spacing", type=float, help="between the points; by default for 512 across")
+    tip(sub)
     sub.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
 
     sub = command(files.fit_command)
@@ -105,6 +122,7 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("file", type=Path, help="the film after the anneal")
     sub.add_argument("--t", type=float, help="the time of the anneal; by default the case's t_end")
     sub.add_argument("--vary", nargs="+", choices=NAMES, default=NAMES[:1])
+    tip(sub)
     _add_reading(sub)
 
     sub = command(runs.sweep_command)

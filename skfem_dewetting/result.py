@@ -10,21 +10,20 @@ from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
 from .physics.material import Material
 from .plotting.animation import write_gif
 from .plotting.cells import Animation, AnimationPath
-from .plotting.figures import new_figure
-from .plotting.summary import SIZE, draw_summary
+from .plotting.runs import Run, run_figure
 from .run.checkpoint import Checkpoint
 from .run.history import COLUMNS, COUNTS
 from .run.loop import Stats
 from .run.recording import InMemory, Recording
 from .run.settings import Settings
-from .run.state import State, state_of
+from .run.state import State, state_of, with_origin
 from .stepping.film import Event
 from .storage import pickles as pickles, version4  # the first lets old pickles open
 from .storage.files import new_file
@@ -55,11 +54,13 @@ class Result:
     def __init__(self, settings: Settings, recording: Recording, checkpoint: Checkpoint) -> None:
         checkpoint = version4.upgraded(checkpoint, settings)  # it may come from an old pickle
         self._settings, self._recording, self._checkpoint = settings, recording, checkpoint
-        self.final: State = state_of(checkpoint.film)
+        self.final: State = state_of(checkpoint.film, settings.origin)
         self.events: tuple[Event, ...] = checkpoint.events
         self.stop_reason: str = checkpoint.stop_reason
         self.stats: Stats = checkpoint.stats
         self.material: Material = settings.material
+        if isinstance(recording, InMemory):  # the states of an old pickle do not know their run
+            recording.states[:] = [with_origin(state, self.final) for state in recording.states]
 
     @property
     def states(self) -> Sequence[State]:
@@ -72,8 +73,8 @@ class Result:
 
         ``"t"``; ``"energy"``, ``"area"`` and ``"volume"`` of the whole film; the worst
         ``"mesh_ratio"`` of any island; the outermost ends' ``"x_left"``, ``"x_right"``,
-        ``"angle_left"`` and ``"angle_right"`` (radians); and the numbers of ``"islands"`` and
-        ``"segments"``.
+        ``"angle_left"`` and ``"angle_right"`` (radians); the ``"coverage"``; and the numbers of
+        ``"islands"``, ``"holes"`` and ``"segments"``. What an older run did not store is NaN.
         """
         columns = zip(COLUMNS, self._recording.rows().T, strict=True)
         return {
@@ -109,26 +110,65 @@ class Result:
             target.commit(self._checkpoint)
         return Path(folder) / "run.pvd"
 
-    def plot(self) -> Figure:
-        """Draw the shapes over time, and the energy, area, contact angles and mesh ratio.
+    def plot(
+        self,
+        times: object = None,
+        view: str | None = None,
+        unit: str | None = None,
+        *,
+        ax: Any = None,
+    ) -> Figure:
+        """Draw a summary: the film, its coverage or retraction, and its particles; or some views.
 
-        For many particles, their view from above, coverage and sizes take the place of the angles.
+        Parameters
+        ----------
+        times : float or sequence of float, optional
+            Draw a row of views at these times, with one scale of lengths and one of colours. Each
+            is the nearest saved state. Infinity stands for a film at rest.
+        view : {"top", "side", "3d", "solver"}, optional
+            As in `State.plot`; without `times`, at five that show the change. "solver" draws the
+            energy, the drift of the volume, the contact angles and the mesh ratio.
+        unit : str, optional
+            The name of the unit of length, for the labels. Nothing is converted.
+        ax : sequence of matplotlib.axes.Axes, optional
+            Where to draw the row: one for each time.
 
         Returns
         -------
         matplotlib.figure.Figure
             Show it with ``matplotlib.pyplot.show()``, or call its ``savefig``.
+
+        Warns
+        -----
+        UserWarning
+            If no state was saved at one of the times.
         """
-        return summary_figure(self, managed=True)
+        return run_figure(as_run(self), times, view, unit, ax, managed=True)
 
     @overload
-    def animate(self) -> Animation: ...
+    def animate(
+        self, *, times: object = ..., view: str | None = ..., unit: str | None = ...
+    ) -> Animation: ...
 
     @overload
-    def animate(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path: ...
+    def animate(
+        self,
+        path: str | PathLike[str],
+        *,
+        overwrite: bool = False,
+        times: object = ...,
+        view: str | None = ...,
+        unit: str | None = ...,
+    ) -> Path: ...
 
     def animate(
-        self, path: str | PathLike[str] | None = None, *, overwrite: bool = False
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        overwrite: bool = False,
+        times: object = None,
+        view: str | None = None,
+        unit: str | None = None,
     ) -> Path | Animation:
         """Draw the saved states as a GIF. In a notebook, what it returns plays in the cell.
 
@@ -138,22 +178,24 @@ class Result:
             A file name that ends in ``.gif``. Without it, no file is written.
         overwrite : bool
             Replace the file if it exists.
+        times, view, unit : optional
+            As in `plot`. By default it has all saved states, and surfaces are seen in "3d".
 
         Returns
         -------
         Path
             If one was given.
         """
-        states = self.states or [self.final]
+        states = (self.states or [self.final]) if times is None else as_run(self).at(times)
         if path is None:
             stream = io.BytesIO()
-            write_gif(stream, states, self.material)
+            write_gif(stream, states, view, unit)
             return Animation(stream.getvalue())
         path = Path(path)
         if path.suffix.lower() != ".gif":
             raise ValueError(f"an animation is a GIF, so its name must end in .gif, not {path}")
         with new_file(path, overwrite) as temporary:
-            write_gif(temporary, states, self.material)
+            write_gif(temporary, states, view, unit)
         return AnimationPath(path)
 
     def __reduce__(self) -> tuple[type[Result], tuple[Settings, Recording, Checkpoint]]:
@@ -171,12 +213,12 @@ class Result:
         )
 
 
-def summary_figure(result: Result, managed: bool) -> Figure:
-    """The picture of `Result.plot`, on a figure that pyplot may or may not manage."""
-    parts = result.states, result.final, result.history, result.events, result.material
-    figure = new_figure(SIZE, managed=managed)
-    draw_summary(figure, result._settings.film, *parts, has_terms(result))
-    return figure
+def as_run(result: Result) -> Run:
+    """What is drawn of it."""
+    film, history = result._settings.film, result.history
+    first = with_origin(State(0.0, film, history["energy"][0], history["area"][0]), result.final)
+    parts = result.states, result.final, history, result.events, result.material
+    return Run(first, *parts, has_terms(result), result.stop_reason == "equilibrium")
 
 
 def has_terms(result: Result) -> bool:

@@ -199,16 +199,16 @@ def run(
     # A run that was stored before its first step gets today's first mesh.
     loop = Loop(settings, point.film if point.stats.steps else initial, point.stats)
     saving = Saving(settings, initial, point.marks)
-    events = list(point.events)
+    events, origin = list(point.events), settings.origin
 
     def save(film: Film[Shape]) -> None:
         if film.t > saving.marks.t:
-            state = state_of(film)
+            state = state_of(film, origin)
             recording.add_state(state)
             saving.marks = Marks(state.t, state.energy)
 
     def note(film: Film[Shape]) -> None:
-        row = history.row(film)
+        row = history.row(film, origin.field_area)
         recording.add_row(row)
         if film.events or saving.wants(film.t, row[1]):
             save(film)
@@ -245,16 +245,15 @@ def run(
 
 
 def _states(settings: Settings, initial: Film[Shape]) -> Iterator[State]:
-    loop = Loop(settings, initial, Stats())
-    yield state_of(loop.film)
+    loop, origin = Loop(settings, initial, Stats()), settings.origin
+    yield state_of(loop.film, origin)
     try:
         for asides, film in loop:
-            yield from map(state_of, asides)
-            yield state_of(film)
+            yield from (state_of(each, origin) for each in (*asides, film))
     except (StepFailure, TermFailure) as failure:
-        state = state_of(loop.film)
+        state = state_of(loop.film, origin)
         last = InMemory([state])
-        last.add_row(history.row(loop.film))
+        last.add_row(history.row(loop.film, origin.field_area))
         checkpoint = Checkpoint(loop.film, loop.stats, (), Marks(state.t, state.energy), "failed")
         raise _error(failure, Result(settings, last, checkpoint)) from _cause(failure)
 

@@ -110,13 +110,13 @@ SMALLER = {
     "nickel": (6, (0.1, 1)),
     "square": (64, (10, 100)),
     "continuous_film": (45, (10, 50)),
+    "journal_figure": (400, (1, 3, 10)),
     "fingers": (20, (10, 50)),
 }
 
 
-@each("script", sorted(set(ROOT.glob("examples/*.py")) - {ROOT / "examples/above.py"}))
-def test_an_example_runs(script, capsys, monkeypatch):
-    monkeypatch.syspath_prepend(script.parent)
+@each("script", sorted(ROOT.glob("examples/*.py")))
+def test_an_example_runs(script, capsys):
     if script.stem in SMALLER:
         runpy.run_path(str(script))["main"](*SMALLER[script.stem])
     else:

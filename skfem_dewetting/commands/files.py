@@ -15,13 +15,14 @@ from ..fitting.fit import figure_of, fit
 from ..messages.checks import positive
 from ..plotting.maps import surfaces_figure
 from ..plotting.reading import reading_figure
+from ..plotting.runs import run_figure
 from ..readers.arguments import Arguments
 from ..readers.profiles import read_film
 from ..readers.scans.reading import Reading
 from ..readers.surfaces import SurfaceReading, read_surface
 from ..readers.text import NoProfile
 from ..readers.units import factor, required_unit
-from ..result import load
+from ..result import as_run, load
 from ..run import measuring
 from ..storage.files import free_name, new_file
 from ..storage.images import write_image
@@ -29,6 +30,7 @@ from ..surfaces.geometry.surface import Surface
 from ..topography.findings import Findings
 from .speaking import RUN_FAILED, say
 
+_PRINT = 300  # dots per inch
 _SIDE = 512  # points of an image, by default
 
 
@@ -71,19 +73,30 @@ def _draw_reading(reading: Any, path: Path | None, overwrite: bool) -> None:
     _save(figure, path, reading.path.stem, overwrite)
 
 
-def _save(figure: Any, path: Path | None, stem: str, overwrite: bool) -> None:
+def _save(figure: Any, path: Path | None, stem: str, overwrite: bool, dpi: int = 130) -> None:
     """To the user's path, or else under a name that is free."""
     if path is None:
         path = Path(f"{stem}.png")
         path = free_name(path, "") if path.exists() and not overwrite else path
     with new_file(path, overwrite) as temporary:
-        figure.savefig(temporary, format=path.suffix[1:] or "png", dpi=130)
+        figure.savefig(temporary, format=path.suffix[1:].lower() or "png", dpi=dpi)
     print(f"Picture   {path}")
 
 
 def _reading_flags(options: argparse.Namespace) -> dict[str, Any]:
     flags = {name: getattr(options, name) for name in solids.FILE_KEYS | FILE_KEYS}
     return {name: value for name, value in flags.items() if value is not None}
+
+
+def plot_command(options: argparse.Namespace) -> int:
+    """Draw a run's summary, or views of it at some times."""
+    path = options.output
+    if path and path.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise ValueError(f"the picture's name must end in .png, .pdf or .svg, not {path}")
+    run = as_run(load(options.folder))
+    figure = run_figure(run, options.times, options.view, options.unit, None, managed=False)
+    _save(figure, path, options.folder.resolve().name, options.overwrite, _PRINT)
+    return 0
 
 
 def image_command(options: argparse.Namespace) -> int:
@@ -105,11 +118,13 @@ def image_command(options: argparse.Namespace) -> int:
     spacing = positive(
         "--spacing", options.spacing or np.ptp(measuring.field(film), axis=1).max() / _SIDE
     )
-    axes = measuring.grid_over(film, (spacing, spacing), (None, None))
+    axes = state.grid(spacing)
     if min(map(len, axes)) < 3:
         raise ValueError(f"a spacing of {spacing:g} leaves under three points; use a smaller one")
     with new_file(path, options.overwrite) as temporary:
-        write_image(temporary, state.heights(spacing), axes, unit, factor(unit, "m"))
+        write_image(
+            temporary, state.heights(spacing, options.tip_radius), axes, unit, factor(unit, "m")
+        )
     print(f"Wrote {path}: t = {state.t:.6g}, {' × '.join(str(x.size) for x in axes)} points")
     return 0
 
@@ -133,7 +148,8 @@ def fit_command(options: argparse.Namespace) -> int:
         given.setdefault("unit", table["unit"])
     given.setdefault("walls", bool(np.isfinite(settings.kind.walls(settings.film)).any()))
     after = (read_surface if is_solid else read_film)(options.file, **given)
-    found = fit(settings.film, after, settings.material, t=t, vary=options.vary, tol=settings.tol)
+    how = {"vary": options.vary, "tol": settings.tol, "tip_radius": options.tip_radius}
+    found = fit(settings.film, after, settings.material, t=t, **how)
     print(found)
     _save(figure_of(found, False), options.output, f"{options.file.stem}_fit", options.overwrite)
     return RUN_FAILED if found.caveats else 0

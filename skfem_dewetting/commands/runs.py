@@ -14,9 +14,11 @@ from typing import Any
 
 from ..cases.case import Case, template
 from ..plotting.animation import write_gif
-from ..result import Result, SimulationError, has_terms, summary_figure
+from ..plotting.runs import run_figure
+from ..result import Result, SimulationError, as_run, has_terms
 from ..run.kinds import is_planar
 from ..run.loop import initial_film
+from ..run.measuring import footprint_caveat
 from ..simulation import resume, run
 from ..storage.files import new_file, write_at_or_beside
 from ..storage.folder import ANIMATION, PICTURE, SERIES, RunFolder
@@ -119,11 +121,11 @@ def _finish(job: Callable[[], Result], folder: Path) -> int:
     seconds, pictures = time.perf_counter() - began, RunFolder.read(folder).pictures
     files = {"ParaView": folder / SERIES}
     if pictures["picture"]:
-        figure = summary_figure(result, managed=False)
+        figure = run_figure(as_run(result), None, None, None, None, managed=False)
         save = partial(figure.savefig, format="png", dpi=150)
         files["Picture"] = write_at_or_beside(folder / PICTURE, save)
     if pictures["animation"]:
-        save = partial(write_gif, states=result.states, material=result.material)
+        save = partial(write_gif, states=result.states)
         files["Animation"] = write_at_or_beside(folder / ANIMATION, save)
     _report(result, seconds)
     for label, path in files.items():
@@ -145,6 +147,8 @@ def _report(result: Result, seconds: float) -> None:
     print(f"Energy    {history['energy'][0]:.6g} -> {final.energy:.6g}")
     if not final.islands:
         return
+    if caveat := footprint_caveat(final.islands):
+        say(f"note: {caveat}")
     name = "Area" if is_planar(final.islands) else "Volume"
     drift = final.volume / history["volume"][0] - 1
     print(f"{name:9} {final.volume:.6g}, {'change' if has_terms(result) else 'drift'} {drift:.1e}")

@@ -17,8 +17,9 @@ from .equilibrium import equilibrium_energy
 from .fem.terms import frozen_film
 from .geometry.curve import Curve, as_islands, ends_of, ends_of_film, sheared_points, trusted_curve
 from .geometry.distance import distance as distance
+from .geometry.sections import cut as cut
 from .geometry.validation import check_apart
-from .geometry.views import particle as particle, top as top, walls as walls
+from .geometry.views import holes as holes, particle as particle, top as top, walls as walls
 from .model import CurveModel
 from .remeshing import Mesher
 from .shape import Shape, shapes_of

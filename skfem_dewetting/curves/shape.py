@@ -163,9 +163,11 @@ class Shape(NamedTuple):
 
     @classmethod
     def summary(cls, shapes: Sequence["Shape"]) -> tuple[float, ...]:
-        energy = area = volume = ratio = 0.0
+        energy = area = volume = ratio = hidden = 0.0
         segments = 0
-        for points, measures, island_energy, island_volume, _, _ in shapes:
+        for points, measures, island_energy, island_volume, _, ends in shapes:
+            west, east = measures.west, measures.east
+            hidden += math.pi * (east * east - west * west) if ends.axisymmetric else east - west
             volume += island_volume
             energy += island_energy
             area += measures.area
@@ -178,7 +180,12 @@ class Shape(NamedTuple):
         else:
             angles = end_angle(first.points, 1), end_angle(last.points, -1)
         contacts = first.measures.x_left, last.measures.x_right, *angles
-        return (energy, area, ratio, *contacts, len(shapes), segments, volume)
+        holes, left, right = len(shapes) - 1, first.ends, last.ends
+        if left is not FREE:
+            holes += left.west > -math.inf and not left.left
+        if right is not FREE:
+            holes += right.east < math.inf and not (right.right or right.axisymmetric)
+        return (energy, area, ratio, *contacts, len(shapes), segments, volume, hidden, holes)
 
 
 def shapes_of(film: Sequence[Curve], material: Material) -> tuple[Shape, ...]:

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..messages.checks import one_of, positive
+from ..messages.checks import non_negative, one_of, positive
 from ..physics.material import Material, changed
 from ..plotting.fits import fit_figure
 from ..result import Result
-from ..run.kinds import Islands, check_laid_alike, film_kind, islands_of
+from ..run.kinds import Islands, check_laid_alike, film_kind, is_planar, islands_of
 from ..run.loop import initial_film
 from ..run.settings import Settings
 from ..simulation import simulate
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 NAMES = ("diffusivity", "young_angle")
 _Z = 1.96  # standard deviations, for 95%
+_OTHER_UNIT = 6.0  # a ratio of lengths; the nearest units differ by ten
 _FAR = 3.0  # times the noise and the error of the run: a larger misfit is the model's
 # Times tol: the errors of a run's times as a share, and of its angles in radians.
 _TIME_ERROR, _ANGLE_ERROR = 60.0, 50.0
@@ -115,10 +116,11 @@ def fit(
     t: float,
     vary: Iterable[str] | str = ("diffusivity",),
     tol: float | None = None,
+    tip_radius: float = 0.0,
 ) -> Fit:
     """Find the diffusivity, and Young's angle if asked, that turn one film into another.
 
-    The top surfaces are compared, with a small shift between them.
+    The top surfaces are compared, with a small shift between them, and between walls a tilt.
 
     Parameters
     ----------
@@ -133,6 +135,9 @@ def fit(
         The diffusivity takes one run, and the angle about five.
     tol : float, optional
         That of the runs, as in `simulate`.
+    tip_radius : float
+        That of the tip that scanned `after`. The run is then seen as that tip would see it, and
+        `before` is taken to be the true shape.
 
     Returns
     -------
@@ -151,8 +156,10 @@ def fit(
     if film_kind(data) is not settings.kind:
         raise ValueError("before and after must both be curves, or both surfaces")
     check_laid_alike(data, settings.film)
+    _check_units(settings.film, data)
     settings.warn()
-    scan, fixed = Scan(settings.film, data), None if "diffusivity" in names else t
+    scan = Scan(settings.film, data, non_negative("tip_radius", tip_radius))
+    fixed = None if "diffusivity" in names else t
 
     def matched(angle: float | None) -> tuple[Match, float]:
         own = settings if angle is None else settings.changed(material=changed(material, 1, angle))
@@ -195,6 +202,17 @@ def fit(
         warnings.warn(caveat, stacklevel=2)
     fitted = settings.changed(material=changed(material, factor, angle), t_end=t)
     return Fit(fitted, scan, match, intervals=intervals, caveats=tuple(caveats))
+
+
+def _check_units(before: Sequence[Any], after: Sequence[Any]) -> None:
+    """Surface diffusion keeps the volume, so films of very different sizes are in other units."""
+    volumes = [sum(island.volume for island in film) for film in (before, after)]
+    ratio = (volumes[1] / volumes[0]) ** (1 / 2 if is_planar(before) else 1 / 3)
+    if not 1 / _OTHER_UNIT < ratio < _OTHER_UNIT:
+        raise ValueError(
+            f"the film after is {ratio:.3g} times the size of the film before, so they seem to be "
+            "in different units; read it in the unit of the first, with unit= or --unit"
+        )
 
 
 def _factors(match: Match, half: float, t: float, caveats: list[str]) -> tuple[float, float, float]:

@@ -88,7 +88,8 @@ class Matcher:
 
     def _refined(self, t: float, shift: Array, is_free: bool) -> Match:
         """Gauss and Newton's method, with the film between its steps taken as linear in time."""
-        scan, level, spread = self._scan, 0.0, math.inf
+        scan, spread = self._scan, math.inf
+        plane, shifts = np.zeros_like(scan.heights), slice(1, 1 + shift.size)
         longest = _PAST * self._films[-1].t
         for _ in range(_ROUNDS):
             earlier, now, later = (self._islands(t * math.exp(k * _NUDGE)) for k in (-1, 0, 1))
@@ -98,17 +99,21 @@ class Matcher:
                 seen = scan.seen(model)
                 rows = [_lesser(model - before, after - model) / _NUDGE * is_free]
                 rows += [_slope(model, k, h) * scan.may_shift for k, h in enumerate(scan.steps)]
-                slopes = np.array([*rows, seen * scan.is_continuous])
-                model = model + moved * slopes[0] + level
+                slopes = np.array([*rows, seen * scan.is_continuous, *(seen * scan.tilts)])
+                model = model + moved * slopes[0] + plane
                 residual = scan.heights - model
                 spread = _HUBER * 1.48 * np.median(np.abs(residual[seen])) + 1e-9 * scan.relief
                 weights = seen / np.maximum(np.abs(residual) / spread, 1)
                 step = covariance(slopes, weights) @ np.tensordot(
                     slopes, weights * residual, model.ndim
                 )
-                step[1:-1] = step[1:-1].clip(-2 * scan.steps, 2 * scan.steps)
-                moved, shift, level = moved + step[0], shift + step[1:-1], level + step[-1]
-                is_still = abs(step[0]) < _SETTLED and (abs(step[1:-1]) < scan.steps / 50).all()
+                step[shifts] = step[shifts].clip(-2 * scan.steps, 2 * scan.steps)
+                moved, shift = moved + step[0], shift + step[shifts]
+                level, *tilt = step[shifts.stop :]
+                rise = level + np.tensordot(tilt, scan.tilts, 1)
+                plane = plane + rise
+                is_still = abs(step[0]) < _SETTLED and (abs(step[shifts]) < scan.steps / 50).all()
+                is_still &= np.ptp(rise) < spread
                 if is_still or abs(moved) > 1:
                     break
             t = min(t * _factor(moved), longest)
@@ -122,7 +127,8 @@ class Matcher:
     def _unshifted(self, match: Match) -> Match:
         """Take back any shift from wall to wall that the data do not show, as it blurs the time."""
         errors, moved = covariance(match.slopes, match.weights), match.shift - self._scan.offset
-        is_chance = moved**2 < _SIGNIFICANT**2 * np.diag(errors)[1:-1] * variance(match)
+        shifts = slice(1, 1 + moved.size)
+        is_chance = moved**2 < _SIGNIFICANT**2 * np.diag(errors)[shifts] * variance(match)
         is_chance = is_chance & self._scan.is_walled
         if not is_chance.any():
             return match
@@ -131,7 +137,7 @@ class Matcher:
         change, slopes[rows] = np.tensordot(step, match.slopes, 1), 0
         return match._replace(
             t=match.t * _factor(step[0]),
-            shift=match.shift + step[1:-1],
+            shift=match.shift + step[shifts],
             model=match.model + change,
             residual=match.residual - change,
             slopes=slopes,
@@ -141,7 +147,12 @@ class Matcher:
         """The times between which the film looks as it does at its best, within the errors."""
         best = self._scan.roughly(self._islands(match.t))[2]
         share = match.seen.mean()
-        allowed = share * (4 * variance(match) / match.seen.sum() + self.error**2)
+        # A change of the film that a tilt or a shift could stand for tells so much less.
+        alone = covariance(match.slopes[:1], match.weights)[0, 0]
+        blurring = covariance(match.slopes, match.weights)[0, 0] / alone if alone else 1.0
+        allowed = share * (
+            4 * max(blurring, 1) * variance(match) / match.seen.sum() + self.error**2
+        )
         times = [t for t, _ in self._images]
         is_like = [np.mean((image - best) ** 2) <= allowed for _, image in self._images]
         unlike = [t for t, like in zip(times, is_like, strict=True) if not like]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..curves.geometry.curve import Curve
 from ..numeric.kernels import Array
-from ..run import measuring
+from ..run import imaging, measuring
 from ..run.kinds import film_kind
 from ..surfaces.geometry.surface import Surface
 from ..topography.baseline import jitter
@@ -20,8 +20,10 @@ _CLIFF = 2.5  # a steeper slope is the side of an overhang, of which a probe see
 class Scan:
     """The heights after the anneal, on the grid on which they were measured."""
 
-    def __init__(self, before: Sequence[Curve | Surface], after: Sequence[Curve | Surface]) -> None:
-        kind = film_kind(after)
+    def __init__(
+        self, before: Sequence[Curve | Surface], after: Sequence[Curve | Surface], tip_radius: float
+    ) -> None:
+        kind, self._tip_radius = film_kind(after), tip_radius
         self.walls, own = kind.walls(before), kind.walls(after)
         #: What to add to the places of the data to get those of the model, before any fit.
         self.offset = _offset(before, after, self.walls, own)
@@ -32,7 +34,11 @@ class Scan:
         wanted = measuring.field(before) - self.offset[:, None]
         self.axes = _grid(after, np.where(np.isfinite(own), own, wanted), np.isfinite(own))
         self.steps = np.array([x[1] - x[0] for x in self.axes])
-        self.heights = measuring.image(after, self.axes, own)
+        self.heights = imaging.image(after, self.axes, own)
+        # With a wall, a film may have too little substrate to have been levelled by.
+        may_tilt = self.is_walled & (not getattr(before[0], "axisymmetric", False))
+        places = np.meshgrid(*(x - x.mean() for x in self.axes))
+        self.tilts = np.array(places) * may_tilt.reshape(-1, *[1] * len(places))
         self.start = self.of(before, self.offset)
         self.relief = max(np.ptp(self.heights), np.ptp(self.start))
         self._rough = _Rough(self)
@@ -40,11 +46,11 @@ class Scan:
     def of(self, film: Sequence[Curve | Surface], shift: Array) -> Array:
         """The image of a model's film on the same grid."""
         axes = [x + by for x, by in zip(self.axes, shift, strict=True)]
-        return measuring.image(film, axes, self.walls)
+        return imaging.image(film, axes, self.walls, self._tip_radius)
 
     def roughly(self, film: Sequence[Curve | Surface]) -> tuple[float, Array, Array]:
         """On fewer points: the least mean square misfit, its shift, and the image with none."""
-        model = measuring.image(film, self._rough.axes, self.walls)
+        model = imaging.image(film, self._rough.axes, self.walls, self._tip_radius)
         cost, shift, image = self._rough.best(model)
         return cost, self.offset + shift, image
 
@@ -78,6 +84,14 @@ class _Rough:
         # The mean square misfit is a correlation of these with the image and with its square.
         terms = rfftn([2 * (self._level - data), np.ones_like(data)], self._wide)
         self._terms = terms.conj() / data.size
+        # A continuous film has no substrate to level it by, so its mean plane is no misfit.
+        tilts = scan.tilts[:, *(slice(None, None, stride),) * len(scan.axes)]
+        tilts = [tilt - tilt.mean() for tilt in tilts if scan.is_continuous and tilt.any()]
+        planes = [tilt / tilt.std() for tilt in tilts] + [np.ones_like(data)] * scan.is_continuous
+        self._planes = [
+            (rfftn(z, self._wide).conj() / z.size, np.mean(z * (data - self._level)))
+            for z in planes
+        ]
         moves = np.indices(2 * reach[::-1] + 1).reshape(len(reach), -1)
         self._places, moves = tuple(moves), moves[::-1].T - reach
         self._shifts = moves * steps
@@ -90,8 +104,12 @@ class _Rough:
         from scipy.fft import irfftn, rfftn
 
         relief = model - self._level
-        spectrum = (rfftn(np.array([relief, relief**2]), self._wide) * self._terms).sum(axis=0)
-        costs = irfftn(spectrum, self._wide)[self._places] + self._variance
+        spectra = rfftn(np.array([relief, relief**2]), self._wide)
+        costs = (
+            irfftn((spectra * self._terms).sum(axis=0), self._wide)[self._places] + self._variance
+        )
+        for plane, own in self._planes:
+            costs -= (irfftn(spectra[0] * plane, self._wide)[self._places] - own) ** 2
         best = np.argmin(costs + self._penalties)
         return float(costs[best]), self._shifts[best], model[self._middle]
 

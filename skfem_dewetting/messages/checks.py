@@ -30,6 +30,13 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def non_negative(name: str, value: Any) -> float:
+    """A finite number that is 0 or more."""
+    if (number := finite(name, value)) < 0:
+        raise ValueError(f"{name} must be 0 or more, not {value!r}")
+    return number
+
+
 def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
     """Return `value` as an int, if it is a whole number from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:

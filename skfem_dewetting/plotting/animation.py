@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
-from ..physics.material import Material, is_sharp
 from ..run.state import State
 from ..surfaces.geometry.surface import Surface
-from .figures import BLUE, PALE, new_figure, tidy, time_label
-from .films import bounds, draw_islands, draw_substrate, draw_walls
-from .solids import Stage
+from .figures import new_figure, time_label
+from .views import Scene, scene_of
 
 if TYPE_CHECKING:
-    from matplotlib.artist import Artist
     from matplotlib.figure import Figure
 
 _MOST_FRAMES = 200
-_WIDTH = 8.0  # inches
-_FLATTEST = 0.05  # a picture's height over its width
+_WIDTH, _HEIGHT = 8.0, 5.0  # inches, at most
 
 
-def write_gif(path: Path | BinaryIO, states: Sequence[State], material: Material) -> None:
+def write_gif(
+    path: Path | BinaryIO, states: Sequence[State], view: str | None = None, unit: str | None = None
+) -> None:
     """Draw the states one after another, at true aspect."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
@@ -35,9 +32,9 @@ def write_gif(path: Path | BinaryIO, states: Sequence[State], material: Material
         raise ValueError("all islands have vanished in the saved states; save earlier ones")
     picks = np.unique(np.linspace(0, len(states) - 1, _MOST_FRAMES).round().astype(int))
     states = [states[k] for k in picks]
-    is_solid = isinstance(states[0].islands[0], Surface)
-    figure, draw = scene([state.islands for state in states], is_sharp(material))
-    canvas, (axes,) = FigureCanvasAgg(figure), figure.axes
+    is_shaded = isinstance(states[0].islands[0], Surface) or view in ("top", "3d")
+    figure, scene = stage_for(states, view, unit)
+    canvas, axes = FigureCanvasAgg(figure), figure.axes[0]
     title = axes.set_title("t = 0", loc="left")
     canvas.draw()
     figure.set_layout_engine("none")
@@ -49,35 +46,23 @@ def write_gif(path: Path | BinaryIO, states: Sequence[State], material: Material
     for state in states:
         canvas.restore_region(background)
         title.set_text(time_label(state.t))
-        film = draw(axes, state.islands)
-        axes.draw_artist(film)
-        axes.draw_artist(title)
+        film = scene.draw(axes, state.islands)
+        for artist in (film, title, *axes.artists):  # a scale bar lies over the film
+            axes.draw_artist(artist)
         film.remove()
         picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        frames.append(picture.quantize(192 if is_solid else 64, Image.Quantize.MAXCOVERAGE))
+        frames.append(picture.quantize(192 if is_shaded else 64, Image.Quantize.MAXCOVERAGE))
     pauses = [60] * (len(frames) - 1) + [1500]
     frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
 
 
-def scene(films: list[Any], faceted: bool = False) -> tuple[Figure, Callable[..., Artist]]:
-    """A figure with room for each of the films, and what draws one of them on its axes."""
-    return _stage(films, faceted) if isinstance(films[0][0], Surface) else _section(films)
-
-
-def _section(films: list[Any]) -> tuple[Figure, Callable[..., Artist]]:
-    view = bounds(films)
-    height = _WIDTH * max(view.height / view.width, _FLATTEST)
-    figure = new_figure((_WIDTH, min(5.0, 1.0 + height)), managed=False)
-    axes = figure.subplots()
-    draw_substrate(axes, view, films[0])
-    view.show(axes, _FLATTEST)
-    tidy(axes, "$r$" if films[0][0].axisymmetric else "$x$", "$y$")
-    draw_walls(axes, films[0])
-    return figure, partial(draw_islands, facecolor=PALE, edgecolor=BLUE)
-
-
-def _stage(films: list[Any], faceted: bool) -> tuple[Figure, Callable[..., Artist]]:
-    stage = Stage(films)
-    figure = new_figure((_WIDTH, min(5.0, 0.4 + _WIDTH * stage.aspect)), managed=False)
-    stage.set_up(figure.subplots())
-    return figure, partial(stage.draw, faceted=faceted)
+def stage_for(states: Sequence[State], view: str | None, unit: str | None) -> tuple[Figure, Scene]:
+    """A figure with room for each of the states. By default surfaces are seen at a slant."""
+    if view is None and isinstance(states[0].islands[0], Surface):
+        view = "3d"
+    scene = scene_of(states, view, unit)
+    size = min(_WIDTH, 1.5 + _HEIGHT / scene.aspect), min(_HEIGHT, 0.8 + _WIDTH * scene.aspect)
+    figure = new_figure(size, managed=False)
+    scene.set_up(axes := figure.subplots())
+    scene.add_scales([axes])
+    return figure, scene

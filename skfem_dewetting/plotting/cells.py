@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import base64
 import io
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..curves.geometry.curve import Curve
 from ..messages.display import picture
 from ..run.state import State
 from ..surfaces.geometry.mapping import MeshInSpace
 from ..surfaces.geometry.surface import Surface
-from .animation import scene
+from .animation import stage_for
 from .figures import BLUE, PALE, new_figure, time_label
 from .solids import VIEW
 
@@ -50,12 +48,12 @@ class AnimationPath(_Path):
 
 @picture.register
 def _of_state(state: State) -> bytes | None:
-    return _of_film(state.islands, time_label(state.t)) if state.islands else None
+    return _of_film(state, time_label(state.t)) if state.islands else None
 
 
 @picture.register
 def _of_surface(surface: Surface) -> bytes:
-    return _of_film([surface], repr(surface))
+    return _of_film(State(0, (surface,), 0, 0), repr(surface))
 
 
 @picture.register
@@ -70,10 +68,10 @@ def _of_mesh(mesh: MeshInSpace) -> bytes:
     return _png(figure)
 
 
-def _of_film(islands: Sequence[Curve | Surface], title: str) -> bytes:
-    figure, draw = scene([islands])
+def _of_film(state: State, title: str) -> bytes:
+    figure, scene = stage_for([state], None, None)
     axes = figure.axes[0]
-    draw(axes, islands)
+    scene.draw(axes, state.islands)
     axes.set_title(title, loc="left")
     return _png(figure)
 

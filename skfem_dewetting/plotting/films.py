@@ -10,7 +10,6 @@ import numpy as np
 from ..curves.geometry.curve import Curve, ends_of_film, section
 from ..curves.geometry.ends import outline
 from ..numeric.kernels import Array
-from ..run.state import State
 from .figures import GREY
 
 if TYPE_CHECKING:
@@ -92,24 +91,3 @@ def bounds(films: Iterable[Sequence[Curve]]) -> View:
         low, top = min(low, under.min()), max(top, under.max())
         low -= 0.08 * (top - low)
     return View(west - margin, east + margin, low, top + 0.08 * (top - low))
-
-
-def evenly_by_change(states: Sequence[State], count: int) -> list[State]:
-    """Pick up to `count` states, first and last included, between which the film changes alike."""
-    if len(states) <= count:
-        return list(states)
-    # Near rest the distance from it goes as the square root of the energy that is left.
-    energy = np.minimum.accumulate([state.energy for state in states])
-    left = np.sqrt(energy - energy[-1])
-    progress = 1 - left / left[0] if left[0] > 0 else np.linspace(0, 1, len(states))
-    picks = np.abs(progress - np.linspace(0, 1, count)[1:-1, None]).argmin(axis=1)
-    return [states[k] for k in sorted({0, *picks.tolist(), len(states) - 1})]
-
-
-def evenly_in_time(states: Sequence[State], count: int) -> list[State]:
-    """Likewise for a film that is driven, whose energy does not tell how it changes."""
-    if len(states) <= count:
-        return list(states)
-    times = np.array([state.t for state in states])
-    picks = np.abs(times - np.linspace(times[0], times[-1], count)[:, None]).argmin(axis=1)
-    return [states[k] for k in sorted(set(picks.tolist()))]

@@ -1,4 +1,4 @@
-"""Drawing surfaces, lit and seen from above at a slant, with no display."""
+"""Drawing surfaces, lit and seen from above at a slant or from the side, with no display."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ..numeric.kernels import Array
 from ..run import measuring
+from ..run.imaging import grid_triangles
 from ..substrates.substrate import Substrate, lifted
 from ..surfaces.geometry.box import SUBSTRATE
 from ..surfaces.geometry.closing import closed
@@ -25,6 +26,7 @@ _TURN, _TILT = np.radians(25), np.radians(32)
 _RIGHT = np.array([np.cos(_TURN), np.sin(_TURN), 0])
 _NEAR = np.array([np.sin(_TURN) * np.cos(_TILT), -np.cos(_TURN) * np.cos(_TILT), np.sin(_TILT)])
 VIEW = np.array([_RIGHT, np.cross(_NEAR, _RIGHT), _NEAR])
+SIDE = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 LIGHT = np.array([-0.42, 0.62, 0.66])  # in the frame of the view
 _SHADOW = -0.3  # the least light that is told apart
 _COLOURS = "#123366", "#cce3fa", "#cce3fa", "#555555", "#f6f6f6"  # film, and then substrate
@@ -35,14 +37,14 @@ _RELIEF = 120  # points along a side of a curved substrate
 class Stage:
     """A patch of the substrate that holds some films, and the view of it."""
 
-    def __init__(self, films: Iterable[Sequence[Surface]]) -> None:
-        films = list(films)
+    def __init__(self, films: Iterable[Sequence[Surface]], view: Array = VIEW) -> None:
+        films, self._view = list(films), view
         (west, east), (south, north) = limits = measuring.stage(films)
-        self._floor = VIEW[:2] @ [[west, east, east, west], [south, south, north, north], [0] * 4]
+        self._floor = view[:2] @ [[west, east, east, west], [south, south, north, north], [0] * 4]
         substrate = films[0][0].substrate
         self._relief = _relief(substrate, limits) if substrate else None
-        seen = [VIEW[:2] @ island.points for film in films for island in film]
-        seen.append(VIEW[:2] @ self._relief.points if self._relief else self._floor)
+        seen = [view[:2] @ island.points for film in films for island in film]
+        seen.append(view[:2] @ self._relief.points if self._relief else self._floor)
         self._low, self._high = np.hstack(seen).min(axis=1), np.hstack(seen).max(axis=1)
         self._high += 0.02 * (self._high - self._low)[0]
         #: Its height over its width, as drawn.
@@ -59,7 +61,7 @@ class Stage:
     def draw(self, axes: Axes, islands: Sequence[Surface], faceted: bool = False) -> Artist:
         """Draw the triangles that face the viewer, from the lowest up; each flat, if `faceted`.
 
-        Along any line of sight the higher point is the nearer one.
+        Along a slanted line of sight the higher point is the nearer one.
         """
         from matplotlib.collections import TriMesh
         from matplotlib.colors import LinearSegmentedColormap, Normalize
@@ -69,12 +71,12 @@ class Stage:
         sheets += [cut for island in islands for cut in _sections(island)]
         of_film = sum(len(mesh.triangles) for _, mesh in sheets)
         nodes, mesh = joined(sheets + self._bare(islands))
-        points, triangles = VIEW @ nodes, mesh.triangles.T
+        points, triangles = self._view @ nodes, mesh.triangles.T
         a, b, c = points[:, triangles].swapaxes(0, 1)
         normals = np.cross(b - a, c - a, axis=0)
         light = _light(triangles, normals, faceted).clip(_SHADOW, 1)
         light[:, of_film:] += 2  # the colours of the substrate come after those of the film
-        heights = nodes[2, triangles]
+        heights = points[2, triangles] if self._view is SIDE else nodes[2, triangles]
         heights[:, of_film:] = 2 * heights[:, of_film:].min(axis=0) - heights[:, of_film:]
         front = np.flatnonzero(normals[2] > 0)
         front = front[np.argsort(heights[:, front].sum(axis=0))]
@@ -87,6 +89,7 @@ class Stage:
             cmap=LinearSegmentedColormap.from_list("film", list(colours), 1024),
             norm=scale,
             zorder=2,
+            rasterized=True,
         )
         drawn.set_array(light[:, front].T.ravel().clip(max=2.99) - 0.01)
         return axes.add_collection(drawn, autolim=False)
@@ -103,10 +106,8 @@ class Stage:
 
 def _relief(substrate: Substrate, limits: Array) -> RawSurface:
     x, y = np.meshgrid(*(np.linspace(low, high, _RELIEF) for low, high in limits))
-    node = np.arange(x.size).reshape(x.shape)
-    a, b, c, d = (n.ravel() for n in (node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]))
     points = np.reshape([x, y, substrate(x, y)], (3, -1))
-    return RawSurface(points, Mesh(np.hstack([[a, b, c], [a, c, d]]).T))
+    return RawSurface(points, Mesh(grid_triangles(*x.shape)))
 
 
 def _sections(island: Surface) -> list[RawSurface]:

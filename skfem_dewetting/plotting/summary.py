@@ -1,4 +1,4 @@
-"""One figure that sums up a run."""
+"""One figure that sums up a run: the film, its coverage or retraction, and its particles."""
 
 from __future__ import annotations
 
@@ -10,102 +10,145 @@ import numpy as np
 from ..curves.equilibrium import equilibria_of
 from ..curves.geometry.curve import Curve
 from ..numeric.kernels import Array
-from ..physics.material import Material, crystal_of, is_sharp
-from ..run.kinds import is_planar
+from ..physics.material import Material
+from ..run import measuring
 from ..run.state import State
-from ..stepping.film import Event
-from ..surfaces.geometry.surface import Surface
-from .figures import BLUE, GREY, ORANGE, PALE, tidy, time_label
-from .films import (
-    View,
-    bounds,
-    draw_islands,
-    draw_substrate,
-    draw_walls,
-    evenly_by_change,
-    evenly_in_time,
-)
-from .particles import MANY, draw_particles
-from .solids import Stage
+from .figures import BLUE, GREY, ORANGE, PALE, labelled, tidy, time_label
+from .films import View, bounds, draw_islands, draw_substrate, draw_walls
+from .solver import shown_rows
+from .views import draw_row, layout_of, panels_on, scene_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure, SubFigure
 
 SIZE = (9.0, 7.5)
+_CURVES = 2.5  # inches for the curves under the film
+_MANY = 8  # particles, from which their sizes are a histogram
+_ROUND = 8  # times as wide as it is high: a narrower surface shows more at a slant than from above
 
 
 def draw_summary(
     figure: Figure,
     initial: Sequence[Any],
-    states: Sequence[State],
-    final: State,
+    shown: Sequence[State],
+    rest: float,
     history: Mapping[str, Array],
-    events: Sequence[Event],
     material: Material,
     has_terms: bool,
+    unit: str | None,
 ) -> None:
-    """Draw the shapes above the history, and for many particles their statistics."""
-    is_solid = isinstance(initial[0], Surface)
-    pick = evenly_in_time if has_terms else evenly_by_change
-    if not final.islands:  # all have vanished, so it is the time before that is shown
-        states = [state for state in states if state.islands] or [State(0.0, tuple(initial), 0, 0)]
-        final, history = states[-1], {k: v[history["islands"] > 0] for k, v in history.items()}
-    shown = pick(states, 6 if is_solid else 7)
-    if not shown or shown[-1].t < final.t:
-        shown = [*shown[: 5 if is_solid else None], final]
-    angles: tuple[float, ...]
-    if is_solid:
-        bottom = _draw_solids(figure, shown, is_sharp(material))
-        angles = (material.young_angle,) if not crystal_of(material) else ()
-    else:
+    """Draw some states above the history, and the particles of the last."""
+    final = shown[-1]
+    if isinstance(initial[0], Curve):
         at_rest = [] if has_terms else equilibria_of(final.islands, material, 1024)
-        bottom = _draw_curves(figure, initial, shown, at_rest)
-        angles = (at_rest[0].contact_angles[0], at_rest[-1].contact_angles[1]) if at_rest else ()
-    kept = "area" if is_planar(initial) else "volume"
-    if len(final.islands) < MANY:
-        energy, drift, slopes, ratio = bottom.subplots(2, 2, sharex=True).ravel()
-        _draw_angles(slopes, history, angles, has_terms)
+        bottom = _draw_curves(figure, initial, list(shown), at_rest, unit)
     else:
-        (energy, drift, ratio), of_particles = bottom.subplots(2, 3)
-        draw_particles(of_particles, initial, [*pick(states, 60), final], final)
-        slopes = None
-    _draw_history((energy, drift, slopes, ratio), history, events, kept, has_terms)
+        bottom = _draw_surfaces(figure, initial, shown, rest, unit)
+    covered, counts, sizes = bottom.subplots(1, 3)
+    rows = shown_rows(history, has_terms)
+    history = {name: values[rows] for name, values in history.items()}
+    if isinstance(initial[0], Curve) and history["islands"].max() == 1 and _free_ends(initial):
+        _draw_retraction(covered, history, initial[0], unit)
+    else:
+        _draw_coverage(covered, history, shown)
+    for name, colour in (("islands", BLUE), ("holes", ORANGE)):
+        if np.nanmax(history[name], initial=0) > 0:
+            counts.step(history["t"], history[name], where="post", color=colour, label=name)
+    counts.legend(frameon=False, fontsize="small")
+    counts.locator_params("y", integer=True)
+    counts.set_ylim(0, 1.15 * counts.get_ylim()[1])
+    tidy(counts, "$t$", "number")
+    for axes in (covered, counts):
+        axes.set_xscale("log" if rows.start else "linear")
+    _draw_sizes(sizes, final, unit)
+
+
+def _free_ends(film: Sequence[Any]) -> bool:
+    return not (film[0].left and film[0].right)
+
+
+def _draw_retraction(
+    axes: Axes, history: Mapping[str, Array], first: Curve, unit: str | None
+) -> None:
+    (left, right), t = first.contact_points, history["t"]
+    if not first.left:
+        axes.plot(t, history["x_left"] - left, color=BLUE, label="left")
+    if not first.right:
+        axes.plot(t, right - history["x_right"], color="black", linestyle=":", label="right")
+    if not (first.left or first.right):
+        axes.legend(frameon=False, fontsize="small")
+    tidy(axes, "$t$", labelled("retraction", unit))
+
+
+def _draw_coverage(axes: Axes, history: Mapping[str, Array], shown: Sequence[State]) -> None:
+    axes.plot(history["t"], 100 * history["coverage"], color=BLUE)
+    if np.isnan(history["coverage"]).any():  # an older run did not record it
+        axes.plot([s.t for s in shown], [100 * s.coverage for s in shown], "o", color=BLUE)
+    axes.set_ylim(0, None)
+    tidy(axes, "$t$", "coverage (%)")
+
+
+def _draw_sizes(axes: Axes, final: State, unit: str | None) -> None:
+    """Completed by their mirror images, and each counted by its share of the box."""
+    diameters, shares = measuring.whole_particles(final.islands)
+    name = labelled("diameter", unit)
+    if diameters.size >= _MANY:
+        count = int(np.clip(2 * diameters.size**0.5, 10, 30))
+        bins = np.linspace(0, 1.05 * diameters.max(), 1 + count)
+        axes.hist(diameters, list(bins), weights=shares, color=PALE, edgecolor=BLUE)
+        axes.locator_params("y", integer=True)
+        tidy(axes, name, "particles")
+    elif diameters.size:
+        numbers = np.arange(diameters.size) + 1
+        axes.bar_label(axes.bar(numbers, diameters, 0.6, color=PALE, edgecolor=BLUE), fmt="%.3g")
+        axes.set(xticks=numbers, xlim=(0, diameters.size + 1))
+        tidy(axes, "particle", name)
+    else:
+        axes.text(0.5, 0.5, "no particles", ha="center", va="center", color=GREY)
+        axes.set_axis_off()
 
 
 def _halves(figure: Figure, height: float) -> tuple[SubFigure, SubFigure]:
     """Room for shapes of this height, and for the history below them."""
-    figure.set_size_inches(SIZE[0], height + 4.2)
-    rows = figure.add_gridspec(2, 1, height_ratios=[height, 4.2])
+    figure.set_size_inches(SIZE[0], height + _CURVES)
+    rows = figure.add_gridspec(2, 1, height_ratios=[height, _CURVES])
     return figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
 
 
-def _draw_solids(figure: Figure, shown: list[State], faceted: bool) -> SubFigure:
-    stage, columns = Stage(state.islands for state in shown), min(len(shown), 3)
-    rows = -(-len(shown) // columns)
-    top, bottom = _halves(figure, rows * (min(SIZE[0] / columns * stage.aspect, 2.6) + 0.35))
-    for k, state in enumerate(shown, start=1):
-        axes = top.add_subplot(rows, columns, k)
-        stage.set_up(axes)
-        stage.draw(axes, state.islands, faceted)
-        axes.set_title(time_label(state.t), fontsize="medium")
+def _draw_surfaces(
+    figure: Figure, initial: Sequence[Any], shown: Sequence[State], rest: float, unit: str | None
+) -> SubFigure:
+    width = np.ptp(measuring.field(initial), axis=1).max()
+    is_wide = width > _ROUND * measuring.particles(shown[-1].islands)["height"].max()
+    scene = scene_of(shown, "top" if is_wide else "3d", unit)
+    rows, columns, _ = layout_of(scene, len(shown))
+    if columns > 4:
+        rows, columns = 2, -(-len(shown) // 2)
+    top, bottom = _halves(figure, rows * (min(SIZE[0] / columns * scene.aspect, 2.6) + 0.35))
+    draw_row(scene, panels_on(top, rows, columns, len(shown)), shown, rest)
     return bottom
 
 
 def _draw_curves(
-    figure: Figure, initial: Sequence[Curve], shown: list[State], at_rest: list[Curve]
+    figure: Figure,
+    initial: Sequence[Curve],
+    shown: list[State],
+    at_rest: list[Curve],
+    unit: str | None,
 ) -> SubFigure:
     view = bounds([initial, *(state.islands for state in shown), at_rest])
     slender = view.width > 8 * view.height
     height = SIZE[0] * view.height / view.width * (len(shown) if slender else 1)
     if slender:
         height = max(height, 0.3 * len(shown))
-    height = min(height, 4.5 if slender else 3.2) + 0.7
+    height = min(height, 4.5 if slender else 3.2) + 1.0
     top, bottom = _halves(figure, height)
     axes = top.subplots()
     draw_walls(axes, initial)
     (_draw_stacked if slender else _draw_overlaid)(axes, shown, at_rest, view)
-    axes.set_xlabel("$r$" if initial[0].axisymmetric else "$x$")
+    axes.set_xlabel(labelled("$r$" if initial[0].axisymmetric else "$x$", unit))
+    axes.set_ylabel("" if slender else labelled("$y$", unit))
     return bottom
 
 
@@ -145,50 +188,3 @@ def _draw_stacked(axes: Axes, states: list[State], at_rest: list[Curve], view: V
     axes.set(xlim=view[:2], ylim=(0, pitch * len(states)), aspect="equal")
     tidy(axes, "$x$", "")
     axes.spines["left"].set_visible(False)
-
-
-def _rows_of(history: Mapping[str, Array], has_terms: bool) -> slice:
-    """All, or all but t = 0 if time is to be drawn on a logarithmic scale."""
-    t = history["t"]
-    return slice(int(not has_terms and t.size > 2 and t[-1] > 100 * t[1]), None)
-
-
-def _draw_angles(
-    axes: Axes, history: Mapping[str, Array], exact: Sequence[float], has_terms: bool
-) -> None:
-    t, left, right = (
-        history[n][_rows_of(history, has_terms)] for n in ("t", "angle_left", "angle_right")
-    )
-    axes.plot(t, np.degrees(left), color=BLUE, linewidth=1.3, label="left")
-    axes.plot(t, np.degrees(right), color="black", linestyle=":", linewidth=1.3, label="right")
-    for angle, name in zip(exact, ("equilibrium", None), strict=False):
-        axes.axhline(np.degrees(angle), color=ORANGE, linestyle="--", linewidth=1, label=name)
-    axes.legend(frameon=False, fontsize="small")
-    tidy(axes, "$t$", "contact angle (°)")
-
-
-def _draw_history(
-    panels: Sequence[Axes],
-    history: Mapping[str, Array],
-    events: Sequence[Event],
-    kept: str,
-    has_terms: bool,
-) -> None:
-    (energy, area, angles, ratio), rows = panels, _rows_of(history, has_terms)
-    drift = (
-        f"{kept} {'change' if has_terms else 'drift'} ${kept[0].upper()}/{kept[0].upper()}_0 - 1$"
-    )
-    for axes, values, label in (
-        (energy, history["energy"] / history["energy"][0], "energy $W/W_0$"),
-        (area, history["volume"] / history["volume"][0] - 1, drift),
-        (ratio, history["mesh_ratio"], "mesh ratio"),
-    ):
-        axes.plot(history["t"][rows], values[rows], color=BLUE, linewidth=1.3)
-        tidy(axes, "$t$" if axes is ratio or not angles else "", label)
-    for axes in filter(None, panels):
-        for when in sorted({event.t for event in events}):
-            axes.axvline(when, color=GREY, linewidth=0.5, alpha=0.4, zorder=0)
-        axes.set_xscale("log" if rows.start else "linear")
-    if np.abs(area.get_ylim()).max() < 1e-12:  # rounding is not worth magnifying
-        area.set_ylim(-1e-12, 1e-12)
-    area.ticklabel_format(axis="y", scilimits=(-2, 2), useMathText=True)

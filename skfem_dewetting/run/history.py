@@ -20,8 +20,10 @@ COLUMNS = (
     "islands",
     "segments",
     "volume",
+    "coverage",
+    "holes",
 )
-COUNTS = ("islands", "segments")
+COUNTS = ("islands", "segments", "holes")
 
 
 def rearranged(rows: Array, columns: Sequence[str], wanted: Sequence[str] = COLUMNS) -> Array:
@@ -30,8 +32,9 @@ def rearranged(rows: Array, columns: Sequence[str], wanted: Sequence[str] = COLU
     return np.column_stack([named.get(name, missing) for name in wanted])
 
 
-def row(film: Film[Shape]) -> tuple[float, ...]:
+def row(film: Film[Shape], field_area: float) -> tuple[float, ...]:
     """One value for each column: totals, the worst mesh ratio, and the outermost contacts."""
     if not film.shapes:  # all have vanished
         return film.t, *[0] * (len(COLUMNS) - 1)
-    return film.t, *film.shapes[0].summary(film.shapes)
+    values = film.shapes[0].summary(film.shapes)
+    return film.t, *values[:-2], values[-2] / field_area, values[-1]

@@ -69,6 +69,12 @@ class FilmKind(Protocol[P, S]):
     def particle(self, island: P, /) -> tuple[float, ...]:
         """An island's row of `State.particles`, and then the substrate that it hides."""
 
+    def holes(self, film: Sequence[P], walls: Array, /) -> list[tuple[float, ...]]:
+        """The rows of `State.holes`."""
+
+    def cut(self, island: P, start: Array, end: Array, /) -> list[Array]:
+        """An island's part of `State.section`."""
+
     def walls(self, film: Sequence[P]) -> Array:
         """The places of the walls on either side, for each axis; infinite where there is none."""
 

@@ -1,5 +1,6 @@
-"""What an experimenter measures of a film: its particles, its coverage, and an image."""
+"""What an experimenter measures of a film: its particles, its holes and its coverage."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -10,83 +11,131 @@ from ..curves.geometry.curve import Curve
 from ..numeric.kernels import Array
 from ..substrates.substrate import limits_of
 from ..surfaces.geometry.surface import Surface
-from ..topography.repairs import MOST_POINTS
-from .kinds import film_kind
+from .kinds import film_kind, is_planar
 
 PARTICLE_COLUMNS = ("volume", "x", "y", "height", "footprint", "diameter", "at_wall")
+HOLE_COLUMNS = ("x", "y", "area", "radius", "at_wall")
 _APRON = 0.06  # of its width: the substrate that is drawn round a film
-_MARGIN = 3  # bare points round a film in its image
+# The footprint, over the area seen from above, under which a run has it 5% too large or more.
+_POINTLIKE = {"surface": 0.1, "planar": 0.14, "round": 0.02}
 
 
-def particles(film: Sequence[Curve | Surface]) -> dict[str, np.ndarray]:
-    """`State.particles`."""
-    columns = zip(PARTICLE_COLUMNS, _rows(film).T, strict=False)
+def particles(film: Sequence[Curve | Surface], walls: Array | None = None) -> dict[str, np.ndarray]:
+    """`State.particles`. A run has its `walls` even after its curves have left them."""
+    found = _by_name(PARTICLE_COLUMNS, _rows(film))
+    return found | {
+        "neighbour": _to_neighbours(film, _or_own(walls, film), found) if film else np.empty(0)
+    }
+
+
+def holes(film: Sequence[Curve | Surface], walls: Array | None) -> dict[str, np.ndarray]:
+    """`State.holes`."""
+    rows = film_kind(film).holes(film, _or_own(walls, film)) if film else []
+    return _by_name(HOLE_COLUMNS, np.array(rows).reshape(-1, len(HOLE_COLUMNS)))
+
+
+def _or_own(walls: Array | None, film: Sequence[Curve | Surface]) -> Array:
+    return film_kind(film).walls(film) if walls is None else walls
+
+
+def _by_name(names: Sequence[str], rows: Array) -> dict[str, np.ndarray]:
+    columns = zip(names, rows.T, strict=False)
     return {name: values.astype(bool if name == "at_wall" else float) for name, values in columns}
 
 
-def coverage(film: Sequence[Curve | Surface], initial: Sequence[Curve | Surface]) -> float:
-    """The share of the `field` of a run that a film hides."""
-    low, high = field(initial).T
-    is_round = getattr(initial[0], "axisymmetric", False)
-    area = math.pi * (high**2 - low**2) if is_round else high - low
-    return float(_rows(film)[:, -1].sum() / area.prod())
+def _walls_met(film: Sequence[Curve | Surface]) -> Any:
+    """Whether each island reaches the wall at either end of each axis: (islands, axes, 2)."""
+    walls = film_kind(film).walls(film)
+    return np.array([_extent([island]) == walls for island in film])
+
+
+def _to_neighbours(film: Sequence[Any], walls: Array, found: dict[str, np.ndarray]) -> Array:
+    """A particle that a wall cuts has its centroid in that wall, and is not its own neighbour."""
+    from scipy.spatial import KDTree
+
+    met = _walls_met(film)
+    centres = np.array([found["x"], found["y"]]).T[:, : len(walls)]
+    if getattr(film[0], "axisymmetric", False):  # rings have no mirror images
+        walls = np.array([[-np.inf, np.inf]])
+    else:
+        centres = np.where(met.sum(axis=2) == 1, np.where(met[..., 0], *walls.T), centres)
+    images = []
+    for sides in itertools.product((None, 0, 1), repeat=len(walls)):
+        image, is_other = centres.copy(), np.ones(len(film), bool)
+        for axis, side in enumerate(sides):
+            if side is not None:
+                image[:, axis] = 2 * walls[axis, side] - image[:, axis]
+                is_other &= ~met[:, axis, side] & np.isfinite(walls[axis, side])
+        images.append(image[is_other])
+    return KDTree(np.vstack(images)).query(centres, [2])[0][:, 0]
+
+
+def whole_particles(film: Sequence[Any]) -> tuple[Array, Array]:
+    """Their diameters, completed by their mirror images, and their shares of the box.
+
+    What reaches from a wall to the opposite one is a continuous film or a stripe, and is left out.
+    """
+    if not film:
+        return np.empty(0), np.empty(0)
+    diameters, met = _rows(film)[:, PARTICLE_COLUMNS.index("diameter")], _walls_met(film)
+    if getattr(film[0], "axisymmetric", False):
+        is_whole = ~met[:, 0, 1]
+        return diameters[is_whole], np.ones(is_whole.sum())
+    is_whole, copies = ~met.all(axis=2).any(axis=1), 2.0 ** met.sum(axis=(1, 2))
+    return (diameters * copies ** (1 / met.shape[1]))[is_whole], 1 / copies[is_whole]
+
+
+def footprint_caveat(film: Sequence[Curve | Surface]) -> str | None:
+    """A warning, if some contact lines of a run are too short for its mesh."""
+    rows = _rows(film)
+    kind = (
+        "planar"
+        if is_planar(film)
+        else "round"
+        if film and isinstance(film[0], Curve)
+        else "surface"
+    )
+    count = np.sum(rows[:, PARTICLE_COLUMNS.index("footprint")] < _POINTLIKE[kind] * rows[:, -1])
+    return (
+        f"{count} of {len(film)} particles touch the substrate on so little that the mesh does not "
+        "resolve it, so their footprint may be several times too large; take it from "
+        "equilibrium_shape, and compare sizes by the diameter"
+        if count
+        else None
+    )
+
+
+def hidden(film: Sequence[Curve | Surface]) -> float:
+    """The area of the substrate that it hides from above."""
+    return float(_rows(film)[:, -1].sum())
+
+
+def field_area(film: Sequence[Curve | Surface]) -> float:
+    """That of its `field`, of which the coverage is a share."""
+    low, high = field(film).T
+    is_round = getattr(film[0], "axisymmetric", False)
+    return float(np.prod(math.pi * (high**2 - low**2) if is_round else high - low))
 
 
 def field(film: Sequence[Curve | Surface]) -> Array:
     """The limits along each axis: the film's walls, and where there is none, its own extent."""
-    points, walls = np.hstack([island.points[:-1] for island in film]), film_kind(film).walls(film)
-    return np.where(np.isfinite(walls), walls, np.c_[points.min(axis=1), points.max(axis=1)])
+    walls = film_kind(film).walls(film)
+    return np.where(np.isfinite(walls), walls, _extent(film))
 
 
-def stage(films: Sequence[Sequence[Any]]) -> Array:
-    """The limits of the substrate to draw under some states of a film: with a margin, to walls."""
-    fields, first = np.hstack([field(film) for film in films if film]), films[0]
+def _extent(film: Sequence[Curve | Surface]) -> Array:
+    points = np.hstack([island.points[:-1] for island in film])
+    return np.column_stack([points.min(axis=1), points.max(axis=1)])
+
+
+def stage(films: Sequence[Sequence[Any]], others: Sequence[Array] = ()) -> Array:
+    """The limits of the substrate to draw under some films and other fields, with a margin."""
+    fields, first = np.hstack([*others, *(field(film) for film in films if film)]), films[0]
     limits = np.column_stack([fields.min(axis=1), fields.max(axis=1)])
     limits += _APRON * np.ptp(limits, axis=1).max() * np.array([-1, 1])
     walls = film_kind(first).walls(first)
     known = limits_of(first[0].substrate)[: len(walls)] if first[0].substrate else walls
     return limits.clip(walls[:, :1], walls[:, 1:]).clip(known[:, :1], known[:, 1:])
-
-
-def grid_over(
-    film: Sequence[Curve | Surface],
-    steps: Sequence[float],
-    limits: Sequence[tuple[float, float] | None],
-) -> list[Array]:
-    """The axes of an image: within any limits, and else from wall to wall or round the film."""
-    spans, walls = [], film_kind(film).walls(film)
-    for own, at_wall, step, given in zip(
-        field(film), np.isfinite(walls), steps, limits, strict=False
-    ):
-        low, high = np.where(at_wall, own, own + _MARGIN * step * np.array([-1, 1]))
-        if given is not None:
-            low, high = given
-        elif not at_wall[0]:  # so that a wall on the other side is on the grid
-            anchor = high if at_wall[1] else 0.0
-            low = anchor + step * math.floor((low - anchor) / step)
-        spans.append((low, high, step, math.floor((high - low) / step + 1e-6) + 1))
-    if math.prod(count for *_, count in spans) > MOST_POINTS:
-        raise ValueError(
-            f"the image is past the limit of {MOST_POINTS:,} points; widen the spacing"
-        )
-    return [np.minimum(low + step * np.arange(count), high) for low, high, step, count in spans]
-
-
-def image(film: Sequence[Curve | Surface], axes: Sequence[Array], walls: Array) -> Array:
-    """The top of a film above its substrate, on rising axes. Past a wall it is the mirror image."""
-    if all(low <= x[0] and x[-1] <= high for x, (low, high) in zip(axes, walls, strict=True)):
-        return film_kind(film).top(film, axes)
-    folded = [
-        np.unique(_folded(x, *pair), return_inverse=True)
-        for x, pair in zip(axes, walls, strict=True)
-    ]
-    heights = film_kind(film).top(film, [places for places, _ in folded])
-    return heights[np.ix_(*(order for _, order in folded[::-1]))]
-
-
-def _folded(x: Array, low: float, high: float) -> Array:
-    x = np.where(x < low, 2 * low - x, x)
-    return np.where(x > high, 2 * high - x, x).clip(low, high)
 
 
 def _rows(film: Sequence[Curve | Surface]) -> Array:

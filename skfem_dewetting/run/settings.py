@@ -12,7 +12,7 @@ import numpy as np
 from ..fem.problem import Backend
 from ..fem.terms import Term, Unstored, checked_terms
 from ..messages.checks import finite, one_of, positive, whole
-from ..physics.material import Material, relaxation_rate
+from ..physics.material import Material, is_sharp, relaxation_rate
 from ..stepping.fixed import SAME_TIME, SCHEMES
 from ..stepping.model import ModelOptions
 from ..stepping.shape import Shape
@@ -20,6 +20,8 @@ from ..substrates.sampling import sampled
 from . import measuring
 from .backends import check_backend
 from .kinds import FilmKind, Islands, film_kind, islands_of
+from .measuring import field as field_of, field_area
+from .state import Origin
 from .terms import are_unresolved, check_takes_terms, taken_again
 
 OWN_BACKEND = "own"  # stands for a user's object in a stored run
@@ -123,6 +125,14 @@ class Settings:
             raise ValueError("the run used a backend of your own; pass it to resume as backend=")
         changes["terms"] = taken_again(self.terms, changes.get("terms", ()))
         return Settings.checked(**{**vars(self), **changes})
+
+    @property
+    def origin(self) -> Origin:
+        """What the run's states know of it."""
+        film = self.film
+        return Origin(
+            field_of(film), field_area(film), self.kind.walls(film), is_sharp(self.material)
+        )
 
     def warn(self) -> None:
         """Warn, at the caller of a public function, of physics or a mesh that may not be meant."""

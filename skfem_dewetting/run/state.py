@@ -1,21 +1,31 @@
 """The film at one time, as users see it."""
 
+import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..messages.checks import checked_limits, steps_of
-from ..messages.display import Pictured
+from ..messages.checks import checked_limits, finite, non_negative, steps_of
+from ..messages.display import Pictured, drawing
 from ..messages.text import aligned
 from ..numeric.kernels import Array
 from ..stepping.film import Film
 from ..stepping.shape import Shape
-from . import measuring
+from . import imaging, measuring
 from .kinds import film_kind, is_planar
 
 _SHOWN = 5  # states at each end of a long list
+
+
+class Origin(NamedTuple):
+    """What a state needs to know of its run."""
+
+    field: Array  # the limits of the box, or of the first film where there is no wall
+    field_area: float
+    walls: Array
+    is_faceted: bool
 
 
 @dataclass(frozen=True)
@@ -39,6 +49,7 @@ class State(Pictured):
     islands: tuple[Any, ...]
     energy: float
     area: float
+    _origin: Origin | None = field(default=None, compare=False)
 
     @property
     def volume(self) -> float:
@@ -70,14 +81,84 @@ class State(Pictured):
         """Arrays by name, with one entry for each island, as ``pandas.DataFrame`` takes them.
 
         ``"volume"``; ``"x"`` and ``"y"`` of the centroid; ``"height"``; ``"footprint"``, the area
-        on the substrate; ``"diameter"``, of the circle with the area seen from above; and
-        ``"at_wall"``. For a planar film those areas are widths, and a ring's x is its radius.
+        on the substrate; ``"diameter"``, of the circle with the area seen from above;
+        ``"at_wall"``; and ``"neighbour"``, the distance to the nearest other centroid, mirror
+        images included, or infinity. For a planar film those areas are widths, and a ring's x is
+        its radius.
+
+        Warns
+        -----
+        UserWarning
+            If a contact angle is so near 180° that the mesh does not resolve the footprint.
         """
-        return measuring.particles(self.islands)
+        if self._origin and (caveat := measuring.footprint_caveat(self.islands)):
+            warnings.warn(caveat, stacklevel=2)
+        return measuring.particles(self.islands, self._origin.walls if self._origin else None)
+
+    @property
+    def holes(self) -> dict[str, np.ndarray]:
+        """Arrays by name, with one entry for each bare region that film or its images enclose.
+
+        ``"x"`` and ``"y"`` of the centroid; ``"area"`` of bare substrate; ``"radius"``, of the
+        circle with that area, completed by its mirror images; and ``"at_wall"``. For a planar film
+        they are the gaps, whose area is a width.
+        """
+        return measuring.holes(self.islands, self._origin.walls if self._origin else None)
+
+    @property
+    def coverage(self) -> float:
+        """The area seen from above, as a share of the film's box.
+
+        Where there is no wall, the extent of the run's first film stands for it.
+        """
+        if not self.islands:
+            return 0.0
+        area = self._origin.field_area if self._origin else measuring.field_area(self.islands)
+        return measuring.hidden(self.islands) / area
+
+    def section(self, start: tuple[float, float], end: tuple[float, float]) -> list[Array]:
+        """The cut by the upright plane through two points, beyond them too.
+
+        Parameters
+        ----------
+        start, end : (float, float)
+            The x and y of each. A planar film runs along y, and a round one has its axis at (0, 0).
+
+        Returns
+        -------
+        list of ndarray, shape (2, n)
+            Each piece of the surface as the distance from `start` and z, in order along the cut.
+        """
+        first, last = _place("start", start), _place("end", end)
+        if (first == last).all():
+            raise ValueError("start and end must be two different points")
+        cut = film_kind(self.islands).cut
+        pieces = [piece for island in self.islands for piece in cut(island, first, last)]
+        return sorted(pieces, key=lambda piece: piece[0].min())
+
+    def grid(
+        self,
+        spacing: float | tuple[float, float],
+        *,
+        x: tuple[float, float] | None = None,
+        y: tuple[float, float] | None = None,
+    ) -> tuple[Array, ...]:
+        """The coordinates that go with `heights`, for the same arguments.
+
+        Returns
+        -------
+        tuple of ndarray
+            The x of its columns, and for surfaces the y of its rows.
+        """
+        if not self.islands:
+            raise ValueError(f"all islands have vanished by t = {self.t:.6g}; use an earlier state")
+        limits = [checked_limits(name, given) for name, given in (("x", x), ("y", y))]
+        return tuple(imaging.grid_over(self.islands, steps_of(spacing), limits))
 
     def heights(
         self,
         spacing: float | tuple[float, float],
+        tip_radius: float = 0.0,
         *,
         x: tuple[float, float] | None = None,
         y: tuple[float, float] | None = None,
@@ -88,6 +169,9 @@ class State(Pictured):
         ----------
         spacing : float or (float, float)
             The steps along x and y.
+        tip_radius : float
+            That of a spherical tip, which widens the film and misses the bottom of narrow gaps.
+            It does not widen the grid.
         x, y : (float, float), optional
             The first and the last place. By default the grid runs from a wall, or else from a
             multiple of the spacing three steps or more clear of the film.
@@ -97,13 +181,28 @@ class State(Pictured):
         ndarray
             In rows along x, as `Surface.from_heights` takes it; for curves, one such row.
         """
-        if not self.islands:
-            raise ValueError(f"all islands have vanished by t = {self.t:.6g}; use an earlier state")
-        limits = [checked_limits(name, given) for name, given in (("x", x), ("y", y))]
-        axes = measuring.grid_over(self.islands, steps_of(spacing), limits)
-        heights = measuring.image(self.islands, axes, film_kind(self.islands).walls(self.islands))
-        substrate = self.islands[0].substrate
-        return heights + substrate(*np.meshgrid(*axes)) if substrate else heights
+        axes, film = self.grid(spacing, x=x, y=y), self.islands
+        radius = non_negative("tip_radius", tip_radius)
+        heights = imaging.image(film, axes, film_kind(film).walls(film), radius)
+        return heights + film[0].substrate(*np.meshgrid(*axes)) if film[0].substrate else heights
+
+    def plot(self, view: str | None = None, ax: Any = None, unit: str | None = None) -> Any:
+        """Draw one view of the film.
+
+        Parameters
+        ----------
+        view : {"top", "side", "3d"}, optional
+            By default curves are seen from the side, and surfaces from the top.
+        ax : matplotlib.axes.Axes, optional
+            Ordinary axes, also for "3d". By default, those of a new figure.
+        unit : str, optional
+            The name of the unit of length, for the labels. Nothing is converted.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return drawing(self, view, unit, ax)
 
     def __repr__(self) -> str:
         return (
@@ -112,7 +211,25 @@ class State(Pictured):
         )
 
 
-def state_of(film: Film[Shape]) -> State:
+def _place(name: str, given: Any) -> Array:
+    if not (
+        isinstance(given, list | tuple | np.ndarray) and np.iterable(given) and len(given) == 2
+    ):
+        raise ValueError(f"{name} must be a point (x, y), not {given!r:.60}")
+    return np.array([finite(f"each coordinate of {name}", value) for value in given])
+
+
+def origin_of(state: State) -> Origin | None:
+    """None for one that a user has made."""
+    return state._origin
+
+
+def with_origin(state: State, other: State) -> State:
+    """As a state of the same run as another."""
+    return state if state._origin else replace(state, _origin=other._origin)
+
+
+def state_of(film: Film[Shape], origin: Origin | None = None) -> State:
     """The public view of a film in a run. It shares the arrays, which never change."""
     shapes = film.shapes
     return State(
@@ -120,6 +237,7 @@ def state_of(film: Film[Shape]) -> State:
         tuple(shape.public() for shape in shapes),
         sum(shape.energy for shape in shapes),
         sum(shape.area for shape in shapes),
+        origin,
     )
 
 

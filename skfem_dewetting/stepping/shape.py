@@ -78,7 +78,10 @@ class Shape(Protocol):
 
     @classmethod
     def summary(cls, shapes: Sequence[Self]) -> tuple[float, ...]:
-        """The row of the history for a film of such shapes, but for its time."""
+        """The row of the history for a film of such shapes, but for its time.
+
+        In place of the coverage it has the area that they hide.
+        """
 
 
 def middle_of(shape: Shape) -> tuple[float, float]:

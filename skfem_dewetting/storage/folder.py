@@ -25,6 +25,7 @@ from .._version import __version__
 from ..numeric.kernels import Array
 from ..run.checkpoint import Checkpoint
 from ..run.history import COLUMNS
+from ..run.measuring import particles
 from ..run.settings import Settings
 from ..run.state import State, state_of
 from . import paraview, records, version1, version4, version5
@@ -38,6 +39,7 @@ from .substrates import substrate_mesh
 FORMAT, FORMAT_VERSION = "skfem-dewetting run", 7
 MANIFEST, INPUTS, CHECKPOINT = "run.json", "inputs.npz", "checkpoint.npz"
 SERIES, HISTORY, EVENTS, PARTICLES = "run.pvd", "history.csv", "events.csv", "particles.csv"
+FILM = "film.pvd"  # the series of the film alone
 SUBSTRATE = f"{FRAMES}/substrate/mesh.vtu"  # where no pattern for the frames finds it
 PICTURE, ANIMATION = "summary.png", "animation.gif"
 _COMMIT_SECONDS = 1.0
@@ -53,7 +55,8 @@ class RunFolder:
         self.library_version = __version__  # of the last library to write here
         self.pictures = {"picture": True, "animation": False}  # what the command line draws
         self._codec = codec_of(settings.film, settings.material)
-        self.states, self._history = Frames(self.path, self._codec), History(self.path)
+        self.states = Frames(self.path, self._codec, settings.origin)
+        self._history = History(self.path)
         self._history_export = Export(self.path / HISTORY, COLUMNS)
         self._events_export = Export(self.path / EVENTS, self._codec.event_columns)
         self._commits = 0
@@ -172,6 +175,7 @@ class RunFolder:
         events = list(map(attrgetter(*self._codec.event_columns), checkpoint.events))
         updates: dict[str, Callable[[], None]] = {
             SERIES: lambda: self._export_series(checkpoint),
+            FILM: lambda: paraview.write_series(self.path / FILM, self._times_and_files(), None),
             HISTORY: lambda: self._history_export.update(len(self._history), self._history.text),
             EVENTS: lambda: self._events_export.update(
                 len(events), lambda start, stop: csv_bytes(events[start:stop])
@@ -194,17 +198,21 @@ class RunFolder:
         path = self.path / SUBSTRATE
         is_due = checkpoint.stop_reason != "unfinished" or not self._exported
         islands = state_of(checkpoint.film).islands if is_due else ()
-        mesh = islands and substrate_mesh(self.settings.film, islands)
+        mesh = islands and substrate_mesh(self.settings.film, islands, self.settings.material)
         if mesh:
             path.parent.mkdir(parents=True, exist_ok=True)
             with atomic(path) as temporary:
                 paraview.write_frame(temporary, mesh)
-        frames = ((frame.t, frame.file) for frame in self.states.frames)
-        paraview.write_series(self.path / SERIES, frames, SUBSTRATE if path.exists() else None)
+        substrate = SUBSTRATE if path.exists() else None
+        paraview.write_series(self.path / SERIES, self._times_and_files(), substrate)
+
+    def _times_and_files(self) -> list[tuple[float, str]]:
+        return [(frame.t, frame.file) for frame in self.states.frames]
 
     def _export_particles(self, checkpoint: Checkpoint) -> None:
         """They are those of the last state, so a run that is going has none."""
-        replace_table(self.path / PARTICLES, _particles(self._exported), _particles(checkpoint))
+        tables = (_particles(each, self.settings) for each in (self._exported, checkpoint))
+        replace_table(self.path / PARTICLES, *tables)
         self._exported = checkpoint
 
     def _clear(self) -> None:
@@ -213,7 +221,7 @@ class RunFolder:
         # Without its manifest, what is left is no longer taken for a run.
         for path in (self.path / MANIFEST, *_checkpoints(self.path)):
             path.unlink(missing_ok=True)
-        for name in (SERIES, SUBSTRATE, RECORD, HISTORY, EVENTS, *pictures):
+        for name in (SERIES, FILM, SUBSTRATE, RECORD, HISTORY, EVENTS, *pictures):
             with suppress(PermissionError):
                 (self.path / name).unlink(missing_ok=True)
         self._history_export.disposable = self._events_export.disposable = True
@@ -243,10 +251,10 @@ class RunFolder:
         self._history = History(self.path, waiting=rows)
 
 
-def _particles(checkpoint: Checkpoint | None) -> bytes | None:
+def _particles(checkpoint: Checkpoint | None, settings: Settings) -> bytes | None:
     if checkpoint is None or checkpoint.stop_reason == "unfinished":
         return None
-    columns = state_of(checkpoint.film).particles
+    columns = particles(state_of(checkpoint.film).islands, settings.kind.walls(settings.film))
     return csv_bytes(
         [columns, *zip(*(values.tolist() for values in columns.values()), strict=True)]
     )

@@ -12,8 +12,12 @@ from .files import write_text
 if TYPE_CHECKING:
     from meshio import Mesh
 
-#: The `info` of a mesh that is to be shaded by its array "normal", which meshio cannot say.
-SMOOTH = "smooth"
+# What meshio cannot say, as a mesh's `info`: to shade it by "normal", or colour it by "substrate".
+SMOOTH, COLOURED = "smooth", "coloured"
+_ACTIVE = {
+    SMOOTH: (b"<PointData", b' Normals="normal"'),
+    COLOURED: (b"<CellData", b' Scalars="substrate"'),
+}
 _EMPTY = """<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">
 <UnstructuredGrid><Piece NumberOfPoints="0" NumberOfCells="0">
@@ -36,10 +40,9 @@ def write_frame(path: Path, mesh: Mesh | None) -> None:
         path.write_text(_EMPTY, encoding="utf-8")
         return
     meshio.vtu.write(path, mesh)
-    if mesh.info == SMOOTH:
-        path.write_bytes(
-            path.read_bytes().replace(b"<PointData", b'<PointData Normals="normal"', 1)
-        )
+    if mesh.info in _ACTIVE:
+        tag, attribute = _ACTIVE[mesh.info]
+        path.write_bytes(path.read_bytes().replace(tag, tag + attribute, 1))
 
 
 def read_frame(path: Path) -> Mesh:

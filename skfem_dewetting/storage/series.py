@@ -17,7 +17,7 @@ import numpy as np
 from ..numeric.kernels import Array
 from ..physics.material import Material
 from ..run.history import COLUMNS, COUNTS, rearranged
-from ..run.state import State, described
+from ..run.state import Origin, State, described
 from . import paraview
 from .codecs import Codec
 from .files import PARTIAL, append, checksum, sync_folder, write_at_or_beside
@@ -55,8 +55,8 @@ class Frame(NamedTuple):
 class Frames(Sequence[State]):
     """The saved states, each read from its frame when it is asked for."""
 
-    def __init__(self, folder: Path, codec: Codec) -> None:
-        self._folder, self._codec = folder, codec
+    def __init__(self, folder: Path, codec: Codec, origin: Origin) -> None:
+        self._folder, self._codec, self._origin = folder, codec, origin
         self.frames: list[Frame] = []
 
     def __len__(self) -> int:
@@ -71,7 +71,7 @@ class Frames(Sequence[State]):
             return State(frame.t, (), frame.energy, frame.area)
         islands = self._codec.islands_from(paraview.read_frame(self._folder / frame.file))
         self._verify(frame)  # it may have been replaced meanwhile
-        return State(frame.t, islands, frame.energy, frame.area)
+        return State(frame.t, islands, frame.energy, frame.area, self._origin)
 
     def __repr__(self) -> str:
         return described(self.frames)

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..curves.geometry.curve import Curve
+from ..physics.material import Material, is_sharp
 from ..run import measuring
 from ..run.kinds import is_planar
 from ..substrates.spline import upwards
 from ..substrates.substrate import slopes_under
 from ..surfaces.geometry.surface import Surface
-from .paraview import SMOOTH
+from .paraview import COLOURED, SMOOTH
 
 if TYPE_CHECKING:
     from meshio import Mesh
@@ -23,11 +24,12 @@ _SECTORS = 96
 
 
 def substrate_mesh(
-    initial: Sequence[Curve | Surface], latest: Sequence[Curve | Surface]
+    initial: Sequence[Curve | Surface], latest: Sequence[Curve | Surface], material: Material
 ) -> Mesh | None:
     """Quadrangles under two states of a film; none for a planar film on a flat substrate.
 
-    They have normals even if they are flat, since ParaView else shades no part by its normals.
+    ParaView shades by normals only if all parts have them, so they are active just when the
+    film's are.
     """
     substrate = initial[0].substrate
     if is_planar(initial) and not substrate:
@@ -39,7 +41,9 @@ def substrate_mesh(
     if is_planar(initial):  # its section
         x, top = points
         floor = np.full(count, top.min() - np.ptp(x) / 20)
-        return _quadrangles(np.array([[x, x], [floor, top], np.zeros((2, count))]))
+        mesh = _quadrangles(np.array([[x, x], [floor, top], np.zeros((2, count))]))
+        mesh.cell_data, mesh.info = {"substrate": [np.ones(count - 1, np.uint8)]}, COLOURED
+        return mesh
     nodes = points.reshape(len(points), -1)
     normals = upwards(slopes_under(substrate, nodes) if substrate else 0 * nodes[:-1])
     if len(limits) == 1:  # turned about the y axis
@@ -49,7 +53,8 @@ def substrate_mesh(
             for r, y in (points, normals)
         )
     mesh = _quadrangles(points)
-    mesh.point_data, mesh.info = {"normal": normals.reshape(3, -1).T}, SMOOTH
+    mesh.point_data = {"normal": normals.reshape(3, -1).T}
+    mesh.info = None if len(limits) == 2 and is_sharp(material) else SMOOTH
     return mesh
 
 

@@ -84,7 +84,7 @@ def recovered_history(
             films.append(Film(state.t, shapes, ()))
         for film in films:
             if not np.isclose(rows[:, 0], film.t, rtol=_ROUNDED, atol=0).any():
-                rows = np.vstack([rows, history.row(film)])
+                rows = np.vstack([rows, history.row(film, np.nan)])
         rows = rows[np.argsort(rows[:, 0], kind="stable")]
     rest = "" if found == wanted else f", and added {len(rows) - found} from the saved states"
     warnings.warn(

@@ -19,6 +19,8 @@ from . import equilibrium
 from .fem.solver import Solver
 from .first_mesh import first_film, shown_at_start
 from .geometry.box import planes_of
+from .geometry.holes import holes as holes
+from .geometry.sections import cut as cut
 from .geometry.solids import check_apart, distance as distance
 from .geometry.surface import Surface, as_surfaces, mesh_of, on_flat_substrate, trusted_surface
 from .geometry.validation import MAX_NODES

@@ -181,6 +181,8 @@ class Shape:
             len(shapes),
             sum(len(shape.mesh.triangles) for shape in shapes),
             sum(shape.volume for shape in shapes),
+            sum(shape.measures.hidden for shape in shapes),
+            sum(shape.mesh.hole_count for shape in shapes),
         )
 
     @cached_property

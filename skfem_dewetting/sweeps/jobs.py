@@ -11,7 +11,7 @@ from typing import Any
 from ..result import Result, SimulationError
 from ..run.checkpoint import FINISHED
 from ..run.loop import initial_film
-from ..run.measuring import coverage
+from ..run.measuring import field_area, hidden, whole_particles
 from ..run.recording import InMemory
 from ..run.settings import Settings
 from ..run.state import State, state_of
@@ -92,14 +92,18 @@ def failure(error: BaseException) -> Outcome:
 def _outcome(
     settings: Settings, final: State, events: Sequence[Event], folder: Path | None
 ) -> Outcome:
-    diameters = final.particles["diameter"]
+    diameters, shares = whole_particles(final.islands)
+    mean = spread = None
+    if diameters.size:
+        mean = float(diameters @ shares / shares.sum())
+        spread = float((diameters - mean) ** 2 @ shares / shares.sum()) ** 0.5
     return NO_OUTCOME | {
         "particles": len(final.islands),
         "first_pinch_off": next((e.t for e in events if e.kind in ("pinch_off", "hole")), None),
         "final_energy": final.energy,
         "status": "ok",
-        "coverage": coverage(final.islands, settings.film),
-        "mean_diameter": float(diameters.mean()) if final.islands else None,
-        "std_diameter": float(diameters.std()) if final.islands else None,
+        "coverage": hidden(final.islands) / field_area(settings.film),
+        "mean_diameter": mean,
+        "std_diameter": spread,
         "folder": folder.name if folder else "",
     }

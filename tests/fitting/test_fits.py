@@ -134,3 +134,39 @@ def test_a_film_on_a_substrate_below_zero_is_fitted():
     after = sd.simulate(film, at_angle(120, diffusivity=2, mobility=200), t_end=1, tol=1e-5).final
     found = sd.fit(film, after, at_angle(120), t=1)
     assert found.material.diffusivity == pytest.approx(2, rel=0.03)
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+@pytest.mark.parametrize("degrees", [0.06, 1])
+def test_a_tilt_between_the_scans_is_no_decay(dimension, degrees):
+    x = np.linspace(0, 600, 401 if dimension == 2 else 41)
+    ripple = np.cos(3 * np.pi * x / 600) + (0 if dimension == 2 else 0 * x[:9, None])
+    tilt = np.tan(np.radians(degrees)) * (x + (0 if dimension == 2 else x[:9, None]))
+    first, second = 30 + 0.5 * ripple, noisy(30 + 0.5 / np.e * ripple + tilt, 0.5, 0)
+    films = [
+        between_walls(x, z)
+        if dimension == 2
+        else sd.Surface.from_heights(z, 15, substrate=0, walls=True)
+        for z in (first, second)
+    ]
+    found = sd.fit(*films, GUESS, t=(200 / np.pi) ** 4 / TRUE)
+    assert found.material.diffusivity == pytest.approx(TRUE, rel=0.04) and not found.caveats
+
+
+def test_a_blunt_tip_is_allowed_for():
+    film, material = sd.shapes.rectangle(200, 10), at_angle(70, diffusivity=1e4 * TRUE)
+    state = sd.simulate(film, material, t_end=2, tol=1e-6).final
+    (x,), z = state.grid(0.5, x=(-130, 130)), state.heights(0.5, 20, x=(-130, 130))
+    is_film = np.convolve(z > 0, [1, 1, 1], "same") > 0
+    after = sd.Curve([x[is_film], z[is_film]])
+    found = sd.fit(film, after, material, t=2, tip_radius=20)
+    assert found.material.diffusivity == pytest.approx(1e4 * TRUE, rel=0.01) and not found.caveats
+    with pytest.warns(UserWarning, match="does not describe"):
+        assert sd.fit(film, after, material, t=2).material.diffusivity < 0.95e4 * TRUE
+
+
+def test_films_in_different_units_are_refused(capsys, in_empty_folder):
+    Path("case.toml").write_text('film = {shape = "rectangle"}\nmaterial.sigma = 0')
+    Path("after.txt").write_text("x (m),height (m)\n-3e-9,0\n-2e-9,1e-9\n2e-9,1e-9\n3e-9,0\n")
+    assert main(["fit", "case.toml", "after.txt", "--t", "1"]) == 2
+    assert "different units" in (error := capsys.readouterr().err) and "--unit" in error

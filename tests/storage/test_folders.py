@@ -31,7 +31,7 @@ def assert_valid(folder):
     assert times == sorted(set(times))
     assert all((folder / frame.get("file")).is_file() for frame in frames)
     assert times == [state.t for state in sd.load(folder).states][: len(times)]
-    assert np.loadtxt(folder / "history.csv", delimiter=",", skiprows=1, ndmin=2).shape[1] == 11
+    assert np.loadtxt(folder / "history.csv", delimiter=",", skiprows=1, ndmin=2).shape[1] == 13
 
 
 @pytest.mark.parametrize(

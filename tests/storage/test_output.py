@@ -65,7 +65,7 @@ def test_history_csv_is_the_history(result, tmp_path):
 
 
 def test_plot_shows_true_shapes_and_the_history(result):
-    shapes, energy, *others = result.plot().axes
+    shapes, (energy, *others) = result.plot().axes[0], result.plot(view="solver").axes
     assert shapes.get_aspect() == 1
     assert len(others) == 3
     drawn = [path.vertices.T for group in shapes.collections for path in group.get_paths()]

@@ -23,6 +23,7 @@ class Measures(NamedTuple):
     shortest: float
     longest: float
     quality: float  # of the worst triangle: 1 if it is equilateral, and 0 if it is flat
+    hidden: float = math.nan  # the area seen from above; older pickles lack it
 
 
 @inlined
@@ -73,7 +74,7 @@ def volume_over_zero(points: Array, mesh: Mesh) -> float:
 
 @kernel
 def _measure(points: Array, triangles: np.ndarray) -> tuple[float, ...]:
-    area = volume = covered = longest = 0.0
+    area = volume = covered = hidden = longest = 0.0
     shortest = quality = math.inf
     for k in range(triangles.shape[0]):
         a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
@@ -81,11 +82,13 @@ def _measure(points: Array, triangles: np.ndarray) -> tuple[float, ...]:
         normal = cross(u, v)
         size, uu, vv, ww = math.sqrt(dot(normal, normal)), dot(u, u), dot(v, v), dot(w, w)
         area, covered = area + size, covered + normal[2]
+        hidden += greater(normal[2], 0.0)
         volume += normal[2] * (points[2, a] + points[2, b] + points[2, c])
         shortest = lesser(lesser(shortest, uu), lesser(vv, ww))
         longest = greater(greater(longest, uu), greater(vv, ww))
         quality = lesser(quality, size / (uu + vv + ww))
-    return area / 2, volume / 6, covered / 2, shortest**0.5, longest**0.5, quality * 12**0.5
+    sizes = shortest**0.5, longest**0.5, quality * 12**0.5
+    return area / 2, volume / 6, covered / 2, sizes[0], sizes[1], sizes[2], hidden / 2
 
 
 @kernel

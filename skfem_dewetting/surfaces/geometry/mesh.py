@@ -134,6 +134,28 @@ class Mesh:
         """Those on the substrate."""
         return [line for line in self.lines if line.plane == SUBSTRATE]
 
+    def enclosures(self, points: Array) -> list[tuple[Line, Array, float]]:
+        """Each contact line that its mirror images close, with its ring in the box and its area.
+
+        The area is negative round a hole.
+        """
+        found = []
+        for line in (line for line in self.contact_lines if line.copies):
+            ring = points[:2, line.nodes]
+            if line.copies == 4:
+                corner = [wall.level for wall in planes_of(self.walls) if wall.bit & line.ends]
+                ring = np.column_stack([ring, corner])
+            x, y = ring - ring[:, :1]
+            found.append((line, ring, float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2))
+        return found
+
+    @cached_property
+    def hole_count(self) -> int:
+        """Of the holes that it encloses, by itself or with its mirror images."""
+        if self._points is None:  # one line is the outer one
+            return len(self.contact_lines) - 1
+        return sum(area < 0 for *_, area in self.enclosures(self._points))
+
     @property
     def characteristic(self) -> float:
         """Euler's: 1 for a disc, and one less for each hole. What a wall halves counts half."""

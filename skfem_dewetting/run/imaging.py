@@ -1,0 +1,110 @@
+"""A film as a microscope sees it: its heights on a grid, under a sharp tip or a blunt one."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..curves.geometry.curve import Curve
+from ..numeric.kernels import Array
+from ..substrates.substrate import limits_of
+from ..surfaces.geometry.surface import Surface, is_laid
+from ..topography.repairs import MOST_POINTS
+from ..topography.tips import lower_tip
+from .kinds import film_kind
+from .measuring import field
+
+_MARGIN = 3  # bare points round a film in its image
+_FINE = 8  # samples of a curved substrate in a tip's radius
+_MOST_SAMPLES = 20_000, 600  # and along a side: under curves, and under surfaces
+
+
+def grid_over(
+    film: Sequence[Curve | Surface],
+    steps: Sequence[float],
+    limits: Sequence[tuple[float, float] | None],
+) -> list[Array]:
+    """The axes of an image: within any limits, and else from wall to wall or round the film."""
+    spans, walls = [], film_kind(film).walls(film)
+    for own, at_wall, step, given in zip(
+        field(film), np.isfinite(walls), steps, limits, strict=False
+    ):
+        low, high = np.where(at_wall, own, own + _MARGIN * step * np.array([-1, 1]))
+        if given is not None:
+            low, high = given
+        elif not at_wall[0]:  # so that a wall on the other side is on the grid
+            anchor = high if at_wall[1] else 0.0
+            low = anchor + step * math.floor((low - anchor) / step)
+        spans.append((low, high, step, math.floor((high - low) / step + 1e-6) + 1))
+    if math.prod(count for *_, count in spans) > MOST_POINTS:
+        raise ValueError(
+            f"the image is past the limit of {MOST_POINTS:,} points; widen the spacing"
+        )
+    return [np.minimum(low + step * np.arange(count), high) for low, high, step, count in spans]
+
+
+def image(
+    film: Sequence[Curve | Surface], axes: Sequence[Array], walls: Array, tip_radius: float = 0.0
+) -> Array:
+    """The top of a film above its substrate, on rising axes. Past a wall it is the mirror image."""
+    if all(low <= x[0] and x[-1] <= high for x, (low, high) in zip(axes, walls, strict=True)):
+        return _top(film, axes, walls, tip_radius)
+    folded = [
+        np.unique(_folded(x, *pair), return_inverse=True)
+        for x, pair in zip(axes, walls, strict=True)
+    ]
+    heights = _top(film, [places for places, _ in folded], walls, tip_radius)
+    return heights[np.ix_(*(order for _, order in folded[::-1]))]
+
+
+def _folded(x: Array, low: float, high: float) -> Array:
+    x = np.where(x < low, 2 * low - x, x)
+    return np.where(x > high, 2 * high - x, x).clip(low, high)
+
+
+def _top(film: Sequence[Any], axes: Sequence[Array], walls: Array, radius: float) -> Array:
+    """Between the walls, a tip always touches the film before it touches a mirror image."""
+    sharp, substrate = film_kind(film).top(film, axes), film[0].substrate
+    if not radius:
+        return sharp
+    under = substrate(*np.meshgrid(*axes)) if substrate else 0.0
+    heights, (x, y) = np.atleast_2d(sharp + under), [*axes, np.zeros(1)][:2]
+    if substrate:
+        lower_tip(*_sampled(film, axes, walls, radius), radius, x, y, heights)
+    for island in film:
+        if isinstance(island, Surface) and not (substrate and is_laid(island)):
+            lower_tip(island.points, island.triangles.T, radius, x, y, heights)
+        elif not substrate:
+            lower_tip(*_ribbon(island.points, radius), radius, x, y, heights)
+    return heights.reshape(sharp.shape) - under
+
+
+def _sampled(
+    film: Sequence[Any], axes: Sequence[Array], walls: Array, radius: float
+) -> tuple[Array, np.ndarray]:
+    """Triangles on a curved substrate and the film on it, as far round a grid as a tip reaches."""
+    substrate, fine = film[0].substrate, []
+    for x, own, known in zip(axes, walls, limits_of(substrate), strict=False):
+        low, high = np.clip(np.clip([x[0] - radius, x[-1] + radius], *own), *known)
+        count = max(_FINE * (high - low) / radius, x.size, _MOST_SAMPLES[0] * (len(axes) == 1))
+        fine.append(np.linspace(low, high, int(min(count, _MOST_SAMPLES[len(axes) - 1]))))
+    places = np.meshgrid(*fine)
+    points = np.array([*places, substrate(*places) + film_kind(film).top(film, fine)])
+    if len(axes) == 1:
+        return _ribbon(points, radius)
+    return points.reshape(3, -1), grid_triangles(*points.shape[1:])
+
+
+def _ribbon(points: Array, width: float) -> tuple[Array, np.ndarray]:
+    """A curve drawn out along y. On a line through its axis, a round film feels no different."""
+    x, z = np.tile(points, 2)
+    y = np.repeat([-width, width], points.shape[1])
+    return np.array([x, y, z]), grid_triangles(2, points.shape[1])
+
+
+def grid_triangles(rows: int, columns: int) -> np.ndarray:
+    """Those of points in rows along x, facing up."""
+    node = np.arange(rows * columns).reshape(rows, columns)
+    a, b, c, d = (n.ravel() for n in (node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]))
+    return np.hstack([[a, b, c], [a, c, d]]).T
