@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..numeric.kernels import Array
 from .background import WAVES
 from .baseline import BARE, ISLAND
 from .controls import Controls
@@ -66,9 +67,10 @@ def doubt_about(reading: Reading, how: Controls) -> str | None:
     is_stepped = uneven > noise / 2 and how.faults is None
     if (share := uneven * film.sum() / volume) > (_STEPPED if is_stepped else _UNEVEN):
         return f"the bare parts are uneven by {share:.0%} of the film's height; {_MARK}"
-    is_sunken = local_mean(above) < -BARE / 2 * noise
-    if reading.model.degree == WAVES and is_sunken.sum() > _MOST_SHEETS * reading.bare.sum():
-        return f"the substrate has steps or ripples that no smooth surface follows; {_MARK}"
+    if reading.model.degree == WAVES and not _shows_waves(reading, has_walls):
+        return (
+            f"the substrate is more uneven than its bare parts let a smooth surface tell; {_MARK}"
+        )
     if unexplained(reading) > leeway * _MOST_SHEETS:
         return f"low, flat parts of the height map may be film or substrate; {_MARK}"
     if _load_on_top(reading, has_walls) > _LOAD[has_walls]:
@@ -76,6 +78,21 @@ def doubt_about(reading: Reading, how: Controls) -> str | None:
     if not has_walls and _share_inside(reading) <= (reading.model.degree == WAVES) / 2:
         return RUNS_OFF
     return None if has_tilt(reading) else NO_TILT
+
+
+def _shows_waves(reading: Reading, has_walls: bool) -> bool:
+    """Whether bare points lie all over the map, and no step or ripple has sunk any."""
+    if reading.top and not has_walls:  # they may have levelled the top of a large island
+        return False
+    is_sunken = local_mean(reading.above) < -BARE / 2 * reading.noise
+    is_spread = np.mean(_in_tiles(reading.bare, 4) > 0) > 3 / 4
+    return bool(is_spread and is_sunken.sum() <= _MOST_SHEETS * reading.bare.sum())
+
+
+def _in_tiles(values: Array, tiles: int) -> Array:
+    """Their sums, in so many tiles along a side."""
+    rows, columns = (np.unique(np.arange(tiles) * count // tiles) for count in values.shape)
+    return np.add.reduceat(np.add.reduceat(values, columns, axis=1), rows)
 
 
 def has_tilt(reading: Reading) -> bool:
@@ -99,11 +116,7 @@ def has_tilt(reading: Reading) -> bool:
 def unevenness(reading: Reading) -> float:
     """The deviation of the bare points' means in tiles, beyond what their noise accounts for."""
     above, is_clear = reading.above, reading.bare == 1
-    starts = [np.unique(np.arange(_TILES) * count // _TILES) for count in above.shape]
-    sums, counts = (
-        np.add.reduceat(np.add.reduceat(values, starts[1], axis=1), starts[0])
-        for values in (above * is_clear, 1.0 * is_clear)
-    )
+    sums, counts = (_in_tiles(values, _TILES) for values in (above * is_clear, 1.0 * is_clear))
     excess = (sums**2 / counts.clip(1) - reading.noise**2)[counts > 0]
     return float(np.sqrt(max(excess.sum(), 0) / max(counts.sum(), 1)))
 
@@ -149,7 +162,9 @@ def _is_torn(reading: Reading) -> bool:
     """Whether its offsets have shifted a row against nearly all of the next one's points."""
     rises, width = np.diff(reading.above, axis=0), BARE * reading.noise
     agreeing = np.sum(np.abs(rises) < width, axis=1)
-    rises = rises[rows := agreeing < _TORN * rises.shape[1]]
+    is_framed = (reading.bare[:, [0, -1]] > 0).all(axis=1)  # bare at both ends, which holds a row
+    rows = (agreeing < _TORN * rises.shape[1]) & ~(is_framed[1:] & is_framed[:-1])
+    rises = rises[rows]
     middles = np.median(rises, axis=1)
     possible = np.sum(np.abs(rises - middles[:, None]) < width, axis=1)
     shifts = np.diff(reading.background[:, 0])

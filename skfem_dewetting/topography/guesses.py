@@ -15,7 +15,7 @@ _LAG = 1 / 24  # of a row: the length over which a slope is taken
 _ROUNDS = 8
 _CALM = 0.3  # the share of the slopes that sets the scale of their misses
 _SUPPORT = 0.1  # of a row: enough points to say that it has not jumped
-_LOW = 0.06  # of a row: the share that lies under its floor
+_LOW = 0.025  # of a row: the share that lies under its floor
 
 
 def by_slopes(sample: Sample, model: Model, noise: float) -> Array:
@@ -87,15 +87,16 @@ def _usual(steps: Array, noise: float) -> tuple[float, float]:
     return middle, ISLAND * float(np.median(np.abs(steps - middle))) + BARE * noise
 
 
-def jumps_in(offsets: Array, noise: float, rises: Array | None = None) -> Array:
+def jumps_in(offsets: Array, noise: float, rises: Array) -> Array:
     """The part of the offsets that steps far larger than most have made.
 
-    With the `rises` that they leave from row to row, only steps that run the rows' whole length.
+    They must run most of the rows' length, as the `rises` tell that they leave from row to row.
     """
     middle, spread = _usual(steps := np.diff(offsets), noise)
     is_jump = np.abs(steps - middle) > spread
-    if rises is not None:
-        is_jump[is_jump] = np.mean(np.abs(rises[is_jump]) < ISLAND * noise, axis=1) > 1 - _CALM
+    is_joined = np.abs(rises[is_jump]) < ISLAND * noise
+    at_ends = is_joined[:, [0, -1]].any(axis=1)  # else it is the edge of an island
+    is_jump[is_jump] = at_ends & (is_joined.mean(axis=1) > _CALM)
     return np.append(0, np.cumsum((steps - middle) * is_jump))
 
 
@@ -107,7 +108,8 @@ def has_offsets(sample: Sample, noise: float) -> bool:
     jitters = [np.median(np.abs(np.diff(steps))) for steps in (across, along)]
     if sample.columns[-1] >= sample.columns.size:  # these columns lie unevenly
         jitters[1] = 0.0
-    jumps = jumps_in(np.append(0, across.cumsum()), noise)
+    rises = np.diff(sample.heights, axis=0) - across[:, None]
+    jumps = jumps_in(np.append(0, across.cumsum()), noise, rises)
     return bool(jitters[0] > max(noise, 2 * jitters[1]) or 2 * abs(jumps[-1]) > np.ptp(jumps) > 0)
 
 

@@ -106,7 +106,7 @@ def settled(
             noise, slack = max(noise, slack * takes_sheets), slack / 2
             bare = _bare_in(above, noise) if given is None else 1.0 * given
             top = _top_of(above, noise)
-            if takes_sheets and not (model.row_terms and top and top.scatter < _SMOOTH * noise):
+            if takes_sheets:
                 bare = np.maximum(
                     bare, _SHEET * sheets(above, noise, low_reach(above, noise, _LOW))
                 )

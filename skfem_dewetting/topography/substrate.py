@@ -45,10 +45,10 @@ class Verdict(NamedTuple):
 def found_substrate(sample: Sample, how: Controls, noise: float) -> Verdict:
     """The best reading of a map with that noise from point to point."""
     models = [model for model in _MODELS if _removes_only(model, how.faults)]
-    has_offsets = models[-1].row_terms and guesses.has_offsets(sample, noise)
+    has_offsets = models[-1].row_terms > NO_ROWS and guesses.has_offsets(sample, noise)
     best = None
-    for model in models:
-        if has_offsets and model.row_terms == NO_ROWS:
+    for model in sorted(models, key=lambda m: (m.degree == WAVES, has_offsets and not m.row_terms)):
+        if has_offsets and model.row_terms == NO_ROWS and best and best.rank == 0:
             continue
         for start in _starts(sample, model, how, noise):
             if (verdict := _verdict(sample, model, start, how, noise)) is None:
@@ -76,6 +76,8 @@ def _starts(sample: Sample, model: Model, how: Controls, noise: float) -> Iterat
     surface = guesses.by_slopes(sample, model, noise)
     if model.row_terms == NO_ROWS:
         yield surface
+        if model.degree == BOW:  # its slopes may be those of an island that fills the map
+            yield guesses.by_slopes(sample, Model(PLANE, NO_ROWS), noise)
         return
     rows = guesses.joining(sample, sample.above(surface), model.row_terms, noise)
     above = sample.above(surface + rows)
@@ -107,7 +109,8 @@ def _verdict(
 def _is_enough(verdict: Verdict, noise: float) -> bool:
     """Whether no other start of its model could do better: it is clean, or misfits in every row."""
     reading = verdict.reading
-    if reading.noise > ISLAND * noise and reading.pinned.all() and reading.film.any():
+    is_misfit = reading.noise > ISLAND * noise and reading.film.any()
+    if is_misfit and reading.model.row_terms and reading.pinned.all():
         return True
     if verdict.doubt:
         return False
