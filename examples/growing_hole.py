@@ -15,8 +15,8 @@ print(*result.events, sep="\n")
 
 figure = plt.figure(figsize=(10, 4.2), layout="constrained")
 side, top = figure.subfigures(1, 2, width_ratios=[2, 1])
-result.plot(times, "side", ax=(rows := side.subplots(len(times), sharex=True)))
-rows[0].set_xlim(0, 290)
+result.plot(times, "side", ax=(rows := side.subplots(len(times), sharex=True, sharey=True)))
+rows[0].set(xlim=(0, 290), ylim=(0, 16))
 result.final.plot("top", top.subplots())
 
 Path("out").mkdir(exist_ok=True)
