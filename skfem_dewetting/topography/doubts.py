@@ -81,11 +81,11 @@ def doubt_about(reading: Reading, how: Controls) -> str | None:
 
 
 def _shows_waves(reading: Reading, has_walls: bool) -> bool:
-    """Whether bare points lie all over the map, and no step or ripple has sunk any."""
+    """Whether bare points or a smooth top lie all over it, and no step or ripple has sunk any."""
     if reading.top and not has_walls:  # they may have levelled the top of a large island
         return False
     is_sunken = local_mean(reading.above) < -BARE / 2 * reading.noise
-    is_spread = np.mean(_in_tiles(reading.bare, 4) > 0) > 3 / 4
+    is_spread = reading.has_smooth_top or np.mean(_in_tiles(reading.bare, 4) > 0) > 3 / 4
     return bool(is_spread and is_sunken.sum() <= _MOST_SHEETS * reading.bare.sum())
 
 

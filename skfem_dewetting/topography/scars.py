@@ -68,7 +68,7 @@ def _scars(z: np.ndarray, width: int) -> list[tuple[int, np.ndarray]]:
         jump = np.minimum(jump, np.abs(inside[1] - after + slope))
     # A crest, a foot or a step also bends the lines further out. A scar does not.
     bend = np.abs(before - far - slope) + np.abs(further - after - slope)
-    is_seed = jump > np.maximum(bend, np.abs(after - before)) + _CLEARLY
+    is_seed = jump > bend + _CLEARLY
     for _ in range(_RUN - 1):
         is_seed = is_seed[:, 1:] & is_seed[:, :-1]
     found = []

@@ -47,12 +47,15 @@ def found_substrate(sample: Sample, how: Controls, noise: float) -> Verdict:
     models = [model for model in _MODELS if _removes_only(model, how.faults)]
     has_offsets = models[-1].row_terms > NO_ROWS and guesses.has_offsets(sample, noise)
     best = None
+    # If the rows seem offset, doing without is a last resort: long edges may have looked so.
     for model in sorted(models, key=lambda m: (m.degree == WAVES, has_offsets and not m.row_terms)):
         if has_offsets and model.row_terms == NO_ROWS and best and best.rank == 0:
             continue
         for start in _starts(sample, model, how, noise):
             if (verdict := _verdict(sample, model, start, how, noise)) is None:
                 continue
+            if has_offsets and not model.row_terms and _GAIN * verdict.reading.noise**2 > noise**2:
+                continue  # it has taken the offsets for noise
             if best and _are_rivals(verdict, best):
                 return best._replace(doubt=doubts.TWO_READINGS)
             best = verdict if best is None or _beats(verdict, best) else best
