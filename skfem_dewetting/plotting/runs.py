@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..curves.geometry.curve import Curve
@@ -14,7 +15,7 @@ from ..run.state import State
 from ..stepping.film import Event
 from . import solver, summary
 from .figures import checked_unit, new_figure
-from .times import at_times, evenly_by_change, evenly_in_time
+from .times import Mark, at_times, evenly_by_change, evenly_in_time
 from .views import VIEWS, row_figure
 
 if TYPE_CHECKING:
@@ -38,16 +39,26 @@ class Run(NamedTuple):
 
     def at(self, times: object) -> list[State]:
         """The states nearest to some times."""
-        return at_times(self._all(), times, self.is_at_rest)
+        marks = self._marks()
+        return [self._state(mark) for mark in at_times(marks, times, self.is_at_rest)]
 
     def evenly(self, count: int) -> list[State]:
         """Up to so many that have islands, from the first to the last."""
         pick = evenly_in_time if self.has_terms else evenly_by_change
-        return pick([state for state in self._all() if state.islands], count)
+        return list(map(self._state, pick([m for m in self._marks() if m.has_islands], count)))
 
-    def _all(self) -> list[State]:
-        by_time = {state.t: state for state in (self.first, self.final, *self.saved)}
-        return [by_time[t] for t in sorted(by_time)]
+    def _marks(self) -> list[Mark]:
+        """A folder's states need not fit in memory together, so they are chosen by these."""
+        states = enumerate(chain((self.first, self.final), self.saved))
+        by_time = {s.t: Mark(s.t, s.energy, bool(s.islands), number) for number, s in states}
+        return sorted(by_time.values())
+
+    def _state(self, mark: Mark) -> State:
+        return (
+            self.saved[mark.number - 2]
+            if mark.number > 1
+            else (self.first, self.final)[mark.number]
+        )
 
 
 def run_figure(

@@ -3,16 +3,23 @@
 import math
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-
-from ..run.state import State
 
 _SAME = 1e-3  # of a time: a state this near is the one that was asked for
 
 
-def at_times(states: Sequence[State], times: Any, is_at_rest: bool) -> list[State]:
+class Mark(NamedTuple):
+    """What is needed of a state to choose it."""
+
+    t: float
+    energy: float
+    has_islands: bool
+    number: int
+
+
+def at_times(states: Sequence[Mark], times: Any, is_at_rest: bool) -> list[Mark]:
     """The nearest to each time, of states in order. Any time after a film rests is its last."""
     try:
         wanted = np.array(times, float, ndmin=1)
@@ -32,12 +39,12 @@ def at_times(states: Sequence[State], times: Any, is_at_rest: bool) -> list[Stat
         warnings.warn(
             f"drew the nearest saved states, at t = {', '.join(off)}; for exact times, give them "
             "to the run as save_at",
-            stacklevel=4,
+            stacklevel=5,
         )
     return found
 
 
-def evenly_by_change(states: Sequence[State], count: int) -> list[State]:
+def evenly_by_change(states: Sequence[Mark], count: int) -> list[Mark]:
     """Pick up to `count` states, first and last included, between which the film changes alike."""
     if len(states) <= count:
         return list(states)
@@ -49,7 +56,7 @@ def evenly_by_change(states: Sequence[State], count: int) -> list[State]:
     return [states[k] for k in sorted({0, *picks.tolist(), len(states) - 1})]
 
 
-def evenly_in_time(states: Sequence[State], count: int) -> list[State]:
+def evenly_in_time(states: Sequence[Mark], count: int) -> list[Mark]:
     """Likewise for a film that is driven, whose energy does not tell how it changes."""
     if len(states) <= count:
         return list(states)

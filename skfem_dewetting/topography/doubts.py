@@ -3,13 +3,14 @@
 import numpy as np
 
 from ..numeric.kernels import Array
-from .background import WAVES
+from .background import BOW, WAVES
 from .baseline import BARE, ISLAND
 from .controls import Controls
 from .reading import Reading, low_reach
 from .segments import FEWEST_POINTS, local_mean, on_edge
 
 _PLATEAU = 2.5  # a floor has so many times the points of an equal range of heights above it
+_TROUGHS = 0.1  # of the map: a smaller floor that is far rougher than the noise is only troughs
 _MOST_BELOW = 0.02  # of the film's volume
 _UNEVEN = 0.025  # of the film's mean height: the most by which the substrate may be in doubt
 _STEPPED = 0.01  # the same, if it strays over long distances, as terraces do and roughness does not
@@ -48,7 +49,7 @@ RUNS_OFF = (
 CHOICES = (*TWO_LEVELS.values(), RUNS_OFF)
 
 
-def doubt_about(reading: Reading, how: Controls) -> str | None:
+def doubt_about(reading: Reading, how: Controls, point_noise: float) -> str | None:
     """Why it does not hold, and what settles it."""
     above, noise, film = reading.above, reading.noise, reading.film
     has_walls = how.has_walls
@@ -57,6 +58,8 @@ def doubt_about(reading: Reading, how: Controls) -> str | None:
         return NO_FILM
     scaled, volume = above / (BARE * noise), above[film].sum()
     if np.sum(np.abs(scaled) < 0.5) < _PLATEAU * np.sum((scaled > 1) & (scaled < 2)):
+        return NO_FLOOR
+    if noise > ISLAND * point_noise and not reading.top and reading.bare.mean() < _TROUGHS:
         return NO_FLOOR
     if _is_torn(reading):
         return f"the scan lines cannot be both joined and brought to one substrate; {_MARK}"
@@ -83,6 +86,9 @@ def doubt_about(reading: Reading, how: Controls) -> str | None:
 def _shows_waves(reading: Reading, has_walls: bool) -> bool:
     """Whether bare points or a smooth top lie all over it, and no step or ripple has sunk any."""
     if reading.top and not has_walls:  # they may have levelled the top of a large island
+        return False
+    waves = reading.refitted(reading.model._replace(degree=BOW)).misfits()[0] ** 0.5
+    if waves > reading.above[reading.film].mean() / 2:  # then the film may be their crests
         return False
     is_sunken = local_mean(reading.above) < -BARE / 2 * reading.noise
     is_spread = reading.has_smooth_top or np.mean(_in_tiles(reading.bare, 4) > 0) > 3 / 4

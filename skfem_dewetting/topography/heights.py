@@ -61,10 +61,8 @@ def _above_substrate(
         notes.append(f"took the lowest height, {lowest:.6g}{how.unit}, for the substrate")
         return heights - lowest, 0.0, None
 
-    hint, noise = (
-        " (flatten=False keeps the map as it is)" * (how.faults is None),
-        _noise_of(heights),
-    )
+    noise = _noise_of(heights)
+    hint = " (flatten=False keeps the map as it is)" * (how.faults is None)
     if how.faults is None and (is_exact or min(heights.shape) < _SMALLEST):
         how = how._replace(faults=frozenset())
     has_scars = bool(map_noise(heights)) if how.faults is None else "scars" in how.faults

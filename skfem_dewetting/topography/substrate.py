@@ -106,7 +106,7 @@ def _verdict(
         return None
     if given is not None:
         return Verdict(reading, None if doubts.has_tilt(reading) else doubts.NO_TILT, 0.0)
-    return Verdict(reading, doubts.doubt_about(reading, how), doubts.blemishes(reading))
+    return Verdict(reading, doubts.doubt_about(reading, how, noise), doubts.blemishes(reading))
 
 
 def _is_enough(verdict: Verdict, noise: float) -> bool:
@@ -142,9 +142,11 @@ def _beats(verdict: Verdict, other: Verdict) -> bool:
         return False  # unless the bare parts show waves, they would be the top's own
     if new.noise**2 < _GAIN * old.noise**2:
         return counts > _GAIN**0.5 or BARE * new.noise < old.noise
+    if _GAIN * new.noise**2 > old.noise**2:  # the bare points overrule the top
+        return False
     if is_leveller or verdict.blemishes < _FEW < other.blemishes:
         return counts > 1 / _LEAD
-    return counts > (1 if new.model == old.model else _LEAD) and _GAIN * new.noise**2 < old.noise**2
+    return counts > (1 if new.model == old.model else _LEAD)
 
 
 def _changes_the_film(new: Reading, old: Reading) -> bool:

@@ -68,6 +68,8 @@ def test_history_describes_every_step():
             1,
             64,
             curve.area,
+            np.ptp(curve.points[0]) / np.ptp(ellipse().points[0]),
+            0,
         )
         assert [column[k] for column in result.history.values()] == pytest.approx(expected)
 
