@@ -33,7 +33,10 @@ NO_TILT = (
     "the bare points are too few, or too nearly in one place or line, to tell the substrate's tilt "
     "by; mark more with bare=, or give the film's mean height as thickness="
 )
-_MARK = "mark the substrate with bare=, or give a continuous film's mean height as thickness="
+_MARK = (
+    "mark the substrate with bare=, give its height as substrate=, or give a continuous film's as "
+    "thickness="
+)
 _CROP = "leave out with crop= what is no part of the sample, or "
 TWO_READINGS = f"some rows of the height map may as well be film as substrate; {_MARK}"
 TWO_LEVELS = {
