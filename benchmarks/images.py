@@ -51,8 +51,9 @@ def reading() -> None:
 
 def scaling() -> None:
     """Ten times the points, with as many more particles."""
-    maps = {side: measured(particles(300 * side**2 // 1024**2, side)[0]) for side in (1024, 3238)}
-    calls = {side: partial(sd.Surface.from_heights, z, 1) for side, z in maps.items()}
+    clean = particles(300, 1024)[0]
+    maps = {"small": measured(clean), "large": measured(np.tile(clean, (5, 2)))}
+    calls = {name: partial(sd.Surface.from_heights, z, 1) for name, z in maps.items()}
     (small, _), (large, _) = side_by_side(3, calls).values()
     print(f"1024² points take {small:.2f} s, and ten times as many {large / small:.1f}× that")
 
