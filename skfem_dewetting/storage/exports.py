@@ -3,7 +3,7 @@
 import csv
 import io
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from pathlib import Path
 
 from .files import CHUNK, append, draft_of, free_name, put_in_place
@@ -70,9 +70,9 @@ class Export:
         return status.st_size, status.st_mtime_ns
 
 
-def replace_table(path: Path, ours: bytes | None, table: bytes | None) -> None:
-    """Write a table or remove it. A file that is neither that nor what we wrote last is kept."""
-    if path.exists() and not any(_is_part(path.read_bytes(), own) for own in (ours, table)):
+def replace_table(path: Path, ours: Container[bytes], table: bytes | None) -> None:
+    """Write a table or remove it. A file that is none of `ours` is kept."""
+    if path.exists() and path.read_bytes() not in ours:
         set_aside(path)
     if table is None:
         path.unlink(missing_ok=True)
@@ -80,16 +80,6 @@ def replace_table(path: Path, ours: bytes | None, table: bytes | None) -> None:
     with draft_of(path) as draft:
         draft.write_bytes(table)
         put_in_place(draft, path)
-
-
-def _is_part(found: bytes, table: bytes | None) -> bool:
-    """Whether it is the table, or its first columns, as an older version wrote it."""
-    if not (table and found):
-        return False
-    count = found.splitlines()[0].count(b",") + 1
-    return found.splitlines() == [
-        b",".join(line.split(b",")[:count]) for line in table.splitlines()
-    ]
 
 
 def _begins(whole: Path, part: Path) -> bool:

@@ -25,12 +25,12 @@ from .._version import __version__
 from ..numeric.kernels import Array
 from ..run.checkpoint import Checkpoint
 from ..run.history import COLUMNS
-from ..run.measuring import particles
+from ..run.measuring import PARTICLE_COLUMNS, particles
 from ..run.settings import Settings
 from ..run.state import State, state_of
 from . import paraview, records, version1, version4, version5
 from .codecs import Record, codec_of
-from .exports import Export, csv_bytes, replace_table
+from .exports import Export, csv_bytes, replace_table, set_aside
 from .files import atomic, sync_folder, write_at_or_beside, write_text
 from .ownership import check_free, locked
 from .series import FRAMES, RECORD, Damaged, Frame, Frames, History
@@ -175,7 +175,7 @@ class RunFolder:
         events = list(map(attrgetter(*self._codec.event_columns), checkpoint.events))
         updates: dict[str, Callable[[], None]] = {
             SERIES: lambda: self._export_series(checkpoint),
-            FILM: lambda: paraview.write_series(self.path / FILM, self._times_and_files(), None),
+            FILM: self._export_film,
             HISTORY: lambda: self._history_export.update(len(self._history), self._history.text),
             EVENTS: lambda: self._events_export.update(
                 len(events), lambda start, stop: csv_bytes(events[start:stop])
@@ -206,13 +206,20 @@ class RunFolder:
         substrate = SUBSTRATE if path.exists() else None
         paraview.write_series(self.path / SERIES, self._times_and_files(), substrate)
 
+    def _export_film(self) -> None:
+        """Older versions left its name free, so a file of that name may be the user's."""
+        path = self.path / FILM
+        if path.exists() and not paraview.is_series_of(path, FRAMES):
+            set_aside(path)
+        paraview.write_series(path, self._times_and_files(), None)
+
     def _times_and_files(self) -> list[tuple[float, str]]:
         return [(frame.t, frame.file) for frame in self.states.frames]
 
     def _export_particles(self, checkpoint: Checkpoint) -> None:
         """They are those of the last state, so a run that is going has none."""
-        tables = (_particles(each, self.settings) for each in (self._exported, checkpoint))
-        replace_table(self.path / PARTICLES, *tables)
+        last, tables = (_particles(each, self.settings) for each in (self._exported, checkpoint))
+        replace_table(self.path / PARTICLES, last + tables, tables[0] if tables else None)
         self._exported = checkpoint
 
     def _clear(self) -> None:
@@ -221,7 +228,8 @@ class RunFolder:
         # Without its manifest, what is left is no longer taken for a run.
         for path in (self.path / MANIFEST, *_checkpoints(self.path)):
             path.unlink(missing_ok=True)
-        for name in (SERIES, FILM, SUBSTRATE, RECORD, HISTORY, EVENTS, *pictures):
+        film = (FILM,) if paraview.is_series_of(self.path / FILM, FRAMES) else ()
+        for name in (SERIES, SUBSTRATE, RECORD, HISTORY, EVENTS, *film, *pictures):
             with suppress(PermissionError):
                 (self.path / name).unlink(missing_ok=True)
         self._history_export.disposable = self._events_export.disposable = True
@@ -251,13 +259,15 @@ class RunFolder:
         self._history = History(self.path, waiting=rows)
 
 
-def _particles(checkpoint: Checkpoint | None, settings: Settings) -> bytes | None:
+def _particles(checkpoint: Checkpoint | None, settings: Settings) -> list[bytes]:
+    """Their table, if the run has stopped: as it is today, and as older versions wrote it."""
     if checkpoint is None or checkpoint.stop_reason == "unfinished":
-        return None
+        return []
     columns = particles(state_of(checkpoint.film).islands, settings.kind.walls(settings.film))
-    return csv_bytes(
-        [columns, *zip(*(values.tolist() for values in columns.values()), strict=True)]
-    )
+    return [
+        csv_bytes([names, *zip(*(columns[name].tolist() for name in names), strict=True)])
+        for names in (columns, PARTICLE_COLUMNS)
+    ]
 
 
 def holds_run(path: Path) -> bool:

@@ -57,6 +57,22 @@ def read_frame(path: Path) -> Mesh:
 
 def write_series(path: Path, frames: Iterable[tuple[float, str]], substrate: str | None) -> None:
     """Write a ``.pvd`` from times and paths relative to it, with any substrate as a second part."""
+    write_text(path, _series(frames, substrate))
+
+
+def is_series_of(path: Path, folder: str) -> bool:
+    """Whether a file is just as `write_series` leaves it, with frames in one folder alone."""
+    try:
+        text = path.read_bytes()
+        entries = [entry.attrib for entry in ElementTree.fromstring(text).iter("DataSet")]
+        frames = [(float(entry["timestep"]), entry["file"]) for entry in entries]
+    except (OSError, ElementTree.ParseError, LookupError, ValueError):
+        return False
+    is_inside = all(name.startswith(f"{folder}/") for _, name in frames)
+    return is_inside and text == _series(frames, None).encode()
+
+
+def _series(frames: Iterable[tuple[float, str]], substrate: str | None) -> str:
     root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
     collection = ElementTree.SubElement(root, "Collection")
     for t, name in frames:
@@ -67,4 +83,4 @@ def write_series(path: Path, frames: Iterable[tuple[float, str]], substrate: str
                 collection, "DataSet", entry | ({"name": label} if label else {})
             )
     ElementTree.indent(root)
-    write_text(path, f'<?xml version="1.0"?>\n{ElementTree.tostring(root, "unicode")}\n')
+    return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, "unicode")}\n'

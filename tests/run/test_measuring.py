@@ -1,6 +1,7 @@
 """Particles' measures and simulated images, against geometry."""
 
 import csv
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -126,6 +127,34 @@ def test_a_folder_exports_its_last_particles_and_keeps_an_edited_table():
         sd.resume("run", to_equilibrium=True)
     assert float(rows()[1]["height"]) == pytest.approx(np.sqrt(4 / np.pi), rel=1e-3)
     assert Path("run/particles.edited1.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("columns", "line_end", "is_kept"), [(7, "\n", False), (5, "\n", True), (8, "\r\n", True)]
+)
+def test_only_the_exact_older_table_is_taken_for_ours(columns, line_end, is_kept, recwarn):
+    sd.simulate(sd.shapes.rectangle(4, 1), at_angle(90), t_end=0.01, output="run")
+    lines = Path("run/particles.csv").read_text().splitlines()
+    table = "".join(",".join(line.split(",")[:columns]) + line_end for line in lines).encode()
+    Path("run/particles.csv").write_bytes(table)
+    sd.resume("run", t_end=0.02)
+    assert [path.read_bytes() for path in Path("run").glob("*edited*")] == [table] * is_kept
+    assert len(recwarn) == is_kept
+
+
+@pytest.mark.parametrize("is_resumed", [True, False])
+@pytest.mark.parametrize("mine", ["notes", '<VTKFile><DataSet timestep="0" file="a"/></VTKFile>'])
+def test_a_users_own_series_of_the_film_is_kept(is_resumed, mine):
+    run = partial(sd.simulate, sd.shapes.rectangle(4, 1), at_angle(90), output="run")
+    run(t_end=0.01)
+    go_on = partial(sd.resume, "run") if is_resumed else partial(run, overwrite=True)
+    go_on(t_end=0.02)
+    assert not list(Path("run").glob("*edited*"))
+    Path("run/film.pvd").write_text(mine)
+    with pytest.warns(UserWarning, match="film.edited1.pvd"):
+        go_on(t_end=0.03)
+    assert Path("run/film.edited1.pvd").read_text() == mine
+    assert 'timestep="0.03"' in Path("run/film.pvd").read_text()
 
 
 def test_a_sweep_gives_size_against_thickness():
