@@ -95,13 +95,14 @@ def test_a_polygon_with_a_fill_and_a_polyline_with_a_width():
 
 
 def test_what_is_not_read_is_named():
-    document = ezdxf.new()
+    document = ezdxf.new("R2010")  # which keeps a region as text
     space = document.modelspace()
     space.add_3dface(SQUARE)
+    space.add_region().sat = ["700 0 1 0"]
     space.add_polyface().append_face([(*corner, 0) for corner in SQUARE])
     document.add_xref_def("other.dxf", "other")
     space.add_blockref("other", (0, 0))
-    names = "3DFACE, external references, polyface"
+    names = "3DFACE, REGION, external references, polyface"
     with pytest.raises(ValueError, match=names):
         areas(document)
     space.add_lwpolyline(SQUARE, close=True)
