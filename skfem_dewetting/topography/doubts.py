@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..numeric.kernels import Array
-from .background import BOW, WAVES
+from .background import BOW, NO_ROWS, PLANE, WAVES, Model
 from .baseline import BARE, ISLAND
 from .controls import Controls
 from .reading import Reading, low_reach
@@ -19,6 +19,7 @@ _LOW, _MOST_SHEETS = 0.35, 0.004  # of the film's height; and of the bare points
 _GENTLE = 0.1  # of the slope of the film's flanks: a sheet is flatter than this
 _FOOT = 0.04  # of the height that counts as low: under it, even a foot may be as flat
 _TORN = 1 / 8  # of the points that could be joined from row to row
+_PARABOLA = 2  # the degree of the simplest bow
 _LOAD = {True: 0.15, False: 0.01}  # of a level top's own volume, with walls and without
 
 NO_FLOOR = (
@@ -33,12 +34,20 @@ NO_TILT = (
     "the bare points are too few, or too nearly in one place or line, to tell the substrate's tilt "
     "by; mark more with bare=, or give the film's mean height as thickness="
 )
+NO_BOW = (
+    "the bare points are too nearly in one place to tell the scanner's bow from the film's own "
+    "shape; give flatten=False if there is no bow, mark the substrate with bare=, or give the "
+    "film's mean height as thickness="
+)
 _MARK = (
     "mark the substrate with bare=, give its height as substrate=, or give a continuous film's as "
     "thickness="
 )
 _CROP = "leave out with crop= what is no part of the sample, or "
 TWO_READINGS = f"some rows of the height map may as well be film as substrate; {_MARK}"
+WAVES_OR_FILM = (
+    f"wide, gentle mounds of the height map may be film or waves of the substrate; {_MARK}"
+)
 TWO_LEVELS = {
     has_walls: "the height map has two levels, and the upper one may be a film or a substrate "
     f"with particles on it; {first}mark the substrate with bare="
@@ -49,7 +58,9 @@ RUNS_OFF = (
     "leave out what lies below the substrate with crop=, or say where that is with bare=, "
     "thickness= or substrate="
 )
-CHOICES = (*TWO_LEVELS.values(), RUNS_OFF)
+# It refuses nothing, since the user has said what is bare. But a reading without it is preferred.
+BELOW_MARKS = "part of the height map lies below the marked substrate"
+CHOICES = (*TWO_LEVELS.values(), RUNS_OFF, BELOW_MARKS)
 
 
 def doubt_about(reading: Reading, how: Controls, point_noise: float) -> str | None:
@@ -66,7 +77,7 @@ def doubt_about(reading: Reading, how: Controls, point_noise: float) -> str | No
         return NO_FLOOR
     if _is_torn(reading):
         return f"the scan lines cannot be both joined and brought to one substrate; {_MARK}"
-    if -above[above < -ISLAND * noise].sum() > leeway * _MOST_BELOW * volume:
+    if is_sunken(reading, leeway):
         walls = "" if has_walls else ", or give walls=True for a film with holes"
         return f"part of the height map lies below what seems to be bare; {_CROP}{_MARK}{walls}"
     uneven = unevenness(reading)
@@ -83,7 +94,16 @@ def doubt_about(reading: Reading, how: Controls, point_noise: float) -> str | No
         return TWO_LEVELS[has_walls]
     if not has_walls and _share_inside(reading) <= (reading.model.degree == WAVES) / 2:
         return RUNS_OFF
-    return None if has_tilt(reading) else NO_TILT
+    if not is_fixed(reading, PLANE):
+        return NO_TILT
+    may_be_bowed = has_walls and how.faults is None
+    return NO_BOW if may_be_bowed and not is_fixed(reading, _PARABOLA) else None
+
+
+def is_sunken(reading: Reading, leeway: float = 1.0) -> bool:
+    """Whether much of the map lies below its substrate."""
+    above, most = reading.above, leeway * _MOST_BELOW * reading.above[reading.film].sum()
+    return bool(-above[above < -ISLAND * reading.noise].sum() > most)
 
 
 def _shows_waves(reading: Reading, has_walls: bool) -> bool:
@@ -93,9 +113,9 @@ def _shows_waves(reading: Reading, has_walls: bool) -> bool:
     waves = reading.refitted(reading.model._replace(degree=BOW)).misfits()[0] ** 0.5
     if waves > reading.above[reading.film].mean() / 2:  # then the film may be their crests
         return False
-    is_sunken = local_mean(reading.above) < -BARE / 2 * reading.noise
+    is_low = local_mean(reading.above) < -BARE / 2 * reading.noise
     is_spread = reading.has_smooth_top or np.mean(_in_tiles(reading.bare, 4) > 0) > 3 / 4
-    return bool(is_spread and is_sunken.sum() <= _MOST_SHEETS * reading.bare.sum())
+    return bool(is_spread and is_low.sum() <= _MOST_SHEETS * reading.bare.sum())
 
 
 def _in_tiles(values: Array, tiles: int) -> Array:
@@ -104,20 +124,21 @@ def _in_tiles(values: Array, tiles: int) -> Array:
     return np.add.reduceat(np.add.reduceat(values, columns, axis=1), rows)
 
 
-def has_tilt(reading: Reading) -> bool:
-    """Whether a level top, or else the spread of the bare points, fixes a plane under the film."""
+def is_fixed(reading: Reading, degree: int) -> bool:
+    """Whether a level top, or else the spread of the bare points, fixes a surface of a degree."""
     if reading.top or not reading.film.any():
         return bool(reading.top)
     x, y = reading.sample.along[:, 1], reading.sample.down[:, 1]
+    in_x, in_y = Model(degree, NO_ROWS).terms
 
     def moments(weights: np.ndarray) -> np.ndarray:
-        table = np.vander(y, 3, True).T @ weights @ np.vander(x, 3, True)
-        return table[np.add.outer(*[[0, 0, 1]] * 2), np.add.outer(*[[0, 1, 0]] * 2)]
+        table = np.vander(y, 2 * degree + 1, True).T @ weights @ np.vander(x, 2 * degree + 1, True)
+        return table[np.add.outer(in_y, in_y), np.add.outer(in_x, in_x)]
 
     height = reading.above[reading.film].mean()
     noise = max(reading.noise, 1e-3 * height)  # exact heights do not excuse points in a line
     known, wanted = moments(reading.bare), moments(reading.film / reading.film.sum())
-    known += 1e-9 * known[0, 0] * np.eye(3)
+    known += 1e-9 * known[0, 0] * np.eye(len(known))
     variance = noise**2 * np.trace(np.linalg.solve(known, wanted))
     return bool(variance < (_UNEVEN * height) ** 2)
 

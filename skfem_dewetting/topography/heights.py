@@ -11,7 +11,7 @@ from .controls import Controls
 from .doubts import NO_FILM
 from .findings import Findings, HeightMap
 from .flattening import background_of_top, mean_plane, removed_by, unscarred, without_faults
-from .reading import scatter_of
+from .reading import LOW, low_reach, scatter_of
 from .remainder import remainder
 from .repairs import bridged
 from .scars import remains_in
@@ -82,6 +82,8 @@ def _above_substrate(
         above -= rest
         scatter = scatter_of(above[how.bare], noise)
         done.append("followed the unevenness of the bare parts")
+    if how.bare is not None:  # what is left of a step must not start an island, or join two
+        above[how.bare & (above > BARE * scatter) & (above < low_reach(above, scatter, LOW))] = 0.0
     if has_scars and (remains := remains_in(above > BARE * scatter)).any():
         if above[remains].max() > ISLAND * scatter:
             done.append("cut film that is one scan line wide")

@@ -16,7 +16,7 @@ _WORTH = 300  # independent points: the most that the bare ones, or the top, cou
 _SLACK = 0.02  # of the range of heights: the first noise, which halves until it is the true one
 _FEWEST = 3  # bare points that tell a row's offset
 _FOOT = 0.03  # the weight of a bare point beside the film, which may be on its foot
-_LOW, _SHEET = 0.25, 0.1  # of the film's height: a flat point under it is first given this weight
+LOW, _SHEET = 0.25, 0.1  # of the film's height: a flat point under it is first given this weight
 _TOP_SHARE, _TOP_SCATTER = 0.25, 0.15  # a level top: of all points, and of its height
 _SMOOTH = 1.5  # times the noise: the most scatter of a top that tells the background by itself
 _WEDGE = 0.01  # of its height: by so much a top may stray from parallel, however smooth it is
@@ -107,9 +107,7 @@ def settled(
             bare = _bare_in(above, noise) if given is None else 1.0 * given
             top = _top_of(above, noise)
             if takes_sheets:
-                bare = np.maximum(
-                    bare, _SHEET * sheets(above, noise, low_reach(above, noise, _LOW))
-                )
+                bare = np.maximum(bare, _SHEET * sheets(above, noise, low_reach(above, noise, LOW)))
             if np.count_nonzero(bare) < _FEWEST**2:
                 return None
             # A scatter that comes of a poor start must not let the top outvote the bare points.

@@ -45,11 +45,15 @@ def without_scars(heights: Array, offsets: Array, noise: float) -> tuple[Array, 
 
 
 def remains_in(is_film: np.ndarray) -> np.ndarray:
-    """What is left of scars after levelling: film one line wide that is long or a bridge."""
+    """What is left of scars after levelling: film one line wide that is long or a bridge.
+
+    A bridge joins two parts of the film, or one to the map's edge.
+    """
     is_thin = is_film.copy()
     is_thin[1:] &= ~is_film[:-1]
     is_thin[:-1] &= ~is_film[1:]
-    flat, film = (np.pad(points, [(0, 0), (1, 1)]).ravel() for points in (is_thin, is_film))
+    flat = np.pad(is_thin, [(0, 0), (1, 1)]).ravel()
+    film = np.pad(is_film, [(0, 0), (1, 1)], constant_values=True).ravel()
     starts, stops = (np.flatnonzero(flat[1:] != flat[:-1]) + 1).reshape(-1, 2).T
     is_sound = (stops - starts < 2 * _RUN) & ~(film[starts - 1] & film[stops])
     flat[flat] = ~np.repeat(is_sound, stops - starts)

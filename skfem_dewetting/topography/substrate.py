@@ -24,6 +24,7 @@ _LOWEST = {True: 0.003, False: 0.025}  # the share under the first floor, with w
 _EVEN, _HARMLESS = 0.25, 0.004  # an unevenness that ends the search: of the noise, or of the film
 _FEW = 5e-4  # of the bare points: so many blemishes end it too
 _MOST_TAKEN = 0.05  # of the film of a sound reading: no richer one may add or take away more
+_MARKED_LEEWAY = 0.01  # a surface through few marked points may dive far from them
 _LEAD = 1.02  # in bare points, for a richer reading to be preferred
 # A richer model must leave under this share of the mean square misfit: of bare points, or of a top.
 _GAIN, _TOP_GAIN = 0.65, 0.25
@@ -58,6 +59,8 @@ def found_substrate(sample: Sample, how: Controls, noise: float) -> Verdict:
                 continue  # it has taken the offsets for noise
             if best and _are_rivals(verdict, best):
                 return best._replace(doubt=doubts.TWO_READINGS)
+            if best and _may_be_waves(best, verdict):
+                return best._replace(doubt=doubts.WAVES_OR_FILM)
             best = verdict if best is None or _beats(verdict, best) else best
             if _is_enough(verdict, noise):
                 break
@@ -65,7 +68,8 @@ def found_substrate(sample: Sample, how: Controls, noise: float) -> Verdict:
             break
     if best is None:
         raise ValueError(doubts.NO_FLOOR if how.bare is None else doubts.NO_TILT)
-    return best._replace(reading=_simplest(best, models, noise))
+    doubt = None if best.doubt == doubts.BELOW_MARKS else best.doubt
+    return best._replace(reading=_simplest(best, models, noise), doubt=doubt)
 
 
 def _removes_only(model: Model, faults: frozenset[str] | None) -> bool:
@@ -105,7 +109,8 @@ def _verdict(
     if (reading := settled(sample, model, start + of_offsets(level), noise, given)) is None:
         return None
     if given is not None:
-        return Verdict(reading, None if doubts.has_tilt(reading) else doubts.NO_TILT, 0.0)
+        doubt = doubts.BELOW_MARKS if doubts.is_sunken(reading, _MARKED_LEEWAY) else None
+        return Verdict(reading, doubt if doubts.is_fixed(reading, PLANE) else doubts.NO_TILT, 0.0)
     return Verdict(reading, doubts.doubt_about(reading, how, noise), doubts.blemishes(reading))
 
 
@@ -126,6 +131,15 @@ def _are_rivals(one: Verdict, other: Verdict) -> bool:
     if one.doubt or other.doubt or a.model != b.model:
         return False
     return _changes_the_film(a, b) or _changes_the_film(b, a)
+
+
+def _may_be_waves(best: Verdict, other: Verdict) -> bool:
+    """Whether waves take away much of a sound reading's film, and leave a far smoother floor."""
+    new, old = other.reading, best.reading
+    if best.doubt or old.top or new.model.degree != WAVES or old.model.degree == WAVES:
+        return False
+    is_wider = np.count_nonzero(new.bare) * _GAIN > np.count_nonzero(old.bare)
+    return bool(is_wider and new.noise**2 < _GAIN * old.noise**2 and _changes_the_film(new, old))
 
 
 def _beats(verdict: Verdict, other: Verdict) -> bool:
@@ -165,8 +179,8 @@ def _is_final(best: Verdict, last: Model, how: Controls, noise: float) -> bool:
         return last.row_terms > NO_ROWS and best.doubt == doubts.TWO_LEVELS[how.has_walls]
     if best.blemishes > _FEW or (reading.top and _GAIN * reading.top.scatter**2 > noise**2):
         return False
-    if last == Model(BOW, LINES) and how.bare is None:
-        return True  # waves could take a low, gentle island for the substrate
+    if last == Model(BOW, LINES) and how.bare is None:  # waves could take a low, gentle island
+        return _GAIN * reading.noise**2 < noise**2
     least = max(_EVEN * noise, _HARMLESS * reading.above[reading.film].mean())
     return doubts.unevenness(reading) < least and reading.noise < BARE * noise
 

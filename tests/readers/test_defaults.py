@@ -149,6 +149,30 @@ def test_seeded_mixtures_of_faults():
     assert outcomes.count("right") >= 22 and set(outcomes) <= {"right", "settled"}
 
 
+@pytest.mark.parametrize(
+    "seed",
+    [4388, 4833, 4767, 129, 737],
+    ids=["waves", "low waves", "bow", "scar to the edge", "scar from it"],
+)
+def test_a_map_that_invites_a_wrong_reading(seed):
+    assert random_maps.outcome(random_maps.sample(seed)) in ("right", "settled")
+
+
+@pytest.mark.parametrize("slope", [0.4, -1.7])
+def test_steps_go_on_under_the_particles_between_marked_points(slope):
+    z = MOUNDS + 1.5 * ((X + slope * Y) // 37) + TILT + noise()
+    found = volumes(z, bare=MOUNDS == 0)
+    assert found[-12:] == pytest.approx(VOLUMES, rel=0.04)
+    assert sum(found[:-12]) < 0.01 * min(VOLUMES)  # a crumb of a step, at a foot
+
+
+@pytest.mark.parametrize("seed", [5205, 5490, 5828])
+def test_a_surface_through_a_few_marked_holes_does_not_dive_far_from_them(seed):
+    case = random_maps.sample(seed)
+    found = sd.Surface.from_heights(case.measured, 10, walls=True, bare=case.film == 0)
+    assert random_maps.is_right(found, case)
+
+
 def test_a_map_of_many_columns_is_read_from_some():
     clean, exact = particles(150, 500)
     z = clean + 0.01 * np.arange(500) + noise(shape=clean.shape) + noise(0.3, 1, (500, 1))
