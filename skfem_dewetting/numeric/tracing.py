@@ -95,6 +95,11 @@ def traced(function: _Function) -> _Function:
         with np.errstate(all="ignore"):
             return _numba_type(function(*map(_example, kinds)))(*kinds), emit
 
+    return intrinsic_for(function, typed)
+
+
+def intrinsic_for(function: _Function, typed: Callable[..., Any]) -> _Function:
+    """Numba's `intrinsic` with the parameters of a function, from one that takes any number."""
     context = inspect.Parameter("_context", inspect.Parameter.POSITIONAL_OR_KEYWORD)
     typed.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
         [context, *inspect.signature(function).parameters.values()]

@@ -130,7 +130,8 @@ def least_energy(film: Sequence[Surface], material: Material) -> float:
 
 def model(film: Sequence[Surface], options: ModelOptions, backend: Backend) -> SurfaceModel:
     physics, terms = physics_of(film, options.material), _terms(film, options)
-    return SurfaceModel(physics, Solver(physics, backend, terms), _mesher(film, options, terms))
+    solver = Solver(physics, backend, terms, options.tol)
+    return SurfaceModel(physics, solver, _mesher(film, options, terms))
 
 
 def macro_stepper(
@@ -139,8 +140,8 @@ def macro_stepper(
     terms = _terms(film, options)
     if terms and terms.read("film"):  # of which a region has only a part
         return None
-    mesher = _mesher(film, options, terms)
-    return SurfaceMacroStepper(RunParts(physics_of(film, options.material), backend, mesher))
+    physics, mesher = physics_of(film, options.material), _mesher(film, options, terms)
+    return SurfaceMacroStepper(RunParts(physics, backend, mesher, options.tol))
 
 
 def start(film: Sequence[Surface], options: ModelOptions) -> Film[Shape]:

@@ -15,9 +15,10 @@ from solids import cap, ellipsoid, mapped
 from surface_speed import by_scipy
 
 import skfem_dewetting as sd
-from skfem_dewetting.surfaces.fem.problem import SurfaceProblem
+from skfem_dewetting.surfaces.fem.problem import Accuracy, SurfaceProblem
 from skfem_dewetting.surfaces.geometry.editing import compacted
 from skfem_dewetting.surfaces.geometry.surface import mesh_of
+from skfem_dewetting.surfaces.shape import Physics, Shape
 from skfem_dewetting.surfaces.sparse import ordering, plan
 
 BOX = sd.shapes.cuboid(4, 2, 1, size=1)
@@ -143,6 +144,20 @@ def test_threads_change_no_bit(monkeypatch):
         results.append(sd.CompiledBackend().solve(problem)[0].tobytes())
     assert len(set(results)) == 1
     np.testing.assert_allclose(sd.CompiledBackend().solve(problem)[0], by_scipy(problem), 0, 1e-9)
+
+
+@pytest.mark.parametrize("size", [1, 1e-9, 1e9])
+def test_single_precision_is_used_only_where_its_rounding_is_far_below_tol(size):
+    material, errors = at_angle(130, mobility=100 * size, diffusivity=size**4), []
+    surface = mapped(ellipsoid(3000), size)
+    shape = Shape(np.array(surface.points), mesh_of(surface), Physics(material))
+    for dt in 10.0 ** np.arange(-8, 4):
+        problem = problem_on(surface, dt, material)
+        exact = sd.CompiledBackend().solve(problem)[0]
+        problem.accuracy = Accuracy(3e-4, shape.length_scale, shape.area, 2 / shape.length_scale)
+        errors.append(shape.motion(exact, sd.CompiledBackend().solve(problem)[0]))
+    assert min(errors[:4]) > 0 == errors[-1]
+    assert max(errors) < 3e-6
 
 
 def test_the_solver_runs_without_the_compiler():

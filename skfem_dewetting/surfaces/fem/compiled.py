@@ -6,16 +6,20 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ...numeric.kernels import Array, inlined, kernel
-from ...physics.material import diffusivity_of
+from ...physics.material import diffusivity_of, relaxation_rate
 from ..geometry.measures import cross, difference, dot, half_cotangents
 from ..sparse.factor import System
 from ..sparse.plan import Storage
 from .assembled import AssembledSurfaces
-from .problem import SurfaceProblem
+from .problem import Accuracy, SurfaceProblem
 from .tension import Tension
 from .terms import add_terms
 
-_CLAMP = 1e40  # a spring this much stiffer than the surface holds to far below rounding
+_CLAMP = 1e24  # a spring this much stiffer than the surface holds to far below rounding
+# Factors in single precision leave a motion of this much, and this many times more for each unit of
+# Dδ/(hℓ)², where h² is the area for a node. They serve while that is a small share of `tol`.
+_ROUNDING, _GROWTH, _SHARE_OF_TOL = 1e-8, 100.0, 0.01
+_SINGLE_FROM = 600  # nodes; fewer gain little, and then twins and units agree to the last digits
 
 
 class _Edges(NamedTuple):
@@ -42,37 +46,56 @@ class CompiledSurfaces:
 
     def solve(self, problem: SurfaceProblem) -> tuple[Array, Array]:
         """Return X and μ."""
-        mesh, system = problem.mesh, system_of(problem)
+        mesh, accuracy = problem.mesh, _if_single_will_do(problem)
+        # Near rest μ is nearly even. Solving for the rest makes the rounding fade with the move.
+        offset = accuracy.mean_potential if accuracy and problem.terms is None else 0.0
+        system = system_of(problem, offset)
         if system is None:
             assembled = self._general.assemble(problem, *self._general.bases(problem))
             return self._general.solve(problem, *assembled)
-        fields = mesh.plan.solve(system, self._storage).T
+        if accuracy:
+            system = system._replace(length=accuracy.length_scale)
+        fields = mesh.plan.solve(system, self._storage, is_single=bool(accuracy))
         moves = mesh.free * fields[:3]
         if problem.slopes.size:
             moves[2] += mesh.on_contact_line * np.einsum("ij,ij->j", problem.slopes, moves[:2])
-        return problem.start + moves, fields[3]
+        moves += problem.start
+        return moves, fields[3] + offset
 
 
-def system_of(problem: SurfaceProblem) -> System | None:
+def _if_single_will_do(problem: SurfaceProblem) -> Accuracy | None:
+    """The problem's accuracy, if factors in single precision reach that."""
+    accuracy, nodes = problem.accuracy, problem.mesh.nodes
+    if not accuracy or nodes < _SINGLE_FROM:
+        return None
+    reach = problem.step * relaxation_rate(problem.material)
+    stiffness = reach * nodes / (accuracy.area * accuracy.length_scale**2)
+    is_enough = _ROUNDING * (1 + _GROWTH * stiffness) < _SHARE_OF_TOL * accuracy.tol
+    return accuracy if is_enough else None
+
+
+def system_of(problem: SurfaceProblem, offset: float = 0.0) -> System | None:
     """The forms in closed form. The mass balance is negated, which makes the matrix symmetric.
 
-    It is None if that is not so with the terms, or if they are not positive.
+    It is None if that is not so with the terms, or if they are not positive. Without terms, the
+    fourth unknown may be μ less an `offset`.
     """
     mesh, frozen, material, step = problem.mesh, problem.frozen, problem.material, problem.step
     tension = Tension.on(frozen, mesh, material)
     weights, blocks = tension.weights, tension.blocks
-    force = tension.pull(problem.start) + problem.force
+    force = tension.pull(problem.start)
+    force += problem.force
     if diffusivity_of(material) or problem.factor is not None:
         spread = step * problem.diffusion
         conductances = _conductances(frozen, mesh.triangles, mesh.sides, weights.size, spread)
     else:
         conductances = weights * (step * cast(float, material.diffusivity))
-    normals = tension.normals + problem.chord_normals
     slopes = problem.slopes
+    normals = tension.normals + problem.chord_normals if slopes.size else tension.normals
     edges = _Edges(mesh.edges, weights, conductances, blocks)
     drag = 1 / (material.mobility * step)
     lines = _ContactLines(mesh.contact_edges, slopes, drag, material.sigma)
-    diagonal, load = _nodal(frozen, normals, force, edges, lines)
+    diagonal, load = _nodal(frozen, normals, force, offset, edges, lines)
     if problem.terms is not None:
         cells = mesh.triangles, mesh.sides
         if not add_terms(problem.terms, step, cells, conductances, diagonal, load):
@@ -81,11 +104,14 @@ def system_of(problem: SurfaceProblem) -> System | None:
         if not blocks.size:
             blocks = np.outer(weights, np.eye(3)).ravel()
         _tilt(slopes, mesh.on_contact_line, mesh.edges, mesh.plan.place, diagonal, blocks, load)
-    diagonal.reshape(-1, 16)[:, :11:5] += _CLAMP * (1 - mesh.free.T)
+    axes, held = mesh.held
+    diagonal[16 * held + 5 * axes] = _CLAMP
     interface = mesh.interface
     if interface.size:
         diagonal[16 * interface + 15] *= _CLAMP
-        load[4 * interface + 3] = diagonal[16 * interface + 15] * problem.interface_potential
+        load[4 * interface + 3] = diagonal[16 * interface + 15] * (
+            problem.interface_potential - offset
+        )
     return System(diagonal, weights, conductances, blocks, load)
 
 
@@ -141,7 +167,7 @@ def _up(slopes: Array, node: int) -> tuple[float, float, float]:
 
 @kernel
 def _nodal(
-    frozen: Array, normals: Array, force: Array, terms: _Edges, lines: _ContactLines
+    frozen: Array, normals: Array, force: Array, offset: float, terms: _Edges, lines: _ContactLines
 ) -> tuple[Array, Array]:
     """The 4 × 4 block on the diagonal for each node, and its load."""
     edges, weights, conductances, blocks = terms
@@ -157,20 +183,20 @@ def _nodal(
                 for j in range(3):
                     diagonal[at + 4 * i + j] += blocks[9 * k + 3 * i + j]
     for node in range(nodes):
-        block = diagonal[16 * node :]
+        at = 16 * node
         for i in range(3):
-            block[5 * i] += stiffness[node]
-            load[4 * node + i] = force[i, node]
-            block[4 * i + 3] = block[12 + i] = -normals[i, node]
+            diagonal[at + 5 * i] += stiffness[node]
+            load[4 * node + i] = force[i, node] + offset * normals[i, node]
+            diagonal[at + 4 * i + 3] = diagonal[at + 12 + i] = -normals[i, node]
     for k in range(contact_edges.shape[0]):
         a, b = contact_edges[k, 0], contact_edges[k, 1]
         edge = difference(frozen, a, b)
         weight = drag / (2 * math.sqrt(dot(edge, edge)))
         for end in range(2):
             node = contact_edges[k, end]
-            nu, block = cross(edge, _up(slopes, node)), diagonal[16 * node :]  # ν times the length
+            nu = cross(edge, _up(slopes, node))  # ν times the length
             for i in range(3):
                 load[4 * node + i] += sigma / 2 * nu[i]
                 for j in range(3):
-                    block[4 * i + j] += weight * nu[i] * nu[j]
+                    diagonal[16 * node + 4 * i + j] += weight * nu[i] * nu[j]
     return diagonal, load

@@ -1,5 +1,7 @@
 """The one linear problem, on a surface."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...fem.balance import FACTOR
@@ -18,6 +20,15 @@ from .terms import integrated
 _FLAT = np.empty((2, 0))  # the slopes of a flat substrate
 
 
+class Accuracy(NamedTuple):
+    """What the step control asks of a solve, and the island's scales that it is measured by."""
+
+    tol: float
+    length_scale: float
+    area: float
+    mean_potential: float
+
+
 class SurfaceProblem(Problem):
     """A `Problem` whose coefficients are found only if a backend asks for them."""
 
@@ -32,10 +43,12 @@ class SurfaceProblem(Problem):
         material: Material,
         force: Array | float = 0.0,
         interface_potential: Array | float = 0.0,
+        accuracy: Accuracy | None = None,
     ) -> None:
         super().__init__(frozen, start, step, material, np.empty((COEFFICIENTS, 0)), slopes=_FLAT)
         self.mesh, self.force = mesh, force
         self.interface_potential = interface_potential  # of a region; there X is `start`
+        self.accuracy = accuracy  # if it need not be solved to the last digit
         self.chord_normals: Array | float = 0.0  # what they add to ⟨n, φ⟩ at each node
         self.factor: Array | None = None  # that of the terms on D, for each triangle
         if spline := mesh.domain.spline:

@@ -10,16 +10,16 @@ import numpy as np
 
 from ...fem.balance import TermFailure, Terms
 from ...fem.problem import Backend
-from ...numeric.kernels import Array
+from ...numeric.kernels import Array, kernel
 from ...physics.material import is_sharp, relaxation_rate
 from ...stepping.growth import has_grown, stretched_on
 from ...stepping.schemes import HIGHEST_ORDER, Solve, bdf_chain, interpolated
 from ..chords import chord_terms
 from ..geometry.box import SUBSTRATE
-from ..geometry.measures import contact_tangents
+from ..geometry.measures import column, cross, dot
 from ..geometry.mesh import Mesh
 from ..shape import Physics, Shape
-from .problem import SurfaceProblem
+from .problem import Accuracy, SurfaceProblem
 from .tension import Tension
 from .terms import frozen_film, volume_rate
 
@@ -32,6 +32,7 @@ _FADING_TIME_ON_FACETS = 0.01
 # Its chain of predictors converges slowly. So that starts this share of the way to where the last
 # step was heading (further lets the edges flutter), and its differences count twice.
 _EXTRAPOLATION, _ERROR_FACTOR_ON_FACETS = 0.7, 2.0
+_LEVEL = np.array([[0.0], [0.0], [1.0]])  # the normal of a flat substrate
 
 
 class Solver:
@@ -39,10 +40,14 @@ class Solver:
 
     preserving, damped_steps = None, 0
 
-    def __init__(self, physics: Physics, backend: Backend, terms: Terms | None = None) -> None:
+    def __init__(
+        self, physics: Physics, backend: Backend, terms: Terms | None = None, tol: float = 0.0
+    ) -> None:
+        """With a `tol`, a solve need be no more exact than a step with that."""
         self._physics, self._material = physics, physics.material
         self._backend, self.terms = backend, terms
         keeps_volume = bool(getattr(backend, "conservative", False))
+        self._tol = tol * keeps_volume  # else nothing would make up for the rounding
         self.conservative = keeps_volume and not terms
         self.gains = deque[float](maxlen=HIGHEST_ORDER) if terms and keeps_volume else None
         self.overshoots_at_rest = physics.substrate is not None
@@ -50,8 +55,8 @@ class Solver:
         self.potential = np.empty(0)  # μ of the last solve
         self._interface_potential: Array | float = 0.0
 
-    def on(self, shape: Shape, force: Array | float = 0.0) -> Solve:
-        return partial(self._solved, shape, force)
+    def on(self, shape: Shape) -> Solve:
+        return partial(self._solved, shape, 0.0, None)
 
     def chain(
         self,
@@ -73,22 +78,39 @@ class Solver:
             now, before = map(domain.lowered, levels[:2])
             guess = domain.lifted(stretched_on(now, before, dt / gaps[0]))
         weakening = 1 + reach / fading_time
-        force = self._sliding_force(levels[0], shape.mesh) / -weakening
-        members = bdf_chain(self.on(shape, force), levels, gaps, dt, order, t, guess)
+        force, potential = self._sliding_force(levels[0], shape.mesh)
+        force /= -weakening
+        accuracy = Accuracy(self._tol, shape.length_scale, shape.area, potential)
+        solve = partial(self._solved, shape, force, accuracy)
+        members = bdf_chain(solve, levels, gaps, dt, order, t, guess)
         return members, self._errors(shape, members, dt, weight)
 
     def _errors(self, shape: Shape, members: list[Array], dt: float, weight: float) -> list[float]:
         return [weight * shape.motion(a, b) for a, b in pairwise(members)]
 
     def _solved(
-        self, shape: Shape, force: Array | float, frozen: Array, start: Array, step: float, t: float
+        self,
+        shape: Shape,
+        force: Array | float,
+        accuracy: Accuracy | None,
+        frozen: Array,
+        start: Array,
+        step: float,
+        t: float,
     ) -> Array:
         self.solves += 1
         if not np.isfinite(frozen).all():
             self._gained(math.nan)
             return frozen
         problem = SurfaceProblem(
-            shape.mesh, frozen, start, step, self._material, force, self._interface_potential
+            shape.mesh,
+            frozen,
+            start,
+            step,
+            self._material,
+            force,
+            self._interface_potential,
+            accuracy,
         )
         if self.terms:
             problem.add_terms(self._densities(self.terms, shape, problem.frozen, t))
@@ -114,24 +136,52 @@ class Solver:
         if self.gains is not None:
             self.gains.append(gain)
 
-    def _sliding_force(self, points: Array, mesh: Mesh) -> Array:
-        """The surface's pull along itself, and along its contact lines.
+    def _sliding_force(self, points: Array, mesh: Mesh) -> tuple[Array, float]:
+        """The surface's pull along itself and along its contact lines; and the mean of μ.
 
         It would slide the nodes by the same amount in every solve, however short the step. Without
         it they move as the surface does, with the least distortion.
         """
-        spline, on_line = mesh.domain.spline, mesh.on_contact_line
-        tension = Tension.on(points, mesh, self._material)
-        force, along = tension.pull(points), contact_tangents(points, mesh)[:, on_line]
+        spline, tension = mesh.domain.spline, Tension.on(points, mesh, self._material)
+        force, up = tension.pull(points), _LEVEL
         if spline:
             force += chord_terms(spline, points, mesh, self._material).force
-            up = spline.normals(points[:, on_line])
-            along -= up * (along * up).sum(axis=0)
-        across = tension.normals * mesh.free
-        squares = (across * across).sum(axis=0)
-        sliding = force - across * ((force * across).sum(axis=0) / np.where(squares, squares, 1))
-        # On a contact line that leaves the line's own direction, and at its end on a wall none.
-        shares = (force[:, on_line] * along).sum(axis=0) / (along * along).sum(axis=0)
-        sliding[:, on_line] = along * shares * (mesh.fixed[on_line] == SUBSTRATE)
-        sliding[:2] *= mesh.free[:2]
-        return sliding
+            up = spline.normals(points)
+        arguments = points, tension.normals, up, mesh.free, mesh.fixed, mesh.contact_edges
+        return force, _keep_sliding(force, *arguments)
+
+
+@kernel
+def _keep_sliding(
+    force: Array,
+    points: Array,
+    normals: Array,
+    up: Array,
+    free: Array,
+    fixed: np.ndarray,
+    contact_edges: np.ndarray,
+) -> float:
+    """Leave only that part of a force, and return the μ that best balances it at inner nodes."""
+    chords = np.zeros_like(points)
+    for k in range(contact_edges.shape[0]):
+        a, b = contact_edges[k, 0], contact_edges[k, 1]
+        for i in range(3):
+            chords[i, a] += points[i, b] - points[i, a]
+            chords[i, b] += points[i, b] - points[i, a]
+    pushes = squares = 0.0
+    for node in range(fixed.size):
+        f, n, is_free = column(force, node), column(normals, node), column(free, node)
+        if fixed[node] & SUBSTRATE:  # only the line's own direction, and at its end on a wall none
+            u, chord = column(up, node if up.shape[1] > 1 else 0), column(chords, node)
+            along = cross(u, cross(chord, u))
+            share = dot(f, along) / dot(along, along) if fixed[node] == SUBSTRATE else 0.0
+            for i in range(3):
+                force[i, node] = share * along[i]
+            continue
+        across = n[0] * is_free[0], n[1] * is_free[1], n[2] * is_free[2]
+        push, square = dot(f, across), dot(across, across)
+        if not fixed[node]:
+            pushes, squares = pushes + push, squares + square
+        for i in range(3):
+            force[i, node] = (f[i] - across[i] * (push / square if square else 0.0)) * is_free[i]
+    return -pushes / squares if squares else 0.0

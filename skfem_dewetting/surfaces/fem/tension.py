@@ -53,8 +53,10 @@ class Tension(NamedTuple):
     def pull(self, points: Array) -> Array:
         """The force −⟨G ∇X, ∇φ⟩ on each node, with that of the grooves."""
         if self.blocks.size:
-            return _pull(points, self.mesh.edges, self.blocks) + self.grooves
-        return tension(points, self.mesh.edges, self.weights) + self.grooves
+            force = _pull(points, self.mesh.edges, self.blocks)
+        else:
+            force = tension(points, self.mesh.edges, self.weights)
+        return force + self.grooves if self.mesh.walls else force
 
 
 def surface_energy(points: Array, mesh: Mesh, crystal: Crystal) -> float:

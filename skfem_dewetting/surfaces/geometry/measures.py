@@ -27,6 +27,12 @@ class Measures(NamedTuple):
 
 
 @inlined
+def column(vectors: Array, k: int) -> Vector:
+    """One of some vectors."""
+    return vectors[0, k], vectors[1, k], vectors[2, k]
+
+
+@inlined
 def difference(points: Array, a: int, b: int) -> Vector:
     """The vector from node a to node b."""
     return points[0, b] - points[0, a], points[1, b] - points[1, a], points[2, b] - points[2, a]

@@ -94,6 +94,11 @@ class Mesh:
         return (self.fixed & np.array(ACROSS)[:, None] == 0).astype(float)
 
     @cached_property
+    def held(self) -> tuple[np.ndarray, ...]:
+        """The axis and the node of each coordinate that is not `free`."""
+        return np.nonzero(self.free == 0)
+
+    @cached_property
     def contact_edges(self) -> np.ndarray:
         """The edges of the contact lines."""
         return self.boundary[self.planes == SUBSTRATE]

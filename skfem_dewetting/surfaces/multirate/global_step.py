@@ -23,7 +23,7 @@ class GlobalStep:
     def __init__(
         self, scheme: AdaptiveScheme[Shape], parts: RunParts, start: Island[Shape], until: float
     ) -> None:
-        self._scheme, self._parts, self._solver = scheme, parts, GlobalSolver(parts, scheme.tol)
+        self._scheme, self._parts, self._solver = scheme, parts, GlobalSolver(parts)
         with parts.scheme_on(self._solver, scheme) as global_scheme:
             self.start, self.ahead = start, global_scheme.step(start, until)
         self._dt = self.ahead.gaps[0]

@@ -11,6 +11,7 @@ from ...fem.problem import Backend
 from ...numeric.kernels import Array
 from ...physics.material import relaxation_rate
 from ...stepping.adaptive import AdaptiveScheme
+from ..fem.problem import Accuracy
 from ..fem.solver import Solver
 from ..meshing.mesher import Mesher
 from ..model import SurfaceModel
@@ -25,6 +26,7 @@ class RunParts(NamedTuple):
     physics: Physics
     backend: Backend
     mesher: Mesher
+    tol: float = 0.0
 
     @contextmanager
     def scheme_on(
@@ -42,9 +44,8 @@ class RunParts(NamedTuple):
 class GlobalSolver(Solver):
     """Judges a step without the nodes that are off by more than `tol`, and their margins."""
 
-    def __init__(self, parts: RunParts, tol: float) -> None:
-        super().__init__(parts.physics, parts.backend, parts.mesher.terms)
-        self._tol = tol
+    def __init__(self, parts: RunParts) -> None:
+        super().__init__(parts.physics, parts.backend, parts.mesher.terms, parts.tol)
         #: For each node in the last chain: its error over `tol`, and whether that was overlooked.
         self.excess, self.is_overlooked = np.empty(0), np.empty(0, bool)
 
@@ -72,7 +73,7 @@ class RegionSolver(Solver):
     def __init__(
         self, parts: RunParts, interface_at: Callable[[float], tuple[Array, Array]], now: float
     ) -> None:
-        super().__init__(parts.physics, parts.backend, parts.mesher.terms)
+        super().__init__(parts.physics, parts.backend, parts.mesher.terms, parts.tol)
         self.conservative, self.gains = False, None  # atoms cross the interface
         self.now = now  # the time of the shape that is being stepped
         self._interface_at, self._interface_points = interface_at, np.empty((3, 0))
@@ -93,8 +94,15 @@ class RegionSolver(Solver):
         return super().chain(shape, levels, gaps, dt, order, t)
 
     def _solved(
-        self, shape: Shape, force: Array | float, frozen: Array, start: Array, step: float, t: float
+        self,
+        shape: Shape,
+        force: Array | float,
+        accuracy: Accuracy | None,
+        frozen: Array,
+        start: Array,
+        step: float,
+        t: float,
     ) -> Array:
         start = start.copy()
         start[:, shape.mesh.interface] = self._interface_points
-        return super()._solved(shape, force, frozen, start, step, t)
+        return super()._solved(shape, force, accuracy, frozen, start, step, t)

@@ -2,6 +2,7 @@
 
 The nodes are ordered by nested dissection. Runs of nodes whose columns have nearly the same rows
 form panels, which are stored dense: a strip for each row, with four columns for each node.
+The load is the last row of every panel, as if it were a node after all others.
 """
 
 from typing import NamedTuple
@@ -42,15 +43,17 @@ def analyse(nodes: int, edges: np.ndarray) -> Pattern:
 
     count, widths = first.size - 1, np.diff(first)
     values_from = np.concatenate([[0], np.cumsum(16 * widths * np.diff(rows_from))])
-    panel_of = np.repeat(np.arange(count), widths)
+    panel_of = np.repeat(np.arange(count + 1), np.append(widths, 1))
     owner, target = np.repeat(np.arange(count), np.diff(rows_from)), panel_of[rows]
-    starts = np.flatnonzero(np.diff(owner * count + target, prepend=-1))
+    starts = np.flatnonzero(np.diff(owner * (count + 1) + target, prepend=-1))
     runs = np.column_stack([owner[starts], starts, np.append(starts[1:], rows.size)])
     runs[:, 1:] -= rows_from[runs[:, :1]]
-    below = target[starts] != owner[starts]
+    below = (target[starts] != owner[starts]) & (target[starts] < count)
 
     panel = panel_of[column]
-    strip = np.searchsorted(owner * nodes + rows, panel * nodes + row) - rows_from[panel]
+    strip = (
+        np.searchsorted(owner * (nodes + 1) + rows, panel * (nodes + 1) + row) - rows_from[panel]
+    )
     offsets = values_from[panel] + 16 * (strip * widths[panel] + column - first[panel])
     return Pattern(
         order,
@@ -65,7 +68,7 @@ def analyse(nodes: int, edges: np.ndarray) -> Pattern:
 
 def work_by_panel(pattern: Pattern) -> np.ndarray:
     """The floating-point operations that go into each panel."""
-    widths, heights = np.diff(pattern.first), np.diff(pattern.rows_from)
+    widths, heights = np.diff(pattern.first), np.diff(pattern.rows_from) - 1
     source, start, stop = pattern.updates.T
     blocks = widths[source] * (stop - start) * (heights[source] - (start + stop - 1) / 2)
     target = np.repeat(np.arange(widths.size), np.diff(pattern.updates_from))
@@ -156,9 +159,10 @@ def _panels(
                     continue
             cursor[j] = rows_from[panels] + width
             panels, entries = panels + 1, 0
-            first[panels], rows_from[panels] = j + 1, cursor[j] + count[j] - 1
+            first[panels], rows_from[panels] = j + 1, cursor[j] + count[j]
         rows = np.empty(rows_from[panels], np.int64)
         for panel in range(panels):
             for j in range(first[panel], first[panel + 1]):
                 rows[rows_from[panel] + j - first[panel]] = j
+            rows[rows_from[panel + 1] - 1] = n
     return first[: panels + 1], rows_from[: panels + 1], rows

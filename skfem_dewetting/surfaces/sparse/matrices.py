@@ -18,7 +18,7 @@ def solved_by_blocks(
     The factorisation takes only the entries that it has a place for, and assumes symmetry and sound
     pivots. The residual of the whole matrix tests all three at once.
     """
-    unknowns = plan.solve(_system(matrix, load, edges, plan.place), storage).T.ravel()
+    unknowns = plan.solve(_system(matrix, load, edges, plan.place), storage).ravel()
     errors = np.abs(matrix @ unknowns - load)
     sizes = abs(matrix) @ np.abs(unknowns) + np.abs(load)
     forces, masses = slice(3 * plan.place.size), slice(3 * plan.place.size, None)

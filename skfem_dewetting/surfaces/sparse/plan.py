@@ -1,6 +1,7 @@
 """Solving a system, on as many threads as pay. The result does not depend on their number."""
 
 import heapq
+import threading
 from functools import partial
 from itertools import groupby, pairwise
 
@@ -9,28 +10,42 @@ import numpy as np
 from ...numeric.kernels import Array
 from ...numeric.threads import most_threads, share, share_in_parts
 from .analysis import WIDEST, analyse, work_by_panel
-from .factor import Factors, System, factorise, scratch, substitute
+from .factor import Scratch, System, factorise, room_for, substitute
+from .tiles import Room
 
 _WORK_PER_THREAD = 3e7  # floating-point operations; less is done before a thread would wake
 _WORK_PER_SHARED_PANEL = 1.5e7
 _EVEN_ENOUGH = 1.03  # a division within this factor of the best that is left is kept
 _WORK_PER_CALL = 3e9  # a tenth of a second, after which Python looks for Ctrl-C
 _WORK_PER_NODE = 3e4  # what a node costs beside its arithmetic
+_SPARE = 1.125  # of memory, since the next mesh may be larger
 
 
-class Storage:
-    """Room for the factors, which the meshes of a run share."""
+class Storage(threading.local):
+    """The memory that the solves of a run share. Each thread has its own."""
 
     def __init__(self) -> None:
-        self._numbers = np.empty(0)
+        self._factors, self._scaled = _aligned(0), _aligned(8 * 16 * WIDEST**2)
+        self._strip_of, self._targets = np.empty(0, np.int64), np.empty(WIDEST, np.int64)
+        self._pivot = np.empty(16)
 
-    def of(self, size: int) -> Array:
-        """At least so many numbers."""
-        if self._numbers.size < size:
-            spare = np.empty(size + size // 8 + 8)  # the next mesh may be larger
-            skip = -spare.ctypes.data % 64 // 8  # so that no vector straddles a cache line
-            self._numbers = spare[skip:]
-        return self._numbers
+    def factors(self, count: int, itemsize: int) -> Room:
+        """Room for so many numbers."""
+        if self._factors.size < count * itemsize:
+            self._factors = _aligned(int(_SPARE * count * itemsize))
+        return Room(self._factors, itemsize)
+
+    def scratch(self, nodes: int, itemsize: int) -> Scratch:
+        """For a mesh with so many nodes."""
+        if self._strip_of.size <= nodes:
+            self._strip_of = np.empty(int(_SPARE * nodes) + 1, np.int64)
+        return Scratch(self._strip_of, self._targets, Room(self._scaled, itemsize), self._pivot)
+
+
+def _aligned(size: int) -> np.ndarray:
+    """Bytes in which no block straddles a cache line."""
+    spare = np.empty(size + 64, np.uint8)
+    return spare[-spare.ctypes.data % 64 :][:size]
 
 
 class Plan:
@@ -51,14 +66,18 @@ class Plan:
             self._subtrees, self._top = self._divided()
         self._calls = [self._in_calls(*subtree) for subtree in self._subtrees]
 
-    def solve(self, system: System, storage: Storage) -> Array:
-        """The unknowns, shaped (nodes, 4)."""
-        pattern, threads = self.pattern, self._threads
-        room = storage.of(pattern.values_from[-1] + 16 * pattern.order.size)
-        factors = Factors(room, room[pattern.values_from[-1] :], np.empty_like(system.load))
+    def solve(self, system: System, storage: Storage, is_single: bool = False) -> Array:
+        """The unknowns, shaped (4, nodes), from factors in double or in single precision."""
+        pattern, threads, nodes = self.pattern, self._threads, self.place.size
+        factors = storage.factors(room_for(pattern), 4 if is_single else 8)
+        unknowns = np.empty((4, nodes))
 
         def do(task: tuple[int, int, int, int], sources: tuple[int, int]) -> None:
-            factorise(pattern, system, factors, task, sources, *scratch(pattern))
+            scratch = storage.scratch(nodes, factors.itemsize)
+            factorise(pattern, system, factors, task, sources, scratch)
+
+        def go_back(panels: tuple[int, int]) -> None:
+            substitute(pattern, factors, *panels, system.length, unknowns)
 
         count = self._work.size
         share_in_parts(partial(do, sources=(0, count)), self._calls, threads)
@@ -75,9 +94,9 @@ class Plan:
                 share(partial(do, sources=own), shares, threads)
                 do((k, k + 1, parts, parts), own)
         for panel in reversed(self._top):
-            substitute(pattern, factors, panel, panel + 1)
-        share(lambda subtree: substitute(pattern, factors, *subtree), self._subtrees, threads)
-        return factors.unknowns.reshape(-1, 4).take(self.place, axis=0)
+            go_back((panel, panel + 1))
+        share(go_back, self._subtrees, threads)
+        return unknowns
 
     def _in_calls(self, start: int, stop: int) -> list[tuple[int, int, int, int]]:
         """The tasks of `factorise` for a subtree."""
@@ -90,6 +109,7 @@ class Plan:
         pattern, count = self.pattern, self._work.size
         below = pattern.rows_from[:-2] + np.diff(pattern.first)[:-1]
         parents = np.searchsorted(pattern.first, pattern.rows[below], "right") - 1
+        parents = np.minimum(parents, count - 1)  # of the roots of other pieces
         total = np.concatenate([[0], np.cumsum(self._work)]).tolist()
         subtrees, top, serial = [(0, count)], list[int](), 0.0
         least, best = total[-1], (subtrees, top)

@@ -1,66 +1,234 @@
-"""The innermost loop of the factorisation, in vector instructions.
+"""The innermost loops of the factorisation, in vector instructions.
 
-A strip is four rows of a matrix, stored column after column, so that each column is one vector.
-Numba cannot keep a dozen such vectors in registers across a loop, so this is written in LLVM.
+A block is a 4×4 matrix, stored column after column, and is one vector of 16 numbers. A strip is a
+row of blocks. All places count numbers from the start of a `Room`. Numba cannot keep a dozen
+vectors in registers across a loop, so this is written in LLVM. Each function has a branch for
+either precision, so that the kernels which call it are compiled only once. Their bodies in Python
+serve where the compiler is switched off.
 """
 
+import platform
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from ...numeric.kernels import INTERPRETED, Array
+from ...numeric.kernels import INTERPRETED
+from ...numeric.tracing import intrinsic_for
 
-_COLUMN = ir.VectorType(ir.DoubleType(), 4)
-
-
-def _in_python(a: Array, strips: Any, b: Array, at: int, depth: int, c: Array, blocks: Any) -> None:
-    """Add A Bᵀ to a 4×4 block of `c`, for each of some strips A of `a` and one strip B of `b`.
-
-    All places are offsets into flat arrays, and the strips have `depth` columns.
-    """
-    other = b[at : at + 4 * depth].reshape(depth, 4)
-    for strip, block in zip(strips, blocks, strict=True):
-        c[block : block + 16] += (other.T @ a[strip : strip + 4 * depth].reshape(depth, 4)).ravel()
+TILE_BYTES = 384  # of the blocks that are summed at once: 12 of the 16 registers of AVX2
+_INDICES = np.arange(16).reshape(4, 4)
+_FLUSH_TO_ZERO = 0x8040  # in the control register of x86
 
 
-def _in_llvm(
-    _context: Any, a: Any, strips: Any, b: Any, at: Any, depth: Any, c: Any, blocks: Any
-) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        def pointers(array: int, offsets: list[Any], kind: Any) -> list[Any]:
-            data = context.make_array(signature.args[array])(context, builder, values[array]).data
-            return [builder.bitcast(builder.gep(data, [k]), kind.as_pointer()) for k in offsets]
+class Room(NamedTuple):
+    """Memory for numbers in single or double precision."""
 
-        sources = pointers(0, cgutils.unpack_tuple(builder, values[1]), _COLUMN)
-        (factors,) = pointers(2, [values[3]], ir.ArrayType(ir.DoubleType(), 4))
-        targets = pointers(5, cgutils.unpack_tuple(builder, values[6]), _COLUMN)
-        zero = ir.Constant(_COLUMN, [0.0] * 4)
-        sums = [[cgutils.alloca_once_value(builder, zero) for _ in range(4)] for _ in sources]
+    memory: np.ndarray  # of bytes
+    itemsize: int  # 4 or 8
+
+    @property
+    def numbers(self) -> np.ndarray:
+        """For Python."""
+        return self.memory.view(f"f{self.itemsize}")
+
+    def block(self, at: int) -> np.ndarray:
+        """For Python."""
+        return self.numbers[at : at + 16].reshape(4, 4).T
+
+
+class _Blocks:
+    """A `Room` in the code that is being written, for one precision."""
+
+    def __init__(self, builder: Any, memory: Any, itemsize: int) -> None:
+        self.number, self.itemsize = ir.FloatType() if itemsize == 4 else ir.DoubleType(), itemsize
+        self._builder, self._data = builder, builder.bitcast(memory, self.number.as_pointer())
+        self.zero = ir.Constant(ir.VectorType(self.number, 16), None)
+
+    def pointer(self, at: Any, kind: Any) -> Any:
+        return self._builder.bitcast(self._builder.gep(self._data, [at]), kind.as_pointer())
+
+    def load(self, at: Any, count: int = 16) -> Any:
+        kind = ir.VectorType(self.number, count)
+        return self._builder.load(self.pointer(at, kind), align=self.itemsize)
+
+    def store(self, at: Any, value: Any) -> None:
+        self._builder.store(value, self.pointer(at, value.type), align=self.itemsize)
+
+    def shuffled(self, vector: Any, indices: np.ndarray) -> Any:
+        mask = ir.Constant(ir.VectorType(cgutils.int32_t, 16), indices.ravel().tolist())
+        return self._builder.shuffle_vector(vector, vector, mask)
+
+    def plus_products(self, totals: list[Any], places: list[Any], other: Any) -> list[Any]:
+        """Each total plus A B, for the block A at its place and one `other` block B."""
+        builder, kind = self._builder, self.zero.type
+        name = f"llvm.fmuladd.v16f{8 * self.itemsize}"
         fused = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(_COLUMN, [_COLUMN] * 3), "llvm.fmuladd.v4f64"
+            builder.module, ir.FunctionType(kind, [kind] * 3), name
         )
-        first_lane = ir.Constant(ir.VectorType(ir.IntType(32), 4), [0] * 4)
-        with cgutils.for_range(builder, values[4]) as loop:
-            columns = [builder.load(builder.gep(s, [loop.index]), align=8) for s in sources]
-            for j in range(4):
-                factor = builder.load(builder.gep(factors, [loop.index, cgutils.int32_t(j)]))
-                spread = builder.insert_element(zero, factor, cgutils.int32_t(0))
-                spread = builder.shuffle_vector(spread, zero, first_lane)
-                for column, block in zip(columns, sums, strict=True):
-                    total = builder.call(fused, [column, spread, builder.load(block[j])])
-                    builder.store(total, block[j])
-        for target, block in zip(targets, sums, strict=True):
-            for j in range(4):
-                place = builder.gep(target, [cgutils.intp_t(j)])
-                total = builder.fadd(builder.load(place, align=8), builder.load(block[j]))
-                builder.store(total, place, align=8)
-        return context.get_dummy_value()
-
-    return types.none(a, strips, b, types.intp, types.intp, c, blocks), emit
+        for p in range(4):
+            row = self.shuffled(other, _INDICES[:, p].repeat(4))
+            columns = (self.load(builder.add(at, at.type(4 * p)), 4) for at in places)
+            totals = [
+                builder.call(fused, [self.shuffled(column, _INDICES % 4), row, total])
+                for column, total in zip(columns, totals, strict=True)
+            ]
+        return totals
 
 
-add_products: Callable[..., None] = _in_python if INTERPRETED else intrinsic(_in_llvm)
+def _written_by(emit: Callable[..., Any]) -> Callable[[Any], Callable[..., Any]]:
+    """Have kernels use the code that `emit` writes for a function, whose first room decides."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def stand_in(kind: Any, value: Any, itemsize: int) -> Any:
+            if isinstance(kind, types.BaseNamedTuple):
+                memory = stand_in(kind[0], builder.extract_value(value, 0), itemsize)
+                return _Blocks(builder, memory, itemsize)
+            if isinstance(kind, types.Array):
+                return context.make_array(kind)(context, builder, value).data
+            is_whole = isinstance(kind, types.Integer)
+            return context.cast(builder, value, kind, types.intp) if is_whole else value
+
+        result = cgutils.alloca_once_value(builder, ir.DoubleType()(0))
+        itemsize = builder.extract_value(values[0], 1)
+        with builder.if_else(builder.icmp_signed("==", itemsize, itemsize.type(4))) as branches:
+            for size, branch in zip((4, 8), branches, strict=True):
+                with branch:
+                    pairs = zip(signature.args, values, strict=True)
+                    if number := emit(builder, *(stand_in(*pair, size) for pair in pairs)):
+                        builder.store(number, result)
+        return builder.load(result)
+
+    def typed(_context: Any, *kinds: Any) -> Any:
+        return types.float64(*kinds), generate
+
+    return lambda function: function if INTERPRETED else intrinsic_for(function, typed)
+
+
+def _emit_get(builder: Any, a: _Blocks, i: Any) -> Any:
+    return builder.fpext(builder.load(a.pointer(i, a.number)), ir.DoubleType())
+
+
+@_written_by(_emit_get)
+def get(a: Room, i: int) -> float:
+    """One number."""
+    return float(a.numbers[i])
+
+
+@_written_by(lambda builder, a, i, number: a.store(i, builder.fptrunc(number, a.number)))
+def put(a: Room, i: int, number: float) -> None:
+    """Set one number."""
+    a.numbers[i] = number
+
+
+@_written_by(lambda _builder, a, i: a.store(i, a.zero))
+def clear(a: Room, i: int) -> None:
+    """A = 0."""
+    a.block(i)[:] = 0
+
+
+def _emit_product(builder: Any, a: _Blocks, i: Any, j: Any, k: Any) -> None:
+    a.store(k, *a.plus_products([a.load(k)], [i], a.load(j)))
+
+
+@_written_by(_emit_product)
+def add_product(a: Room, i: int, j: int, k: int) -> None:
+    """Aₖ += Aᵢ Aⱼ."""
+    a.block(k)[:] += a.block(i) @ a.block(j)
+
+
+def _emit_scaled(builder: Any, a: _Blocks, i: Any, j: Any, b: _Blocks, k: Any) -> None:
+    b.store(k, *a.plus_products([a.zero], [i], a.shuffled(a.load(j), _INDICES.T)))
+
+
+@_written_by(_emit_scaled)
+def set_scaled(a: Room, i: int, j: int, b: Room, k: int) -> None:
+    """Bₖ = Aᵢ Aⱼᵀ."""
+    b.block(k)[:] = a.block(i) @ a.block(j).T
+
+
+def _emit_products(
+    builder: Any,
+    a: _Blocks,
+    first: Any,
+    stride: Any,
+    count: Any,
+    depth: Any,
+    b: _Blocks,
+    at: Any,
+    targets: Any,
+    shift: Any,
+) -> None:
+    done, whole = builder.append_basic_block(), cgutils.intp_t
+    switch = builder.switch(count, done)
+    for size in range(1, TILE_BYTES // (16 * a.itemsize) + 1):
+        switch.add_case(whole(size), case := builder.append_basic_block())
+        builder.position_at_end(case)
+        strips = [builder.add(first, builder.mul(stride, whole(k))) for k in range(size)]
+        sums = [cgutils.alloca_once_value(builder, a.zero) for _ in strips]
+        with cgutils.for_range(builder, depth) as loop:
+            offset = builder.mul(loop.index, whole(16))
+            places = [builder.add(strip, offset) for strip in strips]
+            other = b.load(builder.add(at, offset))
+            totals = a.plus_products(list(map(builder.load, sums)), places, other)
+            for total, place in zip(totals, sums, strict=True):
+                builder.store(total, place)
+        for k, total in enumerate(sums):
+            place = builder.add(builder.load(builder.gep(targets, [whole(k)])), shift)
+            a.store(place, builder.fadd(a.load(place), builder.load(total)))
+        builder.branch(done)
+    builder.position_at_end(done)
+
+
+@_written_by(_emit_products)
+def add_products(
+    a: Room,
+    first: int,
+    stride: int,
+    count: int,
+    depth: int,
+    b: Room,
+    at: int,
+    targets: np.ndarray,
+    shift: int,
+) -> None:
+    """For each of a tile's `count` strips, add Σ Aₖ Bₖ to the block at its target plus `shift`."""
+    for i, k in np.ndindex(count, depth):
+        product = a.block(first + stride * i + 16 * k) @ b.block(at + 16 * k)
+        a.block(targets[i] + shift)[:] += product
+
+
+def _emit_flushing(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+    if platform.machine().lower() not in ("x86_64", "amd64"):
+        return values[0]
+    word = cgutils.int32_t
+    register = cgutils.alloca_once(builder, word)
+
+    def call(name: str) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t])
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.x86.sse.{name}")
+        builder.call(function, [builder.bitcast(register, cgutils.voidptr_t)])
+
+    call("stmxcsr")
+    before, bits = builder.load(register), word(_FLUSH_TO_ZERO)
+    flags = builder.and_(builder.trunc(values[0], word), bits)
+    builder.store(builder.or_(builder.and_(before, builder.not_(bits)), flags), register)
+    call("ldmxcsr")
+    return builder.zext(before, values[0].type)
+
+
+def flush_to_zero(wanted: int) -> int:
+    """With −1, take numbers below the normal range for 0. With the result, go back to as it was.
+
+    The entries of the factors fade with distance, and x86 is a hundred times slower on such ones.
+    """
+    return wanted
+
+
+if not INTERPRETED:
+    flush_to_zero = intrinsic_for(
+        flush_to_zero, lambda *_: (types.int64(types.int64), _emit_flushing)
+    )
