@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..numeric.kernels import Array
+from ..numeric.threads import cached_property
 from ..physics.material import Material, crystal_of, is_sharp
 from ..stepping.shape import LEVEL, Extent
 from ..substrates.substrate import Substrate
@@ -52,6 +52,9 @@ class Shape:
         if mesh.walls:
             self.energy += measures.groove(self.points, mesh)[0]
         self.energy_ceiling = self.energy + _ROUNDING * own
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self).copy()  # to which another thread may be adding
 
     @property
     def length_scale(self) -> float:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...numeric.kernels import Array, greater, inlined, kernel, lesser
+from ...numeric.kernels import Array, greater, inlined, kernel, lesser, uncounted
 from .box import planes_of
 from .measures import cross, difference, dot, normals_and_weights
 from .mesh import Mesh, components
@@ -116,7 +116,11 @@ def crossings(points: Array, mesh: Mesh, most: int | None = None) -> np.ndarray:
         keys = (x | y << 1 | z << 2).take(mesh.triangles[:, 0])
         mesh.clustered = mesh.triangles.take(keys.argsort(), axis=0)
     found = np.empty((most or len(mesh.triangles), 2), np.int64)
-    return mesh.clustered[found[: _find_crossings(points, mesh.clustered, found)]]
+    # In each box, the least x, y, z and normal, and then the least of their negatives. Rounding
+    # keeps their order, so single precision parts none that meet.
+    boxes = np.empty((2 << (len(mesh.triangles) - 1).bit_length(), 12), np.float32)
+    stack = np.empty((256, 2), np.int64)  # each level of the tree adds at most three pairs
+    return mesh.clustered[found[: _find_crossings(points, mesh.clustered, boxes, stack, found)]]
 
 
 def slits_and_fins(points: Array, mesh: Mesh, gap: float) -> np.ndarray:
@@ -153,29 +157,29 @@ def encloses(points: Array, triangles: np.ndarray, point: Array) -> bool:
     return bool(heights.size and upwards[is_over][heights.argmin()] > 0)
 
 
-@kernel
-def _find_crossings(points: Array, triangles: np.ndarray, found: np.ndarray) -> int:
-    count, leaves = triangles.shape[0], 1
-    while leaves < count:
-        leaves *= 2
-    boxes = np.empty((2 * leaves, 12))  # the least x, y, z and normal, and then of their negatives
+@uncounted(kernel)
+def _find_crossings(
+    points: Array, triangles: np.ndarray, boxes: np.ndarray, pairs: np.ndarray, found: np.ndarray
+) -> int:
+    count, leaves = triangles.shape[0], boxes.shape[0] >> 1
     for k in range(count):
         a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
         normal = cross(difference(points, a, b), difference(points, a, c))
         scale, box = 1 / math.sqrt(dot(normal, normal)), leaves + k
         for i in range(3):
-            boxes[box, i] = lesser(lesser(points[i, a], points[i, b]), points[i, c])
-            boxes[box, 6 + i] = -greater(greater(points[i, a], points[i, b]), points[i, c])
+            u, v, w = points[i, a], points[i, b], points[i, c]
+            boxes[box, i] = lesser(lesser(u, v), w) - points[i, 0]
+            boxes[box, 6 + i] = points[i, 0] - greater(greater(u, v), w)
             boxes[box, 3 + i], boxes[box, 9 + i] = normal[i] * scale, -normal[i] * scale
-    for box in range(2 * leaves - 1, 0, -1):
-        if box < leaves:
+    first = leaves
+    while first > 1:
+        for i in range(12 * (count & 1)):
+            boxes[first + count, i] = math.inf
+        first, count = first >> 1, (count + 1) >> 1
+        for box in range(first, first + count):
             for i in range(12):
                 boxes[box, i] = lesser(boxes[2 * box, i], boxes[2 * box + 1, i])
-        elif box >= leaves + count:
-            for i in range(12):
-                boxes[box, i] = math.inf
 
-    pairs = np.empty((256, 2), np.int64)  # a stack; each level of the tree adds at most three
     pairs[0, 0] = pairs[0, 1] = size = 1
     hits = 0
     while size and hits < found.shape[0]:
@@ -202,7 +206,7 @@ def _find_crossings(points: Array, triangles: np.ndarray, found: np.ndarray) -> 
     return hits
 
 
-@inlined
+@uncounted(inlined)
 def _cross(points: Array, triangles: np.ndarray, first: int, second: int) -> bool:
     shared = False
     for i in range(3):

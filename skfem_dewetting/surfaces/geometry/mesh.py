@@ -1,11 +1,11 @@
 """How the nodes of a surface are joined. It does not change as they move."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ...numeric.kernels import Array
+from ...numeric.kernels import Array, greater, kernel, lesser, uncounted
+from ...numeric.threads import cached_property
 from ..sparse.plan import Plan
 from .box import ACROSS, INTERFACE, SUBSTRATE, planes_of
 from .domain import UNBOUNDED, Domain
@@ -43,35 +43,37 @@ class Mesh:
         self.domain, self.walls = domain, domain.walls
         self._points = points if domain.walls or domain.parent else None
 
-    @cached_property
-    def _half_edges(self) -> np.ndarray:
-        return self.triangles[:, [[1, 2], [2, 0], [0, 1]]].reshape(-1, 2)
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle holds nothing that can be found again."""
+        state = vars(self).copy()  # to which another thread may be adding
+        return {name: value for name, value in state.items() if not hasattr(Mesh, name)}
 
     @cached_property
-    def _unique_edges(self) -> tuple[np.ndarray, ...]:
-        starts, ends = self._half_edges.T
-        keys = np.minimum(starts, ends) * self.nodes + np.maximum(starts, ends)
-        return np.unique(keys, return_inverse=True, return_counts=True)
+    def _joined(self) -> tuple[np.ndarray, np.ndarray]:
+        sides, edges = np.empty_like(self.triangles), np.empty((self.triangles.size, 2), np.int64)
+        links = np.full(self.nodes, -1), np.empty(sides.size, np.int64)
+        return edges[: _find_edges(self.triangles, edges, sides, *links)].copy(), sides
 
     @cached_property
     def edges(self) -> np.ndarray:
-        """The two nodes of each edge."""
-        return np.column_stack(np.divmod(self._unique_edges[0], self.nodes))
+        """The two nodes of each edge, the lesser first."""
+        return self._joined[0]
 
     @cached_property
     def sides(self) -> np.ndarray:
         """The edges of each triangle. Side k is opposite corner k."""
-        return self._unique_edges[1].reshape(-1, 3)
+        return self._joined[1]
 
     @cached_property
     def uses(self) -> np.ndarray:
         """The number of triangles on each edge."""
-        return self._unique_edges[2]
+        return np.bincount(self.sides.ravel())
 
     @cached_property
     def boundary(self) -> np.ndarray:
         """The edges with one triangle, which is on their left as seen from outside."""
-        return self._half_edges[self.uses[self.sides.ravel()] == 1]
+        triangles, sides = np.divmod(np.flatnonzero((self.uses == 1).take(self.sides)), 3)
+        return self.triangles[triangles[:, None], (sides[:, None] + [1, 2]) % 3]
 
     @cached_property
     def planes(self) -> np.ndarray:
@@ -116,8 +118,8 @@ class Mesh:
     @cached_property
     def spokes(self) -> np.ndarray:
         """The edges from a contact line to an inner node, in that direction."""
-        pairs = np.vstack([self.edges, self.edges[:, ::-1]])
-        return pairs[self.on_contact_line[pairs[:, 0]] & ~self.on_contact_line[pairs[:, 1]]]
+        a, b = self.on_contact_line.take(self.edges).T
+        return np.vstack([self.edges[a > b], self.edges[b > a, ::-1]])
 
     @cached_property
     def lines(self) -> list[Line]:
@@ -172,6 +174,26 @@ class Mesh:
     def plan(self) -> Plan:
         """How to solve a linear system on it."""
         return Plan(self.nodes, self.edges)
+
+
+@uncounted(kernel)
+def _find_edges(
+    triangles: np.ndarray, edges: np.ndarray, sides: np.ndarray, last: np.ndarray, links: np.ndarray
+) -> int:
+    """Number them as they come. Each node has a chain of those of which it is the lesser end."""
+    count = 0
+    for k in range(triangles.shape[0]):
+        for side in range(3):
+            a, b = triangles[k, side - 2], triangles[k, side - 1]
+            a, b = lesser(a, b), greater(a, b)
+            edge = last[a]
+            while edge >= 0 and edges[edge, 1] != b:
+                edge = links[edge]
+            if edge < 0:
+                edge, count = count, count + 1
+                edges[edge, 0], edges[edge, 1], links[edge], last[a] = a, b, last[a], edge
+            sides[k, side] = edge
+    return count
 
 
 def components(count: int, pairs: np.ndarray) -> tuple[int, np.ndarray]:

@@ -5,10 +5,13 @@ was shortest for the parts on its two sides, it separates them, and is eliminate
 """
 
 import math
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from ...numeric.kernels import inlined, kernel, lesser, uncounted
+from ...numeric.threads import mapped, most_threads
 from .multisection import reordered
 
 _LEAF = 8  # nodes; a part this small stays in the order of its last sweep
@@ -16,14 +19,28 @@ _DOMAIN = 2000  # nodes; the separators of larger parts are reordered
 _KEYS = 4  # a node that lets in more than three is as bad as any
 # A separator costs the cube of its length. Each so much of that for a node pays for another sweep.
 _PAYS, _MOST_SWEEPS = 6, 3
+_PER_THREAD, _PARTS_PER_THREAD = 2000, 3  # nodes that pay for waking one; parts that even them out
 _BEHIND, _FRONT, _AHEAD = range(3)  # nodes of other parts are behind
 
 
 def dissection(starts: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
     """The order of elimination, where node i has ``neighbours[starts[i]:starts[i + 1]]``."""
-    order, scratch = np.arange(starts.size - 1), np.zeros((7, starts.size), np.int64)
-    queues = np.empty((_KEYS, neighbours.size + 3), np.int64)
-    _dissect(starts, neighbours, order, queues, *scratch)
+    order, scratch = np.arange(starts.size - 1), np.zeros((4, starts.size), np.int64)
+    degrees = np.diff(starts)
+
+    def cut(part: tuple[int, int], largest: int) -> list[tuple[int, int]]:
+        """Dissect a run of the order, and return the runs that are left."""
+        queues = np.empty((_KEYS, degrees[order[slice(*part)]].sum() + 3), np.int64)
+        stack, passed, best = np.empty((3, part[1] - part[0] + 4), np.int64)
+        stack[:2] = part
+        size = _dissect(starts, neighbours, order, largest, queues, stack, passed, best, *scratch)
+        return [(low, high) for low, high in stack[:size].reshape(-1, 2).tolist()]
+
+    parts, threads = [(0, order.size)], min(most_threads(), 1 + order.size // _PER_THREAD)
+    largest = order.size // (_PARTS_PER_THREAD * threads) if threads > 1 else order.size
+    while parts:  # no edge joins two parts, so threads can take them side by side
+        parts.sort(key=lambda part: part[0] - part[1])
+        parts = list(chain(*mapped(partial(cut, largest=largest), parts, threads)))
     return reordered(order, scratch[-1, :-1], starts, neighbours)
 
 
@@ -32,6 +49,7 @@ def _dissect(
     starts: np.ndarray,
     neighbours: np.ndarray,
     order: np.ndarray,
+    largest: int,
     queues: np.ndarray,
     stack: np.ndarray,
     passed: np.ndarray,
@@ -40,8 +58,9 @@ def _dissect(
     key: np.ndarray,
     state: np.ndarray,
     domains: np.ndarray,
-) -> None:
-    stack[0], stack[1], size = 0, order.size, 2
+) -> int:
+    """Dissect the part on the stack, or cut it once if it is past the `largest`; leave the rest."""
+    size = 2
     while size:
         size -= 2
         low, high = stack[size], stack[size + 1]
@@ -83,6 +102,9 @@ def _dissect(
             stack[size] = low + side * behind
             stack[size + 1] = high - front if side else low + behind
             size += 2 * (stack[size + 1] - stack[size] > _LEAF)
+        if count > largest:
+            break
+    return size
 
 
 @uncounted(inlined)
