@@ -19,7 +19,8 @@ _CLAMP = 1e24  # a spring this much stiffer than the surface holds to far below 
 # Factors in single precision leave a motion of this much, and this many times more for each unit of
 # Dδ/(hℓ)², where h² is the area for a node. They serve while that is a small share of `tol`.
 _ROUNDING, _GROWTH, _SHARE_OF_TOL = 1e-8, 100.0, 0.01
-_SINGLE_FROM = 600  # nodes; fewer gain little, and then twins and units agree to the last digits
+# Smaller meshes than these gain little, and are solved to the last digits.
+_SINGLE_FROM, _CORRECTED_FROM = 600, 2000
 
 
 class _Edges(NamedTuple):
@@ -46,32 +47,45 @@ class CompiledSurfaces:
 
     def solve(self, problem: SurfaceProblem) -> tuple[Array, Array]:
         """Return X and μ."""
-        mesh, accuracy = problem.mesh, _if_single_will_do(problem)
-        # Near rest μ is nearly even. Solving for the rest makes the rounding fade with the move.
-        offset = accuracy.mean_potential if accuracy and problem.terms is None else 0.0
-        system = system_of(problem, offset)
-        if system is None:
+        mesh, fields = problem.mesh, self._fields(problem)
+        if fields is None:
+            self._storage.factors = None
             assembled = self._general.assemble(problem, *self._general.bases(problem))
             return self._general.solve(problem, *assembled)
-        if accuracy:
-            system = system._replace(length=accuracy.length_scale)
-        fields = mesh.plan.solve(system, self._storage, is_single=bool(accuracy))
         moves = mesh.free * fields[:3]
         if problem.slopes.size:
             moves[2] += mesh.on_contact_line * np.einsum("ij,ij->j", problem.slopes, moves[:2])
         moves += problem.start
-        return moves, fields[3] + offset
+        return moves, fields[3]
+
+    def _fields(self, problem: SurfaceProblem) -> Array | None:
+        """X − X̂ and μ, as cheaply as the problem allows; or None if it has no `System`."""
+        mesh, storage, accuracy = problem.mesh, self._storage, problem.accuracy
+        guess = problem.guessed_potential
+        if (
+            guess is not None
+            and mesh.nodes >= _CORRECTED_FROM
+            and mesh.plan.has_factors_in(storage)
+        ):
+            guess = np.vstack([mesh.free * (problem.frozen - problem.start), guess])
+            system = system_of(problem)
+            return mesh.plan.corrected(system, storage, guess) if system else None
+        if not (accuracy and mesh.nodes >= _SINGLE_FROM and _single_will_do(problem, accuracy)):
+            system = system_of(problem)
+            return mesh.plan.solve(system, storage) if system else None
+        # Near rest μ is nearly even. Solving for the rest makes the rounding fade with the move.
+        offset = accuracy.mean_potential if problem.terms is None else 0.0
+        if not (system := system_of(problem, offset)):
+            return None
+        fields = mesh.plan.solve(system, storage, accuracy.length_scale)
+        fields[3] += offset
+        return fields
 
 
-def _if_single_will_do(problem: SurfaceProblem) -> Accuracy | None:
-    """The problem's accuracy, if factors in single precision reach that."""
-    accuracy, nodes = problem.accuracy, problem.mesh.nodes
-    if not accuracy or nodes < _SINGLE_FROM:
-        return None
+def _single_will_do(problem: SurfaceProblem, accuracy: Accuracy) -> bool:
     reach = problem.step * relaxation_rate(problem.material)
-    stiffness = reach * nodes / (accuracy.area * accuracy.length_scale**2)
-    is_enough = _ROUNDING * (1 + _GROWTH * stiffness) < _SHARE_OF_TOL * accuracy.tol
-    return accuracy if is_enough else None
+    stiffness = reach * problem.mesh.nodes / (accuracy.area * accuracy.length_scale**2)
+    return _ROUNDING * (1 + _GROWTH * stiffness) < _SHARE_OF_TOL * accuracy.tol
 
 
 def system_of(problem: SurfaceProblem, offset: float = 0.0) -> System | None:

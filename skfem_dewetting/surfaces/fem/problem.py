@@ -49,6 +49,8 @@ class SurfaceProblem(Problem):
         self.mesh, self.force = mesh, force
         self.interface_potential = interface_potential  # of a region; there X is `start`
         self.accuracy = accuracy  # if it need not be solved to the last digit
+        #: If given, this μ and the frozen X solve the problem that came before, which was alike.
+        self.guessed_potential: Array | None = None
         self.chord_normals: Array | float = 0.0  # what they add to ⟨n, φ⟩ at each node
         self.factor: Array | None = None  # that of the terms on D, for each triangle
         if spline := mesh.domain.spline:

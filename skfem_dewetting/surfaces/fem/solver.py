@@ -2,9 +2,10 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import count, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,6 +34,17 @@ _FADING_TIME_ON_FACETS = 0.01
 # step was heading (further lets the edges flutter), and its differences count twice.
 _EXTRAPOLATION, _ERROR_FACTOR_ON_FACETS = 0.7, 2.0
 _LEVEL = np.array([[0.0], [0.0], [1.0]])  # the normal of a flat substrate
+# From this member on, a chain's problems are so alike that the factors of the one before will do.
+# Not so on a sharp crystal, whose stiffness changes a hundredfold as a triangle turns.
+_FIRST_CORRECTED = 3
+
+
+class Chain(NamedTuple):
+    """What the solves of one chain of predictors share."""
+
+    force: Array  # the tangential correction
+    accuracy: Accuracy | None
+    places: Iterator[int]  # of its members
 
 
 class Solver:
@@ -56,7 +68,7 @@ class Solver:
         self._interface_potential: Array | float = 0.0
 
     def on(self, shape: Shape) -> Solve:
-        return partial(self._solved, shape, 0.0, None)
+        return partial(self._solved, shape, None)
 
     def chain(
         self,
@@ -81,7 +93,9 @@ class Solver:
         force, potential = self._sliding_force(levels[0], shape.mesh)
         force /= -weakening
         accuracy = Accuracy(self._tol, shape.length_scale, shape.area, potential)
-        solve = partial(self._solved, shape, force, accuracy)
+        solve = partial(
+            self._solved, shape, Chain(force, accuracy if self._tol else None, count(1))
+        )
         members = bdf_chain(solve, levels, gaps, dt, order, t, guess)
         return members, self._errors(shape, members, dt, weight)
 
@@ -89,19 +103,13 @@ class Solver:
         return [weight * shape.motion(a, b) for a, b in pairwise(members)]
 
     def _solved(
-        self,
-        shape: Shape,
-        force: Array | float,
-        accuracy: Accuracy | None,
-        frozen: Array,
-        start: Array,
-        step: float,
-        t: float,
+        self, shape: Shape, chain: Chain | None, frozen: Array, start: Array, step: float, t: float
     ) -> Array:
         self.solves += 1
         if not np.isfinite(frozen).all():
             self._gained(math.nan)
             return frozen
+        force, accuracy = (chain.force, chain.accuracy) if chain else (0.0, None)
         problem = SurfaceProblem(
             shape.mesh,
             frozen,
@@ -112,6 +120,9 @@ class Solver:
             self._interface_potential,
             accuracy,
         )
+        is_late = chain and accuracy and next(chain.places) >= _FIRST_CORRECTED
+        if is_late and not is_sharp(self._material):
+            problem.guessed_potential = self.potential
         if self.terms:
             problem.add_terms(self._densities(self.terms, shape, problem.frozen, t))
         points, self.potential = self._backend.solve(problem)

@@ -1,5 +1,6 @@
 """The solve of a global step, which overlooks its regions, and that of a region."""
 
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
@@ -11,13 +12,14 @@ from ...fem.problem import Backend
 from ...numeric.kernels import Array
 from ...physics.material import relaxation_rate
 from ...stepping.adaptive import AdaptiveScheme
-from ..fem.problem import Accuracy
-from ..fem.solver import Solver
+from ..fem.solver import Chain, Solver
 from ..meshing.mesher import Mesher
 from ..model import SurfaceModel
 from ..shape import Physics, Shape
 from . import tuning
 from .regions import neighbourhood
+
+_COUNTING = threading.Lock()
 
 
 class RunParts(NamedTuple):
@@ -27,18 +29,20 @@ class RunParts(NamedTuple):
     backend: Backend
     mesher: Mesher
     tol: float = 0.0
+    threads: int = 1  # for the regions
 
     @contextmanager
     def scheme_on(
         self, solver: Solver, run: AdaptiveScheme[Shape]
     ) -> Iterator[AdaptiveScheme[Shape]]:
-        """The run's scheme with another solver, whose work counts as the run's."""
+        """The run's scheme with a new solver, whose work counts as the run's."""
         total = run.model.solve
-        solver.solves, solver.rejected = total.solves, total.rejected
         try:
             yield run.on(SurfaceModel(self.physics, solver, self.mesher))
         finally:
-            total.solves, total.rejected = solver.solves, solver.rejected
+            with _COUNTING:
+                total.solves += solver.solves
+                total.rejected += solver.rejected
 
 
 class GlobalSolver(Solver):
@@ -94,15 +98,8 @@ class RegionSolver(Solver):
         return super().chain(shape, levels, gaps, dt, order, t)
 
     def _solved(
-        self,
-        shape: Shape,
-        force: Array | float,
-        accuracy: Accuracy | None,
-        frozen: Array,
-        start: Array,
-        step: float,
-        t: float,
+        self, shape: Shape, chain: Chain | None, frozen: Array, start: Array, step: float, t: float
     ) -> Array:
         start = start.copy()
         start[:, shape.mesh.interface] = self._interface_points
-        return super()._solved(shape, force, accuracy, frozen, start, step, t)
+        return super()._solved(shape, chain, frozen, start, step, t)

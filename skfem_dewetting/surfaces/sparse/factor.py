@@ -1,4 +1,4 @@
-"""Factorising and substituting, panel by panel, with 4×4 pivots and no search for them.
+"""Factorising, panel by panel, with 4×4 pivots and no search for them.
 
 The matrix is symmetric, positive on the displacements and negative on the potential, so any order
 of the nodes is stable. With pivots D, the factors are U D⁻¹ Uᵀ. A panel first pulls in what all
@@ -14,17 +14,7 @@ from ...numeric.blocks import inverse
 from ...numeric.kernels import Array, inlined, kernel, lesser, uncounted, unsigned
 from ...numeric.tracing import traced
 from .analysis import Pattern
-from .tiles import (
-    TILE_BYTES,
-    Room,
-    add_product,
-    add_products,
-    clear,
-    flush_to_zero,
-    get,
-    put,
-    set_scaled,
-)
+from .tiles import TILE_BYTES, Room, add_products, clear, flush_to_zero, get, put, set_scaled
 
 
 class System(NamedTuple):
@@ -37,9 +27,15 @@ class System(NamedTuple):
     # the node that is eliminated first.
     blocks: Array
     load: Array  # 4 for each node
+
+
+class Factors(NamedTuple):
+    """The panels, and then two blocks for each node: −D⁻¹, and one whose first row is unknown."""
+
+    room: Room
     # The unit of the first three unknowns and the inverse one of the fourth, in which all entries
     # are in the range of single precision.
-    length: float = 1.0
+    length: float
 
 
 class Scratch(NamedTuple):
@@ -52,7 +48,7 @@ class Scratch(NamedTuple):
 
 
 def room_for(pattern: Pattern) -> int:
-    """The count of the factors: the panels, and for each node −D⁻¹ and a block of its unknowns."""
+    """How many numbers the `Factors` are."""
     return int(pattern.values_from[-1]) + 32 * pattern.order.size
 
 
@@ -60,7 +56,7 @@ def room_for(pattern: Pattern) -> int:
 def factorise(
     pattern: Pattern,
     system: System,
-    factors: Room,
+    factors: Factors,
     task: tuple[int, int, int, int],
     sources: tuple[int, int],
     scratch: Scratch,
@@ -102,10 +98,10 @@ def factorise(
                 place = pattern.first[panel] + a
                 block, pivot = strip_of[place] + 16 * a, pattern.values_from[-1] + 32 * place
                 for i in range(16):
-                    scratch.pivot[i] = get(factors, block + i)
+                    scratch.pivot[i] = get(factors.room, block + i)
                 _invert(scratch.pivot)
                 for i in range(16):
-                    put(factors, pivot + i, scratch.pivot[i])
+                    put(factors.room, pivot + i, scratch.pivot[i])
     flush_to_zero(mode)
 
 
@@ -116,37 +112,37 @@ def _row_of(table: np.ndarray, k: int) -> tuple[int, int, int]:
 
 @uncounted(inlined)
 def _assemble(
-    pattern: Pattern, system: System, factors: Room, panel: int, low: int, high: int
+    pattern: Pattern, system: System, factors: Factors, panel: int, low: int, high: int
 ) -> None:
     first, offset = pattern.first[panel], pattern.values_from[panel]
     width = pattern.first[panel + 1] - first
     begin, end = offset + 16 * width * low, offset + 16 * width * high
     for at in range(begin, end, 16):
-        clear(factors, at)
-    per_length = 1 / system.length
+        clear(factors.room, at)
+    per_length = 1 / factors.length
     unit = per_length * per_length
     for j in range(width):
         node, at = pattern.order[first + j], offset + 16 * (width + 1) * j
         for k in range(16 if begin <= at < end else 0):
             scale = (unit if k >= 12 else 1.0) * (unit if k & 3 == 3 else 1.0)
-            put(factors, at + k, system.diagonal[unsigned(16 * node + k)] * scale)
+            put(factors.room, at + k, system.diagonal[unsigned(16 * node + k)] * scale)
         for k in range(4 if end == pattern.values_from[panel + 1] else 0):
             load = system.load[unsigned(4 * node + k)] * (unit if k == 3 else 1.0)
-            put(factors, end - 16 * (width - j) + 4 * k, -load * per_length)
+            put(factors.room, end - 16 * (width - j) + 4 * k, -load * per_length)
     for entry in range(pattern.entries_from[panel], pattern.entries_from[panel + 1]):
         edge, at = pattern.entries[entry, 0], pattern.entries[entry, 1]
         if begin <= at < end:
-            put(factors, at + 15, system.conductances[edge] * unit * unit)
+            put(factors.room, at + 15, system.conductances[edge] * unit * unit)
             for i in range(3):
-                put(factors, at + 5 * i, -system.weights[edge])
+                put(factors.room, at + 5 * i, -system.weights[edge])
                 for j in range(3 if system.blocks.size else 0):
-                    put(factors, at + 4 * i + j, -system.blocks[9 * edge + 3 * i + j])
+                    put(factors.room, at + 4 * i + j, -system.blocks[9 * edge + 3 * i + j])
 
 
 @uncounted(inlined)
 def _update(
     pattern: Pattern,
-    factors: Room,
+    factors: Factors,
     panel: int,
     source: int,
     a: int,
@@ -171,8 +167,8 @@ def _update(
     for j in range(a, b):
         for c in range(depth):
             strip, block = offset + stride * j + 16 * c, size * (j - a) + 16 * c
-            set_scaled(factors, pivots + 32 * c, strip, scaled, block)
-    tile = TILE_BYTES // 64 if factors.itemsize == 4 else TILE_BYTES // 128
+            set_scaled(factors.room, pivots + 32 * c, strip, scaled, block)
+    tile = TILE_BYTES // 64 if factors.room.itemsize == 4 else TILE_BYTES // 128
     for i in range(low, high, tile):
         count = lesser(tile, high - i)
         for k in range(unsigned(count)):
@@ -180,7 +176,7 @@ def _update(
         for j in range(a, lesser(b, i + count)):  # blocks above the diagonal are never read
             strips, column = offset + stride * i, 16 * (rows[unsigned(base + j)] - own)
             add_products(
-                factors, strips, stride, count, depth, scaled, size * (j - a), targets, column
+                factors.room, strips, stride, count, depth, scaled, size * (j - a), targets, column
             )
 
 
@@ -191,27 +187,3 @@ def _invert(pivot: Array) -> None:
     inverted = inverse(block)
     for i, j in np.ndindex(4, 4):
         pivot[4 * i + j] = -inverted[max(i, j)][min(i, j)]
-
-
-@uncounted(kernel)
-def substitute(
-    pattern: Pattern, factors: Room, start: int, stop: int, length: float, unknowns: Array
-) -> None:
-    """Find the unknowns of some panels, from the last back, once all later ones are known."""
-    mode = flush_to_zero(-1)
-    for panel in range(stop - 1, start - 1, -1):
-        base, offset = pattern.rows_from[panel], pattern.values_from[panel]
-        width = pattern.first[panel + 1] - pattern.first[panel]
-        height = pattern.rows_from[panel + 1] - base - 1
-        load = offset + 16 * width * height
-        for r in range(height - 1, -1, -1):
-            place = pattern.rows[base + r]
-            pivot = pattern.values_from[-1] + 32 * place
-            if r < width:
-                set_scaled(factors, load + 16 * r, pivot, factors, pivot + 16)
-                for i in range(4):
-                    unit = length if i < 3 else 1 / length
-                    unknowns[i, pattern.order[place]] = get(factors, pivot + 16 + 4 * i) * unit
-            for c in range(lesser(r, width) - 1, -1, -1):
-                add_product(factors, pivot + 16, offset + 16 * (width * r + c), load + 16 * c)
-    flush_to_zero(mode)

@@ -9,8 +9,9 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from ...numeric.threads import most_threads, share, share_in_parts
-from .analysis import WIDEST, analyse, work_by_panel
-from .factor import Scratch, System, factorise, room_for, substitute
+from .analysis import WIDEST, Pattern, analyse, work_by_panel
+from .factor import Factors, Scratch, System, factorise, room_for
+from .substitution import reload, substitute, subtract_product
 from .tiles import Room
 
 _WORK_PER_THREAD = 3e7  # floating-point operations; less is done before a thread would wake
@@ -25,15 +26,19 @@ class Storage(threading.local):
     """The memory that the solves of a run share. Each thread has its own."""
 
     def __init__(self) -> None:
-        self._factors, self._scaled = _aligned(0), _aligned(8 * 16 * WIDEST**2)
+        self.factors: tuple[Pattern, Factors] | None = None  # those that it holds
+        self._memory, self._scaled = _aligned(0), _aligned(8 * 16 * WIDEST**2)
         self._strip_of, self._targets = np.empty(0, np.int64), np.empty(WIDEST, np.int64)
         self._pivot = np.empty(16)
 
-    def factors(self, count: int, itemsize: int) -> Room:
+    def __reduce__(self) -> tuple[type["Storage"], tuple[()]]:
+        return Storage, ()
+
+    def room(self, count: int, itemsize: int) -> Room:
         """Room for so many numbers."""
-        if self._factors.size < count * itemsize:
-            self._factors = _aligned(int(_SPARE * count * itemsize))
-        return Room(self._factors, itemsize)
+        if self._memory.size < count * itemsize:
+            self._memory = _aligned(int(_SPARE * count * itemsize))
+        return Room(self._memory, itemsize)
 
     def scratch(self, nodes: int, itemsize: int) -> Scratch:
         """For a mesh with so many nodes."""
@@ -53,6 +58,7 @@ class Plan:
 
     def __init__(self, nodes: int, edges: np.ndarray, threads: int | None = None) -> None:
         self.pattern = pattern = analyse(nodes, edges)
+        self._edges = edges
         self.place = np.empty_like(pattern.order)  # of each node in the order of elimination
         self.place[pattern.order] = np.arange(nodes)
         work = work_by_panel(pattern)
@@ -66,18 +72,16 @@ class Plan:
             self._subtrees, self._top = self._divided()
         self._calls = [self._in_calls(*subtree) for subtree in self._subtrees]
 
-    def solve(self, system: System, storage: Storage, is_single: bool = False) -> Array:
-        """The unknowns, shaped (4, nodes), from factors in double or in single precision."""
+    def solve(self, system: System, storage: Storage, length: float | None = None) -> Array:
+        """The unknowns, shaped (4, nodes). Given a unit of `length`, it is in single precision."""
         pattern, threads, nodes = self.pattern, self._threads, self.place.size
-        factors = storage.factors(room_for(pattern), 4 if is_single else 8)
-        unknowns = np.empty((4, nodes))
+        storage.factors = None  # whose memory may be given up
+        factors = Factors(storage.room(room_for(pattern), 4 if length else 8), length or 1.0)
+        storage.factors = pattern, factors
 
         def do(task: tuple[int, int, int, int], sources: tuple[int, int]) -> None:
-            scratch = storage.scratch(nodes, factors.itemsize)
+            scratch = storage.scratch(nodes, factors.room.itemsize)
             factorise(pattern, system, factors, task, sources, scratch)
-
-        def go_back(panels: tuple[int, int]) -> None:
-            substitute(pattern, factors, *panels, system.length, unknowns)
 
         count = self._work.size
         share_in_parts(partial(do, sources=(0, count)), self._calls, threads)
@@ -93,9 +97,35 @@ class Plan:
                 shares = [(k, k + 1, part, parts) for part in range(parts)]
                 share(partial(do, sources=own), shares, threads)
                 do((k, k + 1, parts, parts), own)
+        return self._substituted(factors)
+
+    def has_factors_in(self, storage: Storage) -> bool:
+        """Whether the last system that was solved there was one of this mesh."""
+        return storage.factors is not None and storage.factors[0] is self.pattern
+
+    def corrected(self, system: System, storage: Storage, guess: Array) -> Array:
+        """A guess after one round of defect correction, by those factors. It uses up the load."""
+        assert storage.factors
+        pattern, factors = storage.factors
+        subtract_product(system, self._edges, self.place, guess)
+
+        def do(panels: tuple[int, int]) -> None:
+            reload(pattern, factors, *panels, system.load)
+
+        share(do, self._subtrees, self._threads)
+        for panel in self._top:
+            do((panel, panel + 1))
+        return guess + self._substituted(factors)
+
+    def _substituted(self, factors: Factors) -> Array:
+        unknowns = np.empty((4, self.place.size))
+
+        def do(panels: tuple[int, int]) -> None:
+            substitute(self.pattern, factors, *panels, unknowns)
+
         for panel in reversed(self._top):
-            go_back((panel, panel + 1))
-        share(go_back, self._subtrees, threads)
+            do((panel, panel + 1))
+        share(do, self._subtrees, self._threads)
         return unknowns
 
     def _in_calls(self, start: int, stop: int) -> list[tuple[int, int, int, int]]:

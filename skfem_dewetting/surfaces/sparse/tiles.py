@@ -131,7 +131,7 @@ def clear(a: Room, i: int) -> None:
 
 
 def _emit_product(builder: Any, a: _Blocks, i: Any, j: Any, k: Any) -> None:
-    a.store(k, *a.plus_products([a.load(k)], [i], a.load(j)))
+    a.store(k, builder.fadd(a.load(k), *a.plus_products([a.zero], [i], a.load(j))))
 
 
 @_written_by(_emit_product)
@@ -148,6 +148,17 @@ def _emit_scaled(builder: Any, a: _Blocks, i: Any, j: Any, b: _Blocks, k: Any) -
 def set_scaled(a: Room, i: int, j: int, b: Room, k: int) -> None:
     """Bₖ = Aᵢ Aⱼᵀ."""
     b.block(k)[:] = a.block(i) @ a.block(j).T
+
+
+def _emit_transposed(builder: Any, a: _Blocks, i: Any, j: Any, k: Any) -> None:
+    product = a.plus_products([a.zero], [i], a.shuffled(a.load(j), _INDICES.T))
+    a.store(k, builder.fadd(a.load(k), *product))
+
+
+@_written_by(_emit_transposed)
+def add_transposed_product(a: Room, i: int, j: int, k: int) -> None:
+    """Aₖ += Aᵢ Aⱼᵀ."""
+    a.block(k)[:] += a.block(i) @ a.block(j).T
 
 
 def _emit_products(
