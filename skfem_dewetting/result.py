@@ -59,7 +59,7 @@ class Result:
         self.stop_reason: str = checkpoint.stop_reason
         self.stats: Stats = checkpoint.stats
         self.material: Material = settings.material
-        if isinstance(recording, InMemory):  # the states of an old pickle do not know their run
+        if isinstance(recording.states, list):  # the states of an old pickle do not know their run
             recording.states[:] = [with_origin(state, self.final) for state in recording.states]
 
     @property

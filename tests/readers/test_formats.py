@@ -349,10 +349,10 @@ def test_maps_and_meshes_that_are_too_large_are_refused_unread():
     for path in ("a.npy", "a.png"):
         with pytest.raises(ValueError, match="7000 × 7000 points are past the limit of 25,000,000"):
             sd.read_surface(path, spacing=1, height=1)
-    k = np.arange(310_000)
+    k = np.arange(1_010_000)
     strip = np.zeros((k.size, 50), np.uint8)
     corners = np.array([[k + i, (k + i) % 2, 1 + k * 0 - (k + i == 0)] for i in range(3)], "<f4")
     strip[:, 12:48] = corners.transpose(2, 0, 1).reshape(-1, 9).copy().view(np.uint8)
     Path("a.stl").write_bytes(bytes(80) + struct.pack("<I", k.size) + strip.tobytes())
-    with pytest.raises(ValueError, match="a body is past the limit of 300,000 nodes"):
+    with pytest.raises(ValueError, match="a body is past the limit of 1,000,000 nodes"):
         sd.read_surface("a.stl")

@@ -17,9 +17,9 @@ from .domain import Domain
 from .editing import RawSurface, divided, leaving, pieces
 from .mesh import Mesh
 from .slabs import slabs_on
-from .validation import MAX_NODES
 
 _SHORTEST = 0.05  # of an edge; the film ends no nearer to a point, so that no triangle is flat
+_MOST_NODES = 300_000  # of an island; more take long to read, and a run would coarsen them anyway
 
 
 def islands_in(
@@ -92,7 +92,7 @@ def triangulated_islands(
     if has_walls:  # an island meets its image there
         is_between[[0, -1]] = is_between[:, [0, -1]] = True
     z[is_between & (z == 0)] = -np.finfo(float).tiny  # so that no two islands share a node
-    factors = np.ceil(np.sqrt(1.2 * sizes / MAX_NODES)).astype(int)
+    factors = np.ceil(np.sqrt(1.2 * sizes / _MOST_NODES)).astype(int)
     steps, is_small = np.array(film.steps)[:, None], is_kept & (factors == 1)
     surfaces = _islands(z, is_small[labels], 0.0, steps, walls)
     for k in np.flatnonzero(is_kept & ~is_small):
@@ -106,7 +106,7 @@ def _within_limit(film: HeightMap, findings: Findings) -> HeightMap:
     """The map on few enough points for one island to cover it, with its edges where they were."""
     from scipy import ndimage
 
-    factor = math.ceil(math.sqrt(1.25 * film.heights.size / MAX_NODES))
+    factor = math.ceil(math.sqrt(1.25 * film.heights.size / _MOST_NODES))
     if factor == 1:
         return film
     findings.notes.append(f"averaged the map over {factor} × {factor} points")
