@@ -83,7 +83,9 @@ def model(film: Sequence[Curve], options: ModelOptions, backend: Backend) -> Cur
     return CurveModel(options.material, backend, _mesher(options, terms), ends_of_film(film))
 
 
-def macro_stepper(film: Sequence[Curve], options: ModelOptions, backend: Backend) -> None:
+def macro_stepper(
+    film: Sequence[Curve], options: ModelOptions, backend: Backend, threads: int
+) -> None:
     """A curve's solve is so cheap that none would pay."""
 
 

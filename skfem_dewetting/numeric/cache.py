@@ -30,7 +30,7 @@ def _source_digest() -> bytes:
 
 
 # Taken on import, since the files may be upgraded under a running process.
-_SOURCE = _source_digest()
+SOURCE = _source_digest()
 
 
 def keep_on_disk(compiled: Any) -> None:
@@ -61,7 +61,7 @@ class KernelCache:
         with _optional():
             context.refresh()
             stored = self._path(signature, context.codegen()).read_bytes()
-            seal, code = stored[: len(_SOURCE)], stored[len(_SOURCE) :]
+            seal, code = stored[: len(SOURCE)], stored[len(SOURCE) :]
             if seal == _seal(code):
                 return self._codec.rebuild(context, pickle.loads(code))
         _announce()
@@ -111,7 +111,7 @@ def _give_up() -> None:
 
 
 def _seal(code: bytes) -> bytes:
-    return hashlib.sha256(_SOURCE + code).digest()
+    return hashlib.sha256(SOURCE + code).digest()
 
 
 @cache

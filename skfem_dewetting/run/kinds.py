@@ -59,7 +59,7 @@ class FilmKind(Protocol[P, S]):
         """What the run steps with."""
 
     def macro_stepper(
-        self, film: Sequence[P], options: ModelOptions, backend: Backend
+        self, film: Sequence[P], options: ModelOptions, backend: Backend, threads: int
     ) -> MacroStepper[S] | None:
         """What takes the macro steps of wide islands, if this kind has any."""
 

@@ -3,19 +3,23 @@
 import math
 import warnings
 from bisect import bisect_right
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ..fem.terms import PlainTerm
+from ..numeric.threads import stepping_threads
 from ..physics.material import relaxation_rate
 from ..stepping.adaptive import AdaptiveScheme
 from ..stepping.asynchronous import AdaptiveIntegrator
 from ..stepping.driven import DrivenScheme
 from ..stepping.film import Film, Integrator
 from ..stepping.fixed import SAME_TIME, FixedIntegrator
+from ..stepping.lookahead import Lookahead
 from ..stepping.multirate import MultirateIntegrator
 from ..stepping.shape import Shape, StepFailure
 from ..substrates.substrate import spline_of, with_slack
-from .backends import backend_for, has_library_equations
+from .backends import CompiledBackend, backend_for, has_library_equations
 from .remedies import remedy
 from .settings import Settings
 
@@ -72,20 +76,33 @@ class Loop:
         self._solve.solves, self._solve.rejected = stats.solves, stats.rejected
         time_unit = max(map(kind.radius, settings.film)) ** 4 / relaxation_rate(settings.material)
         arguments = model, settings.tol, time_unit, remedy(settings)
-        adaptive = AdaptiveIntegrator(
+        scheme = (
             DrivenScheme(*arguments, settings.t_end, min(map(kind.mean_height, settings.film)))
             if settings.terms and settings.t_end
             else AdaptiveScheme(*arguments)
         )
+        # A user's own functions need not be fit for threads, and forms would gain nothing.
+        is_compiled = all(isinstance(term, PlainTerm) for term in settings.terms)
+        threads = stepping_threads() if is_compiled and isinstance(backend, CompiledBackend) else 1
+        # A user's own equations may join distant nodes, or know nothing of an interface.
+        is_multirate = options.chooses_mesh and has_library_equations(backend)
+        stepper = (
+            kind.macro_stepper(settings.film, options, backend, threads) if is_multirate else None
+        )
+
+        self._lookahead: Lookahead[Shape] | None = None
+        if stepper and threads > 1:
+            substrate = settings.film[0].substrate
+            shared = settings.material, substrate, spline_of(substrate)
+            self._lookahead = Lookahead(scheme, shared, stepper.is_wide, threads - 1)
+        adaptive = AdaptiveIntegrator(scheme, self._lookahead)
         self._integrator: Integrator[Shape] = adaptive
         if settings.dt is not None:
             self._integrator = FixedIntegrator(
                 settings.scheme, settings.dt, adaptive, settings.t_end is None
             )
-        # A user's own equations may join distant nodes, or know nothing of an interface.
-        elif options.chooses_mesh and has_library_equations(backend):
-            stepper = kind.macro_stepper(settings.film, options, backend)
-            self._integrator = MultirateIntegrator(adaptive, stepper) if stepper else adaptive
+        elif stepper:
+            self._integrator = MultirateIntegrator(adaptive, stepper)
 
     @property
     def stats(self) -> Stats:
@@ -99,6 +116,13 @@ class Loop:
         time by a step aside, so that its own steps do not depend on what is saved. The films at
         events inside a macro step are only shown: the run goes on from `self.film`.
         """
+        try:
+            yield from self._steps()
+        finally:
+            if self._lookahead:
+                self._lookahead.stop()
+
+    def _steps(self) -> Iterator[tuple[list[Film[Shape]], Film[Shape]]]:
         settings, film = self.settings, self.film
         end = math.inf if settings.t_end is None else settings.t_end
         stops = [*(t for t in settings.save_at or () if t < end), end]
@@ -113,6 +137,8 @@ class Loop:
                 return
             if self.steps >= settings.max_steps:
                 raise StepFailure(f"the run has taken max_steps = {self.steps:,} steps; allow more")
+            if self._lookahead:
+                self._lookahead.expect(film.islands, stops[upcoming])
             after = self._integrator.advance(
                 film, end if settings.dt and not at_rest else stops[upcoming]
             )
@@ -125,11 +151,13 @@ class Loop:
             if stops[upcoming] <= after.t + slack and after.t != end:
                 after = after._replace(t=stops[upcoming])
             for note in after.notes:
-                warnings.warn(note, stacklevel=4)
-            for passed in after.passed:
-                self.steps += 1
-                yield [], passed
-            self.film = film = after._replace(passed=()) if after.passed else after
+                warnings.warn(note, stacklevel=5)
+            if after.passed:  # each may be large, and is let go once it has been shown
+                passed, after = deque(after.passed), after._replace(passed=())
+                while passed:
+                    self.steps += 1
+                    yield [], passed.popleft()
+            self.film = film = after
             self.steps += 1
             yield asides, film
 

@@ -17,6 +17,7 @@ from .adaptive import AdaptiveScheme
 from .contacts import ended_at_contact, overlapping, spans_of, widen
 from .film import Event, Film
 from .island import Island
+from .lookahead import Lookahead
 from .schemes import HIGHEST_ORDER
 from .shape import S, StepFailure, middle_of
 from .stalling import stalled
@@ -30,8 +31,8 @@ _CROWD, _LONGEST_TURN = 32, HIGHEST_ORDER - 1
 class AdaptiveIntegrator(Generic[S]):
     """Takes a film forward with the adaptive scheme."""
 
-    def __init__(self, scheme: AdaptiveScheme[S]) -> None:
-        self.scheme = scheme
+    def __init__(self, scheme: AdaptiveScheme[S], lookahead: Lookahead[S] | None = None) -> None:
+        self.scheme, self._steps = scheme, lookahead or scheme
         # The spans that go with the last film's islands, which saves going through all of them.
         self._spanned: tuple[tuple[Island[S], ...], Array] | None = None
         self._busy: list[int] = []  # the islands that are being stepped or repaired
@@ -100,7 +101,7 @@ class AdaptiveIntegrator(Generic[S]):
         for count in range(1, _LONGEST_TURN + 1):
             island = scheme.prepared(island, until)
             before = island.shape
-            island = scheme.step(island, until)
+            island = self._steps.step(island, until)
             if self._watchdog.is_crawling(islands, island, until):
                 raise scheme.failure(island, f"{WINDOW} steps have led nowhere")
             if scheme.has_vanished(island):  # which waits for its time as a contact does
@@ -114,7 +115,7 @@ class AdaptiveIntegrator(Generic[S]):
             if island.last_apart is not None:
                 break
             solved, is_shown = island.shape, island.t == until
-            island = scheme.rested_or_remeshed(island, before, is_shown)
+            island = self._steps.rested_or_remeshed(island, before, is_shown)
             is_rough = scheme.model.new_mesh_needs_step and island.shape is not solved
             if island.resting or is_shown or (count >= most and not is_rough):
                 break

@@ -135,13 +135,13 @@ def model(film: Sequence[Surface], options: ModelOptions, backend: Backend) -> S
 
 
 def macro_stepper(
-    film: Sequence[Surface], options: ModelOptions, backend: Backend
+    film: Sequence[Surface], options: ModelOptions, backend: Backend, threads: int
 ) -> SurfaceMacroStepper | None:
     terms = _terms(film, options)
     if terms and terms.read("film"):  # of which a region has only a part
         return None
     physics, mesher = physics_of(film, options.material), _mesher(film, options, terms)
-    return SurfaceMacroStepper(RunParts(physics, backend, mesher, options.tol))
+    return SurfaceMacroStepper(RunParts(physics, backend, mesher, options.tol, threads))
 
 
 def start(film: Sequence[Surface], options: ModelOptions) -> Film[Shape]:

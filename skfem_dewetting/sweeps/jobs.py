@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..numeric.threads import among_others
 from ..result import Result, SimulationError
 from ..run.checkpoint import FINISHED
 from ..run.loop import initial_film
@@ -64,7 +65,8 @@ def finished(folder: Path) -> tuple[Outcome, str] | None:
 def run_case(settings: Settings, folder: Path | None, overwrite: bool) -> Outcome:
     """Run a case, or the rest of it. One whose folder is damaged starts again."""
     try:
-        result = _result(settings, folder, overwrite)
+        with among_others():
+            result = _result(settings, folder, overwrite)
     except SimulationError as error:
         return failure(error) | {"folder": folder.name if folder else ""}
     return _outcome(settings, result.final, result.events, folder)

@@ -11,14 +11,11 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from contextlib import suppress
 from typing import Any
 
+from ..numeric.threads import ONE_THREAD
 from .jobs import Outcome, failure, run_case
 
 Tasks = Mapping[str, tuple[Any, ...]]  # the arguments of `run_case`, by the name of the case
 _MOST_ON_WINDOWS = 61
-# The workers fill the cores, so threads inside them would only take turns.
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
-)
 
 
 def usable_cores() -> int:
@@ -62,7 +59,7 @@ def in_processes(tasks: Tasks, workers: int) -> dict[str, Outcome]:
                 name = waiting.popleft()
                 pool = idle.pop() if idle else None
                 pool = pool or ProcessPoolExecutor(
-                    1, initializer=_end_with, initargs=(lifeline,), env=_ONE_THREAD
+                    1, initializer=_end_with, initargs=(lifeline,), env=ONE_THREAD
                 )
                 busy[_submitted(pool, tasks[name])] = name, pool
             # On Windows, Ctrl-C cannot interrupt a wait that has no end.

@@ -7,10 +7,12 @@ again.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from ...numeric.kernels import Array
+from ...numeric.threads import mapped
 from ...stepping.adaptive import AdaptiveScheme
 from ...stepping.film import Event
 from ...stepping.island import Island
@@ -51,7 +53,7 @@ class SurfaceMacroStep:
     def __init__(
         self, scheme: AdaptiveScheme[Shape], parts: RunParts, island: Island[Shape], until: float
     ) -> None:
-        self._scheme, self._physics = scheme, parts.physics
+        self._scheme, self._physics, self._threads = scheme, parts.physics, parts.threads
         self._global = GlobalStep(scheme, parts, island, until)
         self._start, self._ahead, self.t = island, self._global.ahead, self._global.ahead.t
         self._regions: list[Region] = []
@@ -80,11 +82,12 @@ class SurfaceMacroStep:
                 break
             self._regions, self._steps = regions_of(self._start.shape, is_inner, *met), []
             early, is_narrow = self._global.early_potential(is_inner), np.zeros_like(is_inner)
+            new = [region for region in self._regions if region.nodes.tobytes() not in known]
+            new.sort(key=lambda region: -region.nodes.size)  # so that the threads end together
+            found = mapped(partial(self._global.micro_steps, early=early), new, self._threads)
+            known.update(zip((region.nodes.tobytes() for region in new), found, strict=True))
             for region in self._regions:
-                key = region.nodes.tobytes()
-                if key not in known:
-                    known[key] = self._global.micro_steps(region, early)
-                if micro_steps := known[key]:
+                if micro_steps := known[region.nodes.tobytes()]:
                     self._steps.append(micro_steps)
                 else:
                     is_narrow[region.nodes] = True
