@@ -53,6 +53,7 @@ nav:
       - Break-up: breakup.md
       - The method in 3D: surfaces.md
       - Wide islands: multirate.md
+      - Solves and cores: cores.md
       - A step through the source: source.md
   - Reference:
       - API reference: api.md
