@@ -21,6 +21,22 @@ def square(side: float) -> sd.Surface:
     return sd.shapes.cuboid(side, side, 1)
 
 
+def grid(count: int) -> list[sd.Surface]:
+    """So many rows and columns of small islands, no two alike."""
+    box, rng = sd.shapes.cuboid(2, 1.5, 1, size=0.5), np.random.default_rng(0)
+    places = (6 * np.array([[i], [j], [0]]) for i, j in np.ndindex(count, count))
+    return [
+        sd.Surface(box.points * rng.uniform(0.7, 1.3, (3, 1)) + place, box.triangles)
+        for place in places
+    ]
+
+
+def holed_film(side: float) -> sd.Surface:
+    """The example's continuous film with random holes."""
+    sys.path.append(str(Path(__file__).parent.parent / "examples"))
+    return import_module("continuous_film").holed_film(side)
+
+
 def report(name: str, seconds: float, result: sd.Result, base: float) -> None:
     """One line of figures."""
     print(
@@ -65,9 +81,7 @@ def quarter() -> None:
 
 
 def continuous() -> None:
-    """The example's film with random holes, at two sizes."""
-    sys.path.append(str(Path(__file__).parent.parent / "examples"))
-    holed_film = import_module("continuous_film").holed_film
+    """The film with random holes, at two sizes."""
     timed = side_by_side(1, {side: partial(run, holed_film(side)) for side in (200, 400)})
     for side, (seconds, result) in timed.items():
         report(f"A continuous film of side {side}", seconds, result, timed[200][0])
@@ -84,15 +98,6 @@ def convergence() -> None:
 
 def crowd() -> None:
     """100 separate small islands against 9."""
-
-    def grid(count: int) -> list[sd.Surface]:
-        box, rng = sd.shapes.cuboid(2, 1.5, 1, size=0.5), np.random.default_rng(0)
-        places = (6 * np.array([[i], [j], [0]]) for i, j in np.ndindex(count, count))
-        return [
-            sd.Surface(box.points * rng.uniform(0.7, 1.3, (3, 1)) + place, box.triangles)
-            for place in places
-        ]
-
     timed = side_by_side(2, {count**2: partial(run, grid(count)) for count in (3, 10)})
     for count, (seconds, result) in timed.items():
         report(f"{count} islands", seconds, result, timed[9][0])
