@@ -75,7 +75,7 @@ TWO = np.hstack([BOX.points, BOX.points + np.array([[9], [0], [0]])])
         ((BOX.points, BOX.triangles + 1), "count the nodes from 0"),
         ((BOX.points[:2], BOX.triangles), "shaped"),
         ((BOX.points, BOX.triangles * 1.0), "node numbers"),
-        ((np.ones((3, 400_000)), BOX.triangles), "limit"),
+        ((np.ones((3, 1_000_001)), BOX.triangles), "limit"),
     ],
 )
 def test_a_bad_surface_is_refused_with_its_place(arguments, cause):
@@ -93,7 +93,7 @@ def test_a_bad_surface_is_refused_with_its_place(arguments, cause):
         (BOX, PAPER, {"scheme": "sp", "dt": 1}, "for curves"),
         (BOX, PAPER, {"backend": sd.FormsBackend(([[0.5]], [1.0]))}, "quadrature is for curves"),
         (BOX, PAPER, {"tol": 1e-8}, "past the limit"),
-        (sd.shapes.cuboid(5000, 5000, 1), PAPER, {}, "past the limit"),
+        (sd.shapes.cuboid(20_000, 20_000, 1), PAPER, {}, "past the limit"),
     ],
 )
 def test_a_run_that_surfaces_cannot_make_is_refused(film, material, options, cause):
