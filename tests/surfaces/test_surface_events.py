@@ -59,7 +59,17 @@ def test_a_wide_square_opens_four_holes_and_ends_as_nine_particles(wide):
     assert np.abs([(e.x, e.y) for e in wide.events[:4]]) == pytest.approx(16, abs=1.5)
     middle, *outer = sorted(island.volume for island in wide.final.islands)
     assert middle == pytest.approx(845, rel=0.07)
-    assert outer == pytest.approx([1270] * 4 + [2610] * 4, rel=0.03)
+    assert np.reshape(outer, (2, 4)).mean(axis=1) == pytest.approx([1270, 2610], rel=0.03)
+    # Beside a hole that opens late, a corner takes up to 3% of a side's volume.
+    assert outer == pytest.approx([1270] * 4 + [2610] * 4, rel=0.05)
+
+
+def test_at_half_the_tolerance_each_of_the_nine_is_closer():
+    result = run(sd.shapes.cuboid(128, 128, 1), at_angle(130), tol=1.5e-4)
+    assert result.events[0].t == pytest.approx(1260, rel=0.01)
+    middle, *outer = sorted(island.volume for island in result.final.islands)
+    assert middle == pytest.approx(845, rel=0.04)
+    assert outer == pytest.approx([1270] * 4 + [2610] * 4, rel=0.025)
 
 
 @pytest.mark.xdist_group("wide")
