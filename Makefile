@@ -67,6 +67,7 @@ benchmarks: .venv/.product
 			box_accuracy random_boxes facets images random_maps quantities fitting templates combined terms; do \
 		$(BIN)/python benchmarks/$$name.py || exit 1; \
 	done
+	$(BIN)/python benchmarks/against_commit.py 3dd610f
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -13,7 +13,7 @@ from .editing import compacted
 from .measures import measure
 from .mesh import Mesh, components
 
-MAX_NODES = 1_000_000  # a run on so many takes about 6 GB
+MAX_NODES = 1_000_000  # a run takes some 10 kB for each
 _FLAT = 1e-12
 
 
