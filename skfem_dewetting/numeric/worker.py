@@ -18,7 +18,7 @@ from typing import IO, Any
 from .cache import SOURCE
 from .threads import ONE_THREAD
 
-_PROTOCOL = 4  # with which arrays are aligned anew
+PROTOCOL = 4  # of pickle, with which arrays are aligned anew
 _PIPE_BYTES = 2**18  # for some results, so that the worker need not wait while one is read
 _KNOWN = {__name__.partition(".")[0], "numpy", "scipy", *sys.stdlib_module_names}
 _START = f"""
@@ -47,7 +47,7 @@ class _LibraryPickler(pickle.Pickler):
 def job_of(function: Callable[..., Iterator[Any]], shared: Sequence[object]) -> bytes | None:
     """What a `Worker` does, with objects that are sent only once; or None if a user wrote some."""
     with suppress(pickle.PicklingError, AttributeError), io.BytesIO() as file:
-        _LibraryPickler(file, _PROTOCOL).dump((function, shared))
+        _LibraryPickler(file, PROTOCOL).dump((function, shared))
         return file.getvalue()
     return None
 
@@ -61,7 +61,7 @@ class _Pipes:
 
     def sender(self) -> Callable[[object], None]:
         """For some messages, in which each object is sent only once."""
-        pickler = type("Sender", (pickle.Pickler,), {})(self._outward, _PROTOCOL)
+        pickler = type("Sender", (pickle.Pickler,), {})(self._outward, PROTOCOL)
         pickler.persistent_id = lambda value: self._numbers.get(id(value))
 
         def send(message: object) -> None:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ..numeric.worker import PROTOCOL
 from ..substrates.substrate import Substrate
 from .state import State, described
 
@@ -67,7 +68,7 @@ class SpilledStates(Sequence[State]):
         if state.islands:
             with self._lock, suppress(OSError):
                 offset = self._file.seek(0, 2)
-                _Writer(self._file, 4).dump(state.islands)
+                _Writer(self._file, PROTOCOL).dump(state.islands)
                 self._file.flush()
                 self._spilled[len(self)] = _Spilled(offset, state.islands[0].substrate)
                 state = replace(state, islands=())

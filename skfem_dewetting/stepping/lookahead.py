@@ -24,9 +24,7 @@ from .adaptive import AdaptiveScheme
 from .island import Island
 from .shape import S
 
-_BATCH = (
-    12  # steps of an island for one request, and then the most that wait for another to be made
-)
+_BATCH = 12  # steps of an island in one request; while more than that wait, no other is made
 _PATIENCE = 0.3  # seconds with several moving islands; a run that is over sooner starts no worker
 
 
@@ -133,10 +131,7 @@ class Lookahead(Generic[S]):
         is_wanted = self._vacancies and self._ready and len(self._hired) < len(self._tracks) - 1
         if not is_wanted or time.monotonic() - self._since < _PATIENCE:
             return
-        job, self._vacancies = (
-            job_of(partial(_steps, self._scheme), self._shared),
-            self._vacancies - 1,
-        )
+        job = job_of(partial(_steps, self._scheme), self._shared)
         if job is None:
             self._vacancies = 0
             return
@@ -145,6 +140,7 @@ class Lookahead(Generic[S]):
         except WorkerLost as loss:
             self._losses, self._vacancies = [loss], 0
             return
+        self._vacancies -= 1
         self._hired[worker] = threading.Thread(target=self._employ, args=(worker, job), daemon=True)
         self._hired[worker].start()
 
