@@ -45,6 +45,7 @@ _MARK = (
 )
 _CROP = "leave out with crop= what is no part of the sample, or "
 TWO_READINGS = f"some rows of the height map may as well be film as substrate; {_MARK}"
+TWO_MODELS = f"a richer substrate fits the height map better, but leaves another film; {_MARK}"
 WAVES_OR_FILM = (
     f"wide, gentle mounds of the height map may be film or waves of the substrate; {_MARK}"
 )

@@ -57,10 +57,8 @@ def found_substrate(sample: Sample, how: Controls, noise: float) -> Verdict:
                 continue
             if has_offsets and not model.row_terms and _GAIN * verdict.reading.noise**2 > noise**2:
                 continue  # it has taken the offsets for noise
-            if best and _are_rivals(verdict, best):
-                return best._replace(doubt=doubts.TWO_READINGS)
-            if best and _may_be_waves(best, verdict):
-                return best._replace(doubt=doubts.WAVES_OR_FILM)
+            if best and (doubt := _doubt_between(best, verdict)):
+                return best._replace(doubt=doubt)
             best = verdict if best is None or _beats(verdict, best) else best
             if _is_enough(verdict, noise):
                 break
@@ -125,12 +123,20 @@ def _is_enough(verdict: Verdict, noise: float) -> bool:
     return verdict.blemishes < _FEW and bool(reading.has_smooth_top or reading.pinned.all())
 
 
-def _are_rivals(one: Verdict, other: Verdict) -> bool:
-    """Whether both hold with one model, though the film's top in one is substrate in the other."""
-    a, b = one.reading, other.reading
-    if one.doubt or other.doubt or a.model != b.model:
-        return False
-    return _changes_the_film(a, b) or _changes_the_film(b, a)
+def _doubt_between(best: Verdict, other: Verdict) -> str | None:
+    """Why the user must choose, if another reading has as good a claim and shows another film."""
+    new, old = other.reading, best.reading
+    if _may_be_waves(best, other):
+        return doubts.WAVES_OR_FILM
+    if best.doubt or other.doubt:
+        return None
+    if new.model == old.model:
+        differ = _changes_the_film(new, old) or _changes_the_film(old, new)
+        return doubts.TWO_READINGS if differ else None
+    if other.blemishes > best.blemishes or not _changes_the_film(new, old):
+        return None
+    is_smoother = new.noise**2 < _GAIN * old.noise**2
+    return doubts.TWO_MODELS if is_smoother or _fits_better(other, best) else None
 
 
 def _may_be_waves(best: Verdict, other: Verdict) -> bool:
@@ -146,13 +152,17 @@ def _beats(verdict: Verdict, other: Verdict) -> bool:
     """By being in no doubt, or else by explaining what the other leaves as misfit."""
     if verdict.rank != other.rank:
         return verdict.rank < other.rank
+    is_allowed = other.doubt or not _changes_the_film(verdict.reading, other.reading)
+    return bool(is_allowed and _fits_better(verdict, other))
+
+
+def _fits_better(verdict: Verdict, other: Verdict) -> bool:
+    """By a smoother floor; with one as smooth, by a leveller top or by more bare points."""
     new, old = verdict.reading, other.reading
-    if not other.doubt and _changes_the_film(new, old):
-        return False
     counts = float(np.count_nonzero(new.bare) / np.count_nonzero(old.bare))
     is_leveller = new.top and old.top and new.top.scatter**2 < _TOP_GAIN * old.top.scatter**2
-    is_wavy = is_leveller and (new.noise**2 < _GAIN * old.noise**2 or other.blemishes > _FEW)
-    if new.model.degree == WAVES and old.top and not (other.doubt or is_wavy):
+    has_waves = new.model.degree == WAVES and old.top and not other.doubt
+    if has_waves and not (is_leveller and (other.blemishes > _FEW or _floor_is_wavy(new))):
         return False  # unless the bare parts show waves, they would be the top's own
     if new.noise**2 < _GAIN * old.noise**2:
         return counts > _GAIN**0.5 or BARE * new.noise < old.noise
@@ -161,6 +171,12 @@ def _beats(verdict: Verdict, other: Verdict) -> bool:
     if is_leveller or verdict.blemishes < _FEW < other.blemishes:
         return counts > 1 / _LEAD
     return counts > (1 if new.model == old.model else _LEAD)
+
+
+def _floor_is_wavy(reading: Reading) -> bool:
+    """Whether a bow through its bare points alone misses them by clearly more than its waves."""
+    bowed = replace(reading, top=None).refitted(reading.model._replace(degree=BOW))
+    return bool(reading.misfits()[0] < _GAIN * bowed.misfits()[0])
 
 
 def _changes_the_film(new: Reading, old: Reading) -> bool:

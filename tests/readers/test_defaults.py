@@ -158,6 +158,18 @@ def test_a_map_that_invites_a_wrong_reading(seed):
     assert random_maps.outcome(random_maps.sample(seed)) in ("right", "settled")
 
 
+@pytest.mark.parametrize("seed", [296, 6385, 8544], ids=["terraces", "waves", "drift"])
+def test_a_better_fit_with_another_film_is_refused(seed):
+    case = random_maps.sample(seed)
+    with pytest.raises(ValueError, match=r"leaves another film.*bare="):
+        sd.Surface.from_heights(case.measured, 10, walls=True)
+    assert random_maps.outcome(case) == "settled"
+
+
+def test_waves_that_both_the_holes_and_the_top_show_are_removed():
+    assert random_maps.outcome(random_maps.sample(218)) == "right"
+
+
 @pytest.mark.parametrize("slope", [0.4, -1.7])
 def test_steps_go_on_under_the_particles_between_marked_points(slope):
     z = MOUNDS + 1.5 * ((X + slope * Y) // 37) + TILT + noise()
