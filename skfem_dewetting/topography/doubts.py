@@ -45,7 +45,10 @@ _MARK = (
 )
 _CROP = "leave out with crop= what is no part of the sample, or "
 TWO_READINGS = f"some rows of the height map may as well be film as substrate; {_MARK}"
-TWO_MODELS = f"a richer substrate fits the height map better, but leaves another film; {_MARK}"
+TWO_MODELS = f"two substrates fit the height map, and each leaves another film; {_MARK}"
+UNTOLD_WAVES = (
+    f"the substrate is more uneven than its bare parts let a smooth surface tell; {_MARK}"
+)
 WAVES_OR_FILM = (
     f"wide, gentle mounds of the height map may be film or waves of the substrate; {_MARK}"
 )
@@ -71,7 +74,7 @@ def doubt_about(reading: Reading, how: Controls, point_noise: float) -> str | No
     leeway = 0.25 if reading.model.degree == WAVES else 1.0  # waves can hide most of a misfit
     if film.sum() < FEWEST_POINTS:
         return NO_FILM
-    scaled, volume = above / (BARE * noise), above[film].sum()
+    scaled, volume = above / (BARE * noise), reading.volume
     if np.sum(np.abs(scaled) < 0.5) < _PLATEAU * np.sum((scaled > 1) & (scaled < 2)):
         return NO_FLOOR
     if noise > ISLAND * point_noise and not reading.top and reading.bare.mean() < _TROUGHS:
@@ -86,9 +89,7 @@ def doubt_about(reading: Reading, how: Controls, point_noise: float) -> str | No
     if (share := uneven * film.sum() / volume) > (_STEPPED if is_stepped else _UNEVEN):
         return f"the bare parts are uneven by {share:.0%} of the film's height; {_MARK}"
     if reading.model.degree == WAVES and not _shows_waves(reading, has_walls):
-        return (
-            f"the substrate is more uneven than its bare parts let a smooth surface tell; {_MARK}"
-        )
+        return UNTOLD_WAVES
     if unexplained(reading) > leeway * _MOST_SHEETS:
         return f"low, flat parts of the height map may be film or substrate; {_MARK}"
     if _load_on_top(reading, has_walls) > _LOAD[has_walls]:
@@ -103,7 +104,7 @@ def doubt_about(reading: Reading, how: Controls, point_noise: float) -> str | No
 
 def is_sunken(reading: Reading, leeway: float = 1.0) -> bool:
     """Whether much of the map lies below its substrate."""
-    above, most = reading.above, leeway * _MOST_BELOW * reading.above[reading.film].sum()
+    above, most = reading.above, leeway * _MOST_BELOW * reading.volume
     return bool(-above[above < -ISLAND * reading.noise].sum() > most)
 
 
@@ -186,7 +187,7 @@ def _share_inside(reading: Reading) -> float:
     labels = ndimage.label(reading.film)[0]
     is_whole = np.bincount(labels.ravel()) >= FEWEST_POINTS
     is_whole[0] = is_whole[on_edge(labels)] = False
-    return float(reading.above[is_whole[labels]].sum() / reading.above[reading.film].sum())
+    return float(reading.above[is_whole[labels]].sum() / reading.volume)
 
 
 def _is_torn(reading: Reading) -> bool:

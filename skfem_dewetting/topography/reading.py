@@ -54,6 +54,11 @@ class Reading:
         return self.above > ISLAND * self.noise
 
     @property
+    def volume(self) -> float:
+        """The sum of the film's heights."""
+        return float(self.above[self.film].sum())
+
+    @property
     def has_smooth_top(self) -> bool:
         """Whether it scatters about as little as the substrate."""
         return bool(self.top and self.top.scatter < _SMOOTH * self.noise)

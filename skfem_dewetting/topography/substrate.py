@@ -47,7 +47,7 @@ def found_substrate(sample: Sample, how: Controls, noise: float) -> Verdict:
     """The best reading of a map with that noise from point to point."""
     models = [model for model in _MODELS if _removes_only(model, how.faults)]
     has_offsets = models[-1].row_terms > NO_ROWS and guesses.has_offsets(sample, noise)
-    best = None
+    best, tried = None, []
     # If the rows seem offset, doing without is a last resort: long edges may have looked so.
     for model in sorted(models, key=lambda m: (m.degree == WAVES, has_offsets and not m.row_terms)):
         if has_offsets and model.row_terms == NO_ROWS and best and best.rank == 0:
@@ -57,8 +57,11 @@ def found_substrate(sample: Sample, how: Controls, noise: float) -> Verdict:
                 continue
             if has_offsets and not model.row_terms and _GAIN * verdict.reading.noise**2 > noise**2:
                 continue  # it has taken the offsets for noise
-            if best and (doubt := _doubt_between(best, verdict)):
-                return best._replace(doubt=doubt)
+            if best and _are_rivals(verdict, best):
+                return best._replace(doubt=doubts.TWO_READINGS)
+            if best and _may_be_waves(best, verdict):
+                return best._replace(doubt=doubts.WAVES_OR_FILM)
+            tried.append(verdict)
             best = verdict if best is None or _beats(verdict, best) else best
             if _is_enough(verdict, noise):
                 break
@@ -67,6 +70,10 @@ def found_substrate(sample: Sample, how: Controls, noise: float) -> Verdict:
     if best is None:
         raise ValueError(doubts.NO_FLOOR if how.bare is None else doubts.NO_TILT)
     doubt = None if best.doubt == doubts.BELOW_MARKS else best.doubt
+    if not doubt and (better := next((v for v in tried if _contests(v, best)), None)):
+        if how.bare is not None:  # then the user has no more to tell
+            return better
+        doubt = doubts.TWO_MODELS
     return best._replace(reading=_simplest(best, models, noise), doubt=doubt)
 
 
@@ -123,20 +130,25 @@ def _is_enough(verdict: Verdict, noise: float) -> bool:
     return verdict.blemishes < _FEW and bool(reading.has_smooth_top or reading.pinned.all())
 
 
-def _doubt_between(best: Verdict, other: Verdict) -> str | None:
-    """Why the user must choose, if another reading has as good a claim and shows another film."""
-    new, old = other.reading, best.reading
-    if _may_be_waves(best, other):
-        return doubts.WAVES_OR_FILM
-    if best.doubt or other.doubt:
-        return None
-    if new.model == old.model:
-        differ = _changes_the_film(new, old) or _changes_the_film(old, new)
-        return doubts.TWO_READINGS if differ else None
-    if other.blemishes > best.blemishes or not _changes_the_film(new, old):
-        return None
-    is_smoother = new.noise**2 < _GAIN * old.noise**2
-    return doubts.TWO_MODELS if is_smoother or _fits_better(other, best) else None
+def _are_rivals(one: Verdict, other: Verdict) -> bool:
+    """Whether both hold with one model, though the film's top in one is substrate in the other."""
+    a, b = one.reading, other.reading
+    if one.doubt or other.doubt or a.model != b.model:
+        return False
+    return _changes_the_film(a, b) or _changes_the_film(b, a)
+
+
+def _contests(other: Verdict, chosen: Verdict) -> bool:
+    """Whether it fits better and shows another film: with other outlines, or another volume."""
+    new, old = other.reading, chosen.reading
+    if other.doubt not in (None, doubts.UNTOLD_WAVES) or other.blemishes > chosen.blemishes + _FEW:
+        return False
+    if not other.doubt and _changes_the_film(new, old):
+        return new.noise**2 < _GAIN * old.noise**2 or _fits_better(other, chosen)
+    if not new.top or new.noise > _LEAD * old.noise:
+        return False
+    is_leveller = not old.top or new.top.scatter**2 < _GAIN * old.top.scatter**2
+    return is_leveller and abs(new.volume - old.volume) > _MOST_TAKEN * old.volume
 
 
 def _may_be_waves(best: Verdict, other: Verdict) -> bool:
@@ -181,7 +193,7 @@ def _floor_is_wavy(reading: Reading) -> bool:
 
 def _changes_the_film(new: Reading, old: Reading) -> bool:
     """Whether it takes a level top for substrate; or with another model, takes or adds any film."""
-    most, is_bare = _MOST_TAKEN * old.above[old.film].sum(), new.bare > 0
+    most, is_bare = _MOST_TAKEN * old.volume, new.bare > 0
     if old.top and old.above[old.top.points & is_bare].sum() > most / 10:
         return True
     added = new.above[(old.bare > 0) & (new.above > 2 * ISLAND * old.noise)].sum()

@@ -158,7 +158,11 @@ def test_a_map_that_invites_a_wrong_reading(seed):
     assert random_maps.outcome(random_maps.sample(seed)) in ("right", "settled")
 
 
-@pytest.mark.parametrize("seed", [296, 6385, 8544], ids=["terraces", "waves", "drift"])
+@pytest.mark.parametrize(
+    "seed",
+    [296, 6385, 8544, 11147, 11313],
+    ids=["terraces", "waves", "drift", "shadows on grains", "waves under grains"],
+)
 def test_a_better_fit_with_another_film_is_refused(seed):
     case = random_maps.sample(seed)
     with pytest.raises(ValueError, match=r"leaves another film.*bare="):
