@@ -171,9 +171,9 @@ def test_a_mesh_that_is_kept_goes_through_a_pinch_off(start):
 
 def test_events_are_the_same_in_metres():
     small = at_angle(90, mobility=1e6 * 1e-8, diffusivity=1e-32)
-    (plain,) = run(ROD, FREE_LINE, tol=1e-3, t_end=0.45).events
-    (scaled,) = run(mapped(ROD, 1e-8, (0, 5e-8, 0)), small, tol=1e-3, t_end=0.45).events
-    assert (scaled.t, scaled.y) == pytest.approx((plain.t, 5e-8), rel=0.02, abs=0)
+    (plain,) = run(ROD, FREE_LINE, t_end=0.45).events
+    (scaled,) = run(mapped(ROD, 1e-8, (0, 5e-8, 0)), small, t_end=0.45).events
+    assert (scaled.t, scaled.y) == pytest.approx((plain.t, 5e-8), rel=0.01, abs=0)
 
 
 @pytest.mark.parametrize("walls", [None, sd.Box((0, 9), (0, 9))])
