@@ -298,11 +298,11 @@ def unit_normals(points: Array, mesh: Mesh, slopes: Array | None = None) -> Arra
 
     Elsewhere the triangles have Max's weights, which are exact on a sphere however uneven the mesh.
     """
-    corners = points[:, mesh.triangles]
-    squares = np.sum((corners - np.roll(corners, 1, axis=2)) ** 2, axis=0)
-    weights = (squares.mean() / squares) * (squares.mean() / np.roll(squares, -1, axis=1))
-    shares = triangle_normals(points, mesh.triangles)[..., None] * weights
-    normals = np.array([np.bincount(mesh.triangles.ravel(), row.ravel()) for row in shares])
+    lengths = edge_lengths(points, mesh)
+    squares = ((lengths / lengths.mean()) ** 2).take(mesh.sides)  # opposite each corner
+    weights = squares / (squares[:, 0] * squares[:, 1] * squares[:, 2])[:, None]
+    shares = ((row[:, None] * weights).ravel() for row in triangle_normals(points, mesh.triangles))
+    normals = np.array([np.bincount(mesh.triangles.ravel(), row) for row in shares])
     if mesh.walls and not mesh.walls.groove_angle:
         along = normals * mesh.free
         normals = np.where(along.any(axis=0), along, normals)
