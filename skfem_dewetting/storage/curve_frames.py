@@ -12,7 +12,7 @@ from ..curves.geometry.ends import Ends
 from ..curves.geometry.triangulation import triangulate
 from ..numeric.kernels import Array
 from ..physics.material import Material
-from .paraview import SMOOTH
+from .vtu import SMOOTH
 
 _CELLS = {2: "line", 3: "triangle", 4: "quad"}
 _SECTORS = 64

@@ -8,16 +8,11 @@ from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
 from .files import write_text
+from .vtu import write_vtu
 
 if TYPE_CHECKING:
     from meshio import Mesh
 
-# What meshio cannot say, as a mesh's `info`: to shade it by "normal", or colour it by "substrate".
-SMOOTH, COLOURED = "smooth", "coloured"
-_ACTIVE = {
-    SMOOTH: (b"<PointData", b' Normals="normal"'),
-    COLOURED: (b"<CellData", b' Scalars="substrate"'),
-}
 _EMPTY = """<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">
 <UnstructuredGrid><Piece NumberOfPoints="0" NumberOfCells="0">
@@ -34,15 +29,10 @@ _EMPTY = """<?xml version="1.0"?>
 
 def write_frame(path: Path, mesh: Mesh | None) -> None:
     """Write a meshio mesh, or an empty one."""
-    import meshio
-
     if mesh is None:
         path.write_text(_EMPTY, encoding="utf-8")
-        return
-    meshio.vtu.write(path, mesh)
-    if mesh.info in _ACTIVE:
-        tag, attribute = _ACTIVE[mesh.info]
-        path.write_bytes(path.read_bytes().replace(tag, tag + attribute, 1))
+    else:
+        write_vtu(path, mesh)
 
 
 def read_frame(path: Path) -> Mesh:

@@ -14,7 +14,7 @@ from ..run.kinds import is_planar
 from ..substrates.spline import upwards
 from ..substrates.substrate import slopes_under
 from ..surfaces.geometry.surface import Surface
-from .paraview import COLOURED, SMOOTH
+from .vtu import COLOURED, SMOOTH
 
 if TYPE_CHECKING:
     from meshio import Mesh

@@ -16,7 +16,7 @@ from ..surfaces.geometry.editing import joined
 from ..surfaces.geometry.measures import curvature, potential, triangle_normals, unit_normals
 from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.surface import Surface
-from .paraview import SMOOTH
+from .vtu import SMOOTH
 
 
 def frame_of(islands: Sequence[Surface], material: Material) -> Any:
