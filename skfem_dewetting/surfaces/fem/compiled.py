@@ -20,7 +20,7 @@ _CLAMP = 1e24  # a spring this much stiffer than the surface holds to far below 
 # Dδ/(hℓ)², where h² is the area for a node. They serve while that is a small share of `tol`.
 _ROUNDING, _GROWTH, _SHARE_OF_TOL = 1e-8, 100.0, 0.01
 # Smaller meshes than these gain little, and are solved to the last digits.
-_SINGLE_FROM, _CORRECTED_FROM = 600, 2000
+_SINGLE_FROM, _CORRECTED_FROM = 250, 2000
 
 
 class _Edges(NamedTuple):
