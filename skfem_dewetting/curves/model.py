@@ -18,7 +18,7 @@ from .surgery import Surgery
 class CurveModel:
     """The `stepping.model.Model` of curves."""
 
-    new_mesh_needs_step = False
+    new_mesh_needs_step = mesh_sets_error = False
 
     def __init__(
         self, material: Material, backend: Backend, mesher: Mesher, ends: Ends = FREE

@@ -63,7 +63,7 @@ class AdaptiveScheme(Generic[S]):
         for tries in range(tuning.MAX_TRIES):
             dt = _step_towards(planned, longest)
             chain, errors = self._chain(island, dt, order)
-            factor, order = self._best_order(errors)
+            factor, order = self._best_order(errors, dt, island.gaps)
             if not errors[-1] <= self.tol:
                 most = tuning.MAX_SHRINK if tries < tuning.GENTLE_TRIES else tuning.MIN_SHRINK
                 factor = min(max(factor, tuning.MIN_SHRINK), most)
@@ -181,11 +181,15 @@ class AdaptiveScheme(Generic[S]):
             return None
         return shape
 
-    def _best_order(self, errors: Sequence[float]) -> tuple[float, int]:
+    def _best_order(
+        self, errors: Sequence[float], dt: float, gaps: tuple[float, ...]
+    ) -> tuple[float, int]:
         """The greatest factor on the step that any order allows, and that order."""
-        best = 0.0, 2
+        best, safety, aim = (0.0, 2), tuning.SAFETY, self.tol
+        if self.model.mesh_sets_error and errors[-1] <= self.tol:
+            safety, aim = _trend(dt, gaps), tuning.CLOSE_AIM * self.tol
         for order, error in enumerate(errors, start=2):
-            factor = tuning.SAFETY * (self.tol / error) ** (1 / order) if error else math.inf
+            factor = safety * (aim / error) ** (1 / order) if error else math.inf
             if factor > tuning.MAX_GROWTH[order]:
                 factor = tuning.MAX_GROWTH[order]
             if factor >= best[0]:  # never so for a NaN
@@ -212,6 +216,18 @@ def _damp_alternation(shape: S, chain: Members, errors: Sequence[float]) -> None
     is_slow = last > tuning.SLOW_CONVERGENCE * previous
     if is_slow and shape.motion(earlier, chain[-1]) < tuning.SLOW_CONVERGENCE * last:
         chain[-1] += (chain[-2] - chain[-1]) * (last / (previous + last))  # exact at a wall
+
+
+def _trend(dt: float, gaps: tuple[float, ...]) -> float:
+    """The factor by which the next step's error foreseeably lets it grow, or makes it shrink.
+
+    The last steps tell it. Growth counts only by its root, since a step too long is wasted.
+    """
+    if len(past := gaps[: tuning.TREND_STEPS]) < 2:
+        return 1.0
+    least, most = tuning.TREND_BOUNDS
+    growth = min(max((dt / past[-1]) ** (1 / len(past)), least), most)
+    return min(growth, math.sqrt(growth))
 
 
 def _step_towards(planned: float, longest: float) -> float:

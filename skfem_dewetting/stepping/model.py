@@ -85,6 +85,7 @@ class Model(Protocol[S]):
     """The physics and the mesh of one run."""
 
     new_mesh_needs_step: bool  # whether a new mesh needs a step before it is fit to be shown
+    mesh_sets_error: bool  # whether the steps add next to nothing to the mesh's error
 
     @property
     def solve(self) -> Solve[S]:

@@ -11,6 +11,11 @@ OVERSTEP = 0.05  # a step may be this much longer than planned, if it then meets
 MAX_STEP_RATIO = 12  # of a step to a past one; extrapolating from closer levels amplifies errors
 SLOW_CONVERGENCE = 0.6  # a chain whose differences shrink by less than this has stopped converging
 
+# Where the mesh sets the error, steps come closer to the tolerance, and so must follow their trend.
+CLOSE_AIM = 0.75  # of the tolerance; the next step after a new mesh is a quarter worse
+TREND_STEPS = 3  # over fewer, a new mesh would pass for a trend
+TREND_BOUNDS = 0.7, 1.3  # beyond these it comes of a step that was cut short
+
 # A rise in energy that is only the error of the mesh
 GROWTH_PAST_RISE = 4.0  # of each try at a step that looks past it
 MESH_ERRORS = 10.0  # the most by which a state of rest is off, in units of `Shape.mesh_error`

@@ -24,6 +24,7 @@ class SurfaceModel:
         self.solve, self.remeshed = solver, mesher.remeshed
         self._physics, self._rate = physics, relaxation_rate(physics.material)
         self._mesher, self.refined = mesher, mesher.refined
+        self.mesh_sets_error = mesher.adapts and not solver.terms
 
     def moved(self, shape: Shape, points: Array, volume: float | None = None) -> Shape:
         if shape.mesh.domain.spline:  # a combination of nodes on it is off it
