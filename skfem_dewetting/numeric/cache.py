@@ -43,6 +43,12 @@ def keep_on_disk(compiled: Any) -> None:
         _give_up()
 
 
+def is_yet_to_be_stored(compiled: Any) -> bool:
+    """Whether a kernel can be kept on disk, but is neither there nor in use."""
+    kept = getattr(compiled, "_cache", None)
+    return isinstance(kept, KernelCache) and not compiled.signatures and kept.is_empty()
+
+
 class KernelCache:
     """One file for each signature: a seal over the source and the code, and then the code."""
 
@@ -60,9 +66,7 @@ class KernelCache:
         """The stored kernel, or None if it must be compiled."""
         with _optional():
             context.refresh()
-            stored = self._path(signature, context.codegen()).read_bytes()
-            seal, code = stored[: len(SOURCE)], stored[len(SOURCE) :]
-            if seal == _seal(code):
+            if code := _code_in(self._path(signature, context.codegen())):
                 return self._codec.rebuild(context, pickle.loads(code))
         _announce()
         return None
@@ -84,10 +88,19 @@ class KernelCache:
             finally:
                 temporary.unlink(missing_ok=True)
 
+    def is_empty(self) -> bool:
+        """Whether it is known to hold no kernel of this source."""
+        with _optional():
+            return not any(map(_code_in, self._folder().glob(f"{self._name}.*.kernel")))
+        return False
+
+    def _folder(self) -> Path:
+        return Path(self._codec.locator.get_cache_path())
+
     def _path(self, signature: Any, generator: Any) -> Path:
         target = repr((signature, generator.magic_tuple(), sys.implementation.cache_tag))
         name = f"{self._name}.{hashlib.sha256(target.encode()).hexdigest()[:16]}.kernel"
-        return Path(self._codec.locator.get_cache_path()) / name
+        return self._folder() / name
 
 
 @contextmanager
@@ -108,6 +121,12 @@ def _give_up() -> None:
         "anew; upgrade skfem-dewetting, or use an earlier Numba",
         stacklevel=1,
     )
+
+
+def _code_in(path: Path) -> bytes | None:
+    stored = path.read_bytes()
+    seal, code = stored[: len(SOURCE)], stored[len(SOURCE) :]
+    return code if seal == _seal(code) else None
 
 
 def _seal(code: bytes) -> bytes:

@@ -7,6 +7,7 @@ import numpy as np
 from ..fem.balance import Terms
 from ..fem.frozen import FrozenFilm
 from ..fem.problem import Backend
+from ..numeric.precompiling import compiled_meanwhile
 from ..physics import sphere
 from ..physics.crystals import CrystalEnergy
 from ..physics.energies import Isotropic
@@ -32,6 +33,8 @@ from .model import SurfaceModel
 from .multirate.macro_step import SurfaceMacroStepper
 from .multirate.solvers import RunParts
 from .shape import Physics, Shape
+from .sparse.factor import factorise
+from .sparse.plan import rehearse
 
 TOL = 3e-4
 _FLAT = 1e-14  # of the length scale; a continuous film with no more relief than this is at rest
@@ -150,7 +153,8 @@ def start(film: Sequence[Surface], options: ModelOptions) -> Film[Shape]:
     is_level = np.ptp(given[0].points[2]) <= _FLAT * given[0].length_scale
     is_at_rest = bool(box and not box.groove_angle and is_level and not options.terms)
     if options.chooses_mesh and not is_at_rest:
-        return first_film(given, physics, _mesher(film, options))
+        with compiled_meanwhile(factorise, rehearse):
+            return first_film(given, physics, _mesher(film, options))
     shapes = [straightened(shape, physics) for shape in given]
     islands = (Island(shape, shape.volume, Resolution(), resting=is_at_rest) for shape in shapes)
     return Film(0.0, tuple(map(shown_at_start, given, shapes)), tuple(islands))

@@ -30,10 +30,10 @@ def package(tmp_path):
     return copy
 
 
-def probe(package, **options):
+def probe(package, before="", **options):
     """The kernel's value, and whether it came from the cache."""
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    command = [sys.executable, "-B", "-c", PROBE]
+    command = [sys.executable, "-B", "-c", before + PROBE]
     value, hits = subprocess.check_output(
         command, cwd=package.parent, env=environment, **options
     ).split()
@@ -79,3 +79,22 @@ def test_a_terminal_is_told_of_compiling_once(package):
     os.close(terminal)
     with os.fdopen(reader, "rb", buffering=0) as screen:
         assert screen.read(4096).count(b"compiling") == 1
+
+
+MEANWHILE = """
+from skfem_dewetting.numeric.cache import is_yet_to_be_stored
+from skfem_dewetting.numeric.precompiling import compiled_meanwhile
+from skfem_dewetting.probe import call, outer
+with compiled_meanwhile(outer, call):
+    assert is_yet_to_be_stored(outer)
+assert is_yet_to_be_stored(outer) == ({threads} == 1)
+"""
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_second_core_compiles_a_kernel_meanwhile(package, monkeypatch, threads):
+    (package / "probe.py").write_text(KERNEL + "def call():\n    outer(1.0)\n")
+    probe(package)
+    (package / "helper.py").write_text(HELPER.format(5))  # so what is stored is out of date
+    monkeypatch.setenv("NUMBA_NUM_THREADS", str(threads))
+    assert probe(package, MEANWHILE.format(threads=threads)) == (6, threads > 1)

@@ -181,6 +181,12 @@ def test_defect_correction_converges_to_the_exact_solve(length, is_curved):
     assert errors[1] < 0.25 * errors[0] and errors[-1] < 1e-9
 
 
+def test_the_rehearsal_compiles_what_a_run_needs_and_no_more():
+    plan.rehearse()
+    sd.simulate(BOX, at_angle(50), t_end=1e-4)
+    assert len(plan.factorise.signatures) == len(plan.substitute.signatures) == 1
+
+
 def test_inexact_solves_add_little_to_the_error_of_a_run(monkeypatch):
     def final(tol, inexact_from):
         monkeypatch.setattr(compiled, "_SINGLE_FROM", inexact_from)

@@ -157,3 +157,10 @@ class Plan:
             if max(loads) < least:
                 least, best = max(loads), (subtrees, sorted(top))
         return best
+
+
+def rehearse() -> None:
+    """Solve a system of two nodes, which compiles all that any solve needs."""
+    diagonal, between = np.tile(np.eye(4).ravel(), 2), np.zeros(1)
+    system = System(diagonal, between, between, np.empty(0), np.zeros(8))
+    Plan(2, np.array([[0, 1]])).solve(system, Storage())
