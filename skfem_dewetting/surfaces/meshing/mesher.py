@@ -101,7 +101,8 @@ class Mesher:
         has_needles = island.shape.measures.quality < tuning.URGENT_QUALITY and not is_shown
         if self.adapts:
             next_look = island.resolution.next_look + tuning.STEPS_BETWEEN_CHECKS * is_shown
-            is_due = island.steps >= next_look or (has_needles and self._costs is not None)
+            is_urgent = has_needles and self._costs is not None
+            is_due = island.steps >= next_look - tuning.STEPS_SOONER * is_urgent
         else:  # the user's is kept until a repair, whose stumps crowd their nodes as they retract
             is_due = has_needles and island.born > 0
         if not is_due:
