@@ -24,6 +24,7 @@ from solids import (
 
 import skfem_dewetting as sd
 from skfem_dewetting.cli import main
+from skfem_dewetting.surfaces.model import SurfaceModel
 
 BOX = sd.shapes.cuboid(2, 1.5, 1)
 
@@ -112,6 +113,18 @@ def test_a_shifted_turned_and_rescaled_film_gives_that_result(options):
     )
     distance = sd.manifold_distance(mapped(plain, size * turn, (9e-9, 0, 0)), moved.final.surface)
     assert distance < (1e-8 if options else 0.02) * moved.final.volume
+
+
+def test_steps_that_follow_their_trend_are_fewer_and_as_accurate(monkeypatch):
+    def run(**options):
+        return sd.simulate(sd.shapes.cuboid(4, 2, 1), at_angle(130), t_end=0.5, **options)
+
+    reference, close = run(tol=5e-5).final.surface, run()
+    cautious_model = property(lambda self: False, lambda self, value: None)
+    monkeypatch.setattr(SurfaceModel, "mesh_sets_error", cautious_model, raising=False)
+    cautious = run()
+    errors = [sd.manifold_distance(r.final.surface, reference) for r in (close, cautious)]
+    assert close.stats.solves < 0.9 * cautious.stats.solves and errors[0] < 1.1 * errors[1]
 
 
 def test_both_backends_make_the_same_adaptive_run():
