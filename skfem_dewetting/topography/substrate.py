@@ -147,6 +147,8 @@ def _contests(other: Verdict, chosen: Verdict) -> bool:
         return new.noise**2 < _GAIN * old.noise**2 or _fits_better(other, chosen)
     if not new.top or new.noise > _LEAD * old.noise:
         return False
+    if new.model.degree == WAVES and new.noise**2 > _GAIN * old.noise**2:
+        return False  # they would be the top's own
     is_leveller = not old.top or new.top.scatter**2 < _GAIN * old.top.scatter**2
     return is_leveller and abs(new.volume - old.volume) > _MOST_TAKEN * old.volume
 
