@@ -98,11 +98,13 @@ class Mesher:
 
         The earlier surfaces ride along as displacements, so the scheme keeps its order.
         """
-        has_needles = island.shape.measures.quality < tuning.URGENT_QUALITY and not is_shown
+        quality = island.shape.measures.quality
+        has_needles = quality < tuning.URGENT_QUALITY and not is_shown
         if self.adapts:
             next_look = island.resolution.next_look + tuning.STEPS_BETWEEN_CHECKS * is_shown
-            is_urgent = has_needles and self._costs is not None
-            is_due = island.steps >= next_look - tuning.STEPS_SOONER * is_urgent
+            if has_needles and self._costs is not None:
+                next_look = next_look - tuning.STEPS_SOONER if quality > tuning.DIRE_QUALITY else 0
+            is_due = island.steps >= next_look
         else:  # the user's is kept until a repair, whose stumps crowd their nodes as they retract
             is_due = has_needles and island.born > 0
         if not is_due:

@@ -26,8 +26,8 @@ OVERDUE_LENGTH = 1.45  # an edge is this many times too long,
 CROWDED_SHARE = 0.08  # or this share of them is too short,
 POOR_QUALITY = 0.3  # or the worst triangle has this quality
 # A facet grows out in a few steps, so under this quality a crystal is checked so many steps sooner.
-# Not after every step: the needles along a narrow facet outlast any edit.
 URGENT_QUALITY, STEPS_SOONER = 0.2, 2
+DIRE_QUALITY = 0.04  # and under this at once; milder needles along a narrow facet outlast any edit
 ROUNDS_AFTER_CUT = 4
 SETTLED_SHARE = 0.02  # a first mesh is done once a round edits less than this share of its nodes
 
