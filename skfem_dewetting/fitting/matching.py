@@ -23,6 +23,9 @@ _NUDGE = 0.06  # in the logarithm of the time, for the derivative
 _ROUNDS, _SETTLED = 12, 2e-3  # of refining; a step in that logarithm that is no longer worth taking
 _HUBER = 2.0  # times the typical residual; a larger one counts less than its square
 _MESH_ERROR = 10.0  # times tol and the relief: how far off the heights of a run may be
+# A film that looks the same while the time grows by this factor is at rest. What changes later is
+# its mesh, on which an island wanders by about that error.
+_STANDSTILL = 100.0
 
 
 class Match(NamedTuple):
@@ -158,7 +161,8 @@ class Matcher:
         unlike = [t for t, like in zip(times, is_like, strict=True) if not like]
         low = max((t for t in unlike if t < match.t), default=0.0)
         high = min((t for t in unlike if t > match.t), default=math.inf)
-        return low, high if self._films[-1].at_rest else min(high, times[-1])
+        high = high if self._films[-1].at_rest else min(high, times[-1])
+        return low, math.inf if 0 < _STANDSTILL * low < high else high
 
 
 def covariance(slopes: Array, weights: Array) -> Array:
