@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 
 from ...numeric.kernels import Array
-from ...physics.material import relaxation_rate
+from ...physics.material import is_sharp, relaxation_rate
 from ...stepping.contacts import first_touching
 from ...stepping.film import Event
 from ...stepping.island import Control, Island
@@ -108,10 +108,11 @@ class Surgery:
 
     def _diffused(self, shape: Shape, time: float) -> Shape:
         """After a first-order step, if that does it good."""
-        points, mesh = shape.points, shape.mesh
-        problem = SurfaceProblem(mesh, points, points, time, self._physics.material)
-        points = CompiledSurfaces().solve(problem)[0]
-        mesh.domain.set_down(points, mesh.contact_edges.ravel())
+        points, mesh, material = shape.points, shape.mesh, self._physics.material
+        for _ in range(2 if is_sharp(material) else 1):  # on facets one solve lags far behind
+            problem = SurfaceProblem(mesh, points, shape.points, time, material)
+            points = CompiledSurfaces().solve(problem)[0]
+            mesh.domain.set_down(points, mesh.contact_edges.ravel())
         later = Shape(points, mesh, self._physics, shape.volume)
         is_better = later.energy < shape.energy and not (later.degeneracy() or later.contact())
         return later if is_better else shape
