@@ -9,6 +9,7 @@ first term is a norm of linear functions, and so convex. The second gives the ed
 """
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -25,6 +26,7 @@ _SHARPNESS = 6.0  # p times r: a facet then bulges by about a quarter of the rad
 _BITS = 11  # of p, at the least smoothing
 _ROUNDS = 30  # of moving the planes until γ is the given one on each
 _NEGLIGIBLE = 20.0  # a term that is e to this power smaller than the greatest is left out
+_TAIL = 4 / 3  # under 2, the weights of `secant_stiffness` fall so slowly that nothing overshoots
 _CELLS = 16  # along a face of the cube; each has a list of the corners that count in it
 _LANES = 4  # those lists are filled up with zeros to whole vectors of the processor
 _PER_TASK = 1000  # normals; fewer are looked up before a thread would wake
@@ -90,9 +92,21 @@ class Rounded(NamedTuple):
 
     def look_up(self, points: Array) -> Array:
         """The rows that `sphere.look_up` gives."""
-        points, values = np.ascontiguousarray(points), np.full((6, points.shape[1]), np.nan)
+        return self._by(_look_up, points, np.full((6, points.shape[1]), np.nan))
+
+    def secant_stiffness(self, normals: Array) -> Array:
+        """How hard it is to turn each unit normal as far as the next cusp, shaped (M, 3, 3).
+
+        The Hessian of γ is p times the covariance of the corners, with weights that fall as e⁻ˣ
+        where a corner reaches the share x/p less far than the furthest. So a degree off a facet it
+        is nothing. Here they fall as 1/x, as in reweighted least squares for a cusp.
+        """
+        return self._by(_secant_stiffness, normals, np.full((normals.shape[1], 3, 3), np.nan))
+
+    def _by(self, filling: Callable[..., None], points: Array, values: Array) -> Array:
+        points = np.ascontiguousarray(points)
         runs = pairwise([*range(0, points.shape[1], _PER_TASK), points.shape[1]])
-        share(lambda run: _look_up(*self, points, *run, values), list(runs), most_threads())
+        share(lambda run: filling(*self, points, *run, values), list(runs), most_threads())
         return values
 
     def gamma(self, normal: ArrayLike) -> Array:
@@ -184,3 +198,42 @@ def _look_up(
         values[3, k] = root * gz + round_ * z
         values[4, k] = scale * (trace - spread) / 2 + radius
         values[5, k] = scale * (trace + spread) / 2 + radius
+
+
+@summing_kernel
+def _secant_stiffness(
+    corners: Array,
+    starts: np.ndarray,
+    power: int,
+    _radius: float,
+    normals: Array,
+    start: int,
+    stop: int,
+    tensors: Array,
+) -> None:
+    xs, ys, zs = corners[0], corners[1], corners[2]
+    for k in range(start, stop):
+        x, y, z = normals[0, k], normals[1, k], normals[2, k]
+        face, i, j, _, _ = face_of((x, y, z), _CELLS)
+        if face < 0:
+            continue
+        cell = (face * _CELLS + i) * _CELLS + j
+        first, last, most = np.uint64(starts[cell]), np.uint64(starts[cell + 1]), 0.0
+        for v in range(first, last):
+            most = greater(most, xs[v] * x + ys[v] * y + zs[v] * z)
+        scale = power / most
+        total = gx = gy = gz = xx = xy = xz = yy = yz = zz = 0.0
+        for v in range(first, last):
+            a, b, c = xs[v], ys[v], zs[v]
+            lag = power - (a * x + b * y + c * z) * scale
+            # It ends where the cell's list does, so that no cell shows.
+            weight = greater(1 - lag * lag * _NEGLIGIBLE**-2, 0.0) / (1 + _TAIL * lag)
+            ta, tb, tc = weight * a, weight * b, weight * c
+            total, gx, gy, gz = total + weight, gx + ta, gy + tb, gz + tc
+            xx, xy, xz, yy, yz, zz = (
+                xx + ta * a, xy + ta * b, xz + ta * c, yy + tb * b, yz + tb * c, zz + tc * c
+            )  # fmt: skip
+        sums, squares = (gx, gy, gz), (xx, xy, xz, xy, yy, yz, xz, yz, zz)
+        for i in range(3):
+            for j in range(3):
+                tensors[k, i, j] = (squares[3 * i + j] - sums[i] * sums[j] / total) * scale / total

@@ -15,6 +15,7 @@ from solids import ellipsoid
 import skfem_dewetting as sd
 from skfem_dewetting.cli import main
 from skfem_dewetting.energies import Cubic, Facets, OfNormal
+from skfem_dewetting.physics.facets import rounded_of
 from skfem_dewetting.physics.material import crystal_of, is_strong
 
 BOX, CUT_CUBE = sd.shapes.cuboid(2, 1.5, 1), {(1, 0, 0): 2.2, (1, 1, 1): 2.0}
@@ -92,6 +93,22 @@ def test_gamma_is_convex_and_has_the_derivatives_that_the_solver_uses(values, sm
     stiffness = np.sum((ahead - behind)[1:4] * t, axis=0) / 2e-6
     assert (stiffness > here[4] * 0.99 - 0.01).all() and (stiffness < here[5] * 1.01 + 0.01).all()
     assert here[4].min() > 0.99 * smoothing
+
+
+@pytest.mark.parametrize("degrees", [0.5, 1, 2])
+def test_off_a_cusp_the_secant_stiffness_reaches_back_to_it(degrees):
+    # Near the plane x = 0, the γ of a cube is |nₓ| and a smooth rest.
+    rounded, tilt = rounded_of(Facets({"100": 1})), np.radians(degrees)
+    normal = np.array([[np.sin(tilt)], [0.6 * np.cos(tilt)], [0.8 * np.cos(tilt)]])
+    tensor, along = rounded.secant_stiffness(normal)[0], np.array([0, 0.8, -0.6])
+    assert 0.5 < tensor[0, 0] * np.sin(tilt) < 1.5
+    assert along @ tensor @ along == pytest.approx(0, abs=1e-9)
+
+
+def test_on_a_facet_the_secant_stiffness_is_the_hessian():
+    rounded, normal = rounded_of(Facets({"111": 1})), np.ones((3, 1)) / np.sqrt(3)
+    greatest = np.linalg.eigvalsh(rounded.secant_stiffness(normal)[0]).max()
+    assert greatest + rounded.radius == pytest.approx(rounded.look_up(normal)[5, 0], 0.01)
 
 
 def test_the_crystal_is_turned_as_asked():

@@ -47,5 +47,6 @@ def test_a_crystal_of_one_family_grows_no_needles():
     energy = result.history["energy"]
     assert np.diff(energy).max() < 1e-4 * energy[0]
     assert result.history["mesh_ratio"].max() < 300
+    assert result.stats.solves < 1000  # triangles that flutter about their facets take twice that
     exact = sd.equilibrium_shape(material, volume=8)
     assert np.ptp(result.final.surface.points, 1) == pytest.approx(np.ptp(exact.points, 1), 0.05)

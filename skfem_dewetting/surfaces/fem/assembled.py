@@ -16,7 +16,7 @@ from ..geometry.box import INTERFACE, SUBSTRATE, planes_of
 from ..geometry.mapping import boundary_basis, surface_basis
 from ..sparse.matrices import solved_by_blocks
 from ..sparse.plan import Storage
-from .forms import line_drag, line_wetting
+from .forms import facet_stiffness, line_drag, line_wetting
 from .problem import SurfaceProblem
 
 _GENERAL = (
@@ -63,6 +63,11 @@ class AssembledSurfaces:
             lambda c: line_drag.assemble(lines, nu_i=c, nu_j=1.0, mobility=mobility), basis.N
         )
         tension = bmat([[stiffness_of(g) for g in row] for row in problem.tension], "csr")
+        if (turning := problem.turning) is not None:
+            facets_of = _once_each(
+                lambda c: facet_stiffness.assemble(basis, weight=(c * turning)[..., None]), basis.N
+            )
+            tension += bmat([[facets_of(i * j) for j in normal] for i in normal], "csr")
         drag = bmat([[drag_of(i * j) for j in nu] for i in nu], "csr")
         balance, source = with_terms(problem, problem.triangles, stiffness_of(problem.diffusion))
         matrix = bmat([[tension + drag / step, -coupling.T.tocsr()], [coupling, balance]], "csr")

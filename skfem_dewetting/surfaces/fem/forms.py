@@ -8,7 +8,8 @@ lines Γ in the substrate, one step finds X and μ such that
 
 for all ψ and ω, with z = ω₃ = 0 on Γ. `normal_coupling` and `stiffness` serve as they are, on
 ``Surface.basis``, with a component of n and with D or an entry of G as their coefficients. G is
-the identity unless the energy is that of a crystal; `surfaces/fem/tension.py` gives it then.
+the identity unless the energy is that of a crystal; `surfaces/fem/tension.py` gives it then, and
+the `facet_stiffness` that is added for `Facets`.
 
 On a curved substrate Γ slides in the frozen tangent planes, and ν lies in those. What the
 substrate's bends add to n and to the load is in `surfaces/chords.py`.
@@ -18,10 +19,17 @@ with ν in the wall and σ = −sin(groove angle).
 """
 
 from skfem import BilinearForm, LinearForm
+from skfem.helpers import dot, grad, mul
 
 from ...fem.forms import Field, Parameters
 
 __all__ = ["line_drag", "line_wetting"]
+
+
+@BilinearForm
+def facet_stiffness(u: Field, v: Field, w: Parameters) -> Field:
+    """⟨T ∇u nⱼ, ∇v nᵢ⟩, where ``w.weight`` is nᵢ nⱼ T."""
+    return dot(mul(w.weight, grad(u)), grad(v))
 
 
 @BilinearForm

@@ -101,8 +101,14 @@ class SurfaceProblem(Problem):
     @property
     def tension(self) -> Array:
         if crystal_of(self.material):
-            return weights_of(self.material, self.normal).T
+            return weights_of(self.material, self.normal)[0].T
         return np.eye(3)[..., None] * self.radius
+
+    @property
+    def turning(self) -> Array | None:
+        """The T of `Facets`, shaped (3, 3, M). A backend that leaves it out takes more steps."""
+        turning = weights_of(self.material, self.normal)[1] if crystal_of(self.material) else None
+        return None if turning is None else turning.T
 
     @property
     def radius(self) -> Array:

@@ -31,8 +31,8 @@ _FADING_TIME = 0.03
 # time in which the mean height relaxes.
 _FADING_TIME_ON_FACETS = 0.01
 # Its chain of predictors converges slowly. So that starts this share of the way to where the last
-# step was heading (further lets the edges flutter), and its differences count twice.
-_EXTRAPOLATION, _ERROR_FACTOR_ON_FACETS = 0.7, 2.0
+# step was heading; further lets the edges flutter.
+_EXTRAPOLATION = 0.7
 _LEVEL = np.array([[0.0], [0.0], [1.0]])  # the normal of a flat substrate
 # From this member on, a chain's problems are so alike that the factors of the one before will do.
 # Not so on a sharp crystal, whose stiffness changes a hundredfold as a triangle turns.
@@ -80,11 +80,10 @@ class Solver:
         t: float,
     ) -> tuple[list[Array], Sequence[float]]:
         fading_time = _FADING_TIME * (shape.reference_volume / 2) ** (4 / 3)
-        guess, weight, domain = None, 1.0, shape.mesh.domain
+        guess, domain = None, shape.mesh.domain
         reach = dt * relaxation_rate(self._material)
         if is_sharp(self._material):
             fading_time = _FADING_TIME_ON_FACETS * (shape.length_scale / 3) ** 4
-            weight = _ERROR_FACTOR_ON_FACETS
             guess = interpolated(levels, gaps, _EXTRAPOLATION * dt, min(len(levels), 2))
         elif self.terms and reach > fading_time and gaps and has_grown(shape, levels[1]):
             now, before = map(domain.lowered, levels[:2])
@@ -97,10 +96,10 @@ class Solver:
             self._solved, shape, Chain(force, accuracy if self._tol else None, count(1))
         )
         members = bdf_chain(solve, levels, gaps, dt, order, t, guess)
-        return members, self._errors(shape, members, dt, weight)
+        return members, self._errors(shape, members, dt)
 
-    def _errors(self, shape: Shape, members: list[Array], dt: float, weight: float) -> list[float]:
-        return [weight * shape.motion(a, b) for a, b in pairwise(members)]
+    def _errors(self, shape: Shape, members: list[Array], dt: float) -> list[float]:
+        return [shape.motion(a, b) for a, b in pairwise(members)]
 
     def _solved(
         self, shape: Shape, chain: Chain | None, frozen: Array, start: Array, step: float, t: float

@@ -6,16 +6,23 @@ For a crystal, with ξ = ∇γ(n), the stiffness has the symmetric weight of Bao
 
 Whatever k is, G ∇X on the frozen surface is the exact variation of the energy. Here k makes G
 positive, and no softer along n than the crystal is, so that a solve does not overshoot a ripple.
+
+One number will not do for `Facets`. A triangle across an edge of the crystal turns freely about
+that edge, and hardly at all otherwise. So a tensor T in its plane adds ⟨T ∇X·n, ∇ω·n⟩, which is 0
+on the frozen surface too, and gives each direction its own stiffness.
 """
 
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from ...numeric.kernels import Array, greater, kernel
+from ...numeric.kernels import Array, greater, kernel, uncounted
+from ...physics.facets import Facets, rounded_of
 from ...physics.material import Material, crystal_of, is_sharp
 from ...physics.sphere import Crystal
 from ..geometry.measures import (
+    column,
+    cross,
     difference,
     dot,
     groove,
@@ -47,7 +54,10 @@ class Tension(NamedTuple):
         if crystal_of(material):
             normals = triangle_normals(frozen, mesh.triangles)
             normals /= np.linalg.norm(normals, axis=0)
-            blocks = _blocks(*arguments, weights_of(material, normals))
+            weights, turning = weights_of(material, normals)
+            blocks = _blocks(*arguments, weights)
+            if turning is not None:
+                _add_turning(frozen, mesh.triangles, mesh.sides, normals, turning, blocks)
         return cls(mesh, *normals_and_weights(*arguments), blocks, groove(frozen, mesh)[1])
 
     def pull(self, points: Array) -> Array:
@@ -64,10 +74,16 @@ def surface_energy(points: Array, mesh: Mesh, crystal: Crystal) -> float:
     return float(crystal(triangle_normals(points, mesh.triangles))[0].sum() / 2)
 
 
-def weights_of(material: Material, normals: Array) -> Array:
-    """G for each unit normal, shaped (M, 3, 3)."""
-    crystal = cast(Crystal, crystal_of(material))
-    return _weights(normals, crystal(normals), _NEAR_FACET if is_sharp(material) else 1.0)
+def weights_of(material: Material, normals: Array) -> tuple[Array, Array | None]:
+    """G and any T for each unit normal, shaped (M, 3, 3)."""
+    values, energy = cast(Crystal, crystal_of(material))(normals), material.surface_energy
+    weights = _weights(normals, values, _NEAR_FACET if is_sharp(material) else 1.0)
+    if not (is_sharp(material) and isinstance(energy, Facets)):
+        return weights, None
+    turning = rounded_of(energy).secant_stiffness(normals)
+    # This takes the place of the greatest stiffness, which k has in all directions.
+    turning.reshape(-1, 9)[:, ::4] -= (values[5] - _NEAR_FACET * values[0]).clip(0)[:, None]
+    return weights, turning
 
 
 @kernel
@@ -96,6 +112,30 @@ def _blocks(
                 for j in range(3):
                     blocks[9 * sides[m, side] + 3 * i + j] += halves[side] * weights[m, i, j]
     return blocks
+
+
+@uncounted(kernel)
+def _add_turning(
+    points: Array,
+    triangles: np.ndarray,
+    sides: np.ndarray,
+    normals: Array,
+    turning: Array,
+    blocks: Array,
+) -> None:
+    for m in range(triangles.shape[0]):
+        n = column(normals, m)
+        for side in range(3):
+            a, b, c = triangles[m, side], triangles[m, side - 2], triangles[m, side - 1]
+            # The gradients of the hat functions of b and of c, times twice the area
+            u, v = cross(n, difference(points, c, a)), cross(n, difference(points, a, b))
+            weight = 0.0
+            for i in range(3):
+                weight -= u[i] * dot((turning[m, i, 0], turning[m, i, 1], turning[m, i, 2]), v)
+            weight /= 2 * dot(n, cross(u, v))
+            for i in range(3):
+                for j in range(3):
+                    blocks[9 * sides[m, side] + 3 * i + j] += weight * (n[i] * n[j])
 
 
 @kernel

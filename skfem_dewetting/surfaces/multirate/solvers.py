@@ -57,10 +57,10 @@ class GlobalSolver(Solver):
         """How far a region reaches beyond what needs it."""
         return tuning.MARGIN * (relaxation_rate(self._material) * dt) ** 0.25
 
-    def _errors(self, shape: Shape, members: list[Array], dt: float, weight: float) -> list[float]:
+    def _errors(self, shape: Shape, members: list[Array], dt: float) -> list[float]:
         motions = [shape.motions(a, b) for a, b in pairwise(members)]
         # A first step has no such estimate, and is judged as a whole.
-        self.excess = weight / self._tol * motions[-1][1] if motions else np.zeros(shape.mesh.nodes)
+        self.excess = motions[-1][1] / self._tol if motions else np.zeros(shape.mesh.nodes)
         is_off = self.excess > 1
         self.is_overlooked = neighbourhood(shape, is_off, self.margin(dt))
         for member in members[1:]:  # there only the first is sure to be a surface
@@ -68,7 +68,7 @@ class GlobalSolver(Solver):
         counted = ~self.is_overlooked
         quantile = 1 - tuning.FAST_SHARE
         errors = (np.maximum(v[counted].sum(), 2 * np.quantile(e, quantile)) for v, e in motions)
-        return [weight * float(error) for error in errors]
+        return [float(error) for error in errors]
 
 
 class RegionSolver(Solver):
