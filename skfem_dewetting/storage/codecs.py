@@ -150,6 +150,7 @@ class Surfaces:
             "nodes": packed.put("points", points),
             "triangles": packed.put("triangles", shape.mesh.triangles.T),
             "in_space": not is_laid,
+            "is_ordered": shape.mesh.is_ordered,
         }
 
     def shape_from(self, record: Record, packed: Packed) -> SurfaceShape:
@@ -160,6 +161,7 @@ class Surfaces:
                 trusted_surface(points, triangles, self._walls, substrate), self._physics
             )
         mesh = Mesh(triangles, Domain(self._walls, spline_of(substrate)), points)
+        mesh.is_ordered = record.get("is_ordered", False)
         return SurfaceShape(points, mesh, self._physics)
 
     def frame(self, islands: Sequence[Any], material: Material) -> Frame:

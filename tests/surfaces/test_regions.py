@@ -19,6 +19,7 @@ from skfem_dewetting.surfaces.multirate.regions import neighbourhood, reassemble
 from skfem_dewetting.surfaces.multirate.solvers import RegionSolver, RunParts
 from skfem_dewetting.surfaces.repairs import surgery
 from skfem_dewetting.surfaces.shape import Physics, Shape
+from skfem_dewetting.surfaces.sparse.plan import Plan
 
 WALLS, STRIPE = sd.Box((0, 14), (0, 10)), sd.Box((0, 64))
 
@@ -54,6 +55,19 @@ def test_regions_fit_back_in_on_any_new_mesh(holed, seeds, reach, tol):
     surface = sd.Surface(points, mesh.triangles.T, WALLS)
     assert surface.volume == pytest.approx(holed.volume, rel=1e-4)
     assert len(surface.contact_lines) == 2
+
+
+def test_an_island_keeps_a_good_order_when_regions_cut_its_separators():
+    film = sd.simulate(sd.shapes.cuboid(40, 40, 1), at_angle(120), t_end=1, save_at=[])
+    shape = shape_of(film.final.surface, physics := Physics(at_angle(120)))
+    order, mesher = shape.mesh.plan.pattern.order, Mesher(physics, True, 1e-3)
+    regions = regions_round(shape, order[[-1, -30, -60, -90]], 3)
+    fresh = [mesher.after_cut(Shape(*region.surface, physics), np.inf)[0] for region in regions]
+    whole = reassembled(shape.points, shape.mesh, regions, [(s.points, s.mesh) for s in fresh])
+    mesh = compacted(*whole)[0].mesh
+    assert abs(mesh.nodes - shape.mesh.nodes) > 50
+    kept = Plan(mesh.nodes, mesh.edges, is_ordered=True)
+    assert kept.operations < 1.2 * Plan(mesh.nodes, mesh.edges).operations
 
 
 @pytest.mark.parametrize("backend", [sd.CompiledBackend, sd.FormsBackend])

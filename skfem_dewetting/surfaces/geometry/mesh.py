@@ -40,6 +40,7 @@ class Mesh:
             self.triangles = self.triangles.copy()
         self.nodes = int(self.triangles.max()) + 1
         self.clustered: np.ndarray | None = None  # the triangles, in runs that are compact patches
+        self.is_ordered = False  # whether the nodes' numbers are a good order of elimination
         self.domain, self.walls = domain, domain.walls
         self._points = points if domain.walls or domain.parent else None
 
@@ -173,7 +174,7 @@ class Mesh:
     @cached_property
     def plan(self) -> Plan:
         """How to solve a linear system on it."""
-        return Plan(self.nodes, self.edges)
+        return Plan(self.nodes, self.edges, is_ordered=self.is_ordered)
 
 
 @uncounted(kernel)

@@ -120,4 +120,6 @@ class SurfaceMacroStep:
             rows[:3], Mesh(triangles, mesh.domain), self._scheme.volume_of(self._start, whole)
         )
         found = pieces(rows[:3], triangles, mesh.domain)
+        for surface, _ in found:
+            surface.mesh.is_ordered = True
         return [(Shape(*surface, physics), rows[3:].take(used, 1)) for surface, used in found]

@@ -15,6 +15,7 @@ from ..geometry.editing import RawSurface, compacted
 from ..geometry.measures import edge_lengths
 from ..geometry.mesh import Mesh, components
 from ..shape import Shape
+from ..sparse.inheriting import inherited_order
 
 
 class Region(NamedTuple):
@@ -79,9 +80,11 @@ def reassembled(
 ) -> tuple[Array, np.ndarray]:
     """The rows of the nodes and the triangles, with a part in place of each region.
 
-    The nodes come in the order of elimination, which keeps neighbours together in the cache. The
+    The nodes come in an order of elimination, which is the mesh's own as far as it can be. The
     inner ones that the regions had stay, unused.
     """
+    from scipy.spatial import cKDTree
+
     is_inner, count = np.zeros(mesh.nodes, bool), mesh.nodes
     blocks, places, inlays = [rows], [mesh.plan.place], []
     for region, (own, part) in zip(regions, parts, strict=True):
@@ -89,12 +92,15 @@ def reassembled(
         numbers = count + np.arange(part.nodes)
         numbers[part.interface] = region.interface
         blocks.append(own)
-        places.append(np.full(part.nodes, places[0][region.nodes].min()))
+        nearest = cKDTree(rows[:3].take(region.nodes, 1).T).query(own[:3].T)[1]
+        places.append(places[0][region.nodes[nearest]])
         inlays.append(numbers[part.triangles])
         count += part.nodes
     a, b, c = is_inner[mesh.triangles.T]
-    order, number = np.argsort(np.concatenate(places), kind="stable"), np.empty(count, np.int64)
+    triangles = np.vstack([mesh.triangles[~(a | b | c)], *inlays])
+    order = inherited_order(mesh.plan.pattern, np.concatenate(places), triangles)
+    number = np.empty(count, np.int64)
     number[order] = np.arange(count)
-    triangles = number[np.vstack([mesh.triangles[~(a | b | c)], *inlays])]
+    triangles = number[triangles]
     triangles = triangles.take(triangles[:, 0].argsort(kind="stable"), 0)
     return np.hstack(blocks).take(order, 1), triangles

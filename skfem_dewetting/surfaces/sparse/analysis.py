@@ -20,6 +20,7 @@ class Pattern(NamedTuple):
     """The pattern of the factors. An array that ends in ``_from`` cuts the next ones by panel."""
 
     order: np.ndarray  # the node in each place
+    parent: np.ndarray  # of each place in the elimination tree
     first: np.ndarray  # the first place of each panel
     values_from: np.ndarray
     rows_from: np.ndarray
@@ -30,9 +31,12 @@ class Pattern(NamedTuple):
     entries: np.ndarray  # an edge, and the offset of its block
 
 
-def analyse(nodes: int, edges: np.ndarray) -> Pattern:
-    """The pattern for a graph whose edges are the rows of `edges`."""
-    order = dissection(*_grouped(edges.ravel(), edges[:, ::-1].ravel(), nodes))
+def analyse(nodes: int, edges: np.ndarray, is_ordered: bool = False) -> Pattern:
+    """The pattern for a graph whose edges are the rows of `edges`. Its numbers may be the order."""
+    if is_ordered:
+        order = np.arange(nodes)
+    else:
+        order = dissection(*_grouped(edges.ravel(), edges[:, ::-1].ravel(), nodes))
     place = np.empty_like(order)
     place[order] = np.arange(nodes)
     moved, parent = _tree(*_grouped(*_later_and_earlier(place, edges), nodes))
@@ -57,6 +61,7 @@ def analyse(nodes: int, edges: np.ndarray) -> Pattern:
     offsets = values_from[panel] + 16 * (strip * widths[panel] + column - first[panel])
     return Pattern(
         order,
+        parent,
         first,
         values_from,
         rows_from,

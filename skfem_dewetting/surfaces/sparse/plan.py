@@ -56,8 +56,10 @@ def _aligned(size: int) -> np.ndarray:
 class Plan:
     """How to solve the systems of one mesh: subtrees side by side, and then the panels above."""
 
-    def __init__(self, nodes: int, edges: np.ndarray, threads: int | None = None) -> None:
-        self.pattern = pattern = analyse(nodes, edges)
+    def __init__(
+        self, nodes: int, edges: np.ndarray, threads: int | None = None, is_ordered: bool = False
+    ) -> None:
+        self.pattern = pattern = analyse(nodes, edges, is_ordered)
         self._edges = edges
         self.place = np.empty_like(pattern.order)  # of each node in the order of elimination
         self.place[pattern.order] = np.arange(nodes)
