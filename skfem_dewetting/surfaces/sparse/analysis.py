@@ -20,7 +20,6 @@ class Pattern(NamedTuple):
     """The pattern of the factors. An array that ends in ``_from`` cuts the next ones by panel."""
 
     order: np.ndarray  # the node in each place
-    parent: np.ndarray  # of each place in the elimination tree
     first: np.ndarray  # the first place of each panel
     values_from: np.ndarray
     rows_from: np.ndarray
@@ -29,6 +28,8 @@ class Pattern(NamedTuple):
     updates: np.ndarray  # an earlier panel, and the range of its rows that are this one's places
     entries_from: np.ndarray
     entries: np.ndarray  # an edge, and the offset of its block
+    # That of each place in the elimination tree. Older pickles lack it.
+    parent: np.ndarray = np.empty(0, np.int64)
 
 
 def analyse(nodes: int, edges: np.ndarray, is_ordered: bool = False) -> Pattern:
@@ -61,13 +62,13 @@ def analyse(nodes: int, edges: np.ndarray, is_ordered: bool = False) -> Pattern:
     offsets = values_from[panel] + 16 * (strip * widths[panel] + column - first[panel])
     return Pattern(
         order,
-        parent,
         first,
         values_from,
         rows_from,
         rows,
         *_grouped(target[starts][below], runs[below], count),
         *_grouped(panel, np.column_stack([np.arange(len(edges)), offsets]), count),
+        parent,
     )
 
 
