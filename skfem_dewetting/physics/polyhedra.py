@@ -26,7 +26,7 @@ _SHARPNESS = 6.0  # p times r: a facet then bulges by about a quarter of the rad
 _BITS = 11  # of p, at the least smoothing
 _ROUNDS = 30  # of moving the planes until γ is the given one on each
 _NEGLIGIBLE = 20.0  # a term that is e to this power smaller than the greatest is left out
-_TAIL = 4 / 3  # under 2, the weights of `secant_stiffness` fall so slowly that nothing overshoots
+_TAIL = 4 / 3  # for the weights of `secant_stiffness`; past 2, a solve could overshoot a cusp
 _CELLS = 16  # along a face of the cube; each has a list of the corners that count in it
 _LANES = 4  # those lists are filled up with zeros to whole vectors of the processor
 _PER_TASK = 1000  # normals; fewer are looked up before a thread would wake
@@ -131,12 +131,18 @@ def _by_cell(corners: Array, least: float) -> tuple[Array, np.ndarray]:
 
 
 @uncounted(inlined)
+def _cell_of(p: tuple[float, float, float]) -> int:
+    """The cell that a vector points to, or −1 if it has no direction."""
+    face, i, j, _, _ = face_of(p, _CELLS)
+    return -1 if face < 0 else (face * _CELLS + i) * _CELLS + j
+
+
+@uncounted(inlined)
 def gamma_of(crystal: Rounded, p: tuple[float, float, float]) -> float:
     """γ alone, for kernels."""
-    face, i, j, _, _ = face_of(p, _CELLS)
-    if face < 0:
+    cell, corners = _cell_of(p), crystal.corners
+    if cell < 0:
         return math.nan
-    cell, corners = (face * _CELLS + i) * _CELLS + j, crystal.corners
     most = total = 0.0
     for summing in range(2):
         for v in range(crystal.starts[cell], crystal.starts[cell + 1]):
@@ -162,10 +168,9 @@ def _look_up(
     xs, ys, zs = corners[0], corners[1], corners[2]
     for k in range(start, stop):
         x, y, z = points[0, k], points[1, k], points[2, k]
-        face, i, j, _, _ = face_of((x, y, z), _CELLS)
-        if face < 0:
+        cell = _cell_of((x, y, z))
+        if cell < 0:
             continue
-        cell = (face * _CELLS + i) * _CELLS + j
         first, last, most = np.uint64(starts[cell]), np.uint64(starts[cell + 1]), 0.0
         for v in range(first, last):
             most = greater(most, xs[v] * x + ys[v] * y + zs[v] * z)
@@ -214,10 +219,9 @@ def _secant_stiffness(
     xs, ys, zs = corners[0], corners[1], corners[2]
     for k in range(start, stop):
         x, y, z = normals[0, k], normals[1, k], normals[2, k]
-        face, i, j, _, _ = face_of((x, y, z), _CELLS)
-        if face < 0:
+        cell = _cell_of((x, y, z))
+        if cell < 0:
             continue
-        cell = (face * _CELLS + i) * _CELLS + j
         first, last, most = np.uint64(starts[cell]), np.uint64(starts[cell + 1]), 0.0
         for v in range(first, last):
             most = greater(most, xs[v] * x + ys[v] * y + zs[v] * z)
