@@ -108,7 +108,8 @@ def summing_kernel(function: _Function, **options: Any) -> _Function:
 
 def inlined(function: _Function, **options: Any) -> _Function:
     """Compile a small helper into the kernels that call it. Python cannot call it."""
-    return numba.njit(**_INLINED, **_OPTIONS, **options)(function)
+    # Unless it is told, it takes the arithmetic of whichever kernel happens to be compiled first.
+    return numba.njit(fastmath=False, **_INLINED, **_OPTIONS, **options)(function)
 
 
 def uncounted(compiler: Callable[..., Any]) -> Callable[[_Function], _Function]:
