@@ -35,15 +35,19 @@ def bdf_chain(
     order: int,
     t: float,
     guess: Array | None = None,
+    first_order: int = 1,
 ) -> list[Array]:
     """The BDFk-ZJB steps for k = 1 to `order`, each frozen on the one before.
 
-    The first is frozen on the newest level, unless there is a `guess` at its result.
+    The first is frozen on the newest level, unless there is a `guess` at its result. It may have
+    the difference formula of a higher order.
     """
-    first = (
-        solve(levels[0], levels[0], dt, t) if guess is None else solve(guess, levels[0], dt, t + dt)
-    )
-    chain, memory = [first], padded(levels, gaps)
+    frozen, time = (levels[0], t) if guess is None else (guess, t + dt)
+    start, step, memory = levels[0], dt, padded(levels, gaps)
+    if first_order > 1:
+        start = np.empty_like(levels[0])
+        step = combine(*memory, dt, first_order, start, True)
+    chain = [solve(frozen, start, step, time)]
     for k in range(2, order + 1):
         start = np.empty_like(levels[0])
         chain.append(solve(chain[-1], start, combine(*memory, dt, k, start, True), t + dt))

@@ -4,7 +4,7 @@ Importing this module makes those names resolve. Nothing else in the library use
 """
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import ModuleType
 
 from ..physics.material import Material
@@ -27,11 +27,14 @@ def _was_at(path: str, kind: type) -> None:
     setattr(sys.modules.setdefault(module, ModuleType(module)), name, kind)
 
 
-def _has_changed(kind: type, added: Mapping[str, object], renamed: Mapping[str, str]) -> None:
+def _has_changed(
+    kind: type, added: Mapping[str, object], renamed: Mapping[str, str], stale: Sequence[str] = ()
+) -> None:
     """Give a class's pickles the attributes that were `added` since, and today's names."""
 
     def restore(instance: object, state: dict[str, object]) -> None:
-        vars(instance).update(added, **{renamed.get(k, k): value for k, value in state.items()})
+        kept = {renamed.get(k, k): value for k, value in state.items() if k not in stale}
+        vars(instance).update(added, **kept)
 
     setattr(kind, "__setstate__", restore)  # noqa: B010
 
@@ -45,6 +48,8 @@ _has_changed(substrate.Substrate, {}, {"_ground": "_spline"})
 _has_changed(substrate.SplineFunction, {}, {"_ground": "_spline"})
 _has_changed(InMemory, {"_columns": version5.COLUMNS}, {})
 _has_changed(Material, {"_by_normal": None}, {})
-_has_changed(Mesh, {"walls": None, "domain": UNBOUNDED, "_points": None, "is_ordered": False}, {})
+_has_changed(
+    Mesh, {"walls": None, "domain": UNBOUNDED, "_points": None, "is_ordered": False}, {}, ["plan"]
+)
 # A shape from before curved substrates is only shown and stored, which needs no material.
 _has_changed(Shape, {"_physics": Physics(Material(sigma=0))}, {})

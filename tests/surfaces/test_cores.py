@@ -90,7 +90,7 @@ def test_regions_on_threads_change_no_bit(on_cores, monkeypatch):
     monkeypatch.setattr(tuning, "MIN_NODES", 300)
     monkeypatch.setattr(ordering, "_PER_THREAD", 100)
     monkeypatch.setattr(plan, "_WORK_PER_THREAD", 1e6)
-    monkeypatch.setattr(compiled, "_CORRECTED_FROM", 0)
+    monkeypatch.setattr(compiled, "_INEXACT_FROM", 0)
     holes = shapely.MultiPoint([(6, 6), (30, 6)]).buffer(0.45)
     film = sd.shapes.patch(shapely.box(0, 0, 36, 12) - holes, walls=sd.Box((0, 36), (0, 12)))
     runs = []
@@ -184,13 +184,12 @@ def test_defect_correction_converges_to_the_exact_solve(length, is_curved):
 def test_the_rehearsal_compiles_what_a_run_needs_and_no_more():
     plan.rehearse()
     sd.simulate(BOX, at_angle(50), t_end=1e-4)
-    assert len(plan.factorise.signatures) == len(plan.substitute.signatures) == 1
+    assert {len(k.signatures) for k in (plan.factorise, plan.forward, plan.backward)} == {1}
 
 
 def test_inexact_solves_add_little_to_the_error_of_a_run(monkeypatch):
     def final(tol, inexact_from):
-        monkeypatch.setattr(compiled, "_SINGLE_FROM", inexact_from)
-        monkeypatch.setattr(compiled, "_CORRECTED_FROM", inexact_from)
+        monkeypatch.setattr(compiled, "_INEXACT_FROM", inexact_from)
         film = ellipsoid(400)
         return sd.simulate(film, at_angle(130), t_end=0.05, tol=tol, remesh=False).final.surface
 

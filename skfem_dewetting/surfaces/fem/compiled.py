@@ -19,8 +19,7 @@ _CLAMP = 1e24  # a spring this much stiffer than the surface holds to far below 
 # Factors in single precision leave a motion of this much, and this many times more for each unit of
 # Dδ/(hℓ)², where h² is the area for a node. They serve while that is a small share of `tol`.
 _ROUNDING, _GROWTH, _SHARE_OF_TOL = 1e-8, 100.0, 0.01
-# Smaller meshes than these gain little, and are solved to the last digits.
-_SINGLE_FROM, _CORRECTED_FROM = 250, 2000
+_INEXACT_FROM = 250  # nodes; smaller meshes would gain little, and are solved to the last digits
 
 
 class _Edges(NamedTuple):
@@ -62,15 +61,11 @@ class CompiledSurfaces:
         """X − X̂ and μ, as cheaply as the problem allows; or None if it has no `System`."""
         mesh, storage, accuracy = problem.mesh, self._storage, problem.accuracy
         guess = problem.guessed_potential
-        if (
-            guess is not None
-            and mesh.nodes >= _CORRECTED_FROM
-            and mesh.plan.has_factors_in(storage)
-        ):
+        if guess is not None and mesh.nodes >= _INEXACT_FROM and mesh.plan.has_factors_in(storage):
             guess = np.vstack([mesh.free * (problem.frozen - problem.start), guess])
             system = system_of(problem)
             return mesh.plan.corrected(system, storage, guess) if system else None
-        if not (accuracy and mesh.nodes >= _SINGLE_FROM and _single_will_do(problem, accuracy)):
+        if not (accuracy and mesh.nodes >= _INEXACT_FROM and _single_will_do(problem, accuracy)):
             system = system_of(problem)
             return mesh.plan.solve(system, storage) if system else None
         # Near rest μ is nearly even. Solving for the rest makes the rounding fade with the move.

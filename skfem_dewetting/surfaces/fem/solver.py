@@ -34,9 +34,6 @@ _FADING_TIME_ON_FACETS = 0.01
 # step was heading; further lets the edges flutter.
 _EXTRAPOLATION = 0.7
 _LEVEL = np.array([[0.0], [0.0], [1.0]])  # the normal of a flat substrate
-# From this member on, a chain's problems are so alike that the factors of the one before will do.
-# Not so on a sharp crystal, whose stiffness changes a hundredfold as a triangle turns.
-_FIRST_CORRECTED = 3
 
 
 class Chain(NamedTuple):
@@ -92,14 +89,19 @@ class Solver:
         force, potential = self._sliding_force(levels[0], shape.mesh)
         force /= -weakening
         accuracy = Accuracy(self._tol, shape.length_scale, shape.area, potential)
-        solve = partial(
-            self._solved, shape, Chain(force, accuracy if self._tol else None, count(1))
-        )
-        members = bdf_chain(solve, levels, gaps, dt, order, t, guess)
-        return members, self._errors(shape, members, dt)
+        solve = partial(self._solved, shape, Chain(force, accuracy if self._tol else None, count()))
+        if order <= 2 or self.terms or is_sharp(self._material):
+            members = bdf_chain(solve, levels, gaps, dt, order, t, guess)
+            return members, self._errors(shape, members, members[0], dt)
+        # By BDF2 the first member is a better predictor, and its factors suit the others better.
+        members = bdf_chain(solve, levels, gaps, dt, order, t, first_order=2)
+        lag = members[1] - interpolated(levels, gaps, dt, 2)
+        euler = members[1] + lag * (dt / (dt + gaps[0]))  # Milne's estimate
+        return members, self._errors(shape, members, euler, dt)
 
-    def _errors(self, shape: Shape, members: list[Array], dt: float) -> list[float]:
-        return [shape.motion(a, b) for a, b in pairwise(members)]
+    def _errors(self, shape: Shape, members: list[Array], euler: Array, dt: float) -> list[float]:
+        """Those of each order but the last, given the result of the first-order step."""
+        return [shape.motion(a, b) for a, b in pairwise([euler, *members[1:]])]
 
     def _solved(
         self, shape: Shape, chain: Chain | None, frozen: Array, start: Array, step: float, t: float
@@ -119,8 +121,9 @@ class Solver:
             self._interface_potential,
             accuracy,
         )
-        is_late = chain and accuracy and next(chain.places) >= _FIRST_CORRECTED
-        if is_late and not is_sharp(self._material):
+        # A chain's problems are so alike that the factors of the first will do for all. Not so on a
+        # sharp crystal, whose stiffness changes a hundredfold as a triangle turns.
+        if chain and accuracy and next(chain.places) and not is_sharp(self._material):
             problem.guessed_potential = self.potential
         if self.terms:
             problem.add_terms(self._densities(self.terms, shape, problem.frozen, t))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numeric.kernels import Array, greater, inlined, kernel, lesser
+from ...numeric.kernels import Array, greater, inlined, kernel, lesser, uncounted, unsigned
 from ...substrates.footprints import area_under, volume_under
 from ...substrates.spline import upwards
 from .box import INTERFACE, SUBSTRATE, planes_of
@@ -29,13 +29,21 @@ class Measures(NamedTuple):
 @inlined
 def column(vectors: Array, k: int) -> Vector:
     """One of some vectors."""
-    return vectors[0, k], vectors[1, k], vectors[2, k]
+    at = unsigned(k)
+    return vectors[0, at], vectors[1, at], vectors[2, at]
+
+
+@inlined
+def corners(triangles: np.ndarray, k: int) -> tuple[int, int, int]:
+    """The nodes or the sides of a triangle, as indices whose sign needs no test."""
+    return unsigned(triangles[k, 0]), unsigned(triangles[k, 1]), unsigned(triangles[k, 2])
 
 
 @inlined
 def difference(points: Array, a: int, b: int) -> Vector:
     """The vector from node a to node b."""
-    return points[0, b] - points[0, a], points[1, b] - points[1, a], points[2, b] - points[2, a]
+    i, j = unsigned(a), unsigned(b)
+    return points[0, j] - points[0, i], points[1, j] - points[1, i], points[2, j] - points[2, i]
 
 
 @inlined

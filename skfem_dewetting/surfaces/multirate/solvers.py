@@ -57,8 +57,8 @@ class GlobalSolver(Solver):
         """How far a region reaches beyond what needs it."""
         return tuning.MARGIN * (relaxation_rate(self._material) * dt) ** 0.25
 
-    def _errors(self, shape: Shape, members: list[Array], dt: float) -> list[float]:
-        motions = [shape.motions(a, b) for a, b in pairwise(members)]
+    def _errors(self, shape: Shape, members: list[Array], euler: Array, dt: float) -> list[float]:
+        motions = [shape.motions(a, b) for a, b in pairwise([euler, *members[1:]])]
         # A first step has no such estimate, and is judged as a whole.
         self.excess = motions[-1][1] / self._tol if motions else np.zeros(shape.mesh.nodes)
         is_off = self.excess > 1

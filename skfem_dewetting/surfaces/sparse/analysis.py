@@ -2,14 +2,13 @@
 
 The nodes are ordered by nested dissection. Runs of nodes whose columns have nearly the same rows
 form panels, which are stored dense: a strip for each row, with four columns for each node.
-The load is the last row of every panel, as if it were a node after all others.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...numeric.kernels import kernel, uncounted
+from ...numeric.kernels import Array, kernel, uncounted, unsigned
 from .ordering import dissection
 
 WIDEST = 16  # nodes in a panel; its strips then fit the fastest cache
@@ -17,7 +16,7 @@ _PADDING, _SLACK = 0.15, 4  # wide panels are faster, so this share and so many 
 
 
 class Pattern(NamedTuple):
-    """The pattern of the factors. An array that ends in ``_from`` cuts the next ones by panel."""
+    """The pattern of the factors. An array that ends in ``_from`` cuts the next one into runs."""
 
     order: np.ndarray  # the node in each place
     first: np.ndarray  # the first place of each panel
@@ -27,78 +26,102 @@ class Pattern(NamedTuple):
     updates_from: np.ndarray
     updates: np.ndarray  # an earlier panel, and the range of its rows that are this one's places
     entries_from: np.ndarray
-    entries: np.ndarray  # an edge, and the offset of its block
+    entries: np.ndarray  # two rows: the later places that each one is joined to, and by which edge
     # That of each place in the elimination tree. Older pickles lack it.
     parent: np.ndarray = np.empty(0, np.int64)
 
 
-def analyse(nodes: int, edges: np.ndarray, is_ordered: bool = False) -> Pattern:
-    """The pattern for a graph whose edges are the rows of `edges`. Its numbers may be the order."""
-    if is_ordered:
-        order = np.arange(nodes)
-    else:
-        order = dissection(*_grouped(edges.ravel(), edges[:, ::-1].ravel(), nodes))
-    place = np.empty_like(order)
-    place[order] = np.arange(nodes)
-    moved, parent = _tree(*_grouped(*_later_and_earlier(place, edges), nodes))
-    place = moved[place]
+def analyse(nodes: int, edges: np.ndarray, is_ordered: bool = False) -> tuple[Pattern, Array]:
+    """The pattern for a graph, and the floating-point operations that go into each panel.
+
+    The `edges` are rows. The numbers of the nodes may be the order.
+    """
+    place = np.arange(nodes)
+    if not is_ordered:
+        starts, neighbours = _grouped(edges.ravel(), edges[:, ::-1].ravel(), nodes)
+        place[dissection(starts, neighbours[0])] = np.arange(nodes)
+    starts, earlier = _grouped(*_later_and_earlier(place, edges), nodes)
+    moved, parent = _tree(starts, earlier[0])
+    place, order = moved.take(place), np.empty_like(place)
     order[place] = np.arange(nodes)
+
     row, column = _later_and_earlier(place, edges)
-    first, rows_from, rows = _panels(*_grouped(row, column, nodes), parent)
+    entries_from, entries = _grouped(column, row, nodes)
+    heights, (first, rows_from) = np.zeros(nodes + 1, np.int64), np.zeros((2, nodes + 1), np.int64)
+    _count_rows(entries_from, entries[0], parent, heights, *np.full((2, nodes + 1), nodes))
+    count = _find_panels(heights, parent, first, rows_from)
+    first, rows_from = first[: count + 1], rows_from[: count + 1]
+    widths, rows = np.diff(first), np.empty(rows_from[-1], np.int64)
+    panel_of = np.arange(count).repeat(widths)
+    starts, earlier = _grouped(row, column, nodes)
+    above = panel_of.take(parent.take(first[1:] - 1), mode="clip")
+    _list_rows(starts, panel_of.take(earlier[0]), panel_of, above, rows_from[:-1].copy(), rows)
 
-    count, widths = first.size - 1, np.diff(first)
-    values_from = np.concatenate([[0], np.cumsum(16 * widths * np.diff(rows_from))])
-    panel_of = np.repeat(np.arange(count + 1), np.append(widths, 1))
-    owner, target = np.repeat(np.arange(count), np.diff(rows_from)), panel_of[rows]
-    starts = np.flatnonzero(np.diff(owner * (count + 1) + target, prepend=-1))
-    runs = np.column_stack([owner[starts], starts, np.append(starts[1:], rows.size)])
-    runs[:, 1:] -= rows_from[runs[:, :1]]
-    below = (target[starts] != owner[starts]) & (target[starts] < count)
-
-    panel = panel_of[column]
-    strip = (
-        np.searchsorted(owner * (nodes + 1) + rows, panel * (nodes + 1) + row) - rows_from[panel]
-    )
-    offsets = values_from[panel] + 16 * (strip * widths[panel] + column - first[panel])
-    return Pattern(
+    heights = np.diff(rows_from)
+    values_from = np.append(0, np.cumsum(16 * widths * heights))
+    updates_from, updates = _updates(rows_from, panel_of.take(rows))
+    pattern = Pattern(
         order,
         first,
         values_from,
         rows_from,
         rows,
-        *_grouped(target[starts][below], runs[below], count),
-        *_grouped(panel, np.column_stack([np.arange(len(edges)), offsets]), count),
+        updates_from,
+        updates,
+        entries_from,
+        entries,
         parent,
     )
+    return pattern, _work(widths, heights, updates_from, updates)
 
 
-def work_by_panel(pattern: Pattern) -> np.ndarray:
-    """The floating-point operations that go into each panel."""
-    widths, heights = np.diff(pattern.first), np.diff(pattern.rows_from) - 1
-    source, start, stop = pattern.updates.T
+def _updates(rows_from: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Those of each panel, given the panel that each row belongs to."""
+    is_start = np.ones(target.size + 1, bool)
+    np.not_equal(target[1:], target[:-1], out=is_start[1:-1])
+    is_start[rows_from] = True
+    bounds = is_start.nonzero()[0]
+    is_own = np.zeros(target.size, bool)
+    is_own[rows_from[:-1]] = True
+    below = (~is_own.take(bounds[:-1])).nonzero()[0]
+    sources = below - np.arange(1, below.size + 1)  # each panel has one run of its own before
+    updates_from, (_, order) = _grouped(target.take(bounds.take(below)), below, rows_from.size - 1)
+    runs, base = below[order], rows_from[sources[order]]
+    updates = np.column_stack([sources[order], bounds[runs] - base, bounds[runs + 1] - base])
+    return updates_from, updates
+
+
+def _work(
+    widths: np.ndarray, heights: np.ndarray, updates_from: np.ndarray, updates: np.ndarray
+) -> Array:
+    source, start, stop = updates.T
     blocks = widths[source] * (stop - start) * (heights[source] - (start + stop - 1) / 2)
-    target = np.repeat(np.arange(widths.size), np.diff(pattern.updates_from))
+    target = np.arange(widths.size).repeat(np.diff(updates_from))
     own = widths * (widths - 1) / 2 * (heights - (2 * widths - 1) / 3)
     return 128 * (np.bincount(target, blocks, widths.size) + own)
 
 
 def _grouped(keys: np.ndarray, items: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Where the items of each key start, and the items in the order of their keys."""
-    starts, order = np.zeros(count + 2, np.int64), np.empty_like(keys)
-    np.cumsum(np.bincount(keys, minlength=count), out=starts[2:])
-    _deal(keys, starts[1:], order)
-    return starts[:-1], items.take(order, axis=0)
+    """Where each key starts, and in the order of their keys: the items, and their numbers."""
+    starts, dealt = np.zeros(count + 2, np.int64), np.empty((2, keys.size), np.int64)
+    _deal(keys, items, starts, dealt)
+    return starts[:-1], dealt
 
 
 @uncounted(kernel)
-def _deal(keys: np.ndarray, cursors: np.ndarray, order: np.ndarray) -> None:
+def _deal(keys: np.ndarray, items: np.ndarray, starts: np.ndarray, dealt: np.ndarray) -> None:
     for k in range(keys.size):
-        order[cursors[keys[k]]] = k
-        cursors[keys[k]] += 1
+        starts[unsigned(keys[k] + 2)] += 1
+    for k in range(starts.size - 1):
+        starts[k + 1] += starts[k]
+    for k in range(keys.size):
+        cursor = unsigned(keys[k] + 1)
+        at = unsigned(starts[cursor])
+        dealt[0, at], dealt[1, at], starts[cursor] = items[k], k, at + 1
 
 
 def _later_and_earlier(place: np.ndarray, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    a, b = place[edges].T
+    a, b = place.take(edges.T)
     return np.maximum(a, b), np.minimum(a, b)
 
 
@@ -130,45 +153,69 @@ def _tree(starts: np.ndarray, earlier: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return moved, ancestor
 
 
-@kernel
-def _panels(
-    starts: np.ndarray, earlier: np.ndarray, parent: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The panels and their rows. Row i has entries on the paths from its neighbours up to i."""
-    n = parent.size
-    count, seen, cursor = np.empty(n, np.int64), np.empty(n, np.int64), np.empty(n, np.int64)
-    first, rows_from, rows = np.empty(n + 1, np.int64), np.empty(n + 1, np.int64), count
-    panels = 0
-    for filling in range(2):
-        for i in range(n):
-            seen[i] = i
-            if not filling:
-                count[i] = 1
-            for k in range(starts[i], starts[i + 1]):
-                j = earlier[k]
-                while seen[j] != i:
-                    seen[j] = i
-                    if not filling:
-                        count[j] += 1
-                    elif cursor[j] >= 0:
-                        rows[cursor[j]] = i
-                        cursor[j] += 1
-                    j = parent[j]
-        if filling:
-            break
-        first[0] = rows_from[0] = entries = 0
-        for j in range(n):
-            entries, width, cursor[j] = entries + count[j], j + 1 - first[panels], -1
-            if j + 1 < n and parent[j] == j + 1 and width < WIDEST:
-                padded = (width + 1) * count[j + 1] + width * (width + 1) // 2
-                if (1 - _PADDING) * padded <= entries + count[j + 1] + _SLACK:
-                    continue
-            cursor[j] = rows_from[panels] + width
-            panels, entries = panels + 1, 0
-            first[panels], rows_from[panels] = j + 1, cursor[j] + count[j]
-        rows = np.empty(rows_from[panels], np.int64)
-        for panel in range(panels):
-            for j in range(first[panel], first[panel + 1]):
-                rows[rows_from[panel] + j - first[panel]] = j
-            rows[rows_from[panel + 1] - 1] = n
-    return first[: panels + 1], rows_from[: panels + 1], rows
+@uncounted(kernel)
+def _count_rows(
+    starts: np.ndarray,
+    later: np.ndarray,
+    parent: np.ndarray,
+    heights: np.ndarray,
+    last: np.ndarray,
+    ancestor: np.ndarray,
+) -> None:
+    """The height of each column, after Gilbert, Ng and Peyton (1994).
+
+    Row i has entries on the paths from its neighbours up to i. So it adds one from each of them
+    upwards, and takes that back from where the path joins that of the `last` one.
+    """
+    for j in range(parent.size):
+        for k in range(starts[j], starts[j + 1] + 1):
+            i = unsigned(later[k] if k < starts[j + 1] else j)
+            joint, last[i] = last[i], j
+            while joint < j:
+                following = ancestor[unsigned(joint)]
+                ancestor[unsigned(joint)] = (
+                    ancestor[unsigned(following)] if following < j else following
+                )
+                joint = following
+            heights[j] += 1
+            heights[unsigned(joint)] -= 1
+        heights[parent[j]] += heights[j] - 1
+        ancestor[j] = parent[j]
+
+
+@uncounted(kernel)
+def _find_panels(
+    heights: np.ndarray, parent: np.ndarray, first: np.ndarray, rows_from: np.ndarray
+) -> int:
+    panels = entries = 0
+    for j in range(parent.size):
+        entries, width = entries + heights[j], j + 1 - first[panels]
+        if j + 1 < parent.size and parent[j] == j + 1 and width < WIDEST:
+            padded = (width + 1) * heights[j + 1] + width * (width + 1) // 2
+            if (1 - _PADDING) * padded <= entries + heights[j + 1] + _SLACK:
+                continue
+        panels, entries = panels + 1, 0
+        first[panels], rows_from[panels] = j + 1, rows_from[panels - 1] + width + heights[j] - 1
+    return panels
+
+
+@uncounted(kernel)
+def _list_rows(
+    starts: np.ndarray,
+    earlier: np.ndarray,
+    panel_of: np.ndarray,
+    above: np.ndarray,
+    cursors: np.ndarray,
+    rows: np.ndarray,
+) -> None:
+    """Follow those paths from panel to panel. `earlier` has the panels of each row's neighbours."""
+    for i in range(panel_of.size):
+        own = unsigned(panel_of[i])
+        rows[unsigned(cursors[own])] = i
+        cursors[own] += 1
+        for k in range(starts[i], starts[i + 1]):
+            panel = unsigned(earlier[unsigned(k)])
+            while rows[unsigned(cursors[panel] - 1)] != i:
+                rows[unsigned(cursors[panel])] = i
+                cursors[panel] += 1
+                panel = unsigned(above[panel])

@@ -3,7 +3,6 @@
 The matrix is symmetric, positive on the displacements and negative on the potential, so any order
 of the nodes is stable. With pivots D, the factors are U D⁻¹ Uᵀ. A panel first pulls in what all
 earlier ones owe it, so panels in different subtrees, and different rows of one, are independent.
-The load is one more row, so the forward substitution is part of this.
 """
 
 from typing import NamedTuple
@@ -30,7 +29,7 @@ class System(NamedTuple):
 
 
 class Factors(NamedTuple):
-    """The panels, and then two blocks for each node: −D⁻¹, and one whose first row is unknown."""
+    """The panels, and −D⁻¹ for each node. Then a vector for each node and one for each row."""
 
     room: Room
     # The unit of the first three unknowns and the inverse one of the fourth, in which all entries
@@ -49,7 +48,7 @@ class Scratch(NamedTuple):
 
 def room_for(pattern: Pattern) -> int:
     """How many numbers the `Factors` are."""
-    return int(pattern.values_from[-1]) + 32 * pattern.order.size
+    return int(pattern.values_from[-1]) + 20 * pattern.order.size + 4 * pattern.rows.size
 
 
 @uncounted(kernel)
@@ -78,7 +77,7 @@ def factorise(
         low, high = (height * part // parts, height * (part + 1) // parts) if parts else (0, height)
         gathers, finishes = part < parts or not parts, part == parts
         if gathers and low < high and not sources[0]:
-            _assemble(pattern, system, factors, panel, low, high)
+            _assemble(pattern, system, factors, panel, low, high, strip_of)
         updates = pattern.updates_from[panel + 1] - pattern.updates_from[panel]
         # Its own columns update a panel as those of the earlier ones do, one node after another.
         for k in range(
@@ -96,7 +95,7 @@ def factorise(
             _update(pattern, factors, panel, source, a, b, depth, bounds, scratch)
             if k >= updates:
                 place = pattern.first[panel] + a
-                block, pivot = strip_of[place] + 16 * a, pattern.values_from[-1] + 32 * place
+                block, pivot = strip_of[place] + 16 * a, pattern.values_from[-1] + 16 * place
                 for i in range(16):
                     scratch.pivot[i] = get(factors.room, block + i)
                 _invert(scratch.pivot)
@@ -112,31 +111,34 @@ def _row_of(table: np.ndarray, k: int) -> tuple[int, int, int]:
 
 @uncounted(inlined)
 def _assemble(
-    pattern: Pattern, system: System, factors: Factors, panel: int, low: int, high: int
+    pattern: Pattern,
+    system: System,
+    factors: Factors,
+    panel: int,
+    low: int,
+    high: int,
+    strip_of: np.ndarray,
 ) -> None:
     first, offset = pattern.first[panel], pattern.values_from[panel]
     width = pattern.first[panel + 1] - first
     begin, end = offset + 16 * width * low, offset + 16 * width * high
     for at in range(begin, end, 16):
         clear(factors.room, at)
-    per_length = 1 / factors.length
-    unit = per_length * per_length
+    unit = 1 / (factors.length * factors.length)
     for j in range(width):
         node, at = pattern.order[first + j], offset + 16 * (width + 1) * j
         for k in range(16 if begin <= at < end else 0):
             scale = (unit if k >= 12 else 1.0) * (unit if k & 3 == 3 else 1.0)
             put(factors.room, at + k, system.diagonal[unsigned(16 * node + k)] * scale)
-        for k in range(4 if end == pattern.values_from[panel + 1] else 0):
-            load = system.load[unsigned(4 * node + k)] * (unit if k == 3 else 1.0)
-            put(factors.room, end - 16 * (width - j) + 4 * k, -load * per_length)
-    for entry in range(pattern.entries_from[panel], pattern.entries_from[panel + 1]):
-        edge, at = pattern.entries[entry, 0], pattern.entries[entry, 1]
-        if begin <= at < end:
-            put(factors.room, at + 15, system.conductances[edge] * unit * unit)
-            for i in range(3):
-                put(factors.room, at + 5 * i, -system.weights[edge])
-                for j in range(3 if system.blocks.size else 0):
-                    put(factors.room, at + 4 * i + j, -system.blocks[9 * edge + 3 * i + j])
+        for entry in range(pattern.entries_from[first + j], pattern.entries_from[first + j + 1]):
+            at = strip_of[unsigned(pattern.entries[0, unsigned(entry)])] + 16 * j
+            edge = unsigned(pattern.entries[1, unsigned(entry)])
+            if begin <= at < end:
+                put(factors.room, at + 15, system.conductances[edge] * unit * unit)
+                for i in range(3):
+                    put(factors.room, at + 5 * i, -system.weights[edge])
+                    for k in range(3 if system.blocks.size else 0):
+                        put(factors.room, at + 4 * i + k, -system.blocks[9 * edge + 3 * i + k])
 
 
 @uncounted(inlined)
@@ -155,7 +157,7 @@ def _update(
     rows, (strip_of, targets, scaled, _) = pattern.rows, scratch
     base, offset = pattern.rows_from[source], pattern.values_from[source]
     first, own = pattern.first[source], pattern.first[panel]
-    pivots = pattern.values_from[-1] + 32 * first
+    pivots = pattern.values_from[-1] + 16 * first
     stride, size = 16 * (pattern.first[source + 1] - first), 16 * depth
     low, high = a, pattern.rows_from[source + 1] - base
     while low < high and rows[base + low] < bounds[0]:
@@ -167,7 +169,7 @@ def _update(
     for j in range(a, b):
         for c in range(depth):
             strip, block = offset + stride * j + 16 * c, size * (j - a) + 16 * c
-            set_scaled(factors.room, pivots + 32 * c, strip, scaled, block)
+            set_scaled(factors.room, pivots + 16 * c, strip, scaled, block)
     tile = TILE_BYTES // 64 if factors.room.itemsize == 4 else TILE_BYTES // 128
     for i in range(low, high, tile):
         count = lesser(tile, high - i)

@@ -9,9 +9,9 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from ...numeric.threads import most_threads, share, share_in_parts
-from .analysis import WIDEST, Pattern, analyse, work_by_panel
+from .analysis import WIDEST, Pattern, analyse
 from .factor import Factors, Scratch, System, factorise, room_for
-from .substitution import reload, substitute, subtract_product
+from .substitution import backward, forward, subtract_product
 from .tiles import Room
 
 _WORK_PER_THREAD = 3e7  # floating-point operations; less is done before a thread would wake
@@ -37,7 +37,7 @@ class Storage(threading.local):
     def room(self, count: int, itemsize: int) -> Room:
         """Room for so many numbers."""
         if self._memory.size < count * itemsize:
-            self._memory = _aligned(int(_SPARE * count * itemsize))
+            self._memory = _aligned(8 * int(_SPARE * count * itemsize / 8 + 1))
         return Room(self._memory, itemsize)
 
     def scratch(self, nodes: int, itemsize: int) -> Scratch:
@@ -59,11 +59,10 @@ class Plan:
     def __init__(
         self, nodes: int, edges: np.ndarray, threads: int | None = None, is_ordered: bool = False
     ) -> None:
-        self.pattern = pattern = analyse(nodes, edges, is_ordered)
-        self._edges = edges
+        pattern, work = analyse(nodes, edges, is_ordered)
+        self.pattern, self._edges = pattern, edges
         self.place = np.empty_like(pattern.order)  # of each node in the order of elimination
         self.place[pattern.order] = np.arange(nodes)
-        work = work_by_panel(pattern)
         self.operations = float(work.sum())
         self._work = work = work + _WORK_PER_NODE * np.diff(pattern.first)
         most = threads or most_threads()
@@ -99,7 +98,7 @@ class Plan:
                 shares = [(k, k + 1, part, parts) for part in range(parts)]
                 share(partial(do, sources=own), shares, threads)
                 do((k, k + 1, parts, parts), own)
-        return self._substituted(factors)
+        return self._substituted(factors, system.load)
 
     def has_factors_in(self, storage: Storage) -> bool:
         """Whether the last system that was solved there was one of this mesh."""
@@ -108,26 +107,17 @@ class Plan:
     def corrected(self, system: System, storage: Storage, guess: Array) -> Array:
         """A guess after one round of defect correction, by those factors. It uses up the load."""
         assert storage.factors
-        pattern, factors = storage.factors
         subtract_product(system, self._edges, self.place, guess)
+        return guess + self._substituted(storage.factors[1], system.load)
 
-        def do(panels: tuple[int, int]) -> None:
-            reload(pattern, factors, *panels, system.load)
-
-        share(do, self._subtrees, self._threads)
+    def _substituted(self, factors: Factors, load: Array) -> Array:
+        pattern, unknowns = self.pattern, np.empty((4, self.place.size))
+        share(lambda run: forward(pattern, factors, *run, load), self._subtrees, self._threads)
         for panel in self._top:
-            do((panel, panel + 1))
-        return guess + self._substituted(factors)
-
-    def _substituted(self, factors: Factors) -> Array:
-        unknowns = np.empty((4, self.place.size))
-
-        def do(panels: tuple[int, int]) -> None:
-            substitute(self.pattern, factors, *panels, unknowns)
-
+            forward(pattern, factors, panel, panel + 1, load)
         for panel in reversed(self._top):
-            do((panel, panel + 1))
-        share(do, self._subtrees, self._threads)
+            backward(pattern, factors, panel, panel + 1, unknowns)
+        share(lambda run: backward(pattern, factors, *run, unknowns), self._subtrees, self._threads)
         return unknowns
 
     def _in_calls(self, start: int, stop: int) -> list[tuple[int, int, int, int]]:
@@ -139,8 +129,7 @@ class Plan:
     def _divided(self) -> tuple[list[tuple[int, int]], list[int]]:
         """Take the root off the heaviest subtree some times, and keep the quickest division."""
         pattern, count = self.pattern, self._work.size
-        below = pattern.rows_from[:-2] + np.diff(pattern.first)[:-1]
-        parents = np.searchsorted(pattern.first, pattern.rows[below], "right") - 1
+        parents = np.searchsorted(pattern.first, pattern.parent[pattern.first[1:] - 1], "right") - 1
         parents = np.minimum(parents, count - 1)  # of the roots of other pieces
         total = np.concatenate([[0], np.cumsum(self._work)]).tolist()
         subtrees, top, serial = [(0, count)], list[int](), 0.0

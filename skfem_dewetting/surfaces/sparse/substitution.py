@@ -5,57 +5,64 @@ import numpy as np
 from ...numeric.kernels import Array, kernel, lesser, uncounted, unsigned
 from .analysis import Pattern
 from .factor import Factors, System
-from .tiles import add_product, add_transposed_product, flush_to_zero, get, put, set_scaled
+from .tiles import add_vector, flush_to_zero, get, put, set_column_product, set_strip_product
 
 
 @uncounted(kernel)
-def substitute(pattern: Pattern, factors: Factors, start: int, stop: int, unknowns: Array) -> None:
-    """Find the unknowns of some panels, from the last back, once all later ones are known."""
-    (room, length), mode = factors, flush_to_zero(-1)
-    for panel in range(stop - 1, start - 1, -1):
-        base, offset = pattern.rows_from[panel], pattern.values_from[panel]
-        width = pattern.first[panel + 1] - pattern.first[panel]
-        height = pattern.rows_from[panel + 1] - base - 1
-        load = offset + 16 * width * height
-        for r in range(height - 1, -1, -1):
-            place = pattern.rows[base + r]
-            pivot = pattern.values_from[-1] + 32 * place
+def forward(pattern: Pattern, factors: Factors, start: int, stop: int, load: Array) -> None:
+    """Make the vectors of some panels' nodes U⁻¹ times the load, once all earlier ones are.
+
+    A panel leaves what it owes each row below beside that row. So the factors are read in order,
+    and no two subtrees write to one place.
+    """
+    (room, length), mode, rows = factors, flush_to_zero(-1), pattern.rows
+    pivots, nodes = pattern.values_from[-1], pattern.order.size
+    vectors, owed, per_length = pivots + 16 * nodes, pivots + 20 * nodes, 1 / length
+    for panel in range(start, stop):
+        first, base = pattern.first[panel], pattern.rows_from[panel]
+        width = pattern.first[panel + 1] - first
+        for place in range(first, first + width):
+            node = pattern.order[unsigned(place)]
+            for i in range(4):
+                unit = per_length if i < 3 else per_length * per_length * per_length
+                put(room, vectors + 4 * place + i, -load[unsigned(4 * node + i)] * unit)
+        for k in range(pattern.updates_from[panel], pattern.updates_from[panel + 1]):
+            source = pattern.rows_from[pattern.updates[k, 0]]
+            for r in range(source + pattern.updates[k, 1], source + pattern.updates[k, 2]):
+                add_vector(room, owed + 4 * r, vectors + 4 * rows[unsigned(r)])
+        for r in range(pattern.rows_from[panel + 1] - base):
+            strip, total = pattern.values_from[panel] + 16 * width * r, owed + 4 * (base + r)
+            set_strip_product(room, strip, lesser(r, width), vectors + 4 * first, total)
             if r < width:
-                set_scaled(room, load + 16 * r, pivot, room, pivot + 16)
-                for i in range(4):
-                    unit = length if i < 3 else 1 / length
-                    unknowns[i, pattern.order[place]] = get(room, pivot + 16 + 4 * i) * unit
-            for c in range(lesser(r, width) - 1, -1, -1):
-                add_product(room, pivot + 16, offset + 16 * (width * r + c), load + 16 * c)
+                own = vectors + 4 * (first + r)
+                add_vector(room, own, total)
+                set_strip_product(room, pivots + 16 * (first + r), 1, total, own)
     flush_to_zero(mode)
 
 
 @uncounted(kernel)
-def reload(pattern: Pattern, factors: Factors, start: int, stop: int, load: Array) -> None:
-    """Give some panels the last row that `factorise` would have made of another load."""
-    (room, length), mode = factors, flush_to_zero(-1)
-    pivots = pattern.values_from[-1]  # beside each, that row times it is kept for now
-    for panel in range(start, stop):
-        first = pattern.first[panel]
+def backward(pattern: Pattern, factors: Factors, start: int, stop: int, unknowns: Array) -> None:
+    """Find the unknowns of some panels, from the last back, once all later ones are known."""
+    (room, length), mode, rows = factors, flush_to_zero(-1), pattern.rows
+    pivots, nodes = pattern.values_from[-1], pattern.order.size
+    vectors, owed, per_length = pivots + 16 * nodes, pivots + 20 * nodes, 1 / length
+    for panel in range(stop - 1, start - 1, -1):
+        first, base, end = (
+            pattern.first[panel],
+            pattern.rows_from[panel],
+            pattern.rows_from[panel + 1],
+        )
         width = pattern.first[panel + 1] - first
-        row = pattern.values_from[panel + 1] - 16 * width
-        for k in range(4 * width):
-            unit = length if k & 3 < 3 else length * length * length
-            put(room, row + 4 * k, -load[4 * pattern.order[first + (k >> 2)] + (k & 3)] / unit)
-        last = pattern.updates_from[panel + 1]
-        for k in range(pattern.updates_from[panel], last + 1):
-            source, a, b = panel, 0, width
-            if k < last:
-                source, a, b = pattern.updates[k, 0], pattern.updates[k, 1], pattern.updates[k, 2]
-            scaled = pivots + 32 * pattern.first[source] + 16
-            depth = pattern.first[source + 1] - pattern.first[source]
-            for j in range(a, b):
-                total = row + 16 * (pattern.rows[pattern.rows_from[source] + j] - first)
-                strip = pattern.values_from[source] + 16 * depth * j
-                for c in range(lesser(j, depth)):
-                    add_transposed_product(room, scaled + 32 * c, strip + 16 * c, total)
-                if k == last:
-                    set_scaled(room, total, scaled + 32 * j - 16, room, scaled + 32 * j)
+        for c in range(width - 1, -1, -1):
+            place, total = first + c, owed + 4 * (base + c)
+            lowest = pattern.values_from[panel + 1] - 16 * (width - c)
+            set_column_product(room, lowest, 16 * width, rows, base + c + 1, end, vectors, total)
+            set_strip_product(room, pivots + 16 * place, 1, total, total)
+            add_vector(room, total, vectors + 4 * place)
+            node = unsigned(pattern.order[unsigned(place)])
+            for i in range(4):
+                unit = length if i < 3 else per_length
+                unknowns[i, node] = get(room, vectors + 4 * place + i) * unit
     flush_to_zero(mode)
 
 
@@ -63,20 +70,25 @@ def reload(pattern: Pattern, factors: Factors, start: int, stop: int, load: Arra
 def subtract_product(system: System, edges: np.ndarray, place: np.ndarray, unknowns: Array) -> None:
     """Make the load the residual of some unknowns, shaped (4, nodes)."""
     diagonal, weights, conductances, blocks, load = system
-    for row in range(load.size):
-        total = 0.0
-        for j in range(4):
-            total += diagonal[4 * row + j] * unknowns[j, row >> 2]
-        load[row] -= total
-    for k in range(2 * edges.shape[0]):
-        edge = k >> 1
-        node, other = edges[edge, k & 1], unsigned(edges[edge, 1 - (k & 1)])
-        load[unsigned(4 * node + 3)] -= conductances[edge] * unknowns[3, other]
-        for i in range(3):
-            total = weights[edge] * unknowns[i, other]
-            if blocks.size:
-                own, rest = (3, 1) if place[node] < place[other] else (1, 3)  # strides in the block
-                total = 0.0
-                for j in range(3):
-                    total += blocks[unsigned(9 * edge + own * i + rest * j)] * unknowns[j, other]
-            load[unsigned(4 * node + i)] += total
+    for node in range(place.size):
+        x, y, z, mu = unknowns[0, node], unknowns[1, node], unknowns[2, node], unknowns[3, node]
+        for i in range(4):
+            at = unsigned(16 * node + 4 * i)
+            along = diagonal[at] * x + diagonal[at + 1] * y + diagonal[at + 2] * z
+            load[unsigned(4 * node + i)] -= along + diagonal[at + 3] * mu
+    for edge in range(edges.shape[0]):
+        for end in range(2):
+            node, other = edges[edge, end], unsigned(edges[edge, 1 - end])
+            x, y, z = unknowns[0, other], unknowns[1, other], unknowns[2, other]
+            load[unsigned(4 * node + 3)] -= conductances[edge] * unknowns[3, other]
+            if not blocks.size:
+                weight = weights[edge]
+                for i in range(3):
+                    load[unsigned(4 * node + i)] += weight * (x, y, z)[i]
+                continue
+            own, rest = (3, 1) if place[node] < place[other] else (1, 3)  # strides in the block
+            for i in range(3):
+                at = 9 * edge + own * i
+                load[unsigned(4 * node + i)] += (
+                    blocks[at] * x + blocks[at + rest] * y + blocks[at + 2 * rest] * z
+                )

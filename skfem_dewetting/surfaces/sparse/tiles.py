@@ -39,6 +39,10 @@ class Room(NamedTuple):
         """For Python."""
         return self.numbers[at : at + 16].reshape(4, 4).T
 
+    def vector(self, at: int) -> np.ndarray:
+        """For Python."""
+        return self.numbers[at : at + 4]
+
 
 class _Blocks:
     """A `Room` in the code that is being written, for one precision."""
@@ -59,21 +63,29 @@ class _Blocks:
         self._builder.store(value, self.pointer(at, value.type), align=self.itemsize)
 
     def shuffled(self, vector: Any, indices: np.ndarray) -> Any:
-        mask = ir.Constant(ir.VectorType(cgutils.int32_t, 16), indices.ravel().tolist())
+        mask = ir.Constant(ir.VectorType(cgutils.int32_t, indices.size), indices.ravel().tolist())
         return self._builder.shuffle_vector(vector, vector, mask)
+
+    def fused(self, a: Any, b: Any, c: Any) -> Any:
+        """a b + c, entry by entry."""
+        kind, name = ir.FunctionType(a.type, [a.type] * 3), f"llvm.fmuladd.v16f{8 * self.itemsize}"
+        function = cgutils.get_or_insert_function(self._builder.module, kind, name)
+        return self._builder.call(function, [a, b, c])
+
+    def summed(self, block: Any, parts: np.ndarray) -> Any:
+        """The sum of four vectors, each of which is a row of indices into a block."""
+        add = self._builder.fadd
+        pairs = add(self.shuffled(block, parts[:2]), self.shuffled(block, parts[2:]))
+        return add(self.shuffled(pairs, _INDICES[0]), self.shuffled(pairs, _INDICES[1]))
 
     def plus_products(self, totals: list[Any], places: list[Any], other: Any) -> list[Any]:
         """Each total plus A B, for the block A at its place and one `other` block B."""
-        builder, kind = self._builder, self.zero.type
-        name = f"llvm.fmuladd.v16f{8 * self.itemsize}"
-        fused = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(kind, [kind] * 3), name
-        )
+        builder = self._builder
         for p in range(4):
             row = self.shuffled(other, _INDICES[:, p].repeat(4))
             columns = (self.load(builder.add(at, at.type(4 * p)), 4) for at in places)
             totals = [
-                builder.call(fused, [self.shuffled(column, _INDICES % 4), row, total])
+                self.fused(self.shuffled(column, _INDICES % 4), row, total)
                 for column, total in zip(columns, totals, strict=True)
             ]
         return totals
@@ -130,16 +142,6 @@ def clear(a: Room, i: int) -> None:
     a.block(i)[:] = 0
 
 
-def _emit_product(builder: Any, a: _Blocks, i: Any, j: Any, k: Any) -> None:
-    a.store(k, builder.fadd(a.load(k), *a.plus_products([a.zero], [i], a.load(j))))
-
-
-@_written_by(_emit_product)
-def add_product(a: Room, i: int, j: int, k: int) -> None:
-    """Aₖ += Aᵢ Aⱼ."""
-    a.block(k)[:] += a.block(i) @ a.block(j)
-
-
 def _emit_scaled(builder: Any, a: _Blocks, i: Any, j: Any, b: _Blocks, k: Any) -> None:
     b.store(k, *a.plus_products([a.zero], [i], a.shuffled(a.load(j), _INDICES.T)))
 
@@ -150,15 +152,55 @@ def set_scaled(a: Room, i: int, j: int, b: Room, k: int) -> None:
     b.block(k)[:] = a.block(i) @ a.block(j).T
 
 
-def _emit_transposed(builder: Any, a: _Blocks, i: Any, j: Any, k: Any) -> None:
-    product = a.plus_products([a.zero], [i], a.shuffled(a.load(j), _INDICES.T))
-    a.store(k, builder.fadd(a.load(k), *product))
+@_written_by(lambda builder, a, i, k: a.store(k, builder.fadd(a.load(k, 4), a.load(i, 4))))
+def add_vector(a: Room, i: int, k: int) -> None:
+    """vₖ += vᵢ, for vectors of four numbers."""
+    a.vector(k)[:] += a.vector(i)
 
 
-@_written_by(_emit_transposed)
-def add_transposed_product(a: Room, i: int, j: int, k: int) -> None:
-    """Aₖ += Aᵢ Aⱼᵀ."""
-    a.block(k)[:] += a.block(i) @ a.block(j).T
+def _emit_strip_product(builder: Any, a: _Blocks, strip: Any, depth: Any, at: Any, k: Any) -> None:
+    total, whole = cgutils.alloca_once_value(builder, a.zero), cgutils.intp_t
+    with cgutils.for_range(builder, depth) as loop:
+        block = a.load(builder.add(strip, builder.mul(loop.index, whole(16))))
+        vector = a.load(builder.add(at, builder.mul(loop.index, whole(4))), 4)
+        builder.store(a.fused(block, a.shuffled(vector, _INDICES // 4), builder.load(total)), total)
+    a.store(k, a.summed(builder.load(total), _INDICES))
+
+
+@_written_by(_emit_strip_product)
+def set_strip_product(a: Room, strip: int, depth: int, at: int, k: int) -> None:
+    """vₖ = Σ Aⱼ vⱼ, for `depth` blocks of a strip and as many vectors in a row."""
+    terms = (a.block(strip + 16 * j) @ a.vector(at + 4 * j) for j in range(depth))
+    a.vector(k)[:] = sum(terms)
+
+
+def _emit_column_product(
+    builder: Any,
+    a: _Blocks,
+    lowest: Any,
+    stride: Any,
+    rows: Any,
+    start: Any,
+    stop: Any,
+    at: Any,
+    k: Any,
+) -> None:
+    total, whole = cgutils.alloca_once_value(builder, a.zero), cgutils.intp_t
+    with cgutils.for_range(builder, builder.sub(stop, start)) as loop:
+        block = a.load(builder.sub(lowest, builder.mul(loop.index, stride)))
+        row = builder.load(builder.gep(rows, [builder.add(stop, builder.not_(loop.index))]))
+        vector = a.load(builder.add(at, builder.mul(row, whole(4))), 4)
+        builder.store(a.fused(block, a.shuffled(vector, _INDICES % 4), builder.load(total)), total)
+    a.store(k, a.summed(builder.load(total), _INDICES.T))
+
+
+@_written_by(_emit_column_product)
+def set_column_product(
+    a: Room, lowest: int, stride: int, rows: np.ndarray, start: int, stop: int, at: int, k: int
+) -> None:
+    """vₖ = Σ Aⱼᵀ vⱼ, for a column of blocks from the `lowest` up, and the vectors of its rows."""
+    upwards = enumerate(rows[start:stop][::-1])
+    a.vector(k)[:] = sum(a.vector(at + 4 * r) @ a.block(lowest - stride * j) for j, r in upwards)
 
 
 def _emit_products(
