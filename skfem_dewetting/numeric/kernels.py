@@ -22,7 +22,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 INTERPRETED = bool(numba.config.DISABLE_JIT)  # by NUMBA_DISABLE_JIT=1, for debugging
 #: Makes an index that spares a test of its sign. In NumPy 1, np.uint64 + int would be a float.
-unsigned = int if INTERPRETED else np.uint64
+unsigned: Callable[[Any], Any] = int if INTERPRETED else np.uint64
 
 
 def _if_known(**options: Any) -> dict[str, Any]:

@@ -49,7 +49,10 @@ _has_changed(substrate.SplineFunction, {}, {"_ground": "_spline"})
 _has_changed(InMemory, {"_columns": version5.COLUMNS}, {})
 _has_changed(Material, {"_by_normal": None}, {})
 _has_changed(
-    Mesh, {"walls": None, "domain": UNBOUNDED, "_points": None, "is_ordered": False}, {}, ["plan"]
+    Mesh,
+    {"walls": None, "domain": UNBOUNDED, "_points": None, "is_ordered": False},
+    {},
+    ["plan", "clustered", "spokes"],
 )
 # A shape from before curved substrates is only shown and stored, which needs no material.
 _has_changed(Shape, {"_physics": Physics(Material(sigma=0))}, {})

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..numeric.kernels import Array, greater, kernel
-from .geometry.measures import contact_loops, cross, curvature, difference, dot
+from ..numeric.kernels import Array, greater, kernel, unsigned
+from .geometry.measures import column, contact_loops, corners, cross, curvature, difference, dot
 from .geometry.mesh import Mesh
 
 # The motion of any one node counts too, as a share of so many length scales. Else the flat middle
@@ -46,30 +46,28 @@ def swept(
     for i in range(3):
         for node in range(count):
             middle[i, node] = (before[i, node] + after[i, node]) / 2
-    # For each node, times six
-    volume = np.zeros(count)
-    area = np.zeros(count)
-    shadow = np.zeros(count)
-    shared = np.zeros(count)
+    sums = np.zeros(4 * count)  # for each node, times six: its weighted normal and its area
     for k in range(triangles.shape[0]):
-        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
+        a, b, c = corners(triangles, k)
         normal = cross(difference(middle, a, b), difference(middle, a, c))
-        sizes[k] = math.sqrt(dot(normal, normal))
-        for node in (a, b, c):
-            area[node] += sizes[k]
-            at = node if up.shape[1] > 1 else 0
-            shadow[node] += dot(normal, (up[0, at], up[1, at], up[2, at]))
-            for i in range(3):
-                volume[node] += normal[i] * (after[i, node] - before[i, node])
-    own = np.empty(count)
+        sizes[k] = size = math.sqrt(dot(normal, normal))
+        for corner in (a, b, c):
+            for i in range(4):
+                sums[unsigned(4 * corner + i)] += (*normal, size)[i]
+    own, height, shared = np.empty(count), np.empty(count), np.zeros(count)
     for node in range(count):
-        patch = 6 * least * (_RIM_PATCH_FACTOR if shadow[node] < _RIM_COSINE * area[node] else 1.0)
-        own[node] = abs(volume[node]) / greater(area[node], patch)
-        volume[node] /= 3 * area[node]
+        at = unsigned(4 * node)
+        normal, area = (sums[at], sums[at + 1], sums[at + 2]), sums[at + 3]
+        old, new = column(before, node), column(after, node)
+        volume = dot(normal, (new[0] - old[0], new[1] - old[1], new[2] - old[2]))
+        is_rim = dot(normal, column(up, node if up.shape[1] > 1 else 0)) < _RIM_COSINE * area
+        own[node] = abs(volume) / greater(area, 6 * least * (_RIM_PATCH_FACTOR if is_rim else 1.0))
+        height[node] = volume / (3 * area)
     for k in range(triangles.shape[0]):
-        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
-        for node in (a, b, c):
-            shared[node] += sizes[k] * (volume[a] + volume[b] + volume[c])
+        a, b, c = corners(triangles, k)
+        part = sizes[k] * (height[a] + height[b] + height[c])
+        for corner in (a, b, c):
+            shared[corner] += part
     for node in range(count):
         shared[node] = abs(shared[node]) / 6
     return shared, own

@@ -24,6 +24,6 @@ def check_bodies(path: Path, up: str | None, level: float | None) -> None:
     corners = corners[(z > level).all(axis=1)] + np.float32(0)  # which makes −0 into 0
     keys, nodes = np.unique(corners.view(np.uint32) @ _MIXING, return_inverse=True)
     nodes = nodes.reshape(-1, 3)
-    bodies = components(keys.size, np.vstack([nodes[:, :2], nodes[:, 1:]]))[1]
+    bodies = components(keys.size, nodes)[1]
     if np.bincount(bodies, minlength=1).max() > MAX_NODES:
         raise ValueError(f"a body is past the limit of {MAX_NODES:,} nodes; save a coarser mesh")

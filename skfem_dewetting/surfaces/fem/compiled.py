@@ -5,9 +5,9 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ...numeric.kernels import Array, inlined, kernel
+from ...numeric.kernels import Array, inlined, kernel, unsigned
 from ...physics.material import diffusivity_of, relaxation_rate
-from ..geometry.measures import cross, difference, dot, half_cotangents
+from ..geometry.measures import column, cross, difference, dot, ends, half_cotangents
 from ..sparse.factor import System
 from ..sparse.plan import Storage
 from .assembled import AssembledSurfaces
@@ -182,21 +182,22 @@ def _nodal(
     edges, weights, conductances, blocks = terms
     contact_edges, slopes, drag, sigma = lines
     nodes = frozen.shape[1]
-    diagonal, load, stiffness = np.zeros(16 * nodes), np.zeros(4 * nodes), np.zeros(nodes)
+    diagonal, load, sums = np.zeros(16 * nodes), np.empty(4 * nodes), np.zeros(2 * nodes)
     for k in range(edges.shape[0]):
-        for end in range(2):
-            at = 16 * edges[k, end]
-            diagonal[at + 15] -= conductances[k]
-            stiffness[edges[k, end]] += 0.0 if blocks.size else weights[k]
+        weight, conductance = 0.0 if blocks.size else weights[k], conductances[k]
+        for end in ends(edges, k):
+            sums[unsigned(2 * end)] += weight
+            sums[unsigned(2 * end + 1)] -= conductance
             for i in range(3 if blocks.size else 0):
                 for j in range(3):
-                    diagonal[at + 4 * i + j] += blocks[9 * k + 3 * i + j]
+                    diagonal[unsigned(16 * end + 4 * i + j)] += blocks[unsigned(9 * k + 3 * i + j)]
     for node in range(nodes):
-        at = 16 * node
+        at, normal = unsigned(16 * node), column(normals, node)
+        diagonal[at + 15], load[4 * node + 3] = sums[2 * node + 1], 0.0
         for i in range(3):
-            diagonal[at + 5 * i] += stiffness[node]
-            load[4 * node + i] = force[i, node] + offset * normals[i, node]
-            diagonal[at + 4 * i + 3] = diagonal[at + 12 + i] = -normals[i, node]
+            diagonal[unsigned(at + 5 * i)] += sums[2 * node]
+            load[unsigned(4 * node + i)] = force[i, node] + offset * normal[i]
+            diagonal[unsigned(at + 4 * i + 3)] = diagonal[unsigned(at + 12 + i)] = -normal[i]
     for k in range(contact_edges.shape[0]):
         a, b = contact_edges[k, 0], contact_edges[k, 1]
         edge = difference(frozen, a, b)

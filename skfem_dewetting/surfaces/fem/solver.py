@@ -96,7 +96,7 @@ class Solver:
         # By BDF2 the first member is a better predictor, and its factors suit the others better.
         members = bdf_chain(solve, levels, gaps, dt, order, t, first_order=2)
         lag = members[1] - interpolated(levels, gaps, dt, 2)
-        euler = members[1] + lag * (dt / (dt + gaps[0]))  # Milne's estimate
+        euler = members[0] + lag * (dt / (dt + gaps[0]))  # Milne's estimate
         return members, self._errors(shape, members, euler, dt)
 
     def _errors(self, shape: Shape, members: list[Array], euler: Array, dt: float) -> list[float]:
@@ -122,8 +122,10 @@ class Solver:
             accuracy,
         )
         # A chain's problems are so alike that the factors of the first will do for all. Not so on a
-        # sharp crystal, whose stiffness changes a hundredfold as a triangle turns.
-        if chain and accuracy and next(chain.places) and not is_sharp(self._material):
+        # sharp crystal, whose stiffness changes a hundredfold as a triangle turns. With terms the
+        # first has too long a step, and those of the second serve.
+        is_late = chain and accuracy and next(chain.places) > (1 if self.terms else 0)
+        if is_late and not is_sharp(self._material):
             problem.guessed_potential = self.potential
         if self.terms:
             problem.add_terms(self._densities(self.terms, shape, problem.frozen, t))

@@ -1,12 +1,13 @@
 """Where a surface has met itself or the substrate. Crossings are sought in a tree of boxes."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
-from ...numeric.kernels import Array, greater, inlined, kernel, lesser, uncounted
+from ...numeric.kernels import Array, greater, inlined, kernel, lesser, uncounted, unsigned
 from .box import planes_of
-from .measures import cross, difference, dot, normals_and_weights
+from .measures import column, corners, cross, difference, dot, ends, normals_and_weights
 from .mesh import Mesh, components
 
 _FLAT = 1e-9  # a node this near a triangle's plane, for its size, lies in it and does not pierce it
@@ -24,6 +25,7 @@ _DWINDLED_SHARE, _CURVED_COSINE = (
 _NORMALS_APART = 1.5
 # Each whole number with its bits spread to every third place, to order points along Morton's curve
 _SPREAD = (np.arange(2**13)[:, None] >> np.arange(13) & 1) @ 8 ** np.arange(13)
+_NUMBER_BITS = 24  # which that leaves for the number of a triangle
 _ASTRIDE = 2  # marks a short edge between opposed normals; one that has dwindled adds 1
 _EDGES_ROUND_NECK = 3  # the fewest edges that reach round a neck
 _NODES_OF_BUMP = 24  # nodes
@@ -44,9 +46,10 @@ def sunken_nodes(points: Array, mesh: Mesh, length_scale: float) -> np.ndarray:
 
 def closed_lines(points: Array, mesh: Mesh, length_scale: float) -> list[np.ndarray]:
     """The lines of the boundary that have all but shrunk to a point, without any crossing."""
-    lines = (line.nodes for line in mesh.lines if line.copies)
-    closed = _CLOSED_SIZE * length_scale
-    return [nodes for nodes in lines if np.ptp(points[:, nodes], axis=1).max() < closed]
+    lines = [line.nodes for line in mesh.lines if line.copies]
+    closed, x = _CLOSED_SIZE * length_scale, points[0].item
+    small = (nodes for nodes in lines if abs(x(nodes[0]) - x(nodes[nodes.size // 3])) < closed)
+    return [nodes for nodes in small if np.ptp(points[:, nodes], axis=1).max() < closed]
 
 
 def closed_necks(
@@ -71,18 +74,26 @@ def closed_necks(
 
 def _encircle_neck(mesh: Mesh, edges: np.ndarray) -> np.ndarray:
     """Whether edges are on a ring of three that is no triangle, or on an arch of two."""
-    from scipy.sparse import coo_array
-
-    joined = coo_array((np.ones(len(mesh.edges)), tuple(mesh.edges.T)), shape=(mesh.nodes,) * 2)
-    joined, (a, b) = (joined + joined.T).tocsr(), mesh.edges[edges].T
-    is_peak = (np.diff(joined.indptr) == 3) & (mesh.fixed == 0)  # the ring round it is no neck
-    is_ring = (joined[a] * joined[b]) @ (1 - is_peak) > mesh.uses[edges]
+    a, b = mesh.edges[edges].T
+    is_end = np.zeros(mesh.nodes, bool)
+    is_end[a] = is_end[b] = True
+    beside = defaultdict[int, set[int]](set)
+    for first, second in mesh.edges[np.logical_or(*is_end.take(mesh.edges.T))].tolist():
+        beside[first].add(second)
+        beside[second].add(first)
+    is_peak = (np.bincount(mesh.edges.ravel()) == 3) & (
+        mesh.fixed == 0
+    )  # a ring round it is no neck
+    shared = (beside[first] & beside[second] for first, second in zip(a, b, strict=True))
+    is_ring = mesh.uses[edges] < [sum(not is_peak[node] for node in nodes) for nodes in shared]
     for plane in planes_of(mesh.walls):
         is_foot = mesh.fixed & plane.bit > 0
-        on_plane = (mesh.uses == 1) & is_foot[mesh.edges].all(axis=1)
-        facing = np.bincount(mesh.triangles[on_plane[mesh.sides]], minlength=mesh.nodes)
-        is_apex = ~is_foot & (joined @ is_foot - facing > 1)  # its feet are not side by side
-        is_ring |= (is_apex[a] & is_foot[b]) | (is_apex[b] & is_foot[a])
+        for k in np.flatnonzero(is_foot[a] != is_foot[b]):
+            apex = b[k] if is_foot[a[k]] else a[k]
+            feet = {node for node in beside[apex] if is_foot[node]}
+            fan = mesh.sides[mesh.triangles == apex]
+            facing = np.count_nonzero((mesh.uses[fan] == 1) & is_foot[mesh.edges[fan]].all(axis=1))
+            is_ring[k] |= len(feet) - facing > 1  # they are not side by side
     return is_ring
 
 
@@ -90,37 +101,63 @@ def _encircle_neck(mesh: Mesh, edges: np.ndarray) -> np.ndarray:
 def _narrow_edges(
     points: Array, normals: Array, edges: np.ndarray, length_scale: float
 ) -> np.ndarray:
-    found, longest = np.empty(edges.shape[0], np.int64), np.zeros(points.shape[1])
+    found, longest = np.zeros(edges.shape[0], np.int64), np.zeros(points.shape[1])
     for deciding in range(2):
         for k in range(edges.shape[0]):
-            a, b = edges[k, 0], edges[k, 1]
+            a, b = ends(edges, k)
             edge = difference(points, a, b)
-            length = math.sqrt(dot(edge, edge))
+            square = dot(edge, edge)
             if not deciding:
-                longest[a], longest[b] = greater(longest[a], length), greater(longest[b], length)
-                continue
-            u = normals[0, a], normals[1, a], normals[2, a]
-            v = normals[0, b], normals[1, b], normals[2, b]
-            cosine = dot(u, v) / math.sqrt(dot(u, u) * dot(v, v))
-            tiny = lesser(_CLOSED_SIZE * length_scale, _DWINDLED_SHARE * longest[a])
-            is_astride = length < _NECK_WIDTH * length_scale and cosine < OPPOSED
-            found[k] = _ASTRIDE * is_astride + (length < tiny and cosine < _CURVED_COSINE)
+                longest[a], longest[b] = greater(longest[a], square), greater(longest[b], square)
+            elif square < (_NECK_WIDTH * length_scale) ** 2:
+                u, v = column(normals, a), column(normals, b)
+                cosine = dot(u, v) / math.sqrt(dot(u, u) * dot(v, v))
+                tiny = lesser((_CLOSED_SIZE * length_scale) ** 2, _DWINDLED_SHARE**2 * longest[a])
+                has_dwindled = square < tiny and cosine < _CURVED_COSINE
+                found[k] = _ASTRIDE * (cosine < OPPOSED) + has_dwindled
     return found
 
 
 def crossings(points: Array, mesh: Mesh, most: int | None = None) -> np.ndarray:
     """Pairs of triangles that cross and share no node, or the first few: shaped (K, 2, 3)."""
-    if mesh.clustered is None:
-        offsets = points - points.min(axis=1, keepdims=True)
-        x, y, z = _SPREAD.take((offsets * ((_SPREAD.size - 1) / offsets.max())).astype(np.int64))
-        keys = (x | y << 1 | z << 2).take(mesh.triangles[:, 0])
-        mesh.clustered = mesh.triangles.take(keys.argsort(), axis=0)
-    found = np.empty((most or len(mesh.triangles), 2), np.int64)
+    count = len(mesh.triangles)
+    if mesh.tree is None:
+        mesh.tree = _tree(points, mesh.triangles)
+    found = np.empty((most or count, 2), np.int64)
     # In each box, the least x, y, z and normal, and then the least of their negatives. Rounding
     # keeps their order, so single precision parts none that meet.
-    boxes = np.empty((2 << (len(mesh.triangles) - 1).bit_length(), 12), np.float32)
+    boxes = np.empty((2 * count - 1, 12), np.float32)
     stack = np.empty((256, 2), np.int64)  # each level of the tree adds at most three pairs
-    return mesh.clustered[found[: _find_crossings(points, mesh.clustered, boxes, stack, found)]]
+    hits = _find_crossings(points, mesh.triangles, mesh.tree, boxes, stack, found)
+    # In an order that does not depend on where the nodes were when the tree was made
+    pairs = np.unique(np.sort(found[:hits]), axis=0) if hits else found[:0]
+    return mesh.triangles[pairs]
+
+
+def _tree(points: Array, triangles: np.ndarray) -> np.ndarray:
+    """The two halves of each cell of an octree. The cells are numbered after the triangles."""
+    offsets = points - points.min(axis=1, keepdims=True)
+    x, y, z = _SPREAD.take((offsets * ((_SPREAD.size - 1) / offsets.max())).astype(np.int64))
+    keys = ((z | x << 1 | y << 2) << _NUMBER_BITS).take(triangles[:, 0]) | np.arange(len(triangles))
+    keys.sort()
+    halves = np.empty((keys.size - 1, 2), np.int64)
+    _pair_up(keys, halves, np.empty((64, 2), np.int64))
+    return halves
+
+
+@uncounted(kernel)
+def _pair_up(keys: np.ndarray, halves: np.ndarray, waiting: np.ndarray) -> None:
+    """Join neighbours in the order of the highest bit in which they differ."""
+    depth = cells = 0
+    for k in range(keys.size):
+        is_last = k + 1 == keys.size
+        cell, gap = keys[k] & ((1 << _NUMBER_BITS) - 1), 0 if is_last else keys[k] ^ keys[k + 1]
+        while depth and (is_last or waiting[depth - 1, 1] < gap):
+            depth -= 1
+            halves[cells, 0], halves[cells, 1] = waiting[depth, 0], cell
+            cell, cells = keys.size + cells, cells + 1
+        waiting[depth, 0], waiting[depth, 1] = cell, gap
+        depth += 1
 
 
 def slits_and_fins(points: Array, mesh: Mesh, gap: float) -> np.ndarray:
@@ -142,9 +179,12 @@ def slits_and_fins(points: Array, mesh: Mesh, gap: float) -> np.ndarray:
 def within(points: Array, mesh: Mesh, bounds: tuple[float, float, float, float]) -> np.ndarray:
     """The triangles that may reach over a rectangle: from west to east, and south to north."""
     x, y, _ = points
-    sides = (x < bounds[0]) + 2 * (x > bounds[1]) + 4 * (y < bounds[2]) + 8 * (y > bounds[3])
-    a, b, c = sides.take(mesh.triangles).T
-    return mesh.triangles[a & b & c == 0]
+    west, east, south, north = (
+        beyond.view(np.uint8)
+        for beyond in (x < bounds[0], x > bounds[1], y < bounds[2], y > bounds[3])
+    )
+    a, b, c = (west + 2 * east + 4 * south + 8 * north).take(mesh.triangles).T
+    return mesh.triangles.compress(a & b & c == 0, 0)
 
 
 def encloses(points: Array, triangles: np.ndarray, point: Array) -> bool:
@@ -159,51 +199,56 @@ def encloses(points: Array, triangles: np.ndarray, point: Array) -> bool:
 
 @uncounted(kernel)
 def _find_crossings(
-    points: Array, triangles: np.ndarray, boxes: np.ndarray, pairs: np.ndarray, found: np.ndarray
+    points: Array,
+    triangles: np.ndarray,
+    halves: np.ndarray,
+    boxes: np.ndarray,
+    pairs: np.ndarray,
+    found: np.ndarray,
 ) -> int:
-    count, leaves = triangles.shape[0], boxes.shape[0] >> 1
+    count = triangles.shape[0]
+    x, y, z = column(points, 0)
     for k in range(count):
-        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
+        a, b, c = corners(triangles, k)
         normal = cross(difference(points, a, b), difference(points, a, c))
-        scale, box = 1 / math.sqrt(dot(normal, normal)), leaves + k
+        scale = 1 / math.sqrt(dot(normal, normal))
         for i in range(3):
-            u, v, w = points[i, a], points[i, b], points[i, c]
-            boxes[box, i] = lesser(lesser(u, v), w) - points[i, 0]
-            boxes[box, 6 + i] = points[i, 0] - greater(greater(u, v), w)
-            boxes[box, 3 + i], boxes[box, 9 + i] = normal[i] * scale, -normal[i] * scale
-    first = leaves
-    while first > 1:
-        for i in range(12 * (count & 1)):
-            boxes[first + count, i] = math.inf
-        first, count = first >> 1, (count + 1) >> 1
-        for box in range(first, first + count):
-            for i in range(12):
-                boxes[box, i] = lesser(boxes[2 * box, i], boxes[2 * box + 1, i])
+            u, v, w, origin = points[i, a], points[i, b], points[i, c], (x, y, z)[i]
+            boxes[k, i] = lesser(lesser(u, v), w) - origin
+            boxes[k, 6 + i] = origin - greater(greater(u, v), w)
+            boxes[k, 3 + i], boxes[k, 9 + i] = normal[i] * scale, -normal[i] * scale
+    for k in range(count - 1):
+        left, right = ends(halves, k)
+        for i in range(12):
+            boxes[unsigned(count + k), i] = lesser(boxes[left, i], boxes[right, i])
 
-    pairs[0, 0] = pairs[0, 1] = size = 1
-    hits = 0
+    pairs[0, 0] = pairs[0, 1] = 2 * count - 2
+    size, hits = 1, 0
     while size and hits < found.shape[0]:
         size -= 1
         a, b = pairs[size, 0], pairs[size, 1]
-        if a >= leaves:
-            if a != b and _cross(points, triangles, a - leaves, b - leaves):
-                found[hits, 0], found[hits, 1] = a - leaves, b - leaves
+        if a < count and b < count:
+            if _cross(points, triangles, a, b):
+                found[hits, 0], found[hits, 1] = a, b
                 hits += 1
             continue
-        for left in range(2 * a, 2 * a + 2):
-            for right in range(greater(left, 2 * b), 2 * b + 2):
-                meet, spread = True, 0.0
-                for i in range(3):
-                    meet &= boxes[left, i] + boxes[right, 6 + i] <= 0
-                    meet &= boxes[right, i] + boxes[left, 6 + i] <= 0
-                    widest = lesser(
-                        boxes[left, 3 + i] + boxes[right, 9 + i],
-                        boxes[right, 3 + i] + boxes[left, 9 + i],
-                    )
-                    spread += widest * widest
-                pairs[size, 0], pairs[size, 1] = left, right
-                size += meet & (spread > _NORMALS_APART)
+        for i in range(1 + (a >= count)):
+            left = unsigned(halves[unsigned(a - count), i] if a >= count else a)
+            for j in range(i if a == b else 0, 1 + (b >= count)):
+                right = unsigned(halves[unsigned(b - count), j] if b >= count else b)
+                pairs[unsigned(size), 0], pairs[unsigned(size), 1] = left, right
+                size += _may_cross(boxes, left, right)
     return hits
+
+
+@uncounted(inlined)
+def _may_cross(boxes: np.ndarray, a: int, b: int) -> bool:
+    meet, spread = True, 0.0
+    for i in range(3):
+        meet &= (boxes[a, i] + boxes[b, 6 + i] <= 0) & (boxes[b, i] + boxes[a, 6 + i] <= 0)
+        widest = lesser(boxes[a, 3 + i] + boxes[b, 9 + i], boxes[b, 3 + i] + boxes[a, 9 + i])
+        spread += widest * widest
+    return meet & (spread > _NORMALS_APART)
 
 
 @uncounted(inlined)
@@ -215,7 +260,7 @@ def _cross(points: Array, triangles: np.ndarray, first: int, second: int) -> boo
     if shared:
         return False
     for _ in range(2):
-        a, b, c = triangles[first, 0], triangles[first, 1], triangles[first, 2]
+        a, b, c = corners(triangles, first)
         normal = cross(difference(points, a, b), difference(points, a, c))
         least = _FLAT * _FLAT * dot(normal, normal) ** 1.5
         for side in range(3):

@@ -30,17 +30,18 @@ def compacted(
     points: Array, triangles: np.ndarray, domain: Domain = UNBOUNDED
 ) -> tuple[RawSurface, np.ndarray]:
     """A surface of the nodes that are used, and the number that each had."""
-    used, renumbered = np.unique(triangles, return_inverse=True)
-    points = np.ascontiguousarray(points[:, used])
-    return RawSurface(points, Mesh(renumbered.reshape(-1, 3), domain, points)), used
+    is_used = np.zeros(points.shape[1], bool)
+    is_used[triangles] = True
+    used, number = is_used.nonzero()[0], np.empty(is_used.size, np.int64)
+    number[used], points = np.arange(used.size), points.take(used, 1)
+    return RawSurface(points, Mesh(number.take(triangles), domain, points)), used
 
 
 def pieces(
     points: Array, triangles: np.ndarray, domain: Domain = UNBOUNDED
 ) -> list[tuple[RawSurface, np.ndarray]]:
     """Each connected part, `compacted`."""
-    pairs = np.vstack([triangles[:, :2], triangles[:, 1:]])
-    part = components(points.shape[1], pairs)[1]
+    part = components(points.shape[1], triangles)[1]
     used = np.flatnonzero(np.bincount(triangles.ravel()))
     groups = _by_part(used, part[used]), _by_part(triangles, part[triangles[:, 0]])
     number, found = np.empty(points.shape[1], np.int64), []

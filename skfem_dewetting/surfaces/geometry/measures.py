@@ -1,6 +1,7 @@
 """Compiled measurements of a surface, whose points are shaped (3, N)."""
 
 import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +38,12 @@ def column(vectors: Array, k: int) -> Vector:
 def corners(triangles: np.ndarray, k: int) -> tuple[int, int, int]:
     """The nodes or the sides of a triangle, as indices whose sign needs no test."""
     return unsigned(triangles[k, 0]), unsigned(triangles[k, 1]), unsigned(triangles[k, 2])
+
+
+@inlined
+def ends(edges: np.ndarray, k: int) -> tuple[int, int]:
+    """Likewise those of an edge."""
+    return unsigned(edges[k, 0]), unsigned(edges[k, 1])
 
 
 @inlined
@@ -91,7 +98,7 @@ def _measure(points: Array, triangles: np.ndarray) -> tuple[float, ...]:
     area = volume = covered = hidden = longest = 0.0
     shortest = quality = math.inf
     for k in range(triangles.shape[0]):
-        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
+        a, b, c = corners(triangles, k)
         u, v, w = difference(points, a, b), difference(points, a, c), difference(points, b, c)
         normal = cross(u, v)
         size, uu, vv, ww = math.sqrt(dot(normal, normal)), dot(u, u), dot(v, v), dot(w, w)
@@ -112,13 +119,13 @@ def normals_and_weights(
     """⟨n, φ⟩ for each node's hat function φ, and minus the stiffness of each edge."""
     normals, weights = np.zeros_like(points), np.zeros(edges)
     for k in range(triangles.shape[0]):
-        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
+        a, b, c = corners(triangles, k)
         normal = cross(difference(points, a, b), difference(points, a, c))
-        halves = half_cotangents(points, a, b, c)
+        halves, opposite = half_cotangents(points, a, b, c), corners(sides, k)
         for i in range(3):
-            weights[sides[k, i]] += halves[i]
-            for corner in range(3):
-                normals[i, triangles[k, corner]] += normal[i] * (1 / 6)
+            weights[opposite[i]] += halves[i]
+            for node in (a, b, c):
+                normals[i, node] += normal[i] * (1 / 6)
     return normals, weights
 
 
@@ -136,7 +143,7 @@ def triangle_normals(points: Array, triangles: np.ndarray) -> Array:
     """The normal of each triangle, as long as twice its area."""
     normals = np.empty((3, triangles.shape[0]))
     for k in range(triangles.shape[0]):
-        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
+        a, b, c = corners(triangles, k)
         normal = cross(difference(points, a, b), difference(points, a, c))
         for i in range(3):
             normals[i, k] = normal[i]
@@ -148,11 +155,11 @@ def tension(points: Array, edges: np.ndarray, weights: Array) -> Array:
     """The force −⟨∇X, ∇φ⟩ on each node."""
     force = np.zeros_like(points)
     for k in range(edges.shape[0]):
-        a, b = edges[k, 0], edges[k, 1]
+        a, b = ends(edges, k)
+        edge, weight = difference(points, a, b), weights[k]
         for i in range(3):
-            pull = weights[k] * (points[i, b] - points[i, a])
-            force[i, a] += pull
-            force[i, b] -= pull
+            force[i, a] += weight * edge[i]
+            force[i, b] -= weight * edge[i]
     return force
 
 
@@ -164,14 +171,22 @@ def normals_and_tension(points: Array, mesh: Mesh) -> tuple[Array, Array]:
 
 def edge_lengths(points: Array, mesh: Mesh) -> Array:
     """The length of each edge."""
-    ends = points.take(mesh.edges, axis=1)
-    return np.linalg.norm(ends[..., 0] - ends[..., 1], axis=0)
+    lengths = np.empty(len(mesh.edges))
+    _measure_edges(np.ascontiguousarray(points), mesh.edges, lengths)
+    return lengths
+
+
+@uncounted(kernel)
+def _measure_edges(points: Array, edges: np.ndarray, lengths: Array) -> None:
+    for k in range(edges.shape[0]):
+        edge = difference(points, edges[k, 0], edges[k, 1])
+        lengths[k] = math.sqrt(dot(edge, edge))
 
 
 def mean_lengths(points: Array, mesh: Mesh) -> Array:
     """The mean length of the edges at each node."""
-    ends = mesh.edges.ravel()
-    return np.bincount(ends, edge_lengths(points, mesh).repeat(2)) / np.bincount(ends)
+    nodes = mesh.edges.ravel()
+    return np.bincount(nodes, edge_lengths(points, mesh).repeat(2)) / np.bincount(nodes)
 
 
 def outward(points: Array, mesh: Mesh) -> Array:
@@ -256,14 +271,32 @@ def curvature(points: Array, mesh: Mesh) -> Array:
 
 def potential(normals: Array, force: Array, mesh: Mesh) -> Array:
     """The μ that balances a force. On a contact line it is that of the nodes beside it."""
-    only_walls = mesh.fixed < SUBSTRATE
-    normals = np.where(only_walls, normals * mesh.free, normals)  # a wall bears the rest
-    values = -np.sum(force * normals, axis=0) / np.sum(normals**2, axis=0)
-    on_line, inner = mesh.spokes.T
-    means = np.bincount(on_line, values[inner], mesh.nodes) / np.bincount(
-        on_line, None, mesh.nodes
-    ).clip(1)
-    return np.where(mesh.on_contact_line, means, values)
+    values, beside = np.zeros((2, mesh.nodes))
+    _balance(normals, force, mesh.free, mesh.fixed, mesh.edges, values, beside)
+    return values
+
+
+@uncounted(kernel)
+def _balance(
+    normals: Array,
+    force: Array,
+    free: Array,
+    fixed: np.ndarray,
+    edges: np.ndarray,
+    values: Array,
+    beside: Array,
+) -> None:
+    for node in range(fixed.size):
+        n, moves = column(normals, node), column(free, node)
+        if fixed[node] < SUBSTRATE:  # a wall bears the rest
+            n = n[0] * moves[0], n[1] * moves[1], n[2] * moves[2]
+        values[node] = 0.0 if fixed[node] & SUBSTRATE else -dot(column(force, node), n) / dot(n, n)
+    for k in range(edges.shape[0]):
+        a, b = ends(edges, k)
+        if (fixed[a] ^ fixed[b]) & SUBSTRATE:
+            on_line, inner = (a, b) if fixed[a] & SUBSTRATE else (b, a)
+            beside[on_line] += 1
+            values[on_line] += (values[inner] - values[on_line]) / beside[on_line]
 
 
 def contact_tangents(points: Array, mesh: Mesh) -> Array:
@@ -291,14 +324,16 @@ def contact_angles_of(points: Array, mesh: Mesh, slopes: Array | None = None) ->
     A triangle's own slope would be off by half of the surface's turn across it.
     """
     normals, force = normals_and_tension(points, mesh)
-    on_line = np.flatnonzero(mesh.on_contact_line)
-    pull = (force + potential(normals, force, mesh) * normals)[:, on_line]
+    on_line, values = mesh.on_contact_line.nonzero()[0], potential(normals, force, mesh)
+    pull = force.take(on_line, 1) + values.take(on_line) * normals.take(on_line, 1)
     up = upwards(np.zeros((2, on_line.size)) if slopes is None else slopes[:, on_line])
-    out = np.cross(contact_tangents(points, mesh)[:, on_line] / 2, up, axis=0)
-    out[:2] *= mesh.free[:2, on_line]  # a wall bears the rest
-    lengths = np.linalg.norm(out, axis=0).clip(np.finfo(float).tiny)
+    x, y, z = contact_tangents(points, mesh).take(on_line, 1) / 2
+    out = np.array([y * up[2] - z * up[1], z * up[0] - x * up[2], x * up[1] - y * up[0]])
+    if mesh.walls:  # which bear the rest
+        out[:2] *= mesh.free[:2].take(on_line, 1)
+    lengths = np.maximum(np.sqrt((out * out).sum(axis=0)), sys.float_info.min)
     out /= lengths
-    return ContactAngles(on_line, -np.sum(pull * out, axis=0) / lengths, lengths, out, up)
+    return ContactAngles(on_line, -(pull * out).sum(axis=0) / lengths, lengths, out, up)
 
 
 def unit_normals(points: Array, mesh: Mesh, slopes: Array | None = None) -> Array:

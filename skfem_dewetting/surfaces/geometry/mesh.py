@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numeric.kernels import Array, greater, kernel, lesser, uncounted
+from ...numeric.kernels import Array, greater, kernel, lesser, uncounted, unsigned
 from ...numeric.threads import cached_property
 from ..sparse.plan import Plan
 from .box import ACROSS, INTERFACE, SUBSTRATE, planes_of
@@ -32,6 +32,8 @@ class Mesh:
     `points` tell which plane each edge of the boundary lies in.
     """
 
+    tree: np.ndarray | None = None  # of ever larger patches, once `crossings` has made it
+
     def __init__(
         self, triangles: np.ndarray, domain: Domain = UNBOUNDED, points: Array | None = None
     ) -> None:
@@ -39,7 +41,6 @@ class Mesh:
         if not self.triangles.flags.writeable:  # which would compile all kernels anew
             self.triangles = self.triangles.copy()
         self.nodes = int(self.triangles.max()) + 1
-        self.clustered: np.ndarray | None = None  # the triangles, in runs that are compact patches
         self.is_ordered = False  # whether the nodes' numbers are a good order of elimination
         self.domain, self.walls = domain, domain.walls
         self._points = points if domain.walls or domain.parent else None
@@ -117,12 +118,6 @@ class Mesh:
         return np.flatnonzero(self.fixed & INTERFACE)
 
     @cached_property
-    def spokes(self) -> np.ndarray:
-        """The edges from a contact line to an inner node, in that direction."""
-        a, b = self.on_contact_line.take(self.edges).T
-        return np.vstack([self.edges[a > b], self.edges[b > a, ::-1]])
-
-    @cached_property
     def lines(self) -> list[Line]:
         """All of the boundary but an interface, with the contact lines first."""
         lines = []
@@ -187,9 +182,9 @@ def _find_edges(
         for side in range(3):
             a, b = triangles[k, side - 2], triangles[k, side - 1]
             a, b = lesser(a, b), greater(a, b)
-            edge = last[a]
-            while edge >= 0 and edges[edge, 1] != b:
-                edge = links[edge]
+            edge = last[unsigned(a)]
+            while edge >= 0 and edges[unsigned(edge), 1] != b:
+                edge = links[unsigned(edge)]
             if edge < 0:
                 edge, count = count, count + 1
                 edges[edge, 0], edges[edge, 1], links[edge], last[a] = a, b, last[a], edge
@@ -197,12 +192,32 @@ def _find_edges(
     return count
 
 
-def components(count: int, pairs: np.ndarray) -> tuple[int, np.ndarray]:
-    """The number of connected parts of a graph, and the part of each of its `count` nodes."""
-    from scipy.sparse import coo_array, csgraph
+def components(count: int, cells: np.ndarray) -> tuple[int, np.ndarray]:
+    """The number of connected parts of `count` nodes, and the part of each.
 
-    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
-    return csgraph.connected_components(graph, directed=False)
+    Each row of `cells` joins its nodes. The parts are numbered in the order of their first nodes.
+    """
+    part = np.arange(count)
+    return _join(np.array(cells, np.int64, order="C"), part), part
+
+
+@uncounted(kernel)
+def _join(cells: np.ndarray, leader: np.ndarray) -> int:
+    """Rem's union-find, in which each node's leader is itself or an earlier one."""
+    for k in range(cells.shape[0]):
+        for corner in range(1, cells.shape[1]):
+            a, b = unsigned(cells[k, 0]), unsigned(cells[k, corner])
+            while leader[a] != leader[b]:
+                if leader[a] < leader[b]:
+                    a, b = b, a
+                following, leader[a] = unsigned(leader[a]), leader[b]
+                a = following
+    parts = 0
+    for node in range(leader.size):
+        is_first = leader[node] == node
+        leader[node] = parts if is_first else leader[unsigned(leader[node])]
+        parts += is_first
+    return parts
 
 
 def cycles(following: dict[int, int]) -> list[np.ndarray]:

@@ -49,10 +49,10 @@ def regions_of(shape: Shape, is_inner: np.ndarray, *links: np.ndarray) -> list[R
         return []
     mesh = shape.mesh
     triangles = mesh.triangles[_with_simple_interface(mesh, is_inner)]
-    pairs = np.vstack(
-        [triangles[:, :2], triangles[:, 1:], *(np.c_[k, np.roll(k, 1)] for k in links)]
+    joins = np.vstack(
+        [triangles, *(nodes[np.outer(range(nodes.size), [0, 1, 1])] for nodes in links)]
     )
-    part = components(mesh.nodes, pairs)[1][triangles[:, 0]]
+    part = components(mesh.nodes, joins)[1][triangles[:, 0]]
     domain = mesh.domain._replace(parent=ParentIsland(shape.length_scale, shape.volume))
     return [Region(*compacted(shape.points, triangles[part == k], domain)) for k in np.unique(part)]
 
