@@ -147,7 +147,7 @@ def test_a_film_in_one_piece_has_its_events_in_small_regions(both_ways, monkeypa
 
 
 def test_necks_part_as_in_plain_steps(both_ways):
-    result = both_ways(necked_wire(4), at_angle(130), t_end=2, tol=1e-3)
+    result = both_ways(necked_wire(4), at_angle(130), within=0.02, t_end=2)
     assert [round(event.x) for event in result.events] == [20, 40, 60, 80]
     # The state at each event is saved, though no macro step ends there.
     pieces = {state.t: len(state.islands) for state in result.states}
