@@ -54,6 +54,13 @@ def test_edits_keep_the_volume_and_a_sound_surface_of_the_wanted_sizes(degrees, 
     assert sd.manifold_distance(sd.Surface(rows[:3], mesh.triangles.T), film) < 0.04 * film.volume
 
 
+def test_the_neighbours_on_a_large_mesh_are_near_in_memory():
+    mesh = first_mesh(sd.shapes.cuboid(160, 160, 1)).mesh
+    assert mesh.nodes > 10_000
+    # In the order of their making, a tenth of the edges would span half of all nodes.
+    assert np.quantile(np.diff(mesh.edges), 0.9) < mesh.nodes / 10
+
+
 def test_a_field_rides_along_with_the_nodes():
     box = sd.shapes.cuboid(2, 2, 1, size=0.2)
     rows, mesh = edited(box, lambda x: 0.2 * np.exp(x), 6, [3, -2, 1] @ box.points, deviation=1e-9)

@@ -14,6 +14,8 @@ from .flip import flip_poor
 from .halfedges import FLOOR, OUTSIDE, EditLimits, HalfEdges
 from .split import split_long
 
+_CACHED_NODES = 4000  # a smaller mesh fits the processor's cache in any order
+
 
 class Workspace:
     """The arrays that `halfedges` describes, with room to split every edge."""
@@ -65,10 +67,12 @@ class Workspace:
         triangles = self._corner[: self._halves].reshape(-1, 3)
         a, b, c = triangles.T
         triangles = triangles[(a > OUTSIDE) & (b > OUTSIDE) & (c > OUTSIDE)]
-        is_used = np.bincount(triangles.ravel()) > 0
-        used = np.flatnonzero(is_used)
-        rows = self._nodes.take(used, 1)
-        triangles = (is_used.cumsum() - 1)[triangles]
+        used = np.flatnonzero(np.bincount(triangles.ravel()))
+        if used.size > _CACHED_NODES and not self._domain.parent:  # whose interface keeps its order
+            triangles, used = _side_by_side(triangles, used)
+        number = np.empty(self._count, np.int64)
+        number[used] = np.arange(used.size)
+        rows, triangles = self._nodes.take(used, 1), number.take(triangles)
         if spline := self._domain.spline:
             self._follow(spline, rows, triangles, self._fixed[used])
         return rows[:FLOOR], Mesh(triangles, self._domain, rows[:3].copy())
@@ -89,3 +93,15 @@ class Workspace:
         up = spline.normals(rows[:, on_line])
         directions = up - tuning.IN_PLANE_SHARE * np.sum(up * normals, axis=0) * normals
         self._domain.project(rows[:3], on_line, directions)
+
+
+def _side_by_side(triangles: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Both in the order of their first neighbours, so that new ones do not lie far off in memory.
+
+    It is one round of Cuthill and McKee's ordering, which later edits carry on.
+    """
+    a, b, c = triangles.T
+    triangles = triangles.take(np.minimum(np.minimum(a, b), c).argsort(kind="stable"), 0)
+    first = np.full(nodes[-1] + 1, triangles.size)
+    np.minimum.at(first, triangles.ravel(), np.arange(triangles.size))
+    return triangles, triangles.take(np.sort(first[nodes]))
