@@ -92,6 +92,17 @@ def share_in_parts(
         raise
 
 
+@contextmanager
+def meanwhile(fill_caches: Callable[[], object]) -> Iterator[None]:
+    """Let another thread make a call during a block, if one is free. Nothing may depend on that."""
+    helper = _pool(os.getpid()).submit(fill_caches) if most_threads() > 1 else None
+    try:
+        yield
+    finally:
+        if helper and not helper.cancel():
+            wait([helper])
+
+
 @functools.cache
 def _pool(_process: int) -> ThreadPoolExecutor:
     """One for each process, since a fork inherits no threads. The caller's own is not in it."""

@@ -6,10 +6,12 @@ follow at their own pace, and the film can go on only from the end of a macro st
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import chain
 from typing import Generic, Protocol
 
+from ..numeric.threads import mapped, stepping_threads
 from .adaptive import AdaptiveScheme
 from .asynchronous import AdaptiveIntegrator
 from .contacts import overlapping, spans_of
@@ -120,8 +122,8 @@ class MultirateIntegrator(Generic[S]):
             if other.t >= end:
                 break
             if now:
-                shapes = chain(other.shapes, *(s.shapes_at(other.t) for s in steps.values()))
-                passed.append(Film(other.t, tuple(sorted(shapes, key=_west)), (), now, True))
+                passed.append(Film(other.t, other.shapes, (), now, True))
+        passed = mapped(partial(_with_wide, steps.values()), passed, stepping_threads())
 
         pairs = list(zip(other.shapes, other.islands, strict=True))
         for k, own in zip(steps, pieces, strict=True):
@@ -140,6 +142,13 @@ class MultirateIntegrator(Generic[S]):
             film = self._plain.advance(film, until)
             if film.t >= min(end, until) or film.repaired or film.events:
                 return film
+
+
+def _with_wide(steps: Iterable[MacroStep[S]], film: Film[S]) -> Film[S]:
+    """A film of the other islands, with the wide ones at its time."""
+    wide = [shape for step in steps for shape in step.shapes_at(film.t)]
+    wide[0].summary(wide)  # now, since the history has only one thread
+    return film._replace(shapes=tuple(sorted([*film.shapes, *wide], key=_west)))
 
 
 def without_past(island: Island[S]) -> Island[S]:

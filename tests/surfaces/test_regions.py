@@ -5,6 +5,7 @@ import pytest
 import shapely
 from helpers import at_angle
 from hypothesis import given, settings, strategies as st
+from scipy.sparse import csgraph, csr_matrix
 from solids import circle, mapped, run
 
 import skfem_dewetting as sd
@@ -34,6 +35,21 @@ def holed():
 def regions_round(shape, seeds, reach):
     is_seed = np.isin(np.arange(shape.mesh.nodes), np.mod(seeds, shape.mesh.nodes))
     return regions_of(shape, neighbourhood(shape, is_seed, reach))
+
+
+@settings(max_examples=20)
+@given(st.lists(st.integers(0, 10**4), min_size=1, max_size=30), st.floats(0, 12))
+def test_a_neighbourhood_reaches_as_far_as_dijkstras_paths(holed, seeds, reach):
+    shape = shape_of(holed, Physics(at_angle(120)))
+    edges, nodes = shape.mesh.edges, shape.mesh.nodes
+    is_seed = np.isin(np.arange(nodes), np.mod(seeds, nodes))
+    lengths = np.linalg.norm(np.diff(shape.points[:, edges])[..., 0], axis=0)
+    graph = csr_matrix((lengths, tuple(edges.T)), shape=(nodes, nodes))
+    beside = np.unique(edges[is_seed[edges].any(axis=1)])
+    distances = csgraph.dijkstra(graph, False, beside, min_only=True)
+    found = neighbourhood(shape, is_seed, reach)
+    assert found[distances <= reach * (1 - 1e-12)].all()
+    assert not found[distances > reach * (1 + 1e-12)].any()
 
 
 @settings(max_examples=20)

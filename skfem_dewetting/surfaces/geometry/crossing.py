@@ -189,7 +189,7 @@ def within(points: Array, mesh: Mesh, bounds: tuple[float, float, float, float])
 
 def encloses(points: Array, triangles: np.ndarray, point: Array) -> bool:
     """Whether a point is in the film: the first of the triangles above it faces upwards."""
-    x, y, z = (points - point[:, None])[:, triangles.T]
+    x, y, z = points[:, triangles.T] - point[:, None, None]
     weights = x[[1, 2, 0]] * y[[2, 0, 1]] - x[[2, 0, 1]] * y[[1, 2, 0]]
     upwards, volumes = weights.sum(axis=0), np.sum(weights * z, axis=0)
     is_over = (weights * upwards >= 0).all(axis=0) & (volumes * upwards > 0)

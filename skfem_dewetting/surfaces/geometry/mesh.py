@@ -6,6 +6,7 @@ import numpy as np
 
 from ...numeric.kernels import Array, greater, kernel, lesser, uncounted, unsigned
 from ...numeric.threads import cached_property
+from ..sparse.analysis import adjacency
 from ..sparse.plan import Plan
 from .box import ACROSS, INTERFACE, SUBSTRATE, planes_of
 from .domain import UNBOUNDED, Domain
@@ -65,6 +66,11 @@ class Mesh:
     def sides(self) -> np.ndarray:
         """The edges of each triangle. Side k is opposite corner k."""
         return self._joined[1]
+
+    @cached_property
+    def neighbours(self) -> tuple[np.ndarray, np.ndarray]:
+        """The `adjacency` of the nodes."""
+        return adjacency(self.nodes, self.edges)
 
     @cached_property
     def uses(self) -> np.ndarray:

@@ -1,8 +1,11 @@
 """The first part of a macro step: one step of the whole island, which bounds its regions."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...numeric.kernels import Array
+from ...numeric.threads import mapped
 from ...stepping.adaptive import AdaptiveScheme
 from ...stepping.island import Control, Island
 from ...stepping.schemes import HIGHEST_ORDER, interpolated
@@ -42,18 +45,24 @@ class GlobalStep:
         # The step knows nothing of what follows a repair, so that needs more room.
         return self._solver.is_overlooked | self.widened(is_met, 2), met
 
-    def early_potential(self, is_inner: np.ndarray) -> Array:
-        """μ early in the step, which that does not give, on and round some nodes."""
+    def early_potential(self, regions: Sequence[Region]) -> Array:
+        """μ early in the step, which that does not give, on and round some regions."""
+        is_in = np.zeros(self.start.shape.mesh.nodes, bool)
+        for region in regions:
+            is_in[region.nodes] = True
+        wider = regions_of(self.start.shape, self.widened(is_in))
+        found = mapped(self._early_on, wider, self._parts.threads)
         potential = self._solver.potential.copy()
-        for region in regions_of(self.start.shape, self.widened(is_inner)):
-            solver = self._region_solver(region.interface, potential)
-            shape = Shape(*region.surface, self._parts.physics)
-            with self._parts.scheme_on(solver, self._scheme):
-                solver.chain(
-                    shape, (shape.points,), (), tuning.EARLY_SHARE * self._dt, 1, self.start.t
-                )
-            potential[region.nodes] = solver.potential
+        for region, early in zip(wider, found, strict=True):
+            potential[region.nodes] = early
         return potential
+
+    def _early_on(self, region: Region) -> Array:
+        solver = self._region_solver(region.interface, self._solver.potential)
+        shape, dt = Shape(*region.surface, self._parts.physics), tuning.EARLY_SHARE * self._dt
+        with self._parts.scheme_on(solver, self._scheme):
+            solver.chain(shape, (shape.points,), (), dt, 1, self.start.t)
+        return solver.potential
 
     def micro_steps(self, region: Region, early: Array) -> MicroSteps | None:
         """Those of a region, given the `early_potential`; or None if it turns out too narrow."""

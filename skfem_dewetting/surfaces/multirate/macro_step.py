@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from ...numeric.kernels import Array
-from ...numeric.threads import mapped
+from ...numeric.threads import mapped, meanwhile
 from ...stepping.adaptive import AdaptiveScheme
 from ...stepping.film import Event
 from ...stepping.island import Island
@@ -81,9 +81,9 @@ class SurfaceMacroStep:
             if is_inner.mean() > tuning.MAX_REGION_SHARE:
                 break
             self._regions, self._steps = regions_of(self._start.shape, is_inner, *met), []
-            early, is_narrow = self._global.early_potential(is_inner), np.zeros_like(is_inner)
             new = [region for region in self._regions if region.nodes.tobytes() not in known]
             new.sort(key=lambda region: -region.nodes.size)  # so that the threads end together
+            early, is_narrow = self._global.early_potential(new), np.zeros_like(is_inner)
             found = mapped(partial(self._global.micro_steps, early=early), new, self._threads)
             known.update(zip((region.nodes.tobytes() for region in new), found, strict=True))
             for region in self._regions:
@@ -102,7 +102,7 @@ class SurfaceMacroStep:
         parts = [(np.vstack([c.last.points, *c.levels[1:]]), c.last.mesh) for c in self._steps]
         found = self._pieces(ahead.shape, np.vstack([ahead.shape.points, *ahead.earlier]), parts)
         for shape, rows in found:
-            if shape.is_tangled or not stands(shape.points, shape.mesh):
+            if not _is_sound(shape):
                 raise StepFailure("a region has met the rest of its island, or left the substrate")
             volume = ahead.volume if len(found) == 1 else shape.volume
             earlier = tuple(np.split(rows, len(ahead.earlier)))
@@ -123,3 +123,15 @@ class SurfaceMacroStep:
         for surface, _ in found:
             surface.mesh.is_ordered = True
         return [(Shape(*surface, physics), rows[3:].take(used, 1)) for surface, used in found]
+
+
+def _is_sound(piece: Shape) -> bool:
+    """Whether it stands and is not tangled. Meanwhile another thread plans its next step."""
+    mesh = piece.mesh
+    if not stands(piece.points, mesh):
+        return False
+    with meanwhile(lambda: (mesh.plan, mesh.neighbours)):
+        if piece.is_tangled:
+            return False
+        Shape.summary([piece])  # for the history, rather than wait
+    return True

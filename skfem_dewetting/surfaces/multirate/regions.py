@@ -4,15 +4,16 @@ A region is all triangles at some inner nodes. Its other nodes are its interface
 changes, so it fits back in whatever has become of its mesh.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...numeric.kernels import Array
+from ...numeric.kernels import Array, kernel, uncounted
 from ..geometry.domain import ParentIsland
 from ..geometry.editing import RawSurface, compacted
-from ..geometry.measures import edge_lengths
+from ..geometry.measures import difference, dot
 from ..geometry.mesh import Mesh, components
 from ..shape import Shape
 from ..sparse.inheriting import inherited_order
@@ -32,19 +33,48 @@ class Region(NamedTuple):
 
 def neighbourhood(shape: Shape, is_seed: np.ndarray, reach: float) -> np.ndarray:
     """Whether each node is beside a seed, or within a distance of such a one along the edges."""
-    from scipy.sparse import csgraph, csr_matrix
-
     if not is_seed.any():
         return is_seed
     mesh = shape.mesh
-    a, b = mesh.edges.T
-    graph = csr_matrix((edge_lengths(shape.points, mesh), (a, b)), shape=(mesh.nodes,) * 2)
-    beside = np.unique(mesh.edges[is_seed[a] | is_seed[b]])
-    return csgraph.dijkstra(graph, False, beside, limit=reach, min_only=True) <= reach
+    a, b = is_seed.take(mesh.edges.T)
+    distances, is_queued = np.full(mesh.nodes, np.nextafter(reach, np.inf)), is_seed.copy()
+    is_queued[mesh.edges[a != b]] = True
+    beside, queue = np.flatnonzero(is_queued), np.empty(mesh.nodes, np.int64)
+    distances[beside], queue[: beside.size] = 0, beside
+    _shorten(shape.points, *mesh.neighbours, distances, queue, beside.size, is_queued)
+    return distances <= reach
+
+
+@uncounted(kernel)
+def _shorten(
+    points: Array,
+    starts: np.ndarray,
+    neighbours: np.ndarray,
+    distances: Array,
+    queue: np.ndarray,
+    end: int,
+    is_queued: np.ndarray,
+) -> None:
+    """Bellman and Ford's shortest paths from the nodes in a queue. It visits no node beyond."""
+    head = 0
+    while head < end:
+        node, head = queue[head % queue.size], head + 1
+        is_queued[node] = False
+        for k in range(starts[node], starts[node + 1]):
+            other = neighbours[k]
+            edge = difference(points, node, other)
+            distance = distances[node] + math.sqrt(dot(edge, edge))
+            if distance < distances[other]:
+                distances[other] = distance
+                if not is_queued[other]:
+                    is_queued[other], queue[end % queue.size], end = True, other, end + 1
 
 
 def regions_of(shape: Shape, is_inner: np.ndarray, *links: np.ndarray) -> list[Region]:
-    """The connected regions with at least these inner nodes. Those of each link share one."""
+    """The connected regions with at least these inner nodes. Those of each link share one.
+
+    Their nodes come in the island's order of elimination, which spares them a dissection.
+    """
     if not is_inner.any():
         return []
     mesh = shape.mesh
@@ -54,7 +84,13 @@ def regions_of(shape: Shape, is_inner: np.ndarray, *links: np.ndarray) -> list[R
     )
     part = components(mesh.nodes, joins)[1][triangles[:, 0]]
     domain = mesh.domain._replace(parent=ParentIsland(shape.length_scale, shape.volume))
-    return [Region(*compacted(shape.points, triangles[part == k], domain)) for k in np.unique(part)]
+    order, regions = mesh.plan.pattern.order, []
+    points, triangles = shape.points.take(order, 1), mesh.plan.place.take(triangles)
+    for k in np.unique(part):
+        surface, places = compacted(points, triangles[part == k], domain)
+        surface.mesh.is_ordered = True
+        regions.append(Region(surface, order[places]))
+    return regions
 
 
 def _with_simple_interface(mesh: Mesh, is_inner: np.ndarray) -> np.ndarray:
@@ -64,9 +100,9 @@ def _with_simple_interface(mesh: Mesh, is_inner: np.ndarray) -> np.ndarray:
     a, b, c = mesh.triangles.T
     while True:
         is_taken = is_inner[a] | is_inner[b] | is_inner[c]
-        sides, uses = np.unique(mesh.sides[is_taken], return_counts=True)
-        ends = mesh.edges[sides]
-        is_cut = uses < mesh.uses[sides]
+        uses = np.bincount(mesh.sides.compress(is_taken, 0).ravel())
+        sides = np.flatnonzero(uses > 0)
+        ends, is_cut = mesh.edges.take(sides, 0), uses[sides] < mesh.uses[sides]
         nodes, counts = np.unique(ends[is_cut], return_counts=True)
         chords = ends[~is_cut & ~is_inner[ends].any(axis=1)]
         to_add = np.append(nodes[counts != cuts[nodes]], chords)

@@ -38,8 +38,7 @@ def analyse(nodes: int, edges: np.ndarray, is_ordered: bool = False) -> tuple[Pa
     """
     place = np.arange(nodes)
     if not is_ordered:
-        starts, neighbours = _grouped(edges.ravel(), edges[:, ::-1].ravel(), nodes)
-        place[dissection(starts, neighbours[0])] = np.arange(nodes)
+        place[dissection(*adjacency(nodes, edges))] = np.arange(nodes)
     starts, earlier = _grouped(*_later_and_earlier(place, edges), nodes)
     moved, parent = _tree(starts, earlier[0])
     place, order = moved.take(place), np.empty_like(place)
@@ -73,6 +72,12 @@ def analyse(nodes: int, edges: np.ndarray, is_ordered: bool = False) -> tuple[Pa
         parent,
     )
     return pattern, _work(widths, heights, updates_from, updates)
+
+
+def adjacency(nodes: int, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`starts` and `neighbours`, where node i has ``neighbours[starts[i]:starts[i + 1]]``."""
+    starts, (neighbours, _) = _grouped(edges.ravel(), edges[:, ::-1].ravel(), nodes)
+    return starts, neighbours
 
 
 def _updates(rows_from: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
