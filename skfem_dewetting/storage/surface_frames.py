@@ -11,9 +11,10 @@ from ..substrates.substrate import Substrate, slopes_under
 from ..surfaces.fem.tension import Tension
 from ..surfaces.geometry import surface
 from ..surfaces.geometry.box import Box
+from ..surfaces.geometry.contact_lines import unit_normals
 from ..surfaces.geometry.domain import Domain
 from ..surfaces.geometry.editing import joined
-from ..surfaces.geometry.measures import curvature, potential, triangle_normals, unit_normals
+from ..surfaces.geometry.measures import curvature, potential, triangle_normals
 from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.surface import Surface
 from .vtu import SMOOTH

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from ..numeric.kernels import Array, greater, kernel, unsigned
-from .geometry.measures import column, contact_loops, corners, cross, curvature, difference, dot
+from .geometry.contact_lines import contact_loops
+from .geometry.measures import column, corners, cross, curvature, difference, dot
 from .geometry.mesh import Mesh
 
 # The motion of any one node counts too, as a share of so many length scales. Else the flat middle

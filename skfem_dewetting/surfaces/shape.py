@@ -14,9 +14,11 @@ from ..substrates.substrate import Substrate
 from .chords import wetting_energy
 from .fem.tension import surface_energy
 from .geometry import measures
-from .geometry.crossing import closed_lines, closed_necks, crossings, encloses, sunken_nodes, within
+from .geometry.contact_lines import contact_angles_of
+from .geometry.crossing import crossings, encloses, within
 from .geometry.editing import joined
 from .geometry.mesh import Mesh
+from .geometry.narrows import closed_lines, closed_necks, sunken_nodes
 from .geometry.surface import Surface, surface_in_space
 from .motion import NODE_SCALE, NODE_SCALE_ON_FACETS, least_area, swept
 from .relief import Relief, relief_of
@@ -193,5 +195,5 @@ class Shape:
         """For each node of the contact lines: its x, the cosine of its angle, and its length."""
         spline = self.mesh.domain.spline
         slopes = spline.at(self.points)[1:] if spline else None
-        found = measures.contact_angles_of(self.points, self.mesh, slopes)
+        found = contact_angles_of(self.points, self.mesh, slopes)
         return np.array([self.points[0, found.nodes], found.cosines, found.lengths])

@@ -13,7 +13,8 @@ import numpy as np
 
 from ...numeric.kernels import Array, greater, kernel, lesser, uncounted
 from ...substrates.spline import SubstrateSpline, upwards
-from ..geometry.measures import contact_loops, difference, dot, normals_and_tension
+from ..geometry.contact_lines import contact_loops
+from ..geometry.measures import difference, dot, normals_and_tension
 from ..shape import Shape
 from . import tuning
 

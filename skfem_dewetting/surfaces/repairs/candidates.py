@@ -10,11 +10,13 @@ from ...numeric.kernels import Array
 from ...stepping.landing import grown
 from ...stepping.restoring import restored_beside
 from ..geometry.box import INTERFACE, SUBSTRATE, planes_of
-from ..geometry.crossing import TOUCHING, closed_lines, closed_necks, crossings, sunken_nodes
+from ..geometry.contact_lines import contact_loops, open_turns
+from ..geometry.crossing import crossings
 from ..geometry.domain import Domain
 from ..geometry.editing import RawSurface, compacted, divided, leaving, pieces, smoothed
-from ..geometry.measures import contact_loops, measure, open_turns, volume_over_zero
+from ..geometry.measures import measure, volume_over_zero
 from ..geometry.mesh import Mesh
+from ..geometry.narrows import TOUCHING, closed_lines, closed_necks, sunken_nodes
 from . import cutting, tuning
 from .zones import Zones
 

@@ -19,8 +19,9 @@ from ...stepping.shape import StepFailure
 from ...substrates.substrate import place_text
 from ..fem.compiled import CompiledSurfaces
 from ..fem.problem import SurfaceProblem
-from ..geometry.crossing import crossings, slits_and_fins
+from ..geometry.crossing import crossings
 from ..geometry.editing import RawSurface, joined, pieces
+from ..geometry.narrows import slits_and_fins
 from ..geometry.validation import stands
 from ..meshing.mesher import Mesher, Resolution
 from ..shape import Physics, Shape

@@ -1,4 +1,4 @@
-"""The numbers that tune the repairs of a surface. `geometry.crossing` says what a contact is."""
+"""The numbers that tune the repairs of a surface. `geometry.narrows` says what a contact is."""
 
 # What is cut out, in shares of the local length of the edges
 CRACK_WIDTH = 0.5  # a narrower gap is shut, and a narrower neck parted

@@ -6,10 +6,11 @@ import numpy as np
 
 from ...numeric.kernels import Array
 from ..geometry.box import Plane
-from ..geometry.crossing import OPPOSED
+from ..geometry.contact_lines import outward
 from ..geometry.editing import RawSurface
-from ..geometry.measures import mean_lengths, normals_and_tension, outward
+from ..geometry.measures import mean_lengths, normals_and_tension
 from ..geometry.mesh import components
+from ..geometry.narrows import OPPOSED
 from . import tuning
 
 _ROUNDING = 1e-12  # of a cosine; a contact line's normal lies in the substrate
