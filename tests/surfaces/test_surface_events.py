@@ -10,6 +10,11 @@ import skfem_dewetting as sd
 from skfem_dewetting.stepping.adaptive import AdaptiveScheme
 from skfem_dewetting.stepping.shape import StepFailure
 from skfem_dewetting.surfaces import first_mesh
+from skfem_dewetting.surfaces.laying import shape_of
+from skfem_dewetting.surfaces.meshing.mesher import Mesher
+from skfem_dewetting.surfaces.repairs import candidates
+from skfem_dewetting.surfaces.repairs.surgery import Surgery
+from skfem_dewetting.surfaces.shape import Physics
 
 ROD, BOX = sd.shapes.cuboid(8, 1, 0.5), sd.shapes.cuboid(2, 1.5, 1)
 
@@ -138,6 +143,41 @@ def test_the_arms_of_one_island_meet_and_the_hole_between_them_closes():
     result = run(sd.shapes.patch(hook, 1), at_angle(50), tol=1e-3)
     assert kinds(result) == ["merge", "merge"]
     assert result.events[0].x > 1.5 > abs(result.events[1].x)
+
+
+@pytest.fixture
+def crowded_rim():
+    """A ring round a hole of radius 4, whose thin lip has swept up nodes; and a surgery for it."""
+    count, turn = 40, np.radians(np.linspace(-50, 90, 8))
+    lip = [4 - 0.08 * np.cos(turn), 0.08 * (np.sin(turn) - np.sin(turn[0]))]
+    r, z = np.hstack([lip, [[4.5, 5.5, 7, 9, 11, 13, 14], [0.2, 0.4, 1, 2, 3, 2, 0]]])
+    rings = r[:, None] * np.exp(2j * np.pi * np.arange(count) / count)
+    points = np.array([rings.real.ravel(), rings.imag.ravel(), z.repeat(count)])
+    points[:, 4 * count] += 0.9 * (points[:, 3 * count] - points[:, 4 * count])
+    a = np.arange((r.size - 1) * count).reshape(-1, count)
+    b = np.roll(a, -1, axis=1)
+    triangles = np.hstack([[a, a + count, b], [b, a + count, b + count]]).reshape(3, -1)
+    physics = Physics(at_angle(130))
+    surgery = Surgery(1.0, physics, Mesher(physics, True, 3e-4))
+    return shape_of(sd.Surface(points, triangles), physics), surgery
+
+
+def test_a_short_edge_on_the_rim_of_a_hole_does_not_shut_it(crowded_rim):
+    shape, surgery = crowded_rim
+    repaired = surgery.in_one(shape)
+    assert shape.contact() and not repaired.contact()
+    assert (surgery.events, repaired.mesh.hole_count) == ([], 1)
+    assert repaired.energy == pytest.approx(shape.energy, rel=1e-3)
+
+
+def test_a_repair_that_would_change_the_film_itself_is_refused(crowded_rim, monkeypatch):
+    shape, surgery = crowded_rim
+    sound = candidates._sound_repairs
+    monkeypatch.setattr(
+        candidates, "_sound_repairs", lambda *a: (r for r in sound(*a) if r.zone.sum() > 2)
+    )
+    with pytest.raises(StepFailure, match=r"could not be repaired.*a smaller tol"):
+        surgery.in_one(shape)
 
 
 def test_a_spreading_island_takes_in_a_speck_in_its_way():

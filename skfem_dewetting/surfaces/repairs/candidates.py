@@ -1,7 +1,8 @@
 """The contacts of a surface, the ways to repair each, and what event a repair is."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -53,10 +54,23 @@ def contacts(surface: RawSurface, length_scale: float) -> Iterator[np.ndarray]:
 def candidate_repairs(
     surface: RawSurface, seeds: np.ndarray, length_scale: float, least: float
 ) -> Iterator[Repair]:
-    """The sound ways to repair a contact, from the least change on."""
+    """Some sound ways to repair a contact, from the least change on."""
+    cuts = _cuts_and_trims(surface, Zones(surface, length_scale, least), seeds, length_scale)
+    yield from islice(_sound_repairs(surface, cuts, length_scale), tuning.CANDIDATES)
+    # A narrow edge may be no contact at all, where the rim of a new hole has swept up its nodes.
+    # All those zones then run round that rim, and would shut the hole.
+    if seeds.size == 2:
+        ends = np.isin(np.arange(surface.mesh.nodes), seeds)
+        cut = _Cut(ends, 0, *cutting.stitched(*surface, ends))
+        yield from _sound_repairs(surface, [cut], length_scale)
+
+
+def _sound_repairs(
+    surface: RawSurface, cuts: Iterable[_Cut], length_scale: float
+) -> Iterator[Repair]:
     points, mesh = surface
     volume, unwalled = measure(points, mesh).volume, Domain(spline=mesh.domain.spline)
-    for cut in _cuts_and_trims(surface, Zones(surface, length_scale, least), seeds, length_scale):
+    for cut in cuts:
         near = np.append(leaving(mesh, cut.zone), np.flatnonzero(cut.zone))
         if len(cut.triangles) and not (mesh.fixed[near] & INTERFACE).any():
             gain = measure(cut.points, Mesh(cut.triangles, unwalled)).volume - volume

@@ -5,12 +5,11 @@ event if it changes the topology of the solid film: its pieces, or the holes thr
 """
 
 import math
-from itertools import islice
 
 import numpy as np
 
 from ...numeric.kernels import Array
-from ...physics.material import is_sharp, relaxation_rate
+from ...physics.material import is_sharp, mean_gamma, relaxation_rate
 from ...stepping.contacts import first_touching
 from ...stepping.film import Event
 from ...stepping.island import Control, Island
@@ -140,9 +139,10 @@ class Surgery:
         self, surface: RawSurface, seeds: np.ndarray, length_scale: float, least: float
     ) -> RawSurface | None:
         """Take the first repair that does not raise the energy, or the one that raises it least."""
-        before, best, lowest = Shape(*surface, self._physics), None, math.inf
-        candidates = candidate_repairs(surface, seeds, length_scale, least)
-        for repair in islice(candidates, tuning.CANDIDATES):
+        before, best = Shape(*surface, self._physics), None
+        square = mean_gamma(self._physics.material) * (length_scale / 3) ** 2
+        lowest = before.energy + tuning.MAX_RISE * square if self._mesher.adapts else math.inf
+        for repair in candidate_repairs(surface, seeds, length_scale, least):
             after = restored(repair.surface, surface.points[:, repair.zone], before.volume)
             energy = Shape(*after, self._physics).energy
             if energy < lowest:

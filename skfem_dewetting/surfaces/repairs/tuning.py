@@ -12,6 +12,9 @@ START_DETAIL = 0.2  # of the shortest edges; at the start, a narrower gap or fin
 MIN_VOLUME, MIN_LOOSE_VOLUME = 0.02, 0.2
 MIN_QUALITY = 0.02  # of a new triangle
 CANDIDATES = 12  # sound repairs to look at, in search of one that lowers the energy
+# Of the energy, over that of a square on the mean height. A scar on an adaptive mesh costs under
+# 0.1, and a repair that costs more than this would change the film itself.
+MAX_RISE = 2.0
 
 # After a repair
 FIRST_STEP = 0.1  # of the time in which the shortest edges relax
