@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from ...numeric.kernels import inlined, kernel, lesser, uncounted
+from ...numeric.kernels import inlined, kernel, lesser, uncounted, unsigned
 from ...numeric.threads import mapped, most_threads
 from .multisection import reordered
 
@@ -20,20 +20,21 @@ _KEYS = 4  # a node that lets in more than three is as bad as any
 # A separator costs the cube of its length. Each so much of that for a node pays for another sweep.
 _PAYS, _MOST_SWEEPS = 6, 3
 _PER_THREAD, _PARTS_PER_THREAD = 2000, 3  # nodes that pay for waking one; parts that even them out
+_INDEX = np.uint32  # half the memory to sweep, and no sign to test
 _BEHIND, _FRONT, _AHEAD = range(3)  # nodes of other parts are behind
 
 
 def dissection(starts: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
     """The order of elimination, where node i has ``neighbours[starts[i]:starts[i + 1]]``."""
-    order, scratch = np.arange(starts.size - 1), np.zeros((4, starts.size), np.int64)
-    degrees = np.diff(starts)
+    degrees, graph = np.diff(starts), (starts.astype(_INDEX), neighbours.astype(_INDEX))
+    order, scratch = np.arange(degrees.size, dtype=_INDEX), np.zeros((4, starts.size), np.int32)
 
     def cut(part: tuple[int, int], largest: int) -> list[tuple[int, int]]:
         """Dissect a run of the order, and return the runs that are left."""
-        queues = np.empty((_KEYS, degrees[order[slice(*part)]].sum() + 3), np.int64)
-        stack, passed, best = np.empty((3, part[1] - part[0] + 4), np.int64)
+        queues = np.empty((_KEYS, degrees[order[slice(*part)]].sum() + 3), _INDEX)
+        stack, passed, best = np.empty((3, part[1] - part[0] + 4), _INDEX)
         stack[:2] = part
-        size = _dissect(starts, neighbours, order, largest, queues, stack, passed, best, *scratch)
+        size = _dissect(*graph, order, largest, queues, stack, passed, best, *scratch)
         return [(low, high) for low, high in stack[:size].reshape(-1, 2).tolist()]
 
     parts, threads = [(0, order.size)], min(most_threads(), 1 + order.size // _PER_THREAD)
@@ -41,7 +42,7 @@ def dissection(starts: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
     while parts:  # no edge joins two parts, so threads can take them side by side
         parts.sort(key=lambda part: part[0] - part[1])
         parts = list(chain(*mapped(partial(cut, largest=largest), parts, threads)))
-    return reordered(order, scratch[-1, :-1], starts, neighbours)
+    return reordered(order.astype(np.int64), scratch[-1, :-1], starts, neighbours)
 
 
 @uncounted(kernel)
@@ -139,13 +140,11 @@ def _sweep(
             if state[new] == _AHEAD:
                 state[new], reached_at[new] = _FRONT, done
                 reached += 1
-                for f in range(starts[new], starts[new + 1] + 1):
-                    other = neighbours[f] if f < starts[new + 1] else new
-                    key[other] -= other != new
-                    if state[other] == _FRONT:
-                        q = lesser(key[other], _KEYS - 1)
-                        queues[q, queues[q, 1]] = other
-                        queues[q, 1] += 1
+                for f in range(starts[new], starts[new + 1]):
+                    other = neighbours[f]
+                    key[other] -= 1
+                    _enqueue(queues, other, key[other], state[other] == _FRONT)
+                _enqueue(queues, new, key[new], True)
         score = (reached - done) / (done * (count - reached))
         if score < least:
             least, behind, front = score, done, reached - done
@@ -158,3 +157,11 @@ def _sweep(
             else:
                 node = queues[q, queues[q, 0]]
                 queues[q, 0] += 1
+
+
+@uncounted(inlined)
+def _enqueue(queues: np.ndarray, node: int, key: int, is_front: bool) -> None:
+    """Any other node is written behind a tail and forgotten, which is faster than a branch."""
+    q = unsigned(lesser(key * is_front, _KEYS - 1))
+    queues[q, queues[q, 1]] = node
+    queues[q, 1] += is_front
