@@ -12,12 +12,15 @@ from .box import INTERFACE, SUBSTRATE, planes_of
 from .measures import edge_lengths, normals_and_tension, potential, triangle_normals
 from .mesh import Mesh
 
+_LEVEL = np.array([[0.0], [0.0], [1.0]])  # the normal of a flat substrate
+_CLOCKWISE = np.array([[0.0, 1, 0], [-1, 0, 0], [0, 0, 0]])  # the cross product with that
+
 
 def outward(points: Array, mesh: Mesh) -> Array:
     """⟨ν, φ⟩ along the contact lines, for their outward normal ν in the substrate: (3, N)."""
-    return np.cross(
-        contact_tangents(points, mesh) / 2, mesh.domain.planes[0].normals(points), axis=0
-    )
+    nodes, found = mesh.contact_chains[1], np.zeros_like(points)
+    found[:, nodes] = _tangents(points, mesh)
+    return np.cross(found, mesh.domain.planes[0].normals(points), axis=0)
 
 
 class ContactLoop(NamedTuple):
@@ -69,13 +72,10 @@ def open_turns(points: Array, mesh: Mesh) -> float:
     return total / math.tau
 
 
-def contact_tangents(points: Array, mesh: Mesh) -> Array:
-    """The chord through the neighbours of each node of a contact line, and 0 at all others."""
-    a, b = mesh.contact_edges.T
-    total = np.zeros_like(points)
-    total[:, a] = edges = points[:, b] - points[:, a]
-    total[:, b] += edges
-    return total
+def _tangents(points: Array, mesh: Mesh) -> Array:
+    """Half the chord through the neighbours of each node of the contact lines."""
+    before, _, after = points.take(mesh.contact_chains, 1).swapaxes(0, 1)
+    return (after - before) / 2
 
 
 class ContactAngles(NamedTuple):
@@ -85,7 +85,7 @@ class ContactAngles(NamedTuple):
     cosines: Array  # of the contact angles
     lengths: Array  # of the line that each node stands for
     out: Array  # the line's unit normal in the substrate
-    up: Array  # the substrate's own
+    up: Array  # the substrate's own; only one if that is flat
 
 
 def contact_angles_of(points: Array, mesh: Mesh, slopes: Array | None = None) -> ContactAngles:
@@ -94,11 +94,14 @@ def contact_angles_of(points: Array, mesh: Mesh, slopes: Array | None = None) ->
     A triangle's own slope would be off by half of the surface's turn across it.
     """
     normals, force = normals_and_tension(points, mesh)
-    on_line, values = mesh.on_contact_line.nonzero()[0], potential(normals, force, mesh)
+    on_line, values = mesh.contact_chains[1], potential(normals, force, mesh)
     pull = force.take(on_line, 1) + values.take(on_line) * normals.take(on_line, 1)
-    up = upwards(np.zeros((2, on_line.size)) if slopes is None else slopes[:, on_line])
-    x, y, z = contact_tangents(points, mesh).take(on_line, 1) / 2
-    out = np.array([y * up[2] - z * up[1], z * up[0] - x * up[2], x * up[1] - y * up[0]])
+    tangents = _tangents(points, mesh)
+    if slopes is None:
+        up, out = _LEVEL, _CLOCKWISE @ tangents
+    else:
+        up = upwards(slopes[:, on_line])
+        out = np.cross(tangents, up, axis=0)
     if mesh.walls:  # which bear the rest
         out[:2] *= mesh.free[:2].take(on_line, 1)
     lengths = np.maximum(np.sqrt((out * out).sum(axis=0)), sys.float_info.min)

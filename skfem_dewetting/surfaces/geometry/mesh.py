@@ -119,6 +119,13 @@ class Mesh:
         return self.fixed & SUBSTRATE > 0
 
     @cached_property
+    def contact_chains(self) -> np.ndarray:
+        """Three rows: the node before each of those, itself, and the next. An end is its own."""
+        chains, (a, b) = np.tile(np.arange(self.nodes), (3, 1)), self.contact_edges.T
+        chains[0, b], chains[2, a] = a, b
+        return chains.compress(self.on_contact_line, 1)
+
+    @cached_property
     def interface(self) -> np.ndarray:
         """The nodes that a region shares with the rest of its island. Edits keep their order."""
         return np.flatnonzero(self.fixed & INTERFACE)
@@ -128,7 +135,7 @@ class Mesh:
         """All of the boundary but an interface, with the contact lines first."""
         lines = []
         for plane in planes_of(self.walls):
-            following = dict(self.boundary[self.planes == plane.bit].tolist())
+            following = dict(zip(*self.boundary[self.planes == plane.bit].T.tolist(), strict=True))
             for start in sorted(following.keys() - following.values()):
                 path = [start]
                 while path[-1] in following:
