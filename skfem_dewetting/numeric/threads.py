@@ -92,15 +92,13 @@ def share_in_parts(
         raise
 
 
-@contextmanager
-def meanwhile(fill_caches: Callable[[], object]) -> Iterator[None]:
-    """Let another thread make a call during a block, if one is free. Nothing may depend on that."""
-    helper = _pool(os.getpid()).submit(fill_caches) if most_threads() > 1 else None
-    try:
-        yield
-    finally:
-        if helper and not helper.cancel():
-            wait([helper])
+def begun(call: Callable[[], _Result]) -> Callable[[], _Result]:
+    """The same call, which another thread makes ahead of time if one is free."""
+    if most_threads() == 1:
+        return call
+    process = os.getpid()
+    helper = _pool(process).submit(call)
+    return lambda: call() if os.getpid() != process or helper.cancel() else helper.result()
 
 
 @functools.cache

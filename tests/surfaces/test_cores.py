@@ -3,6 +3,7 @@
 import gc
 import pickle
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -99,6 +100,22 @@ def test_regions_on_threads_change_no_bit(on_cores, monkeypatch):
         runs.append(sd.simulate(film, at_angle(40), t_end=0.5, tol=1e-3, save_at=[]))
     assert_same_run(*runs)
     assert len(runs[0].events) == 2
+
+
+@pytest.mark.parametrize("is_busy", [False, True])
+def test_a_call_that_was_begun_is_made_once_whether_or_not_a_thread_is_free(on_cores, is_busy):
+    on_cores(2)
+    calls, gate = [], threading.Event()
+    others = [threads.begun(gate.wait) for _ in range(256 * is_busy)]
+    result = threads.begun(lambda: calls.append(threading.get_ident()) or 7)
+    while not (is_busy or calls):
+        time.sleep(0.001)
+    try:
+        assert result() == 7
+    finally:
+        gate.set()
+    assert all(other() for other in others)
+    assert [thread == threading.get_ident() for thread in calls] == [is_busy]
 
 
 def test_a_run_goes_on_if_its_worker_is_killed(on_cores):

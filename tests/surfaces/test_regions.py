@@ -16,7 +16,13 @@ from skfem_dewetting.surfaces.geometry.editing import compacted
 from skfem_dewetting.surfaces.laying import shape_of
 from skfem_dewetting.surfaces.meshing.mesher import Mesher
 from skfem_dewetting.surfaces.multirate import tuning
-from skfem_dewetting.surfaces.multirate.regions import neighbourhood, reassembled, regions_of
+from skfem_dewetting.surfaces.multirate.global_step import GlobalStep
+from skfem_dewetting.surfaces.multirate.regions import (
+    in_inherited_order,
+    neighbourhood,
+    reassembled,
+    regions_of,
+)
 from skfem_dewetting.surfaces.multirate.solvers import RegionSolver, RunParts
 from skfem_dewetting.surfaces.repairs import surgery
 from skfem_dewetting.surfaces.shape import Physics, Shape
@@ -79,8 +85,8 @@ def test_an_island_keeps_a_good_order_when_regions_cut_its_separators():
     order, mesher = shape.mesh.plan.pattern.order, Mesher(physics, True, 1e-3)
     regions = regions_round(shape, order[[-1, -30, -60, -90]], 3)
     fresh = [mesher.after_cut(Shape(*region.surface, physics), np.inf)[0] for region in regions]
-    whole = reassembled(shape.points, shape.mesh, regions, [(s.points, s.mesh) for s in fresh])
-    mesh = compacted(*whole)[0].mesh
+    parts = shape.mesh, regions, [(s.points, s.mesh) for s in fresh]
+    mesh = compacted(*in_inherited_order(*reassembled(shape.points, *parts), *parts))[0].mesh
     assert abs(mesh.nodes - shape.mesh.nodes) > 50
     kept = Plan(mesh.nodes, mesh.edges, is_ordered=True)
     assert kept.operations < 1.2 * Plan(mesh.nodes, mesh.edges).operations
@@ -178,8 +184,32 @@ def test_a_hole_opens_in_a_region_that_had_no_contact_line(both_ways):
     assert {event.kind for event in result.events} == {"hole"}
 
 
+def test_a_hole_runs_along_its_valley_as_fast_as_in_plain_steps(monkeypatch):
+    def fall_of_energy():  # while the two tips of a quarter square's first hole are on their way
+        result = run(quarter, at_angle(130), t_end=1480, save_at=[1330])
+        (hole,) = result.events
+        energies = np.interp([hole.t + 40, hole.t + 120], *map(result.history.get, ("t", "energy")))
+        assert type(hole.t) is float
+        return energies[0] - energies[1]
+
+    quarter = sd.shapes.patch(shapely.box(0, 0, 175, 175), walls=sd.Box((0, np.inf), (0, np.inf)))
+    monkeypatch.setattr(tuning, "MIN_NODES", np.inf)
+    plain, micro_steps, tries = fall_of_energy(), GlobalStep.micro_steps, []
+
+    def noted(step, region, early):
+        tries.append((step.ahead.t, micro_steps(step, region, early)))
+        return tries[-1][1]
+
+    monkeypatch.setattr(tuning, "MIN_NODES", 300)
+    monkeypatch.setattr(GlobalStep, "micro_steps", noted)
+    assert fall_of_energy() == pytest.approx(plain, rel=0.05)
+    # The macro step from 1330 is far too long for the hole, and is given up with no wider region.
+    (end,) = [end for end, steps in tries if steps.is_outrun(end)]
+    assert sum(t == end and steps.is_repaired for t, steps in tries) == 1
+
+
 def test_a_foot_that_parts_under_a_bridge_is_no_event(both_ways):
-    result = both_ways(necked_wire(2), at_angle(165), t_end=1, tol=5e-4)
+    result = both_ways(necked_wire(2), at_angle(165), t_end=1)
     assert [event.kind for event in result.events] == ["pinch_off"] * 2
 
 

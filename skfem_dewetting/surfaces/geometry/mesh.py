@@ -1,11 +1,13 @@
 """How the nodes of a surface are joined. It does not change as they move."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ...numeric.kernels import Array, greater, kernel, lesser, uncounted, unsigned
-from ...numeric.threads import cached_property
+from ...numeric.threads import begun, cached_property
 from ..sparse.analysis import adjacency
 from ..sparse.plan import Plan
 from .box import ACROSS, INTERFACE, SUBSTRATE, planes_of
@@ -34,6 +36,7 @@ class Mesh:
     """
 
     tree: np.ndarray | None = None  # of ever larger patches, once `crossings` has made it
+    _planning: Callable[[], Plan] | None = None
 
     def __init__(
         self, triangles: np.ndarray, domain: Domain = UNBOUNDED, points: Array | None = None
@@ -182,7 +185,14 @@ class Mesh:
     @cached_property
     def plan(self) -> Plan:
         """How to solve a linear system on it."""
-        return Plan(self.nodes, self.edges, is_ordered=self.is_ordered)
+        return (self._planning or self._planner())()
+
+    def begin_plan(self) -> None:
+        """Let another thread make the `plan`, which will soon be needed."""
+        self._planning = begun(self._planner())
+
+    def _planner(self) -> Callable[[], Plan]:
+        return partial(Plan, self.nodes, self.edges, is_ordered=self.is_ordered)
 
 
 @uncounted(kernel)

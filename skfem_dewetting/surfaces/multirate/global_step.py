@@ -1,6 +1,7 @@
 """The first part of a macro step: one step of the whole island, which bounds its regions."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -64,30 +65,26 @@ class GlobalStep:
             solver.chain(shape, (shape.points,), (), dt, 1, self.start.t)
         return solver.potential
 
-    def micro_steps(self, region: Region, early: Array) -> MicroSteps | None:
-        """Those of a region, given the `early_potential`; or None if it turns out too narrow."""
+    def micro_steps(self, region: Region, early: Array) -> MicroSteps:
+        """Those of a region as far as they get, given the `early_potential`."""
         levels = [p.take(region.nodes, 1) for p in (self.ahead.shape.points, *self.ahead.earlier)]
         solver = self._region_solver(region.interface, early)
         with self._parts.scheme_on(solver, self._scheme) as scheme:
             micro_steps = MicroSteps(scheme, self._parts, self._at_start(region), levels)
-            try:
+            with suppress(StepFailure):  # as when a repair would reach the interface
                 micro_steps.run(solver, self.ahead.t)
-            except StepFailure:  # as when a repair would reach the interface
-                return None
-        last, edges = micro_steps.last, micro_steps.last.mesh.edges
-        beside = edges[np.isin(edges, last.mesh.interface).any(axis=1)]
-        mismatch = last.motions(micro_steps.levels[0], last.points)[1][beside].max(initial=0)
-        return micro_steps if mismatch <= tuning.MAX_MISMATCH * self._scheme.tol else None
+        return micro_steps
 
     def _at_start(self, region: Region) -> Island[Shape]:
         start, shape = self.start, Shape(*region.surface, self._parts.physics)
-        severity = self._solver.excess[region.nodes].max() / tuning.MILD_ERROR
+        severity = float(self._solver.excess[region.nodes].max()) / tuning.MILD_ERROR
         resolution = Resolution(tuning.STEPS_BEFORE_CHECK)
         island = Island(shape, shape.volume, resolution, born=start.t, t=start.t)
         if severity > 1:
             return island._replace(control=Control(self._dt / 2 / severity**0.5))
         earlier = tuple(points.take(region.nodes, 1) for points in start.earlier)
-        return island._replace(control=Control(self._dt / 2), earlier=earlier, gaps=start.gaps)
+        control = start.control._replace(dt=self._dt / 2)
+        return island._replace(control=control, earlier=earlier, gaps=start.gaps)
 
     def _region_solver(self, interface: np.ndarray, early: Array) -> RegionSolver:
         """A solver whose interface follows this step, with μ on the way from an `early` one."""

@@ -6,13 +6,12 @@ interfaces. A region that then disagrees with it just inside the interface is wi
 again.
 """
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from ...numeric.kernels import Array
-from ...numeric.threads import mapped, meanwhile
+from ...numeric.threads import mapped
 from ...stepping.adaptive import AdaptiveScheme
 from ...stepping.film import Event
 from ...stepping.island import Island
@@ -26,7 +25,7 @@ from ..shape import Shape
 from . import tuning
 from .global_step import GlobalStep
 from .micro_steps import MicroSteps
-from .regions import Region, reassembled, regions_of
+from .regions import Region, in_inherited_order, reassembled, regions_of
 from .solvers import RunParts
 
 
@@ -72,27 +71,28 @@ class SurfaceMacroStep:
         if not self._regions:
             return [whole]
         parts = [(shape.points, shape.mesh) for shape in (c.shape_at(t) for c in self._steps)]
-        return [shape for shape, _ in self._pieces(whole, whole.points, parts)]
+        joined = reassembled(whole.points, whole.mesh, self._regions, parts)
+        return [shape for shape, _ in self._pieces(whole, *joined)]
 
     def _step_regions(self) -> None:
         is_inner, met = self._global.inaccurate()
-        known: dict[bytes, MicroSteps | None] = {}
+        known: dict[bytes, MicroSteps] = {}
         for _ in range(tuning.MAX_WIDENINGS):
             if is_inner.mean() > tuning.MAX_REGION_SHARE:
                 break
-            self._regions, self._steps = regions_of(self._start.shape, is_inner, *met), []
+            self._regions = regions_of(self._start.shape, is_inner, *met)
             new = [region for region in self._regions if region.nodes.tobytes() not in known]
             new.sort(key=lambda region: -region.nodes.size)  # so that the threads end together
             early, is_narrow = self._global.early_potential(new), np.zeros_like(is_inner)
             found = mapped(partial(self._global.micro_steps, early=early), new, self._threads)
             known.update(zip((region.nodes.tobytes() for region in new), found, strict=True))
-            for region in self._regions:
-                if micro_steps := known[region.nodes.tobytes()]:
-                    self._steps.append(micro_steps)
-                else:
-                    is_narrow[region.nodes] = True
+            self._steps = [known[region.nodes.tobytes()] for region in self._regions]
+            for region, steps in zip(self._regions, self._steps, strict=True):
+                is_narrow[region.nodes] |= not steps.fits
             if not is_narrow.any():
                 return
+            if any(steps.is_outrun(self.t) for steps in found):
+                break
             is_inner |= self._global.widened(is_narrow)
         raise StepFailure("the regions do not fit into their island")
 
@@ -100,9 +100,13 @@ class SurfaceMacroStep:
         """The pieces at the end."""
         ahead, islands = self._ahead, []
         parts = [(np.vstack([c.last.points, *c.levels[1:]]), c.last.mesh) for c in self._steps]
-        found = self._pieces(ahead.shape, np.vstack([ahead.shape.points, *ahead.earlier]), parts)
+        mesh, levels = ahead.shape.mesh, np.vstack([ahead.shape.points, *ahead.earlier])
+        whole = reassembled(levels, mesh, self._regions, parts)
+        found = self._pieces(ahead.shape, *in_inherited_order(*whole, mesh, self._regions, parts))
         for shape, rows in found:
-            if not _is_sound(shape):
+            shape.mesh.is_ordered = True
+            shape.mesh.begin_plan()
+            if not stands(shape.points, shape.mesh) or shape.is_tangled:
                 raise StepFailure("a region has met the rest of its island, or left the substrate")
             volume = ahead.volume if len(found) == 1 else shape.volume
             earlier = tuple(np.split(rows, len(ahead.earlier)))
@@ -111,27 +115,10 @@ class SurfaceMacroStep:
         return islands
 
     def _pieces(
-        self, whole: Shape, rows: Array, parts: Sequence[tuple[Array, Mesh]]
+        self, whole: Shape, rows: Array, triangles: np.ndarray
     ) -> list[tuple[Shape, Array]]:
         """The pieces with the volume of the `whole`, each with any further rows of its nodes."""
-        mesh, physics = self._start.shape.mesh, self._physics
-        rows, triangles = reassembled(rows, mesh, self._regions, parts)
-        stretch_to(
-            rows[:3], Mesh(triangles, mesh.domain), self._scheme.volume_of(self._start, whole)
-        )
-        found = pieces(rows[:3], triangles, mesh.domain)
-        for surface, _ in found:
-            surface.mesh.is_ordered = True
+        domain, physics = whole.mesh.domain, self._physics
+        stretch_to(rows[:3], Mesh(triangles, domain), self._scheme.volume_of(self._start, whole))
+        found = pieces(rows[:3], triangles, domain)
         return [(Shape(*surface, physics), rows[3:].take(used, 1)) for surface, used in found]
-
-
-def _is_sound(piece: Shape) -> bool:
-    """Whether it stands and is not tangled. Meanwhile another thread plans its next step."""
-    mesh = piece.mesh
-    if not stands(piece.points, mesh):
-        return False
-    with meanwhile(lambda: (mesh.plan, mesh.neighbours)):
-        if piece.is_tangled:
-            return False
-        Shape.summary([piece])  # for the history, rather than wait
-    return True

@@ -30,12 +30,26 @@ class MicroSteps:
         self._islands = [start]
         self.levels: Sequence[Array] = levels
         self.events: list[Event] = []
-        self.is_repaired = False
+        self._repair_times: list[float] = []
+        self.fits = False  # whether it ends up agreeing with the global step, beside its interface
 
     @property
     def last(self) -> Shape:
         """The region after its last step."""
         return self._islands[-1].shape
+
+    @property
+    def is_repaired(self) -> bool:
+        """Whether it was cut, with or without an event."""
+        return bool(self._repair_times)
+
+    def is_outrun(self, end: float) -> bool:
+        """Whether what a repair began has stopped it, in under half the time from there to `end`.
+
+        A new hole runs along its valley like that, further than any widening would reach.
+        """
+        reached = self._islands[-1].t
+        return self.is_repaired and 0 < reached - self._repair_times[0] < end - reached
 
     def run(self, solver: RegionSolver, end: float) -> None:
         """Take the region to the time `end`, with the solver that its scheme has."""
@@ -52,6 +66,7 @@ class MicroSteps:
             elif island.t < end:
                 island = self._remeshed(island)
             if island.t == end:
+                self.fits = self._mismatch() <= tuning.MAX_MISMATCH * self._scheme.tol
                 return
         raise self._scheme.failure(island, "a region takes too many steps")
 
@@ -60,6 +75,11 @@ class MicroSteps:
         later = bisect_right(self._islands, t, key=lambda island: island.t)
         island = self._islands[later - (self._islands[later - 1].t == t)]
         return self._scheme.shape_before(island, island.t - t)
+
+    def _mismatch(self) -> float:
+        last, edges = self.last, self.last.mesh.edges
+        beside = edges[np.isin(edges, last.mesh.interface).any(axis=1)]
+        return float(last.motions(self.levels[0], last.points)[1][beside].max(initial=0))
 
     def _remeshed(self, island: Island[Shape]) -> Island[Shape]:
         count = len(island.earlier)
@@ -82,5 +102,5 @@ class MicroSteps:
         max_energy = max(before.energy_ceiling, cut.energy_ceiling)
         shape, self.levels = self._mesher.after_cut(cut, max_energy, levels)
         self.events += surgery.events
-        self.is_repaired = True
+        self._repair_times.append(island.t)
         return surgery.newborn(shape, shape.length_scale)

@@ -116,27 +116,36 @@ def reassembled(
 ) -> tuple[Array, np.ndarray]:
     """The rows of the nodes and the triangles, with a part in place of each region.
 
-    The nodes come in an order of elimination, which is the mesh's own as far as it can be. The
-    inner ones that the regions had stay, unused.
+    The nodes of the parts come last. The inner ones that the regions had stay, unused.
     """
-    from scipy.spatial import cKDTree
-
-    is_inner, count = np.zeros(mesh.nodes, bool), mesh.nodes
-    blocks, places, inlays = [rows], [mesh.plan.place], []
-    for region, (own, part) in zip(regions, parts, strict=True):
+    is_inner, count, inlays = np.zeros(mesh.nodes, bool), mesh.nodes, []
+    for region, (_, part) in zip(regions, parts, strict=True):
         is_inner[region.nodes], is_inner[region.interface] = True, False
         numbers = count + np.arange(part.nodes)
         numbers[part.interface] = region.interface
-        blocks.append(own)
-        nearest = cKDTree(rows[:3].take(region.nodes, 1).T).query(own[:3].T)[1]
-        places.append(places[0][region.nodes[nearest]])
         inlays.append(numbers[part.triangles])
         count += part.nodes
-    a, b, c = is_inner[mesh.triangles.T]
-    triangles = np.vstack([mesh.triangles[~(a | b | c)], *inlays])
+    a, b, c = is_inner.take(mesh.triangles).T
+    triangles = np.vstack([mesh.triangles.compress(~(a | b | c), 0), *inlays])
+    return np.hstack([rows, *(own for own, _ in parts)]), triangles
+
+
+def in_inherited_order(
+    rows: Array,
+    triangles: np.ndarray,
+    mesh: Mesh,
+    regions: Sequence[Region],
+    parts: Sequence[tuple[Array, Mesh]],
+) -> tuple[Array, np.ndarray]:
+    """What was `reassembled`, in an order of elimination: the mesh's own as far as it can be."""
+    from scipy.spatial import cKDTree
+
+    places = [mesh.plan.place]
+    for region, (own, _) in zip(regions, parts, strict=True):
+        nearest = cKDTree(rows[:3].take(region.nodes, 1).T).query(own[:3].T)[1]
+        places.append(places[0][region.nodes[nearest]])
     order = inherited_order(mesh.plan.pattern, np.concatenate(places), triangles)
-    number = np.empty(count, np.int64)
-    number[order] = np.arange(count)
-    triangles = number[triangles]
-    triangles = triangles.take(triangles[:, 0].argsort(kind="stable"), 0)
-    return np.hstack(blocks).take(order, 1), triangles
+    number = np.empty_like(order)
+    number[order] = np.arange(order.size)
+    triangles = number.take(triangles)
+    return rows.take(order, 1), triangles.take(triangles[:, 0].argsort(kind="stable"), 0)

@@ -11,7 +11,7 @@ MARGIN = 3.0
 MAX_MISMATCH = 2.0  # times tol, just inside an interface; a new mesh alone settles by more than one
 EARLY_SHARE = 0.1  # of a macro step; so long a step gives μ at its start, without the mesh's noise
 MILD_ERROR = 8.0  # times tol; a region that is no further off can build on earlier macro steps
-STEPS_BEFORE_CHECK = 3  # of a region's mesh; many regions need fewer
+STEPS_BEFORE_CHECK = 1  # of a region's mesh; a hole's tip would else run ahead of its fine nodes
 
 # Bounds on the work, past which plain steps take over
 MAX_WIDENINGS = 4  # a region that still does not fit lacks more than room
