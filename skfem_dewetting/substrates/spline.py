@@ -67,6 +67,10 @@ class SubstrateSpline(_Splines):
         """A pickle holds the splines alone."""
 
 
+#: What `upwards` gives on a flat substrate, once for all places
+VERTICAL = np.array([[0.0], [0.0], [1.0]])
+
+
 def upwards(slopes: Array) -> Array:
     """The unit normals of a substrate with these slopes along each axis."""
     normals = np.vstack([-slopes, np.ones(slopes.shape[1])])

@@ -15,6 +15,7 @@ from ...numeric.kernels import Array, kernel
 from ...physics.material import is_sharp, relaxation_rate
 from ...stepping.growth import has_grown, stretched_on
 from ...stepping.schemes import HIGHEST_ORDER, Solve, bdf_chain, interpolated
+from ...substrates.spline import VERTICAL
 from ..chords import chord_terms
 from ..geometry.box import SUBSTRATE
 from ..geometry.measures import column, cross, dot
@@ -33,7 +34,6 @@ _FADING_TIME_ON_FACETS = 0.01
 # Its chain of predictors converges slowly. So that starts this share of the way to where the last
 # step was heading; further lets the edges flutter.
 _EXTRAPOLATION = 0.7
-_LEVEL = np.array([[0.0], [0.0], [1.0]])  # the normal of a flat substrate
 
 
 class Chain(NamedTuple):
@@ -158,7 +158,7 @@ class Solver:
         it they move as the surface does, with the least distortion.
         """
         spline, tension = mesh.domain.spline, Tension.on(points, mesh, self._material)
-        force, up = tension.pull(points), _LEVEL
+        force, up = tension.pull(points), VERTICAL
         if spline:
             force += chord_terms(spline, points, mesh, self._material).force
             up = spline.normals(points)

@@ -7,13 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numeric.kernels import Array
-from ...substrates.spline import upwards
+from ...substrates.spline import VERTICAL, upwards
 from .box import INTERFACE, SUBSTRATE, planes_of
 from .measures import edge_lengths, normals_and_tension, potential, triangle_normals
 from .mesh import Mesh
-
-_LEVEL = np.array([[0.0], [0.0], [1.0]])  # the normal of a flat substrate
-_CLOCKWISE = np.array([[0.0, 1, 0], [-1, 0, 0], [0, 0, 0]])  # the cross product with that
 
 
 def outward(points: Array, mesh: Mesh) -> Array:
@@ -96,12 +93,9 @@ def contact_angles_of(points: Array, mesh: Mesh, slopes: Array | None = None) ->
     normals, force = normals_and_tension(points, mesh)
     on_line, values = mesh.contact_chains[1], potential(normals, force, mesh)
     pull = force.take(on_line, 1) + values.take(on_line) * normals.take(on_line, 1)
-    tangents = _tangents(points, mesh)
-    if slopes is None:
-        up, out = _LEVEL, _CLOCKWISE @ tangents
-    else:
-        up = upwards(slopes[:, on_line])
-        out = np.cross(tangents, up, axis=0)
+    up = VERTICAL if slopes is None else upwards(slopes[:, on_line])
+    x, y, z = _tangents(points, mesh)
+    out = np.array([y * up[2] - z * up[1], z * up[0] - x * up[2], x * up[1] - y * up[0]])
     if mesh.walls:  # which bear the rest
         out[:2] *= mesh.free[:2].take(on_line, 1)
     lengths = np.maximum(np.sqrt((out * out).sum(axis=0)), sys.float_info.min)
