@@ -11,7 +11,7 @@ from timing import side_by_side
 import skfem_dewetting as sd
 
 RIPPLE = sd.Substrate(lambda x: 2 * np.cos(np.pi * x / 10))
-AT_120 = sd.Material(young_angle=np.radians(120))
+AT_120 = sd.Material(young_angle=np.radians(120), mobility=100)
 #: From an independent computation: when the film opens, and where the island is at t = 50 and 200.
 OPENS, CENTROIDS = 82.23, np.array([3.2691, 3.8310])
 

@@ -9,7 +9,7 @@ import numpy as np
 
 import skfem_dewetting as sd
 
-PAPER = sd.Material(young_angle=5 * np.pi / 6)
+PAPER = sd.Material(young_angle=5 * np.pi / 6, mobility=100)
 OUTPUT = Path("out/benchmarks")
 
 

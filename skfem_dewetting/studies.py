@@ -17,6 +17,7 @@ from .numeric.kernels import Array
 from .physics.material import Material
 from .plotting.figures import GREY, new_figure, tidy
 from .references import manifold_distance
+from .run.settings import Settings
 from .simulation import simulate
 
 if TYPE_CHECKING:
@@ -156,6 +157,7 @@ def convergence(
         islands = as_islands(film)
         films = [[island.resampled(count) for island in islands] for count in counts]
     runs = list(zip(films, steps, strict=True))
+    material = Settings.checked(films[-1], material, remesh=False).material  # one mobility for all
 
     if times is None:
         errors = [[_equilibrium_error(*run, material, area, options)] for run in runs]

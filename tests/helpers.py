@@ -15,14 +15,15 @@ from skfem_dewetting.curves.remeshing import Mesher
 
 ROOT = Path(__file__).parent.parent
 FIXED = ["zjb", "pc", "bdf2", "bdf3", "bdf4", "sp"]
-PAPER = sd.Material(young_angle=5 * np.pi / 6)
+PAPER = sd.Material(young_angle=5 * np.pi / 6, mobility=100)
 
 curves = st.integers(0, 2**32).map(lambda seed: random_curve(np.random.default_rng(seed)))
 powers_of_ten = lambda low, high: st.floats(low, high).map(lambda power: 10.0**power)  # noqa: E731
 
 
-def at_angle(degrees, **constants):
-    return sd.Material(young_angle=np.radians(degrees), **constants)
+def at_angle(degrees, mobility=100, **constants):
+    """With the paper's mobility, for which the reference values hold."""
+    return sd.Material(young_angle=np.radians(degrees), mobility=mobility, **constants)
 
 
 def model_of(material, backend=None):
@@ -77,4 +78,4 @@ def assert_backends_agree(film, material, dt):
             raise ZeroDivisionError("one solve is enough")
 
     with pytest.raises(ZeroDivisionError, match="enough"):
-        sd.simulate(film, material, dt=dt, t_end=dt, backend=Both())
+        sd.simulate(film, material, dt=dt, t_end=dt, remesh=False, backend=Both())

@@ -118,7 +118,7 @@ def image_command(options: argparse.Namespace) -> int:
     spacing = positive(
         "--spacing", options.spacing or np.ptp(measuring.field(film), axis=1).max() / _SIDE
     )
-    axes = state.grid(spacing)
+    axes = state.grid(spacing, options.tip_radius)
     if min(map(len, axes)) < 3:
         raise ValueError(f"a spacing of {spacing:g} leaves under three points; use a smaller one")
     with new_file(path, options.overwrite) as temporary:

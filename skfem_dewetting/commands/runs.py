@@ -18,12 +18,17 @@ from ..plotting.runs import run_figure
 from ..result import Result, SimulationError, as_run, has_terms
 from ..run.kinds import is_planar
 from ..run.loop import initial_film
-from ..run.measuring import footprint_caveat
 from ..simulation import resume, run
 from ..storage.files import new_file, write_at_or_beside
 from ..storage.folder import ANIMATION, PICTURE, SERIES, RunFolder
 from ..sweeps.sweep import sweep
 from .speaking import PROGRAM, RUN_FAILED, say
+
+_ENDINGS = {
+    "equilibrium": "Equilibrium at",
+    "failed": "Stopped at",
+    "stalled": "An island stalled; the others reached",
+}
 
 
 def run_command(options: argparse.Namespace) -> int:
@@ -78,9 +83,10 @@ def sweep_command(options: argparse.Namespace) -> int:
     failed = [(k, row) for k, row in enumerate(table, start=1) if row["status"] != "ok"]
     for number, row in failed:
         say(f"case {number}: {row['message']}")
+    stalls = " or stalled" if "stalled" in table["status"] else ""
     print(
-        f"{len(table)} cases, {table.skipped} of them finished earlier, {len(failed)} failed. "
-        f"Table: {options.output / 'sweep.csv'}"
+        f"{len(table)} cases, {table.skipped} of them finished earlier, {len(failed)} failed"
+        f"{stalls}. Table: {options.output / 'sweep.csv'}"
     )
     return RUN_FAILED if failed else 0
 
@@ -89,9 +95,7 @@ def _dask_client(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise ValueError(
-            '--scheduler needs Dask; install the extra: pip install ".[dask]"'
-        ) from None
+        raise ValueError("--scheduler needs Dask; run: pip install distributed") from None
     return Client(address)
 
 
@@ -112,12 +116,12 @@ def _changes(options: argparse.Namespace) -> dict[str, Any]:
 
 def _finish(job: Callable[[], Result], folder: Path) -> int:
     """Do the job, draw its pictures and report it, whether it ends well or not."""
-    began, status = time.perf_counter(), 0
+    began = time.perf_counter()
     try:
         result = job()
     except SimulationError as error:
         say(f"error: {error}")
-        result, status = error.result, RUN_FAILED
+        result = error.result
     seconds, pictures = time.perf_counter() - began, RunFolder.read(folder).pictures
     files = {"ParaView": folder / SERIES}
     if pictures["picture"]:
@@ -130,14 +134,12 @@ def _finish(job: Callable[[], Result], folder: Path) -> int:
     _report(result, seconds)
     for label, path in files.items():
         print(f"{label:9} {path}")
-    return status
+    return RUN_FAILED if result.stop_reason in ("failed", "stalled") else 0
 
 
 def _report(result: Result, seconds: float) -> None:
     final, history, stats = result.final, result.history, result.stats
-    ending = {"equilibrium": "Equilibrium at", "failed": "Stopped at"}.get(
-        result.stop_reason, "Reached"
-    )
+    ending = _ENDINGS.get(result.stop_reason, "Reached")
     print(
         f"{ending} t = {final.t:.6g} in {stats.steps} steps, {stats.solves} solves, {seconds:.1f} s"
     )
@@ -147,8 +149,6 @@ def _report(result: Result, seconds: float) -> None:
     print(f"Energy    {history['energy'][0]:.6g} -> {final.energy:.6g}")
     if not final.islands:
         return
-    if caveat := footprint_caveat(final.islands):
-        say(f"note: {caveat}")
     name = "Area" if is_planar(final.islands) else "Volume"
     drift = final.volume / history["volume"][0] - 1
     print(f"{name:9} {final.volume:.6g}, {'change' if has_terms(result) else 'drift'} {drift:.1e}")

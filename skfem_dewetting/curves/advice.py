@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ..messages.checks import MAX_SEGMENTS
 from ..physics.energies import Isotropic
-from ..physics.material import Material
+from ..physics.material import Material, flat_torque, mean_gamma
 from .geometry import polyline
 from .geometry.curve import Curve
 from .grading import Division, Resolution, fineness, longest_for, most_added
@@ -17,6 +17,7 @@ _MOST_WORK = 5e9
 # A mesh cannot resolve a film if a segment is longer than this many mean heights, or if its
 # chords and corners leave this share of the area in doubt.
 _LONGEST, _MESH_ERROR = 1.5, 0.04
+_UPRIGHT = 1e-3  # the greatest γ′(0) of a round film, over γ; it gives slopes of about as much
 _MARGIN = 4  # the mesh that is advised is this many times finer than the coarsest allowed
 
 
@@ -51,6 +52,21 @@ def check_supported(film: Sequence[Curve], material: Material, scheme: str) -> N
         raise ValueError(
             'the proof of the scheme "sp2" needs an isotropic energy, whose change is linear in '
             'the lengths of the segments; use "sp" or "adaptive"'
+        )
+
+
+def check_upright_if_round(film: Sequence[object], material: Material) -> None:
+    """Refuse a tilted γ on a round film with a wall, which stands for a film that goes on flat.
+
+    Turned round an axis, such a γ gives a flat film the potential −γ′(0)/r, which no wall cancels.
+    """
+    curves = [island for island in film if isinstance(island, Curve) and island.axisymmetric]
+    has_wall = any(curve.right or (curve.left and curve.points[0, 0] > 0) for curve in curves)
+    if has_wall and abs(flat_torque(material)[0]) > _UPRIGHT * mean_gamma(material):
+        raise ValueError(
+            "a round film with a wall cannot stay flat unless γ′(0) = 0, since a tilted crystal is "
+            "not the same all round an axis; use phase=0 or the mean of γ(θ) and γ(−θ), or run a "
+            "Surface"
         )
 
 

@@ -15,6 +15,7 @@ from .bending import bending_of
 from .geometry import polyline
 from .geometry.curve import Curve, ends_of, trusted_curve
 from .geometry.ends import FREE, Ends
+from .wall_energy import wall_tensions
 
 
 def island_at_rest(material: Material, size: float, n: int, axisymmetric: bool) -> Curve:
@@ -51,9 +52,10 @@ def equilibria_of(
 
 def _unit_island(material: Material, n: int, ends: Ends) -> Array | None:
     """The island of unit volume with at most one wall, which is at x = 0 like its centroid else."""
-    # The slope at a wall is right where the Wulff shape has x = ∓sin(groove_angle).
+    # The slope at a wall is right where the Wulff shape has x = ∓ the wall's tension.
     wall = ends.left or ends.right
-    cut = 0.0 if wall is None else np.sin(wall.groove_angle) * (-1 if ends.left else 1)
+    left_tension, right_tension = wall_tensions(ends, material)
+    cut = -left_tension if ends.left else right_tension
     points: Array | None
     if isinstance(material.surface_energy, Isotropic):
         angle = material.young_angle

@@ -53,9 +53,11 @@ def caveats(film: Sequence[Curve], options: ModelOptions) -> list[str]:
             "run is stable, but its pattern of facets depends on the mesh; regularise it with "
             f"a willmore_length such as {length:.1g}, a tenth of the film's thickness"
         )
-    if not options.chooses_mesh and (message := coarseness_warning(film)):
-        found.append(message)
     return found
+
+
+def coarseness(film: Sequence[Curve], options: ModelOptions) -> str | None:
+    return coarseness_warning(film)
 
 
 def has_contacts(film: Sequence[Curve]) -> bool:

@@ -21,6 +21,7 @@ from .geometry.resampling import end_angle
 from .geometry.revolution import neck, revolved_volume
 from .geometry.topology import in_contact
 from .shearing import lifted, lifted_end_angles
+from .wall_energy import wall_energy
 
 _COLLAPSED = 1e-13  # of the curve's length; a segment this short has lost its direction
 _ROUNDING = 2e-15  # of the lengths that add up to the energy
@@ -64,7 +65,7 @@ class Shape(NamedTuple):
             energy += material.willmore_length**2 * bending_of(in_space, ends.left, ends.right)[0]
         reference_volume = measures.area
         if ends is not FREE:
-            energy += _boundary_energy(points, ends)
+            energy += wall_energy(points, ends, material)
             if ends.left and ends.right:
                 relief = float(np.ptp(points[1]))
                 if ends.substrate:
@@ -195,16 +196,6 @@ def shapes_of(film: Sequence[Curve], material: Material) -> tuple[Shape, ...]:
         Shape.of(np.array(points), material, None, ends.of_island(points))
         for points in map(sheared_points, film)
     )
-
-
-def _boundary_energy(points: Array, ends: Ends) -> float:
-    """That of the grain boundaries in the walls."""
-    total = 0.0
-    for wall, end in ((ends.left, 0), (ends.right, -1)):
-        if wall:
-            x, y = points[:, end].tolist()
-            total += y * math.sin(wall.groove_angle) * (2 * math.pi * x if ends.axisymmetric else 1)
-    return total
 
 
 @summing_kernel

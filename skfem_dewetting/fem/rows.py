@@ -30,7 +30,7 @@ RADIAL = 4
 
 # The constants of the two ends have a row for each end, and these columns.
 AT_WALL = 0  # 1, or 0 at a contact point
-GROOVE_ANGLE, GROOVE_SINE = 1, 2
+GROOVE_ANGLE, WALL_TENSION = 1, 2
 MOBILITY, SIGMA = 3, 4
 WILLMORE_SQUARE = 5  # ε²
 TANGENT_X, TANGENT_Y = 6, 7  # the substrate's

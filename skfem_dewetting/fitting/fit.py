@@ -158,6 +158,7 @@ def fit(
     check_laid_alike(data, settings.film)
     _check_units(settings.film, data)
     settings.warn()
+    material = settings.material  # which has its mobility
     scan = Scan(settings.film, data, non_negative("tip_radius", tip_radius))
     fixed = None if "diffusivity" in names else t
 

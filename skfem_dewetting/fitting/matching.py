@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..run.loop import Loop, Stats
 from ..run.settings import Settings
 from ..run.state import state_of
 from ..stepping.film import Film
-from ..stepping.shape import Shape
+from ..stepping.shape import Shape, StepFailure
 from .scan import Scan, noise_of
 
 _PAST = (
@@ -51,7 +52,7 @@ class Matcher:
 
     def __init__(self, settings: Settings, initial: Film[Shape], scan: Scan) -> None:
         self._scan, self._loop = scan, Loop(settings, initial, Stats())
-        self._steps, self._films = iter(self._loop), [initial]
+        self._steps, self._films = _without_stalls(self._loop), [initial]
         self._images: list[tuple[float, Array]] = []
         self.error = _MESH_ERROR * settings.tol * scan.relief
 
@@ -163,6 +164,14 @@ class Matcher:
         high = min((t for t in unlike if t > match.t), default=math.inf)
         high = high if self._films[-1].at_rest else min(high, times[-1])
         return low, math.inf if 0 < _STANDSTILL * low < high else high
+
+
+def _without_stalls(loop: Loop) -> Iterator[tuple[list[Film[Shape]], Film[Shape]]]:
+    """The steps of a run. An island that stood still in it would be fitted as a slow one."""
+    for asides, film in loop:
+        if any(island.stalled for island in film.islands):
+            raise StepFailure(f"an island has stalled by t = {film.t:.6g}; use another tol")
+        yield asides, film
 
 
 def covariance(slopes: Array, weights: Array) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 
 MIN_SEGMENTS = 3
 MAX_SEGMENTS = 5_000_000
+MOST_POINTS = 25_000_000  # of a map; reading them takes about 2 GB
 FARTHEST = 1e30  # times go as the fourth power of lengths, and their squares must not overflow
 
 

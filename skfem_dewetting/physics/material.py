@@ -1,10 +1,11 @@
 """The constants of a film on its substrate."""
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +18,13 @@ from .directions import all_round
 from .energies import Function, Isotropic, SurfaceEnergy
 from .facets import Facets, rounded_of
 from .sampling import is_strongly_anisotropic, tabulate
+from .table import look_up
 from .wulff import wulff_corners, wulff_polygon
 
 _ISOTROPIC = Isotropic()
 _SHARP = 8.0  # times γ: the stiffness of a facet, which Cubic does not reach
+_USUAL_MOBILITY = 100.0  # in units of D/h³; the paper's, for its films of about unit thickness
+_ROUNDING = 1e-9  # of γ: what a table makes of a slope of 0
 _NOT_FOR_CURVES = (
     "is a function of the normal in 3D; for a curve give its section(), or one of θ such as "
     "energies.KFold"
@@ -49,8 +53,10 @@ class Material:
     sigma : float, optional
         σ: the energy of the bare substrate less that of the covered one, in the units of γ.
         Give this or `young_angle`.
-    mobility : float
-        The speed of a contact point per unit of unbalanced tension: length / time.
+    mobility : float, optional
+        The speed of a contact point per unit of unbalanced tension: length / time. By default a
+        run takes 100 D/h³, at which the contacts hardly drag, and has it in `Result.material`.
+        D is the mean diffusivity, and h the first film's volume over its area seen from above.
     diffusivity : float, callable or mapping
         Mullins' coefficient, length⁴ / time. It may be a function of the tangent angle θ for
         curves, or of the normal for surfaces. With `energies.Facets` it may be ``{(h, k, l): D}``.
@@ -67,7 +73,7 @@ class Material:
     """
 
     sigma: float
-    mobility: float
+    mobility: float | None
     diffusivity: float | Law
     surface_energy: Any
     willmore_length: float = 0.0
@@ -79,14 +85,14 @@ class Material:
         *,
         young_angle: float | None = None,
         sigma: float | None = None,
-        mobility: float = 100.0,
+        mobility: float | None = None,
         diffusivity: float | Law | Mapping[Any, float] = 1.0,
         surface_energy: SurfaceEnergy | CrystalEnergy | Law = _ISOTROPIC,
         willmore_length: float = 0.0,
     ) -> None:
         values: dict[str, Any] = {
             "sigma": _sigma(young_angle, sigma),
-            "mobility": positive("mobility", mobility),
+            "mobility": None if mobility is None else positive("mobility", mobility),
             "willmore_length": finite("willmore_length", willmore_length),
         }
         if willmore_length < 0:
@@ -119,15 +125,30 @@ class Material:
 
     @cached_property
     def _rate(self) -> float:
-        if not crystal_of(self) and (len(self._table) > 1 or not self._by_normal):
-            return float(self._table[:, 0].mean() * self._table[:, 6].mean())
-        diffusivity = self._by_normal(all_round(64)).mean() if self._by_normal else self.diffusivity
-        return self._mean_gamma * float(cast(float, diffusivity))
+        return self._mean_gamma * self._mean_diffusivity
+
+    @cached_property
+    def _mean_diffusivity(self) -> float:
+        if not callable(self.diffusivity):
+            return self.diffusivity
+        is_of_angle = not crystal_of(self) and len(self._table) > 1
+        if self._by_normal and not is_of_angle:
+            return float(self._by_normal(all_round(64)).mean())
+        return float(self._table[:, 6].mean())
 
     @cached_property
     def _mean_gamma(self) -> float:
         crystal = crystal_of(self)
         return float((crystal(all_round(64))[0] if crystal else self._table[:, 0]).mean())
+
+    @cached_property
+    def _flat_torque(self) -> tuple[float, float]:
+        if crystal := crystal_of(self):
+            torque = crystal(np.array([[0.0], [0.0], [1.0]]))[1:3, 0]
+        else:  # a curve's normal turns towards −x as θ grows
+            torque = np.array([-look_up(self._table, np.array([[1.0], [0.0]]))[1, 0], 0.0])
+        torque[np.abs(torque) < _ROUNDING * self._mean_gamma] = 0
+        return float(torque[0]), float(torque[1])
 
     @cached_property
     def _sharp(self) -> bool:
@@ -190,9 +211,44 @@ def relaxation_rate(material: Material) -> float:
     return material._rate
 
 
+def mobility_of(material: Material) -> float:
+    """That of a run's material, which always has one."""
+    if material.mobility is None:
+        raise ValueError("outside a run there is no default mobility; give the Material one")
+    return material.mobility
+
+
+def mobility_unit(material: Material, thickness: float) -> float:
+    """D/h³: the mobility at which the contacts hold a film back as much as its diffusion does."""
+    return material._mean_diffusivity / thickness**3
+
+
+def with_mobility(material: Material, thickness: float) -> Material:
+    """The material with the default mobility for a film of that thickness."""
+    mobility = _USUAL_MOBILITY * mobility_unit(material, thickness)
+    resolved = copy.copy(material)
+    # The last digits of a measured thickness are rounding, which must not rename a sweep's case.
+    vars(resolved)["mobility"] = float(f"{mobility:.12g}")
+    return resolved
+
+
 def mean_gamma(material: Material) -> float:
     """The mean of γ over all orientations."""
     return material._mean_gamma
+
+
+def flat_torque(material: Material) -> tuple[float, float]:
+    """∂γ/∂n along x and y on a level surface. It is 0 unless the crystal is tilted."""
+    return material._flat_torque
+
+
+def wall_tension(material: Material, groove_angle: float, axis: int, side: int) -> float:
+    """The energy of a unit of the film's area on a wall, which has the film on that `side` (±1).
+
+    A tilted crystal pulls a level film up one wall and down the opposite one, which would cut
+    grooves where no grain boundary is. So each wall has the wetting energy that cancels that pull.
+    """
+    return math.sin(groove_angle) - side * material._flat_torque[axis]
 
 
 def is_strong(material: Material) -> bool:
@@ -229,7 +285,7 @@ def changed(material: Material, factor: float, young_angle: float | None) -> Mat
     law = material.diffusivity
     return Material(
         sigma=material.sigma if young_angle is None else math.cos(young_angle),
-        mobility=factor * material.mobility,
+        mobility=factor * mobility_of(material),
         diffusivity=(lambda way: np.multiply(factor, law(way))) if callable(law) else factor * law,
         surface_energy=material.surface_energy,
         willmore_length=material.willmore_length,

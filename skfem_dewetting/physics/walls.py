@@ -14,7 +14,8 @@ class Wall:
     ----------
     groove_angle : float
         The slope at which the surface rises away from the wall, as at a grain boundary: between
-        −π/2 and π/2. It adds y sin(groove_angle) to the energy.
+        −π/2 and π/2. It adds y sin(groove_angle) to the energy. With 0, a flat film stays flat
+        for any surface energy.
     """
 
     groove_angle: float = 0.0

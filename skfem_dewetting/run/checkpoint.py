@@ -19,3 +19,9 @@ class Checkpoint:
     events: tuple[Event, ...] = ()
     marks: Marks = field(default_factory=Marks)
     stop_reason: str = "unfinished"
+
+    @property
+    def outcome(self) -> str:
+        """The `stop_reason`, unless the run has finished only by leaving an island behind."""
+        has_stall = any(event.kind == "stall" for event in self.events)
+        return "stalled" if has_stall and self.stop_reason in FINISHED else self.stop_reason

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..curves.geometry.curve import Curve
+from ..messages.checks import MOST_POINTS
 from ..numeric.kernels import Array
 from ..substrates.substrate import limits_of
 from ..surfaces.geometry.surface import Surface, is_laid
-from ..topography.repairs import MOST_POINTS
 from ..topography.tips import lower_tip
 from .kinds import film_kind
 from .measuring import field
@@ -24,12 +24,12 @@ def grid_over(
     film: Sequence[Curve | Surface],
     steps: Sequence[float],
     limits: Sequence[tuple[float, float] | None],
+    tip_radius: float = 0.0,
 ) -> list[Array]:
     """The axes of an image: within any limits, and else from wall to wall or round the film."""
     spans, walls = [], film_kind(film).walls(film)
-    for own, at_wall, step, given in zip(
-        field(film), np.isfinite(walls), steps, limits, strict=False
-    ):
+    widened = _widened_field(film, tip_radius)
+    for own, at_wall, step, given in zip(widened, np.isfinite(walls), steps, limits, strict=False):
         low, high = np.where(at_wall, own, own + _MARGIN * step * np.array([-1, 1]))
         if given is not None:
             low, high = given
@@ -42,6 +42,20 @@ def grid_over(
             f"the image is past the limit of {MOST_POINTS:,} points; widen the spacing"
         )
     return [np.minimum(low + step * np.arange(count), high) for low, high, step, count in spans]
+
+
+def _widened_field(film: Sequence[Curve | Surface], tip_radius: float) -> Array:
+    """The film's field, and beyond it as far as a tip on the substrate still touches the film."""
+    limits, substrate = field(film), film[0].substrate
+    highest = max(float(island.points[-1].max()) for island in film)
+    # A curved substrate may fall away from the film, so there the tip's whole side can touch it.
+    contact_height = tip_radius if substrate else min(highest, tip_radius)
+    reach = math.sqrt(contact_height * (2 * tip_radius - contact_height))
+    limits = limits + np.where(np.isfinite(film_kind(film).walls(film)), 0, [-reach, reach])
+    if not substrate:
+        return limits
+    known = limits_of(substrate)[: len(limits)]
+    return limits.clip(known[:, :1], known[:, 1:])
 
 
 def image(

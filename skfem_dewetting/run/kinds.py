@@ -43,6 +43,9 @@ class FilmKind(Protocol[P, S]):
     def caveats(self, film: Sequence[P], options: ModelOptions) -> list[str]:
         """Say what may not be meant."""
 
+    def coarseness(self, film: Sequence[P], options: ModelOptions) -> str | None:
+        """Say why the film's own mesh cannot resolve it, and what would, if that is so."""
+
     def mean_height(self, island: P) -> float:
         """The mean height of an island."""
 

@@ -16,12 +16,28 @@ from .kinds import film_kind, is_planar
 PARTICLE_COLUMNS = ("volume", "x", "y", "height", "footprint", "diameter", "at_wall")
 HOLE_COLUMNS = ("x", "y", "area", "radius", "at_wall")
 _APRON = 0.06  # of its width: the substrate that is drawn round a film
-# The footprint, over the area seen from above, under which a run has it 5% too large or more.
-_POINTLIKE = {"surface": 0.1, "planar": 0.14, "round": 0.02}
+# A footprint is small under this share of the area seen from above, which is sin²θ for a cap.
+_SMALL_FOOTPRINT = 0.2
+# It is then right to 3.5% on so many nodes, over this power of that share. Both numbers are fitted
+# to caps at rest from 152° to 176°: planar ones, round ones and surfaces.
+_NODES_FOR_FOOTPRINT, _NODES_POWER = 54.0, 1.4
 
 
 def particles(film: Sequence[Curve | Surface], walls: Array | None = None) -> dict[str, np.ndarray]:
-    """`State.particles`. A run has its `walls` even after its curves have left them."""
+    """`State.particles`. Only a run gives `walls`, which it has even after its curves left them."""
+    found = parts_inside(film, walls)
+    if not film:
+        return found | {"share": np.empty(0)}
+    shares = _shares(film)
+    root = 1 / (len(film[0].points) - 1)  # a diameter is that of an area, or else a width
+    found["diameter"] /= np.where(shares > 0, shares, np.nan) ** root
+    if walls is not None:
+        found["footprint"][_is_unresolved(film, shares)] = np.nan
+    return found | {"share": shares}
+
+
+def parts_inside(film: Sequence[Curve | Surface], walls: Array | None) -> dict[str, np.ndarray]:
+    """Each island just as its mesh has it, inside the walls."""
     found = _by_name(PARTICLE_COLUMNS, _rows(film))
     return found | {
         "neighbour": _to_neighbours(film, _or_own(walls, film), found) if film else np.empty(0)
@@ -71,43 +87,45 @@ def _to_neighbours(film: Sequence[Any], walls: Array, found: dict[str, np.ndarra
 
 
 def whole_particles(film: Sequence[Any]) -> tuple[Array, Array]:
-    """Their diameters, completed by their mirror images, and their shares of the box.
+    """The diameters and the shares of those islands that are particles, and not endless."""
+    found = particles(film)
+    is_particle = found["share"] > 0
+    return found["diameter"][is_particle], found["share"][is_particle]
 
-    What reaches from a wall to the opposite one is a continuous film or a stripe, and is left out.
+
+def _shares(film: Sequence[Any]) -> Array:
+    """How much of each whole particle lies inside the walls.
+
+    What reaches from a wall to the opposite one is a continuous film or a stripe, and has none.
     """
-    if not film:
-        return np.empty(0), np.empty(0)
-    diameters, met = _rows(film)[:, PARTICLE_COLUMNS.index("diameter")], _walls_met(film)
-    if getattr(film[0], "axisymmetric", False):
-        is_whole = ~met[:, 0, 1]
-        return diameters[is_whole], np.ones(is_whole.sum())
-    is_whole, copies = ~met.all(axis=2).any(axis=1), 2.0 ** met.sum(axis=(1, 2))
-    return (diameters * copies ** (1 / met.shape[1]))[is_whole], 1 / copies[is_whole]
+    met = _walls_met(film)
+    if getattr(film[0], "axisymmetric", False):  # the axis cuts nothing off
+        return np.where(met[:, 0, 1], 0.0, 1.0)
+    is_endless = met.all(axis=2).any(axis=1)
+    return np.where(is_endless, 0.0, 0.5 ** met.sum(axis=(1, 2)))
 
 
-def footprint_caveat(film: Sequence[Curve | Surface]) -> str | None:
-    """A warning, if some contact lines of a run are too short for its mesh."""
+def _is_unresolved(film: Sequence[Any], shares: Array) -> np.ndarray:
+    """Whether each particle of a run stands on too small a footprint for its mesh."""
     rows = _rows(film)
-    kind = (
-        "planar"
-        if is_planar(film)
-        else "round"
-        if film and isinstance(film[0], Curve)
-        else "surface"
-    )
-    count = np.sum(rows[:, PARTICLE_COLUMNS.index("footprint")] < _POINTLIKE[kind] * rows[:, -1])
-    return (
-        f"{count} of {len(film)} particles touch the substrate on so little that the mesh does not "
-        "resolve it, so their footprint may be several times too large; take it from "
-        "equilibrium_shape, and compare sizes by the diameter"
-        if count
-        else None
-    )
+    footprints, seen = rows[:, PARTICLE_COLUMNS.index("footprint")], rows[:, -1]
+    sine_squared = (footprints / seen).clip(0) ** (2 if is_planar(film) else 1)
+    nodes = np.array([island.points.shape[1] for island in film], float)
+    nodes /= np.where(shares > 0, shares, 1)
+    if isinstance(film[0], Curve):  # a surface that is as fine has the square of its nodes
+        nodes **= 2
+    is_coarse = nodes * sine_squared**_NODES_POWER < _NODES_FOR_FOOTPRINT
+    return is_coarse & (sine_squared < _SMALL_FOOTPRINT)
 
 
 def hidden(film: Sequence[Curve | Surface]) -> float:
     """The area of the substrate that it hides from above."""
     return float(_rows(film)[:, -1].sum())
+
+
+def thickness(film: Sequence[Curve | Surface]) -> float:
+    """Its volume over its area seen from above."""
+    return sum(island.volume for island in film) / hidden(film)
 
 
 def field_area(film: Sequence[Curve | Surface]) -> float:

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from ..curves.advice import check_upright_if_round
 from ..fem.problem import Backend
 from ..fem.terms import Term, Unstored, checked_terms
 from ..messages.checks import finite, one_of, positive, whole
-from ..physics.material import Material, is_sharp, relaxation_rate
+from ..physics.material import Material, is_sharp, mobility_of, mobility_unit, with_mobility
 from ..stepping.fixed import SAME_TIME, SCHEMES
 from ..stepping.model import ModelOptions
 from ..stepping.shape import Shape
@@ -62,11 +63,38 @@ class Settings:
         max_steps: int = MAX_STEPS,
         terms: object = (),
     ) -> Settings:
-        """Check a user's arguments."""
+        """Check a user's arguments for a new run."""
+        self = cls._filled_in(
+            film, material, t_end, scheme, dt, tol, save_at, remesh, backend, max_steps, terms
+        )
+        check_upright_if_round(self.film, self.material)
+        insists_on_own_mesh = remesh is not None and not remesh
+        if not insists_on_own_mesh and (fault := self._fault_of_own_mesh()):
+            raise ValueError(f"{fault}; to run on this mesh all the same, give remesh=False")
+        return self
+
+    @classmethod
+    def _filled_in(
+        cls,
+        film: Islands,
+        material: Material,
+        t_end: float | None,
+        scheme: str | None,
+        dt: float | None,
+        tol: float | None,
+        save_at: object,
+        remesh: bool | None,
+        backend: str | Backend,
+        max_steps: int,
+        terms: object,
+    ) -> Settings:
+        """With the checks that any run must pass, even one that has begun."""
         islands = _on_one_spline(islands_of(film))
         tol = film_kind(islands).TOL if tol is None else tol
         if not isinstance(material, Material):
             raise ValueError(f"material must be a Material, not {material!r}")
+        if material.mobility is None:
+            material = with_mobility(material, measuring.thickness(islands))
         if t_end is not None and (t_end := finite("t_end", t_end)) < 0:
             raise ValueError(f"t_end must not be negative, but is {t_end}")
         scheme, dt = _scheme_and_step(scheme, dt)
@@ -124,7 +152,7 @@ class Settings:
         if changes.get("backend", self.backend) == OWN_BACKEND:
             raise ValueError("the run used a backend of your own; pass it to resume as backend=")
         changes["terms"] = taken_again(self.terms, changes.get("terms", ()))
-        return Settings.checked(**{**vars(self), **changes})
+        return Settings._filled_in(**{**vars(self), **changes})
 
     @property
     def origin(self) -> Origin:
@@ -138,21 +166,30 @@ class Settings:
         """Warn, at the caller of a public function, of physics or a mesh that may not be meant."""
         for message in self.kind.caveats(self.film, self.options):
             warnings.warn(message, stacklevel=3)
-        if self.terms and not self.remesh and are_unresolved(self.terms, self.film):
-            warnings.warn(
-                "a term varies within single elements of the film's own mesh, which may miss it "
-                "altogether; use remesh=True, or a finer mesh",
-                stacklevel=3,
-            )
+        if fault := self._fault_of_own_mesh():
+            warnings.warn(fault, stacklevel=3)
         mean_height = max(map(self.kind.mean_height, self.film))
-        number = self.material.mobility * mean_height**3 / relaxation_rate(self.material)
+        number = mobility_of(self.material) / mobility_unit(self.material, mean_height)
         if number < 1e-4:
             warnings.warn(
                 f"mobility × thickness³ / diffusivity is only {number:.2g}, so the contact points "
                 "are in effect pinned; check the units of mobility (length / time) and "
-                "diffusivity (length⁴ / time)",
+                "diffusivity (length⁴ / time), or leave the mobility out",
                 stacklevel=3,
             )
+
+    def _fault_of_own_mesh(self) -> str | None:
+        """Say why the film's own mesh cannot move rightly, if the run is to step on it."""
+        if self.options.chooses_mesh:
+            return None
+        if coarseness := self.kind.coarseness(self.film, self.options):
+            return coarseness
+        if self.terms and not self.remesh and are_unresolved(self.terms, self.film):
+            return (
+                "a term varies within single elements of the film's own mesh, which may miss it "
+                "altogether; use remesh=True, or a finer mesh"
+            )
+        return None
 
 
 def _on_one_spline(film: tuple[Any, ...]) -> tuple[Any, ...]:

@@ -1,6 +1,5 @@
 """The film at one time, as users see it."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -81,18 +80,14 @@ class State(Pictured):
         """Arrays by name, with one entry for each island, as ``pandas.DataFrame`` takes them.
 
         ``"volume"``; ``"x"`` and ``"y"`` of the centroid; ``"height"``; ``"footprint"``, the area
-        on the substrate; ``"diameter"``, of the circle with the area seen from above;
-        ``"at_wall"``; and ``"neighbour"``, the distance to the nearest other centroid, mirror
-        images included, or infinity. For a planar film those areas are widths, and a ring's x is
-        its radius.
+        on the substrate, or NaN if it is too small for a run's mesh; ``"diameter"``, of the circle
+        with the area seen from above, completed by its mirror images; ``"at_wall"``;
+        ``"neighbour"``, the distance to the nearest other centroid, mirror images included, or
+        infinity; and ``"share"``, how much of the whole particle lies inside the walls.
 
-        Warns
-        -----
-        UserWarning
-            If a contact angle is so near 180° that the mesh does not resolve the footprint.
+        An endless stripe or film has the share 0 and the diameter NaN. For a planar film the areas
+        are widths, and a ring's x is its radius.
         """
-        if self._origin and (caveat := measuring.footprint_caveat(self.islands)):
-            warnings.warn(caveat, stacklevel=2)
         return measuring.particles(self.islands, self._origin.walls if self._origin else None)
 
     @property
@@ -139,6 +134,7 @@ class State(Pictured):
     def grid(
         self,
         spacing: float | tuple[float, float],
+        tip_radius: float = 0.0,
         *,
         x: tuple[float, float] | None = None,
         y: tuple[float, float] | None = None,
@@ -153,7 +149,8 @@ class State(Pictured):
         if not self.islands:
             raise ValueError(f"all islands have vanished by t = {self.t:.6g}; use an earlier state")
         limits = [checked_limits(name, given) for name, given in (("x", x), ("y", y))]
-        return tuple(imaging.grid_over(self.islands, steps_of(spacing), limits))
+        radius = non_negative("tip_radius", tip_radius)
+        return tuple(imaging.grid_over(self.islands, steps_of(spacing), limits, radius))
 
     def heights(
         self,
@@ -171,19 +168,17 @@ class State(Pictured):
             The steps along x and y.
         tip_radius : float
             That of a spherical tip, which widens the film and misses the bottom of narrow gaps.
-            It does not widen the grid.
         x, y : (float, float), optional
             The first and the last place. By default the grid runs from a wall, or else from a
-            multiple of the spacing three steps or more clear of the film.
+            multiple of the spacing three steps or more clear of the widened film.
 
         Returns
         -------
         ndarray
             In rows along x, as `Surface.from_heights` takes it; for curves, one such row.
         """
-        axes, film = self.grid(spacing, x=x, y=y), self.islands
-        radius = non_negative("tip_radius", tip_radius)
-        heights = imaging.image(film, axes, film_kind(film).walls(film), radius)
+        axes, film = self.grid(spacing, tip_radius, x=x, y=y), self.islands
+        heights = imaging.image(film, axes, film_kind(film).walls(film), float(tip_radius))
         return heights + film[0].substrate(*np.meshgrid(*axes)) if film[0].substrate else heights
 
     def plot(self, view: str | None = None, ax: Any = None, unit: str | None = None) -> Any:

@@ -21,9 +21,9 @@ def landing_depth(radius: float, sigma: float) -> float:
     return radius * float(np.clip((1 + sigma) / (2 + max(sigma, -1)), *_DEPTHS))
 
 
-def check_stays_down(groove_angle: float, rise: float, x: float) -> None:
+def check_stays_down(wall_tension: float, rise: float, x: float) -> None:
     """Fail if a landing has raised the energy of a piece on a wall that it wets."""
-    if groove_angle < 0 < rise:
+    if wall_tension < 0 < rise:
         raise StepFailure(
             f"the island at x = {x:.6g} climbs its wall, and cannot stand at so large a Young's "
             "angle; lessen that angle, or raise groove_angle"

@@ -26,7 +26,7 @@ from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.surface import Surface, trusted_surface
 from ..surfaces.laying import LaidShape
 from ..surfaces.meshing import mesher
-from ..surfaces.shape import Physics, Shape as SurfaceShape
+from ..surfaces.shape import Physics, Shape as SurfaceShape, physics_of
 from . import curve_frames, surface_frames
 
 if TYPE_CHECKING:
@@ -184,7 +184,7 @@ Codec = Curves | Surfaces
 def codec_of(film: Sequence[Any], material: Material) -> Codec:
     """The codec for a run of this film."""
     if isinstance(film[0], Surface):
-        return Surfaces(Physics(material, film[0].substrate), film[0].walls)
+        return Surfaces(physics_of(film, material), film[0].walls)
     return Curves(ends_of_film(film))
 
 

@@ -13,7 +13,7 @@ from ..run.settings import Settings
 from ..stepping.island import Island
 from ..surfaces.geometry.surface import Surface, trusted_surface
 from ..surfaces.laying import LaidShape, straightened
-from ..surfaces.shape import Physics
+from ..surfaces.shape import physics_of
 
 
 def upgraded(checkpoint: Checkpoint, settings: Settings, energy: float | None = None) -> Checkpoint:
@@ -25,7 +25,7 @@ def upgraded(checkpoint: Checkpoint, settings: Settings, energy: float | None = 
     is_curved = isinstance(first, Surface) and first.substrate
     if not (is_curved and film.islands and _is_old(film.islands[0].shape)):
         return checkpoint
-    physics = Physics(settings.material, first.substrate)
+    physics = physics_of(settings.film, settings.material)
 
     def laid(shape: Any, heights: Array | None = None) -> LaidShape:
         if heights is None and isinstance(shape, LaidShape):

@@ -32,7 +32,7 @@ from .meshing.mesher import Mesher, Resolution
 from .model import SurfaceModel
 from .multirate.macro_step import SurfaceMacroStepper
 from .multirate.solvers import RunParts
-from .shape import Physics, Shape
+from .shape import Shape, physics_of
 from .sparse.factor import factorise
 from .sparse.plan import rehearse
 
@@ -96,18 +96,21 @@ def caveats(film: Sequence[Surface], options: ModelOptions) -> list[str]:
     skew = (k for k in _walled_axes(film) if not _is_mirrored(options.material, k))
     if tilted := " and ".join("xy"[k] for k in skew):
         found.append(
-            f"the walls across {tilted} are no mirror planes of the crystal, so they act as "
-            "twin boundaries with no energy; turn the crystal, or keep the walls far off"
+            f"the walls across {tilted} are no mirror planes of the crystal, so what lies beyond "
+            "them is its twin; turn the crystal, or keep the walls far from what you measure"
         )
-    for shape in () if options.chooses_mesh else _shapes(film, options):
-        if shape.measures.longest > shape.length_scale * 1.5:
-            found.append(
-                f"edges of {shape.measures.longest:.3g} cannot resolve the film, so the result may "
-                f"be far off; use edges of {shape.length_scale / 4:.2g}, or let the adaptive "
-                "scheme choose the mesh"
-            )
-            break
     return found
+
+
+def coarseness(film: Sequence[Surface], options: ModelOptions) -> str | None:
+    for shape in _shapes(film, options):
+        if shape.measures.longest > shape.length_scale * 1.5:
+            return (
+                f"edges of {shape.measures.longest:.3g} cannot resolve the film, so the result may "
+                f"be far off; use edges of {shape.length_scale / 4:.2g} (size= of the shapes), or "
+                "let the adaptive scheme choose the mesh"
+            )
+    return None
 
 
 def has_contacts(film: Sequence[Surface]) -> bool:
@@ -169,11 +172,6 @@ def _is_mirrored(material: Material, axis: int) -> bool:
     if crystal and not sphere.is_mirrored(lambda normals: crystal(normals)[0], axis):
         return False
     return not diffusivity or sphere.is_mirrored(diffusivity, axis)
-
-
-def physics_of(film: Sequence[Surface], material: Material) -> Physics:
-    """What all shapes of a run share."""
-    return Physics(material, film[0].substrate)
 
 
 def _terms(film: Sequence[Surface], options: ModelOptions) -> Terms | None:

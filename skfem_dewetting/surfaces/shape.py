@@ -8,7 +8,7 @@ import numpy as np
 
 from ..numeric.kernels import Array
 from ..numeric.threads import cached_property
-from ..physics.material import Material, crystal_of, is_sharp
+from ..physics.material import Material, crystal_of, is_sharp, mean_gamma
 from ..stepping.shape import LEVEL, Extent
 from ..substrates.substrate import Substrate
 from .chords import wetting_energy
@@ -25,13 +25,31 @@ from .relief import Relief, relief_of
 
 _COLLAPSED = 1e-6  # the quality of a triangle that has lost its normal
 _ROUNDING = 1e-14  # of the areas that add up to the energy
+# The floor under the length scale, as a share of that of the first film. The thinnest islands do
+# not count for that, as long as they hold less than the second share of its volume.
+_LEAST_SCALE, _MINOR_SHARE = 0.25, 0.05
+_SMALL_FOOTPRINT = 0.25  # of the area seen from above; for a cap, sin²θ at 150°
+_HOPELESS_COSINE = math.cos(math.radians(173))  # beyond it, a particle would take 30,000 nodes
+_FOOTPRINT_POWER = 1.1  # with 1, its error would stay just at 3%
+_STEP_POWER = 1.3  # a further one for the steps, in which a small footprint lags behind
 
 
 class Physics(NamedTuple):
-    """What a surface's energy depends on, beside its shape."""
+    """What all shapes of a run share."""
 
     material: Material
     substrate: Substrate | None = None
+    least_scale: float = 0.0  # the floor under the `length_scale` of a thin island
+
+
+def physics_of(film: Sequence[Surface], material: Material) -> Physics:
+    """For a run that starts from this film."""
+    volumes = np.array([island.volume for island in film])
+    scales = 3 * volumes / [island.area for island in film]
+    thinnest_first = scales.argsort()
+    shares = volumes[thinnest_first].cumsum() / volumes.sum()
+    usual_scale = scales[thinnest_first[np.searchsorted(shares, _MINOR_SHARE)]]
+    return Physics(material, film[0].substrate, _LEAST_SCALE * float(usual_scale))
 
 
 class Shape:
@@ -52,7 +70,7 @@ class Shape:
         if spline := mesh.domain.spline:
             self.energy += wetting_energy(spline, self.points, mesh, physics.material)
         if mesh.walls:
-            self.energy += measures.groove(self.points, mesh)[0]
+            self.energy += measures.walls_pull(self.points, mesh, physics.material)[0]
         self.energy_ceiling = self.energy + _ROUNDING * own
 
     def __getstate__(self) -> dict[str, object]:
@@ -60,19 +78,45 @@ class Shape:
 
     @property
     def length_scale(self) -> float:
-        """The radius of a hemisphere, and three times the height of a wide film."""
-        parent = self.mesh.domain.parent
-        return parent.length_scale if parent else 3 * self.volume / self.area
+        """The radius of a hemisphere, and three times the height of a wide film.
+
+        A flake that is far thinner than most of the film counts as thicker than it is, or else it
+        would take most of the nodes. But none counts as larger than it would be as a ball.
+        """
+        if parent := self.mesh.domain.parent:
+            return parent.length_scale
+        own = 3 * self.volume / self.area
+        if not 0 < own < self._physics.least_scale:
+            return own
+        as_ball = (3 * self.volume / (4 * math.pi)) ** (1 / 3)
+        return max(own, min(self._physics.least_scale, as_ball))
 
     @property
     def mean_height(self) -> float:
-        return self.length_scale / 3
+        parent = self.mesh.domain.parent
+        return parent.length_scale / 3 if parent else self.volume / self.area
 
     @property
     def reference_volume(self) -> float:
         """The volume of the island, of which this may be only a region."""
         parent = self.mesh.domain.parent
         return parent.volume if parent else self.volume
+
+    @property
+    def share_of_tol(self) -> float:
+        """Less than 1 for a particle on a small footprint, whose mesh and steps must be finer.
+
+        An error of `tol` in the surface shifts cos θ by about as much, wherever it is. That changes
+        the footprint by tol/sin²θ of itself.
+        """
+        covered, hidden = self.measures.covered, self.measures.hidden
+        if self.mesh.domain.parent or not covered < _SMALL_FOOTPRINT * hidden:
+            return 1.0
+        cosine = self._physics.material.sigma / mean_gamma(self._physics.material)
+        if not _HOPELESS_COSINE < cosine < -math.sqrt(1 - _SMALL_FOOTPRINT):
+            return 1.0  # at a lower angle it is about to spread, or only looks small on a slope
+        at_rest = 1 - cosine**2  # a pillar's footprint dwindles past that as it lifts off
+        return (max(covered / hidden, at_rest) / _SMALL_FOOTPRINT) ** _FOOTPRINT_POWER
 
     @cached_property
     def up(self) -> Array:
@@ -133,11 +177,13 @@ class Shape:
         facing = within(small.points, small.mesh, large.extent)
         if facing.size:
             both = joined([(small.points, Mesh(facing)), (large.points, Mesh(near))])
-            is_small = crossings(*both)[:, :, 0] < small.mesh.nodes
+            is_small = crossings(*both, at_any_angle=True)[:, :, 0] < small.mesh.nodes
             if (is_small[:, 0] != is_small[:, 1]).any():
                 return True
-        # An island may have stepped right over a small one.
-        return encloses(large.points, near, small.points[:, small.points[2].argmax()])
+        # An island may have stepped or fallen right over the top or the footprint of a small one.
+        heights = small.mesh.domain.heights(small.points)
+        extremes = small.points[:, [heights.argmax(), heights.argmin()]].T
+        return any(encloses(large.points, near, point) for point in extremes)
 
     def motion(self, before: Array, after: Array) -> float:
         parts, own = self.motions(before, after)
@@ -148,7 +194,8 @@ class Shape:
         """What `motion` is made of: each node's part of the sum, and what it counts for alone."""
         parts, own = swept(before, after, self.mesh.triangles, self.up, self._least_area)
         scale = NODE_SCALE_ON_FACETS if is_sharp(self._physics.material) else NODE_SCALE
-        return parts / self.reference_volume, own / (scale * self.length_scale)
+        share = self.share_of_tol**_STEP_POWER
+        return parts / (share * self.reference_volume), own / (share * scale * self.length_scale)
 
     @cached_property
     def _least_area(self) -> float:

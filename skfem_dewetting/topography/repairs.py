@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..messages.checks import MOST_POINTS
 from ..numeric.kernels import Array
 from .baseline import no_data, widest_gap
-
-MOST_POINTS = 25_000_000  # reading them takes about 2 GB
 
 
 def check_points(shape: Sequence[int]) -> None:

@@ -115,8 +115,25 @@ def test_a_finer_mesh_from_the_user_is_not_thrown_away():
     assert fine < coarse / 10
 
 
-@pytest.mark.parametrize("options", [{"remesh": False}, {"scheme": "bdf2", "dt": 0.5}])
+@pytest.mark.parametrize("remesh", [None, True])
+def test_fixed_steps_on_four_corners_are_refused_with_a_mesh_that_would_do(remesh):
+    film = sd.Curve([[0, 0, 20, 20], [0, 1, 1, 0]])
+    with pytest.raises(ValueError, match=r"Curve\.resampled.*remesh=False") as caught:
+        sd.simulate(film, PAPER, t_end=5, dt=1e-3, remesh=remesh)
+    n = int(re.search(r"use n = (\d+)", str(caught.value))[1])
+    found = sd.simulate(film.resampled(n), PAPER, t_end=5, dt=1e-2, remesh=remesh).final
+    truth = sd.simulate(film, PAPER, t_end=5).final
+    assert sd.manifold_distance(found.islands, truth.islands) < 0.01 * film.area
+
+
+def test_so_are_those_on_a_coarse_surface():
+    with pytest.raises(ValueError, match=r"size=.*remesh=False"):
+        sd.simulate(sd.shapes.cuboid(8, 8, 1, size=8), PAPER, t_end=1, dt=0.1)
+
+
+@pytest.mark.parametrize("options", [{}, {"scheme": "bdf2", "dt": 0.5}])
 def test_a_users_mesh_is_kept_with_one_warning_whose_n_resolves_the_film(options):
+    options = options | {"remesh": False}
     with pytest.warns(UserWarning, match="cannot resolve") as caught:
         result = sd.simulate(sd.shapes.rectangle(100, 1, 40), PAPER, t_end=5, **options)
     assert set(result.history["segments"]) == {40}

@@ -9,6 +9,7 @@ from helpers import at_angle
 
 import skfem_dewetting as sd
 from skfem_dewetting.cli import main
+from skfem_dewetting.run import measuring
 
 pytestmark = pytest.mark.filterwarnings("ignore:levelled")
 X = np.linspace(0, np.pi, 201)
@@ -26,7 +27,9 @@ def holds(interval, value):
 def test_an_exact_solution_gives_its_diffusivity(case):
     found = case(0)
     assert found.material.diffusivity == pytest.approx(TRUE, rel=0.02)
-    assert found.material.mobility == pytest.approx(100 * found.material.diffusivity)
+    assert found.material.mobility == pytest.approx(
+        100 * found.material.diffusivity / measuring.thickness(found.result.states[0].islands) ** 3
+    )
     assert not found.caveats and found.misfit == pytest.approx(found.noise, rel=0.15)
 
 

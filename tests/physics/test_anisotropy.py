@@ -35,7 +35,10 @@ WEAK = {
     "function": Function(lambda theta: math.exp(0.2 * math.cos(2 * theta - 1))),
 }
 HARSH = [KFold(4, 0.3), KFold(3, 0.45, 1), KFold(1, 0.49), KFold(8, 0.1), Faceted(4, 0.01)]
-MATERIALS = [sd.Material(sigma=0.1, surface_energy=energy) for energy in (*WEAK.values(), *HARSH)]
+MATERIALS = [
+    sd.Material(sigma=0.1, mobility=100, surface_energy=energy)
+    for energy in (*WEAK.values(), *HARSH)
+]
 materials = st.sampled_from(MATERIALS)
 
 
@@ -143,7 +146,7 @@ def test_equilibrium_converges_to_the_winterbottom_shape(energy):
 
 @pytest.mark.parametrize("scheme", ["pc", "bdf2"])
 def test_second_order_survives_weak_anisotropy(scheme):
-    material = sd.Material(young_angle=2.2, surface_energy=KFold(4, 0.02, 0.3))
+    material = sd.Material(young_angle=2.2, mobility=100, surface_energy=KFold(4, 0.02, 0.3))
     study = sd.convergence(
         ellipse, material, scheme=scheme, n=[32, 64, 128, 256], dt=lambda h: 0.05 * h, times=[0.25]
     )

@@ -45,6 +45,7 @@ def test_a_caps_measures_are_those_of_geometry(degrees, kind):
         "diameter": 2 * sin if degrees < 90 else 2,
         "at_wall": False,
         "neighbour": np.inf,
+        "share": 1,
     }
     found = {name: values.item() for name, values in state(island).particles.items()}
     assert found == pytest.approx(exact, rel=2e-3, abs=1e-4)

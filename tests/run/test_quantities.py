@@ -192,7 +192,8 @@ def test_a_tip_feels_a_curved_substrate_too(film):
     squares = 0.25 - np.sum(offsets**2, axis=0)
     dome = np.sqrt(squares.clip(0)) - 0.5
     sampled = ndimage.grey_dilation(fine[:160], footprint=squares >= 0, structure=dome)
-    off = (seen.heights(step, 0.5)[:160] - sampled)[20:140]
+    limits = {name: axis[[0, -1]] for name, axis in zip("xy", seen.grid(step), strict=False)}
+    off = (seen.heights(step, 0.5, **limits)[:160] - sampled)[20:140]
     assert np.abs(off).mean() < 5e-3 and np.abs(fine[:160] - sampled).mean() > 0.05
 
 
@@ -212,15 +213,49 @@ def test_a_sweep_completes_and_weighs_particles_that_walls_cut():
 
 
 def test_a_quarter_of_a_particle_has_the_diameter_of_the_whole():
-    from skfem_dewetting.run.measuring import whole_particles
-
     film = patches(disc(0, 0, 2), disc(6, 10, 2), shapely.box(10, 0, 12, 10), disc(16, 5, 2))
-    diameters, shares = whole_particles(film)
-    assert (diameters, shares.tolist()) == (pytest.approx([4] * 3, rel=1e-3), [0.25, 0.5, 1])
+    found = state(*film).particles
+    assert found["share"].tolist() == [0.25, 0.5, 0, 1]
+    assert found["diameter"] == pytest.approx([4, 4, np.nan, 4], rel=1e-3, nan_ok=True)
 
 
-def test_a_footprint_that_the_mesh_cannot_resolve_is_named(recwarn):
+def test_half_a_ridge_is_as_wide_as_the_whole_and_an_axis_cuts_nothing():
+    half = state(sd.shapes.edge(3, 1)).particles
+    assert (half["diameter"], half["share"]) == (pytest.approx(6), 0.5)
+    whole = state(sd.shapes.disc(3, 1)).particles
+    assert (whole["diameter"], whole["share"]) == (pytest.approx(6), 1)
+    assert state(sd.shapes.hole(1, 5)).particles["share"] == 0
+
+
+def cap_footprint(volume, degrees):
+    cos = np.cos(np.radians(degrees))
+    radius = (3 * volume / np.pi / (2 - 3 * cos + cos**3)) ** (1 / 3)
+    return np.pi * radius**2 * (1 - cos**2)
+
+
+@pytest.mark.parametrize("degrees", [155, 163, 170])
+def test_a_small_footprint_is_right_to_three_per_cent(degrees):
+    for film in (sd.shapes.cuboid(2, 2, 1), sd.shapes.disc(1.5, 1)):
+        found = sd.simulate(film, at_angle(degrees), save_at=[]).final.particles
+        assert found["footprint"] == pytest.approx(cap_footprint(film.volume, degrees), rel=0.03)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_footprint_that_the_mesh_cannot_resolve_is_nan():
     good, bad = (sd.simulate(sd.shapes.rectangle(2, 1), at_angle(a)).final for a in (170, 178))
-    assert good.particles["footprint"] == pytest.approx(0.2773, rel=0.01) and not recwarn
-    with pytest.warns(UserWarning, match="footprint may be several times too large"):
-        assert bad.particles["diameter"] == pytest.approx(np.sqrt(8 / np.pi), rel=1e-3)
+    assert good.particles["footprint"] == pytest.approx(0.2773, rel=0.01)
+    assert np.isnan(bad.particles["footprint"])
+    assert bad.particles["diameter"] == pytest.approx(np.sqrt(8 / np.pi), rel=1e-3)
+    coarse = sd.simulate(sd.shapes.cuboid(2, 2, 1), at_angle(165), tol=3e-3).final
+    assert np.isnan(coarse.particles["footprint"])
+
+
+@pytest.mark.parametrize("kind", [{}, {"dimension": 3}])
+@pytest.mark.parametrize("tip_radius", [0.3, 5])
+def test_an_image_holds_all_of_a_widened_particle(kind, tip_radius):
+    seen = state(sd.equilibrium_shape(at_angle(90), np.pi / 2 * (4 / 3) ** len(kind), **kind))
+    heights, (x, *_) = seen.heights(0.02, tip_radius), seen.grid(0.02, tip_radius=tip_radius)
+    profile = np.atleast_2d(heights).max(axis=0)
+    # The tip's centre is then 1 + r from that of the half ball, and r above the substrate.
+    assert np.ptp(x[profile > 0]) == pytest.approx(2 * np.sqrt(1 + 2 * tip_radius), abs=0.05)
+    assert profile[0] == profile[-1] == 0

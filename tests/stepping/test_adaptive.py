@@ -145,6 +145,6 @@ def test_sp_keeps_area_and_lowers_energy_at_any_step(curve, dt):
 def test_sp_handles_an_iteration_that_fails(monkeypatch, film, dt):
     monkeypatch.setattr(preserving, "_ITERATIONS", 12)
     film = random_curve(np.random.default_rng(film)) if film else sd.shapes.flower(400)
-    result = sd.simulate(film, PAPER, scheme="sp", dt=dt, t_end=2 * dt)
+    result = sd.simulate(film, PAPER, scheme="sp", dt=dt, t_end=2 * dt, remesh=False)
     assert (result.stats.steps, result.stats.rejected > 0) == (2, True)
     assert_area_kept_and_energy_falls(result)

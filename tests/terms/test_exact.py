@@ -175,8 +175,10 @@ def test_a_narrow_spot_between_the_nodes_of_a_flat_film_is_found(d, side, is_pul
     np.testing.assert_allclose(points[:-1, points[-1].argmax()], centre, 0, 0.5)
 
 
-@pytest.mark.filterwarnings("ignore:n = 4")
-def test_a_kept_mesh_that_would_miss_a_spot_is_warned_of():
-    spot = Diffusivity(lambda w: 1 + np.exp(-((w.x[0] - 17.3) ** 2)))
+def test_a_kept_mesh_that_would_miss_a_spot_is_refused_unless_it_is_insisted_on():
+    spot = Diffusivity(lambda w: 1 + np.exp(-4 * (w.x[0] - 17.4) ** 2))
+    film, options = flat_film(2, 100).resampled(80), {"t_end": 1, "dt": 0.5, "terms": [spot]}
+    with pytest.raises(ValueError, match="varies within single elements"):
+        sd.simulate(film, RIGHT_ANGLE, **options)
     with pytest.warns(UserWarning, match="varies within single elements"):
-        sd.simulate(flat_film(2, 100), RIGHT_ANGLE, t_end=1, dt=0.5, terms=[spot])
+        sd.simulate(film, RIGHT_ANGLE, remesh=False, **options)

@@ -12,7 +12,10 @@ from ...fem.problem import Problem
 from ...fem.rows import ANGLE, FLUX_X, FLUX_Y
 from ...fem.scattering import with_terms
 from ...numeric.kernels import Array
+from ...physics.material import mobility_of
 from ..geometry.curve import reference_basis
+from ..geometry.ends import Ends
+from ..wall_energy import wall_tensions
 from . import forms
 
 
@@ -54,10 +57,13 @@ class AssembledCurves:
         (gxx, gxy), (gyx, gyy) = tension
         diffusion = stiffness.assemble(basis, weight=(radius * problem.diffusion)[:, None])
         balance, source = with_terms(problem, basis.element_dofs, diffusion)
-        drag = forms.contact_drag.assemble(ends, mobility=material.mobility)
+        drag = forms.contact_drag.assemble(ends, mobility=mobility_of(material))
         pull = forms.wetting.assemble(ends, sigma=material.sigma)
         angles = [[wall.groove_angle if wall else 0.0] for wall in (problem.left, problem.right)]
-        groove = forms.groove.assemble(ends, angle=np.array(angles))
+        # A wall pulls as an upright groove would, times its tension.
+        tensions = wall_tensions(Ends(problem.left, problem.right, problem.axisymmetric), material)
+        groove = forms.groove.assemble(ends, angle=np.pi / 2)
+        groove[[0, -1]] *= tensions
 
         # The drag and the pull act along the substrate's tangent.
         tilt = np.arctan(_at_ends(problem))

@@ -6,10 +6,11 @@ from ...fem.forms import LUMPED, normal_coupling, stiffness
 from ...fem.problem import Problem
 from ...fem.rows import RADIAL
 from ...numeric.kernels import Array
-from ...physics.material import Material
-from ...physics.walls import Wall
+from ...physics.material import Material, mobility_of
 from ..geometry.curve import reference_basis
+from ..geometry.ends import Ends
 from ..shearing import tilt_ends
+from ..wall_energy import wall_tensions
 from . import forms
 from .coefficients import fill_radial
 from .elimination import eliminate, end_constants, work_size
@@ -35,7 +36,7 @@ class CompiledCurves:
                 self._radial = np.empty((RADIAL, nodes))
             radial = self._radial
             fill_radial(problem.frozen, coefficients, radial)
-        ends = ends_for(problem.left, problem.right, material)
+        ends = ends_for(Ends(problem.left, problem.right, problem.axisymmetric), material)
         left, right = problem.slopes
         if left or right:
             ends = ends.copy()
@@ -52,9 +53,15 @@ class CompiledCurves:
         return self._work
 
 
-def ends_for(left: Wall | None, right: Wall | None, material: Material) -> Array:
+def ends_for(ends: Ends, material: Material) -> Array:
     """The kernel's constants for two ends."""
-    return end_constants(left, right, material.mobility, material.sigma, material.willmore_length)
+    return end_constants(
+        (ends.left, ends.right),
+        wall_tensions(ends, material),
+        mobility_of(material),
+        material.sigma,
+        material.willmore_length,
+    )
 
 
 def _unit_elements(quadrature: tuple[Array, Array]) -> Array:

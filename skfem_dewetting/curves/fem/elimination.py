@@ -16,7 +16,6 @@ Two sweeps run at once, from the left and from the right, and meet in the middle
 below is a `Pair` of their two values.
 """
 
-import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -30,7 +29,6 @@ from ...fem.rows import (
     FLUX_X,
     FLUX_Y,
     GROOVE_ANGLE,
-    GROOVE_SINE,
     GXX,
     GXY,
     GYX,
@@ -49,6 +47,7 @@ from ...fem.rows import (
     SPEED,
     TANGENT_X,
     TANGENT_Y,
+    WALL_TENSION,
     WILLMORE_SQUARE,
 )
 from ...numeric.blocks import Matrix, Vector, add, apply, inverse, plus, product, scaled, times
@@ -86,13 +85,17 @@ def work_size(nodes: int, bends: bool) -> int:
 
 @lru_cache(maxsize=64)
 def end_constants(
-    left: Wall | None, right: Wall | None, mobility: float, sigma: float, willmore_length: float
+    walls: tuple[Wall | None, Wall | None],
+    tensions: tuple[float, float],
+    mobility: float,
+    sigma: float,
+    willmore_length: float,
 ) -> Array:
     """The constants of both ends on a level substrate, in the columns that `fem.rows` names."""
     ends = np.zeros((2, CLAMP + 1))
-    for row, wall in zip(ends, (left, right), strict=True):
+    for row, wall, tension in zip(ends, walls, tensions, strict=True):
         angle = wall.groove_angle if wall else 0.0
-        row[AT_WALL], row[GROOVE_ANGLE], row[GROOVE_SINE] = bool(wall), angle, math.sin(angle)
+        row[AT_WALL], row[GROOVE_ANGLE], row[WALL_TENSION] = bool(wall), angle, tension
         row[MOBILITY], row[SIGMA], row[WILLMORE_SQUARE] = mobility, sigma, willmore_length**2
         row[TANGENT_X], row[CLAMP] = 1, _CLAMP
     return ends
@@ -161,7 +164,7 @@ def _at_the_ends(elements: Array, unit: Unit, problem: _Inputs, ends: Array, n: 
         return pair(ends[0, column], ends[1, column])
 
     coefficients, bending, square = problem.coefficients, problem.bending, problem.willmore_square
-    wall, sine, mobility, sigma = map(both, (AT_WALL, GROOVE_SINE, MOBILITY, SIGMA))
+    wall, tension, mobility, sigma = map(both, (AT_WALL, WALL_TENSION, MOBILITY, SIGMA))
     tx, ty, spring = map(both, (TANGENT_X, TANGENT_Y, CLAMP))
     drag, pull, groove = (_near_and_far(elements, form)[0][0] for form in (_DRAG, _PULL, _GROOVE))
     clamp = spring * unit[1][0][0] * pair(coefficients[GYY, 0], coefficients[GYY, n - 1])
@@ -169,7 +172,7 @@ def _at_the_ends(elements: Array, unit: Unit, problem: _Inputs, ends: Array, n: 
     xx, yy = along * tx * tx + across * ty * ty, along * ty * ty + across * tx * tx
     mixed = (along - across) * tx * ty
     springs: Matrix = (xx, mixed, 0), (mixed, yy, 0), (0, 0, 0)
-    loads: Vector = pull * sigma * tx, groove * sine + pull * sigma * ty, 0
+    loads: Vector = pull * sigma * tx, groove * tension + pull * sigma * ty, 0
     if bending is not None:
         hinge = (1 - wall) * _CLAMP * square * pair(bending[SPEED, 0], bending[SPEED, n - 1])
         springs = (*((*row, 0) for row in springs), (0, 0, 0, hinge))

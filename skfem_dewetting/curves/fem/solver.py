@@ -181,7 +181,7 @@ class Solver:
             backend.elements,
             backend.scratch(nodes, self.material),
             diffusivity,
-            ends_for(ends.left, ends.right, self.material).copy(),
+            ends_for(ends, self.material).copy(),
             clamps(ends.left, ends.right),
             frame,
         )

@@ -11,8 +11,9 @@ from skfem import Basis, FacetBasis, solve
 from ...fem.forms import normal_coupling, stiffness
 from ...fem.scattering import with_terms
 from ...numeric.kernels import Array
+from ...physics.material import mobility_of
 from ...substrates.spline import upwards
-from ..geometry.box import INTERFACE, SUBSTRATE, planes_of
+from ..geometry.box import INTERFACE, SUBSTRATE, planes_of, wall_tensions
 from ..geometry.mapping import boundary_basis, surface_basis
 from ..sparse.matrices import solved_by_blocks
 from ..sparse.plan import Storage
@@ -148,6 +149,8 @@ def _along_boundary(
         up = upwards(problem.slopes)
         inward = np.where(is_contact, [lines.interpolate(row) for row in up], inward)
     # A wall is a substrate with no drag, which a grain boundary makes hard to wet.
-    mobility = np.where(is_contact, material.mobility, np.inf)
-    sigma = np.where(is_contact, material.sigma, -np.sin(walls.groove_angle if walls else 0))
+    mobility = np.where(is_contact, mobility_of(material), np.inf)
+    sigma = np.full(planes.shape, material.sigma)
+    for bit, tension in wall_tensions(walls, material).items() if walls else ():
+        sigma[planes == bit] = -tension
     return np.cross(tangent, inward, axis=0), mobility, sigma

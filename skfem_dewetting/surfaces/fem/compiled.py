@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ...numeric.kernels import Array, inlined, kernel, unsigned
-from ...physics.material import diffusivity_of, relaxation_rate
+from ...physics.material import diffusivity_of, mobility_of, relaxation_rate
 from ..geometry.measures import column, cross, difference, dot, ends, half_cotangents
 from ..sparse.factor import System
 from ..sparse.plan import Storage
@@ -19,6 +19,9 @@ _CLAMP = 1e24  # a spring this much stiffer than the surface holds to far below 
 # Factors in single precision leave a motion of this much, and this many times more for each unit of
 # Dδ/(hℓ)², where h² is the area for a node. They serve while that is a small share of `tol`.
 _ROUNDING, _GROWTH, _SHARE_OF_TOL = 1e-8, 100.0, 0.01
+# In a very short step, the drag across a contact line dwarfs the stiffness along it. Past this
+# ratio of the two, h/(ηδ), single precision would lose that stiffness, and fling the nodes about.
+_MOST_DRAG = 1e5
 _INEXACT_FROM = 250  # nodes; smaller meshes would gain little, and are solved to the last digits
 
 
@@ -78,6 +81,9 @@ class CompiledSurfaces:
 
 
 def _single_will_do(problem: SurfaceProblem, accuracy: Accuracy) -> bool:
+    spacing = math.sqrt(accuracy.area / problem.mesh.nodes)
+    if spacing > _MOST_DRAG * mobility_of(problem.material) * problem.step:
+        return False
     reach = problem.step * relaxation_rate(problem.material)
     stiffness = reach * problem.mesh.nodes / (accuracy.area * accuracy.length_scale**2)
     return _ROUNDING * (1 + _GROWTH * stiffness) < _SHARE_OF_TOL * accuracy.tol
@@ -102,7 +108,7 @@ def system_of(problem: SurfaceProblem, offset: float = 0.0) -> System | None:
     slopes = problem.slopes
     normals = tension.normals + problem.chord_normals if slopes.size else tension.normals
     edges = _Edges(mesh.edges, weights, conductances, blocks)
-    drag = 1 / (material.mobility * step)
+    drag = 1 / (mobility_of(material) * step)
     lines = _ContactLines(mesh.contact_edges, slopes, drag, material.sigma)
     diagonal, load = _nodal(frozen, normals, force, offset, edges, lines)
     if problem.terms is not None:

@@ -15,7 +15,7 @@ On a curved substrate Γ slides in the frozen tangent planes, and ν lies in tho
 substrate's bends add to n and to the load is in `surfaces/chords.py`.
 
 On a wall, the component across it is fixed instead. A groove is `line_wetting` on the wall's lines,
-with ν in the wall and σ = −sin(groove angle).
+with ν in the wall and σ = −sin(groove angle), less what `wall_tension` adds for a tilted crystal.
 """
 
 from skfem import BilinearForm, LinearForm

@@ -25,11 +25,11 @@ from ..geometry.measures import (
     cross,
     difference,
     dot,
-    groove,
     half_cotangents,
     normals_and_weights,
     tension,
     triangle_normals,
+    walls_pull,
 )
 from ..geometry.mesh import Mesh
 
@@ -45,7 +45,7 @@ class Tension(NamedTuple):
     normals: Array
     weights: Array
     blocks: Array  # nine for each edge; none if G = I
-    grooves: Array | float  # the pull of any grain boundaries
+    of_walls: Array | float  # the pull of any walls
 
     @classmethod
     def on(cls, frozen: Array, mesh: Mesh, material: Material) -> "Tension":
@@ -58,15 +58,16 @@ class Tension(NamedTuple):
             blocks = _blocks(*arguments, weights)
             if turning is not None:
                 _add_turning(frozen, mesh.triangles, mesh.sides, normals, turning, blocks)
-        return cls(mesh, *normals_and_weights(*arguments), blocks, groove(frozen, mesh)[1])
+        _, of_walls = walls_pull(frozen, mesh, material)
+        return cls(mesh, *normals_and_weights(*arguments), blocks, of_walls)
 
     def pull(self, points: Array) -> Array:
-        """The force −⟨G ∇X, ∇φ⟩ on each node, with that of the grooves."""
+        """The force −⟨G ∇X, ∇φ⟩ on each node, with that of the walls."""
         if self.blocks.size:
             force = _pull(points, self.mesh.edges, self.blocks)
         else:
             force = tension(points, self.mesh.edges, self.weights)
-        return force + self.grooves if self.mesh.walls else force
+        return force + self.of_walls if self.mesh.walls else force
 
 
 def surface_energy(points: Array, mesh: Mesh, crystal: Crystal) -> float:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numeric.kernels import Array
+from ...physics.material import Material, wall_tension
 from ...physics.walls import Wall
 from ...substrates.spline import SubstrateSpline
 
@@ -94,3 +95,11 @@ def planes_of(walls: Box | None) -> tuple[Plane, ...]:
     limits = enumerate((*walls.x, *walls.y) if walls else ())
     finite = (Plane(1 << k, k // 2, x, (-1) ** k) for k, x in limits if math.isfinite(x))
     return Plane(SUBSTRATE, 2, 0.0, 1), *finite
+
+
+def wall_tensions(walls: Box, material: Material) -> dict[int, float]:
+    """For the bit of each wall, the energy of a unit of the film's area on it."""
+    return {
+        wall.bit: wall_tension(material, walls.groove_angle, wall.axis, wall.side)
+        for wall in planes_of(walls)[1:]
+    }

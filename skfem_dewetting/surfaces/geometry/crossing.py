@@ -9,25 +9,34 @@ from .measures import column, corners, cross, difference, dot, ends
 from .mesh import Mesh
 
 _FLAT = 1e-9  # a node this near a triangle's plane, for its size, lies in it and does not pierce it
-# Two parts first meet face to face. So triangles whose normals are nearer than the root of this
-# are not compared, which spares nearly all neighbours.
+# Above the substrate, two parts first meet face to face. So triangles whose normals are nearer than
+# the root of this are not compared, which spares nearly all neighbours. On the substrate they meet
+# edge to edge, however flat they are, so those on contact lines are always compared.
 _NORMALS_APART = 1.5
+_ON_LINE = 12  # the column of a box that is negative if it holds a piece of a contact line
 # Each whole number with its bits spread to every third place, to order points along Morton's curve
 _SPREAD = (np.arange(2**13)[:, None] >> np.arange(13) & 1) @ 8 ** np.arange(13)
 _NUMBER_BITS = 24  # which that leaves for the number of a triangle
 
 
-def crossings(points: Array, mesh: Mesh, most: int | None = None) -> np.ndarray:
-    """Pairs of triangles that cross and share no node, or the first few: shaped (K, 2, 3)."""
+def crossings(
+    points: Array, mesh: Mesh, most: int | None = None, at_any_angle: bool = False
+) -> np.ndarray:
+    """Pairs of triangles that cross and share no node, or the first few: shaped (K, 2, 3).
+
+    Parts that did not come together by steps, such as an island and one that has fallen on it, may
+    cross `at_any_angle`. That search takes several times as long.
+    """
     count = len(mesh.triangles)
+    on_contact_line = np.ones(mesh.nodes, bool) if at_any_angle else mesh.on_contact_line
     if mesh.tree is None:
         mesh.tree = _tree(points, mesh.triangles)
     found = np.empty((most or count, 2), np.int64)
     # In each box, the least x, y, z and normal, and then the least of their negatives. Rounding
     # keeps their order, so single precision parts none that meet.
-    boxes = np.empty((2 * count - 1, 12), np.float32)
+    boxes = np.empty((2 * count - 1, _ON_LINE + 1), np.float32)
     stack = np.empty((256, 2), np.int64)  # each level of the tree adds at most three pairs
-    hits = _find_crossings(points, mesh.triangles, mesh.tree, boxes, stack, found)
+    hits = _find_crossings(points, mesh.triangles, on_contact_line, mesh.tree, boxes, stack, found)
     # In an order that does not depend on where the nodes were when the tree was made
     pairs = np.unique(np.sort(found[:hits]), axis=0) if hits else found[:0]
     return mesh.triangles[pairs]
@@ -84,6 +93,7 @@ def encloses(points: Array, triangles: np.ndarray, point: Array) -> bool:
 def _find_crossings(
     points: Array,
     triangles: np.ndarray,
+    on_contact_line: np.ndarray,
     halves: np.ndarray,
     boxes: np.ndarray,
     pairs: np.ndarray,
@@ -100,9 +110,11 @@ def _find_crossings(
             boxes[k, i] = lesser(lesser(u, v), w) - origin
             boxes[k, 6 + i] = origin - greater(greater(u, v), w)
             boxes[k, 3 + i], boxes[k, 9 + i] = normal[i] * scale, -normal[i] * scale
+        is_on_line = on_contact_line[a] | on_contact_line[b] | on_contact_line[c]
+        boxes[k, _ON_LINE] = -1.0 if is_on_line else 0.0
     for k in range(count - 1):
         left, right = ends(halves, k)
-        for i in range(12):
+        for i in range(_ON_LINE + 1):
             boxes[unsigned(count + k), i] = lesser(boxes[left, i], boxes[right, i])
 
     pairs[0, 0] = pairs[0, 1] = 2 * count - 2
@@ -131,7 +143,8 @@ def _may_cross(boxes: np.ndarray, a: int, b: int) -> bool:
         meet &= (boxes[a, i] + boxes[b, 6 + i] <= 0) & (boxes[b, i] + boxes[a, 6 + i] <= 0)
         widest = lesser(boxes[a, 3 + i] + boxes[b, 9 + i], boxes[b, 3 + i] + boxes[a, 9 + i])
         spread += widest * widest
-    return meet & (spread > _NORMALS_APART)
+    are_on_lines = (boxes[a, _ON_LINE] < 0) & (boxes[b, _ON_LINE] < 0)
+    return meet & (are_on_lines | (spread > _NORMALS_APART))
 
 
 @uncounted(inlined)

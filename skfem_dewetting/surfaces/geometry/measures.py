@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numeric.kernels import Array, greater, inlined, kernel, lesser, uncounted, unsigned
+from ...physics.material import Material
 from ...substrates.footprints import area_under, volume_under
-from .box import SUBSTRATE, planes_of
+from .box import SUBSTRATE, planes_of, wall_tensions
 from .mesh import Mesh
 
 Vector = tuple[float, float, float]
@@ -189,21 +190,36 @@ def mean_lengths(points: Array, mesh: Mesh) -> Array:
 
 def groove(points: Array, mesh: Mesh) -> tuple[float, Array | float]:
     """The energy of the grain boundaries in the walls, and their force on each node."""
-    if not (mesh.walls and mesh.walls.groove_angle):
+    if not mesh.walls:
         return 0.0, 0.0
-    pull = math.sin(mesh.walls.groove_angle)
-    area, force = 0.0, np.zeros_like(points)
+    tension = math.sin(mesh.walls.groove_angle)
+    return _on_walls(points, mesh, {wall.bit: tension for wall in planes_of(mesh.walls)[1:]})
+
+
+def walls_pull(points: Array, mesh: Mesh, material: Material) -> tuple[float, Array | float]:
+    """As `groove`, with what the walls add for a tilted crystal."""
+    if not mesh.walls:
+        return 0.0, 0.0
+    return _on_walls(points, mesh, wall_tensions(mesh.walls, material))
+
+
+def _on_walls(points: Array, mesh: Mesh, tensions: dict[int, float]) -> tuple[float, Array | float]:
+    if not any(tensions.values()):
+        return 0.0, 0.0
+    energy, force = 0.0, np.zeros_like(points)
     for wall in planes_of(mesh.walls)[1:]:
+        pull = tensions[wall.bit]
         edges = mesh.boundary[mesh.planes == wall.bit]
         a, b = edges.T
         nu = np.cross(points[:, b] - points[:, a], wall.inward, axis=0)  # times the length
-        area += nu[2] @ (points[2, a] + points[2, b]) / 2
+        area = nu[2] @ (points[2, a] + points[2, b]) / 2
         if spline := mesh.domain.spline:
             forwards = wall.side if wall.axis else -wall.side  # the way that an upper edge runs
             area -= forwards * area_under(spline, points, edges, 1 - wall.axis)
         force[:, a] -= pull * nu / 2
         force[:, b] -= pull * nu / 2
-    return pull * area, force
+        energy += pull * area
+    return energy, force
 
 
 def curvature(points: Array, mesh: Mesh) -> Array:
