@@ -2,13 +2,15 @@
 
 import math
 
+from ..fem.frozen import FrozenFilm
 from ..fem.problem import Backend
 from ..numeric.kernels import Array
-from ..physics.material import Material, relaxation_rate
+from ..physics.material import Material, mobility_of, relaxation_rate
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.model import TimeScales
 from .fem.solver import Solver
+from .fem.terms import frozen_film
 from .geometry.ends import FREE, Ends
 from .remeshing import Mesher
 from .shape import Shape
@@ -30,11 +32,14 @@ class CurveModel:
     def moved(self, shape: Shape, points: Array, volume: float | None = None) -> Shape:
         return Shape.of(points, self._material, volume, shape.ends)
 
+    def frozen(self, shape: Shape, t: float) -> FrozenFilm:
+        return frozen_film(shape.points, shape.ends, t)
+
     def time_scales(self, shape: Shape) -> TimeScales:
         length, area, rate = shape.measures.length, shape.measures.area, self._rate
         walls = sum(shape.ends.walls)
         reach = length * (2 if walls == 1 else 1)  # with its mirror image
-        drag = length**3 / (area * self._material.mobility) * (walls < 2)
+        drag = length**3 / (area * mobility_of(self._material)) * (walls < 2)
         return TimeScales(
             shape.measures.longest**4 / rate,
             (shape.reference_volume / length) ** 4 / rate,

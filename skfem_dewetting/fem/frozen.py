@@ -11,7 +11,7 @@ is exact if that is quadratic.
 import math
 from collections.abc import Callable
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,6 +30,17 @@ class FrozenFilm(NamedTuple):
     def corners(self) -> Array:
         """Their positions, shaped (d, M, d) by axis, element and corner."""
         return self.points.take(self.elements, axis=1)
+
+
+class Shared(np.ndarray):
+    """An array of `w`. As in scikit-fem, a part of it is a copy, which a form may write to."""
+
+    def __getitem__(self, key: Any) -> Any:
+        return np.asarray(self)[key].copy()
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        """What is computed from it is a plain array."""
+        return array[()] if return_scalar else np.asarray(array)
 
 
 class _Parameters:
@@ -70,19 +81,19 @@ class AtCorners(_Parameters):
     def x(self) -> Array:
         """The position, shaped as `FrozenFilm.corners`."""
         self._reads.add("x")
-        return self._geometry()[0]
+        return self._geometry()[0].view(Shared)
 
     @property
     def n(self) -> Array:
         """The outward normal of each element, in the same shape."""
-        return self._geometry()[1]
+        return self._geometry()[1].view(Shared)
 
     @cached_property
     def h(self) -> Array:
         """The size of each element as scikit-fem has it, shaped (M, d)."""
         dimension = len(self._frozen.points)
         sizes = np.linalg.norm(scaled_normals(*self._frozen[:2]), axis=0) ** (1 / (dimension - 1))
-        return sizes[:, None].repeat(dimension, axis=1)
+        return sizes[:, None].repeat(dimension, axis=1).view(Shared)
 
 
 class AtNodes(_Parameters):
@@ -92,14 +103,14 @@ class AtNodes(_Parameters):
     def x(self) -> Array:
         """The position, shaped (d, N)."""
         self._reads.add("x")
-        return self._frozen.points.copy()
+        return self._frozen.points.copy().view(Shared)
 
     @cached_property
     def n(self) -> Array:
         """The outward normal, shaped (d, N): the mean of the elements' round each node."""
         corners, rows = self._frozen.elements, scaled_normals(*self._frozen[:2])
         sums = np.array([np.bincount(corners.ravel(), row.repeat(len(rows))) for row in rows])
-        return sums / np.linalg.norm(sums, axis=0)
+        return (sums / np.linalg.norm(sums, axis=0)).view(Shared)
 
 
 class AtPlaces(_Parameters):
@@ -107,17 +118,23 @@ class AtPlaces(_Parameters):
 
     def __init__(self, frozen: FrozenFilm, x: Array, normals: Callable[[], Array]) -> None:
         super().__init__(frozen, set())
-        self.x, self._normals = x, normals
+        self._places, self._normals = x, normals
+
+    @cached_property
+    def x(self) -> Array:
+        """The places. Other calls are given the same ones, so each has its own copy."""
+        return self._places.copy().view(Shared)
 
     @cached_property
     def n(self) -> Array:
         """The outward normal, shaped as `x`."""
-        return self._normals()
+        return self._normals().view(Shared)
 
     @cached_property
     def h(self) -> Array:
         """The mean size of the elements."""
-        return np.full(self.x.shape[1:], AtCorners(self._frozen, set()).h.mean())
+        mean = np.asarray(AtCorners(self._frozen, set()).h).mean()
+        return np.full(self._places.shape[1:], mean).view(Shared)
 
 
 class NeedsGradient(BaseException):
@@ -128,17 +145,23 @@ class Field(np.ndarray):
     """`u` or `v`: values at the quadrature points, with their surface gradient."""
 
     _gradient: Array | None = None
+    _is_basis = False  # unlike what is computed from one
 
     @classmethod
     def of(cls, values: Array, gradient: Array | None = None) -> "Field":
         """A field that cannot be changed, so that calls may share it."""
         field = values.view(cls)
-        field._gradient, field.flags.writeable = gradient, False
+        field._gradient, field._is_basis, field.flags.writeable = gradient, True, False
         return field
 
     @property
     def grad(self) -> Array:
         """The gradient, with one more axis in front."""
+        if not self._is_basis:
+            raise TypeError(
+                "only u and v themselves have a gradient; write 2 * grad(v) for grad(2 * v), and "
+                "use the product rule for a factor that varies"
+            )
         if self._gradient is None:
             raise NeedsGradient
         return self._gradient

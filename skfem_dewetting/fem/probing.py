@@ -5,12 +5,13 @@ Each element has a lattice of probes: its corners, and those of the equal parts 
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
 from ..numeric.kernels import Array, greater, kernel, lesser
 from .balance import Evaluator, Terms
-from .frozen import AtCorners, AtPlaces, Field, FrozenFilm, NeedsGradient
+from .frozen import AtCorners, AtPlaces, Field, FrozenFilm, NeedsGradient, ones
 
 _SPACING = 0.5  # of the probes at most, in mean heights
 _MOST_PROBES = 2_000_000  # on an island, roughly; past that they are further apart
@@ -42,21 +43,14 @@ def misses(terms: Terms, frozen: FrozenFilm, mean_height: float) -> tuple[Array,
     functions = [function for function in terms.functions if _may_have_spots(function)]
     if not functions:
         return None
-    lengths, parts, counts = _divided(*frozen[:2], _SPACING * mean_height)
-    x, shares, varies = _probes(*frozen[:2], parts, counts.sum()), np.zeros(parts.size), False
-
-    def normals() -> Array:
-        return AtCorners(frozen, set()).n[..., 0].repeat(counts, axis=1)
-
+    probes = Probes(frozen, mean_height)
+    shares, varies = np.zeros(len(frozen.elements)), False
     for function in functions:
-        if function.fields:
-            w = AtPlaces(frozen, x[..., None], lambda: normals()[..., None])
-        else:
-            w = AtPlaces(frozen, x, normals)
-        values = _probed(function, w, mean_height)
+        values = probes.values(function, frozen.t)
         function.needs_nodes = values is None and "film" in function.reads
-        varies |= values is not None and _raise_misses(shares, values, parts, len(x))
-    return (shares, lengths) if varies else None
+        if values is not None:
+            varies |= _raise_misses(shares, values, probes.parts, len(frozen.points))
+    return (shares, probes.lengths) if varies else None
 
 
 def _may_have_spots(function: Evaluator) -> bool:
@@ -64,21 +58,35 @@ def _may_have_spots(function: Evaluator) -> bool:
     return not function.needs_nodes and not function.reads.isdisjoint("xt")
 
 
-def _probed(function: Evaluator, w: AtPlaces, length: float) -> Array | None:
-    """None if the function has no values there, as when it solves for them on `w.film`."""
-    dimension, count = w.x.shape[:2]
-    gradient = None
-    if "grad" in function.reads:
-        gradient = (_SKEW[:dimension, None, None] / length).repeat(count, axis=1)
-    try:
-        with np.errstate(all="ignore"):
-            found = function.function(
-                *[Field.of(np.ones((count, 1)), gradient)] * function.fields, w
-            )
-        values = np.array(found, float).ravel() if np.ndim(found) else np.zeros(count)
-    except (Exception, NeedsGradient):  # if it fails on the nodes too, the run reports that
-        return None
-    return values if values.size == count and np.isfinite(values).all() else None
+class Probes:
+    """Those of one island. Each element has its longest edge in `lengths`, and its `parts`."""
+
+    def __init__(self, frozen: FrozenFilm, mean_height: float) -> None:
+        self.frozen, self._mean_height = frozen, mean_height
+        self.lengths, self.parts, self._counts = _divided(*frozen[:2], _SPACING * mean_height)
+        self._x = _probes(*frozen[:2], self.parts, self._counts.sum())
+
+    @cached_property
+    def _normals(self) -> Array:
+        return AtCorners(self.frozen, set()).n[..., 0].repeat(self._counts, axis=1)
+
+    def values(self, function: Evaluator, t: float) -> Array | None:
+        """None if the function has no values there, as when it solves for them on `w.film`."""
+        dimension, count = self._x.shape
+        shape = (dimension, count, 1) if function.fields else (dimension, count)
+        frozen = self.frozen._replace(t=t)
+        w = AtPlaces(frozen, self._x.reshape(shape), lambda: self._normals.reshape(shape).copy())
+        field = ones((count, 1))
+        if "grad" in function.reads:
+            gradient = (_SKEW[:dimension, None, None] / self._mean_height).repeat(count, axis=1)
+            field = Field.of(np.ones((count, 1)), gradient)
+        try:
+            with np.errstate(all="ignore"):
+                found = function.function(*[field] * function.fields, w)
+            values = np.array(found, float).ravel().repeat(1 if np.ndim(found) else count)
+        except (Exception, NeedsGradient):  # if it fails on the nodes too, the run reports that
+            return None
+        return values if values.size == count and np.isfinite(values).all() else None
 
 
 @kernel

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ..fem.pulses import Pulses
 from ..fem.terms import PlainTerm
 from ..numeric.threads import stepping_threads
 from ..physics.material import relaxation_rate
@@ -76,11 +77,12 @@ class Loop:
         self._solve.solves, self._solve.rejected = stats.solves, stats.rejected
         time_unit = max(map(kind.radius, settings.film)) ** 4 / relaxation_rate(settings.material)
         arguments = model, settings.tol, time_unit, remedy(settings)
-        scheme = (
-            DrivenScheme(*arguments, settings.t_end, min(map(kind.mean_height, settings.film)))
-            if settings.terms and settings.t_end
-            else AdaptiveScheme(*arguments)
-        )
+        scheme = AdaptiveScheme(*arguments)
+        if model.solve.terms and settings.t_end:
+            heights = list(map(kind.mean_height, settings.film))
+            first_film = zip(map(kind.frozen, settings.film), heights, strict=True)
+            pulses = Pulses(model.solve.terms, first_film, settings.t_end)
+            scheme = DrivenScheme(*arguments, settings.t_end, min(heights), pulses)
         # A user's own functions need not be fit for threads, and forms would gain nothing.
         is_compiled = all(isinstance(term, PlainTerm) for term in settings.terms)
         threads = stepping_threads() if is_compiled and isinstance(backend, CompiledBackend) else 1

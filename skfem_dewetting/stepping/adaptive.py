@@ -48,6 +48,10 @@ class AdaptiveScheme(Generic[S]):
             )
         return island
 
+    def next_stop(self, island: Island[S], until: float) -> float:
+        """The time at which the island's next step must end, at the latest."""
+        return until
+
     def has_vanished(self, island: Island[S]) -> bool:
         """Whether the island is to be taken out of the film."""
         return False

@@ -99,10 +99,11 @@ class AdaptiveIntegrator(Generic[S]):
         scheme, island, self._busy = self.scheme, islands[k], [k]
         spans[:, k] = island.shape.extent  # no other island is behind this one
         for count in range(1, _LONGEST_TURN + 1):
-            island = scheme.prepared(island, until)
+            stop = scheme.next_stop(island, until)
+            island = scheme.prepared(island, stop)
             before = island.shape
-            island = self._steps.step(island, until)
-            if self._watchdog.is_crawling(islands, island, until):
+            island = self._steps.step(island, stop)
+            if self._watchdog.is_crawling(islands, island, stop):
                 raise scheme.failure(island, f"{WINDOW} steps have led nowhere")
             if scheme.has_vanished(island):  # which waits for its time as a contact does
                 island = island._replace(last_apart=math.nextafter(island.t, 0))
@@ -135,12 +136,12 @@ class AdaptiveIntegrator(Generic[S]):
 
         self._busy = due
         involved = [*due, *(other for k in due for other in overlapping(spans, k))]
-        if self.scheme.model.solve.conservative:
-            # An event cannot wait until a bystander has made up for the cost of its new mesh.
-            for k in set(range(len(shapes))) - set(involved):
-                shapes[k] = _lower(shapes[k], last.shapes[k])
         near = slice(min(involved), max(involved) + 1)
         views = [i._replace(shape=s) for i, s in zip(islands[near], shapes[near], strict=True)]
+        if self.scheme.model.solve.conservative:
+            # An event cannot wait until a bystander has made up for the cost of its new mesh.
+            shapes = list(map(_lower, shapes, last.shapes))
+        as_bystander = dict(zip(map(id, views), shapes[near], strict=True))
         untouched = {
             id(view): i._replace(last_apart=None) if i.t <= t else i
             for view, i in zip(views, islands[near], strict=True)
@@ -148,7 +149,7 @@ class AdaptiveIntegrator(Generic[S]):
         after, events = self.scheme.model.repaired(t, views)
         islands = islands.copy()
         islands[near] = [untouched.get(id(island), island) for island in after]
-        shapes[near] = [island.shape for island in after]
+        shapes[near] = [as_bystander.get(id(island), island.shape) for island in after]
         repaired = any(id(island) not in untouched for island in after)
         return Film(t, tuple(shapes), tuple(islands), tuple(events), repaired)
 

@@ -10,6 +10,7 @@ from operator import add
 
 import numpy as np
 
+from ..fem.pulses import Pulses
 from ..numeric.kernels import Array, kernel, lesser
 from . import tuning
 from .adaptive import AdaptiveScheme
@@ -31,17 +32,31 @@ class DrivenScheme(AdaptiveScheme[S]):
         remedy: str,
         t_end: float,
         mean_height: float,
+        pulses: Pulses,
     ) -> None:
         super().__init__(model, tol, time_unit, remedy)
-        self._t_end, self._mean_height = t_end, mean_height
+        self._t_end, self._mean_height, self._pulses = t_end, mean_height, pulses
         self.crawl = tuning.DRIVEN_CRAWL * t_end
         self._longest = t_end / tuning.STEPS_FOR_PULSES  # of the steps, if a term reads the time
         self._volume: float | None = None  # that of the last chain's result, if it is known
 
     def on(self, model: Model[S]) -> "DrivenScheme[S]":
         return DrivenScheme(
-            model, self.tol, self._time_unit, self._remedy, self._t_end, self._mean_height
+            model,
+            self.tol,
+            self._time_unit,
+            self._remedy,
+            self._t_end,
+            self._mean_height,
+            self._pulses,
         )
+
+    def next_stop(self, island: Island[S], until: float) -> float:
+        if not self._reads_time():
+            return until
+        end = min(island.t + (1 + tuning.OVERSTEP) * self._planned(island).dt, until)
+        frozen = self.model.frozen(island.shape, island.t)
+        return self._pulses.first_in(frozen, island.shape.mean_height, end) or until
 
     def prepared(self, island: Island[S], until: float, dt: float | None = None) -> Island[S]:
         if island.steps and not self._reads_time():

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
 from ..fem.balance import Terms
+from ..fem.frozen import FrozenFilm
 from ..fem.terms import Term
 from ..numeric.kernels import Array
 from ..physics.material import Material
@@ -93,6 +94,9 @@ class Model(Protocol[S]):
 
     def moved(self, shape: S, points: Array, volume: float | None = None) -> S:
         """Measure a mesh on other nodes, first moved in place to the `volume` if there is one."""
+
+    def frozen(self, shape: S, t: float) -> FrozenFilm:
+        """A shape as terms see it."""
 
     def time_scales(self, shape: S) -> TimeScales:
         """How long the features of a shape take to relax."""

@@ -76,6 +76,7 @@ class MultirateIntegrator(Generic[S]):
     ) -> Film[S]:
         if self._scheme.model.solve.terms:  # whose energy may rise
             wide = {k: self._scheme.model.remeshed(i, math.inf) for k, i in wide.items()}
+            end = min(self._scheme.next_stop(island, end) for island in wide.values())
             wide = {k: self._scheme.prepared(i, end) for k, i in wide.items()}
             return self._with_other_islands(film, self._macro_steps(wide, end), until)
         # A new mesh is rough, so it comes before a macro step. It waits if its energy would show.

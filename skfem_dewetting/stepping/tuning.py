@@ -28,7 +28,7 @@ LONG_STEP = 10.0  # in those times; what still moves in such a step is the mesh,
 OVERSHOOT = 2.0  # times the tolerance: the motion of an island that overshoots its place of rest
 
 # With terms
-STEPS_FOR_PULSES = 128  # in a run, at least, if they read the time; so one ends in any hundredth
+STEPS_FOR_PULSES = 128  # in a run, at least, if they read the time; a spot may move meanwhile
 MAX_CHANGE = 0.5  # of its place, over its width, and of its volume; it could else jump a spot
 LEAST_CHANGE = 1e-6  # of the volume; a smaller change need not be right to `tol` of itself
 VANISHED = 1e-3  # of the film's first mean height; an island would take endless steps to reach none

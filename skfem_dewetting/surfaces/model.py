@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
+from ..fem.frozen import FrozenFilm
 from ..numeric.kernels import Array
-from ..physics.material import relaxation_rate
+from ..physics.material import mobility_of, relaxation_rate
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.model import TimeScales
 from .fem.solver import Solver
+from .fem.terms import frozen_film
 from .meshing.mesher import Mesher
 from .repairs.surgery import Surgery
 from .shape import Physics, Shape
@@ -31,12 +33,16 @@ class SurfaceModel:
             shape.mesh.domain.set_down(points, shape.mesh.contact_edges.ravel())
         return Shape(points, shape.mesh, self._physics, volume)
 
+    def frozen(self, shape: Shape, t: float) -> FrozenFilm:
+        return frozen_film(shape.points, shape.mesh, self._physics.substrate, t)
+
     def time_scales(self, shape: Shape) -> TimeScales:
         width, rate = float(np.linalg.norm(np.ptp(shape.points, axis=1))), self._rate
         if 0 < shape.mesh.contact_edges.size < shape.mesh.boundary.size:
             width *= 2  # with its image in a wall
-        mobility = self._physics.material.mobility if shape.mesh.contact_edges.size else math.inf
-        drag = width**2 / (shape.length_scale * mobility)
+        drag = 0.0
+        if shape.mesh.contact_edges.size:
+            drag = width**2 / (shape.length_scale * mobility_of(self._physics.material))
         return TimeScales(
             shape.measures.longest**4 / rate,
             (shape.length_scale / 3) ** 4 / rate,

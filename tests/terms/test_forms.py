@@ -29,7 +29,8 @@ def first_problem(film, terms, material=None):
             raise Seen(problem)
 
     with pytest.raises(Seen) as caught:
-        sd.simulate(film, material or at_angle(100), dt=1e-3, t_end=1, terms=terms, backend=Spy())
+        options = {"dt": 1e-3, "t_end": 1, "remesh": False}
+        sd.simulate(film, material or at_angle(100), terms=terms, backend=Spy(), **options)
     return caught.value.args[0]
 
 
@@ -155,3 +156,23 @@ def test_terms_that_keep_the_volume_keep_it_exactly(curve, force, k):
     ]
     result = sd.simulate(curve, at_angle(100), t_end=0.1, tol=1e-3, terms=terms, save_at=[])
     assert result.history["volume"] == pytest.approx(curve.volume, rel=1e-12)
+
+
+@pytest.mark.parametrize("film", [sd.shapes.rectangle(6, 1), ellipsoid()])
+def test_a_form_may_write_to_a_part_of_w_as_in_scikit_fem(film):
+    def writing(v, w):
+        x, up = w.x[0], w.n[-1]
+        x[x < 0], up[:] = 0, 7
+        return 0.1 * np.exp(-(w.x[0] ** 2)) * w.n[-1] * v
+
+    plain, written = (
+        sd.simulate(film, at_angle(100), t_end=0.01, terms=[form]).final
+        for form in (beam, skfem.LinearForm(writing))
+    )
+    assert written == plain
+
+
+def test_the_gradient_of_an_expression_is_refused_with_its_remedy():
+    form = skfem.LinearForm(lambda v, w: grad(2 * v)[0])
+    with pytest.raises(sd.SimulationError, match=r"write 2 \* grad\(v\)"):
+        sd.simulate(sd.shapes.rectangle(6, 1), at_angle(100), t_end=1, terms=[form])
