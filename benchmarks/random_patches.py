@@ -1,27 +1,26 @@
-"""Random patches, run to rest: how many get there with the volume kept and the energy falling."""
+"""Random free patches, under the checks of `random_checks`."""
 
-import sys
-import time
-import warnings
-from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 import numpy as np
 import shapely
+from random_checks import ANGLES, main, outcome
 from shapely import affinity
 
 import skfem_dewetting as sd
 
 
-def random_patch(seed: int, reach: float = 16) -> tuple[list[sd.Surface], sd.Material]:
-    """A blob, a jumble of bars or a bent wire of height 1, with up to three holes.
+def random_patch(
+    seed: int, reach: float = 16, unit: float = 1.0, angles: tuple[float, float] = ANGLES
+) -> tuple[list[sd.Surface], sd.Material]:
+    """A blob, a jumble of bars or a bent wire one `unit` high, with up to three holes.
 
     Every fourth has pinholes too, and every fourth is a rough map with spikes and empty pixels.
     """
     rng = np.random.default_rng(seed)
     if seed % 3 == 0:
-        angles = (np.arange(count := rng.integers(4, 12)) + rng.uniform(0, 0.8, count)) / count
-        corners = reach * rng.uniform(0.25, 1, count) * np.exp(2j * np.pi * angles)
+        turns = (np.arange(count := rng.integers(4, 12)) + rng.uniform(0, 0.8, count)) / count
+        corners = reach * rng.uniform(0.25, 1, count) * np.exp(2j * np.pi * turns)
         outline = shapely.Polygon(np.c_[corners.real, corners.imag])
     elif seed % 3 == 1:
         sides = rng.uniform([-reach, -2, 1, 0.5], [-1, -0.5, reach, 2], (rng.integers(1, 5), 4))
@@ -32,7 +31,7 @@ def random_patch(seed: int, reach: float = 16) -> tuple[list[sd.Surface], sd.Mat
         outline = shapely.LineString(path).buffer(rng.uniform(0.5, 2), quad_segs=4)
     for centre in rng.uniform(-reach / 2, reach / 2, (rng.integers(4), 2)):
         outline -= shapely.Point(centre).buffer(rng.uniform(0.3, reach / 5), quad_segs=4)
-    material = sd.Material(young_angle=np.radians(rng.uniform(30, 160)))
+    material = sd.Material(young_angle=np.radians(rng.uniform(*angles)))
     if seed % 4 == 1:
         spots = shapely.points(rng.uniform(-reach, reach, (2000, 2)))
         spots = spots[shapely.contains(outline, spots)][:6]
@@ -40,41 +39,15 @@ def random_patch(seed: int, reach: float = 16) -> tuple[list[sd.Surface], sd.Mat
         outline -= shapely.union_all(shapely.buffer(spots, radii, quad_segs=3))
     largest = max(shapely.get_parts(outline), key=shapely.area)
     if seed % 4 != 3:
-        return [sd.shapes.patch(largest, 1)], material
+        return [sd.shapes.patch(shapely.transform(largest, lambda xy: unit * xy), unit)], material
     pixel = rng.uniform(0.1, 0.3)
     y, x = np.mgrid[-1.5 * reach : 1.5 * reach : pixel, -1.5 * reach : 1.5 * reach : pixel]
     z = rng.normal(1, rng.uniform(0.01, 0.15), x.shape)
     z *= rng.choice([0, 1, 3], x.shape, p=[0.0005, 0.999, 0.0005]) * shapely.contains_xy(
         largest, x, y
     )
-    return list(sd.Surface.from_heights(z, pixel, substrate=0)), material
-
-
-def passes(seed: int, make: Callable[[int], Any] = random_patch) -> bool:
-    """Run one, and print what happened."""
-    (film, material), start, fault = make(seed), time.perf_counter(), ""
-    try:
-        result = sd.simulate(film, material, save_at=[], max_steps=3000)
-    except sd.SimulationError as error:
-        result, fault = error.result, str(error)
-    except ValueError as error:
-        print(f"{seed:3} {error}", flush=True)
-        return False
-    energy, volume = result.history["energy"], result.history["volume"]
-    drift, rise = (
-        np.abs(volume / sum(s.volume for s in film) - 1).max(),
-        (np.diff(energy) / energy[1:]).max(),
-    )
-    print(
-        f"{seed:3} {np.degrees(material.young_angle):3.0f}° {time.perf_counter() - start:3.0f} s, "
-        f"{len(energy)} steps, {len(result.final.islands)} left, volume {drift:.0e}, energy "
-        f"{rise:+.0e}, {' '.join(f'{e.kind[0]}{e.t:.4g}' for e in result.events)} {fault}",
-        flush=True,
-    )
-    return not fault and drift < 1e-12 and rise < 1e-12
+    return list(sd.Surface.from_heights(unit * z, unit * pixel, substrate=0)), material
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", UserWarning)
-    seeds = list(map(int, sys.argv[1:])) or range(100)
-    print(f"{sum(map(passes, seeds))} of {len(seeds)} pass")
+    main(partial(outcome, random_patch), 100)

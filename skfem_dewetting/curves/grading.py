@@ -36,13 +36,15 @@ class Resolution(NamedTuple):
     """The scales of a user's island, which all islands that come from it inherit."""
 
     spacing: float  # the mean length of a segment
-    mean_height: float  # the area over the width
+    mean_height: float  # the area over the width, but no more than a tall island is thick
 
     @classmethod
     def of(cls, shape: Shape) -> "Resolution":
         """The resolution that a curve has."""
         measures, n = shape.measures, shape.points.shape[1] - 1
-        return cls(measures.length / n, measures.area / (measures.east - measures.west))
+        # A quarter of the length is more than the width only if the island stands like a pillar.
+        width = max(measures.east - measures.west, measures.length / 4)
+        return cls(measures.length / n, measures.area / width)
 
 
 class _Rule(NamedTuple):

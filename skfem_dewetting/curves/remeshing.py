@@ -41,6 +41,11 @@ class Mesher:
         self._tol = tol if remesh else None
         self._cap = grading.longest_for(material, self._tol)
 
+    @property
+    def follows_tol(self) -> bool:
+        """Whether the library chooses the meshes, and not the user."""
+        return self._tol is not None
+
     def first(self, shape: Shape) -> Island[Shape]:
         """Start an island from a user's polygon."""
         resolution = Resolution.of(shape)

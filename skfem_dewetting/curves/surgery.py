@@ -12,18 +12,20 @@ from ..stepping.contacts import first_touching
 from ..stepping.film import Event
 from ..stepping.island import Island
 from ..stepping.landing import check_stays_down, grown, landing_depth
-from ..stepping.restoring import restored_beside
+from ..stepping.restoring import can_restore, restored_beside
 from ..stepping.shape import StepFailure
 from .geometry import polyline, topology
 from .geometry.ends import Ends
 from .grading import FEWEST_SEGMENTS, Resolution
 from .remeshing import Mesher
 from .shape import Shape
+from .wall_energy import wall_tensions
 
 # A piece is a sliver if it is smaller than a square of a quarter of a segment, within these shares
 # of the squared mean height: a fine mesh must not keep dust, nor a coarse one drop a particle.
 _SLIVER_SIDE, _SLIVER_BOUNDS = 1 / 4, (1e-4, 1e-2)
 _NOISE_SIDE = 2  # in segments; a smaller loop is an artefact of a rough mesh, and no event
+_MOST_DROPPED = 0.01  # of its island's area; a larger loop is film, however coarse the mesh
 _WIDEST_CRACK = 1 / 4  # of the mean height; a wider one is never filled, however coarse the mesh
 _MIRROR = np.array([[-1.0], [1.0]])
 
@@ -51,12 +53,13 @@ class Surgery:
             self._record("merge", x)
             joined = self._repair(points, group)
             if len(joined) >= len(group):
-                raise StepFailure(
-                    f"the islands that meet at x = {x:.6g} are too coarse to be joined; use more "
-                    "segments"
-                )
+                raise self._failure(f"the islands that meet at x = {x:.6g} cannot be joined")
             islands = [*islands[:first], *joined, *islands[last + 1 :]]
         return islands
+
+    def _failure(self, what: str) -> StepFailure:
+        remedy = "a smaller tol" if self.mesher.follows_tol else "more segments"
+        return StepFailure(f"{what}, since the mesh is too coarse there; use {remedy}")
 
     def _record(self, kind: str, x: float) -> None:
         self.events.append(Event(self.t, kind, float(x)))
@@ -78,7 +81,8 @@ class Surgery:
         else:
             points, loops = topology.close_loops(points, self._opening(resolution))
             points, mirrored = self._joined_to_walls(points, walls, self._opening(resolution))
-            loose = [loop.outline for loop in (*loops, *mirrored) if -loop.area > unresolved]
+            smallest = min(unresolved, _MOST_DROPPED * area)
+            loose = [loop.outline for loop in (*loops, *mirrored) if -loop.area > smallest]
             pieces, voids = topology.split(points, sliver)
         for enclosure in (*loops, *voids):
             if enclosure.area > unresolved:
@@ -92,14 +96,15 @@ class Surgery:
         for outline in loose:
             pieces = self._with_landed(pieces, outline, sliver)
         if not pieces:
-            raise StepFailure("an island has sunk into the substrate; use more segments")
+            raise self._failure("an island has sunk into the substrate")
 
         volume, max_energy = sum(s.volume for s in shapes), sum(s.energy_ceiling for s in shapes)
         pieces = self._restored(pieces, shapes, volume, spacing)
         shapes = self._meshed(pieces, resolution, max_energy)
-        for wall in filter(None, walls if loose else ()):
+        if loose:
+            touched = self.ends._replace(left=walls[0], right=walls[1])
             rise = sum(shape.energy for shape in shapes) - max_energy
-            check_stays_down(wall.groove_angle, rise, self.events[-1].x)
+            check_stays_down(min(wall_tensions(touched, self.material)), rise, self.events[-1].x)
         return [Island(s, s.volume, resolution, born=self.t, t=self.t) for s in shapes]
 
     def _with_landed(self, pieces: list[Array], outline: Array, sliver: float) -> list[Array]:
@@ -110,8 +115,7 @@ class Surgery:
         def volume_of(points: Array) -> float:
             return polyline.volume(points, ends.axisymmetric)
 
-        depth = landing_depth(min(np.ptp(x), np.ptp(y)) / 2, self.material.sigma)
-        for landed in topology.set_down(outline, depth, sliver):
+        for landed in self._set_down(outline, sliver):
             met = [
                 piece
                 for piece in pieces
@@ -124,6 +128,17 @@ class Surgery:
                 grown(largest, [wall_places], volume_of, sum(map(volume_of, [landed, *met])))
             )
         return sorted(pieces, key=lambda piece: piece[0, 0])
+
+    def _set_down(self, outline: Array, sliver: float) -> list[Array]:
+        """A loose piece on the substrate. It sinks in further if it would stand on its neck."""
+        radius = np.ptp(outline, axis=1).min() / 2
+        depth = landing_depth(radius, self.material.sigma)
+        while True:
+            landed = topology.set_down(outline, depth, sliver)
+            shapes = (Shape.of(p, self.material, None, self.ends.of_island(p)) for p in landed)
+            if depth > radius or not any(shape.contact() for shape in shapes):
+                return landed
+            depth *= 2
 
     def _joined_to_walls(
         self, points: Array, walls: list[Wall | None], opening: float
@@ -178,6 +193,8 @@ class Surgery:
             parts = np.split(nodes, cuts, axis=1)
             return sum(polyline.volume(part, self.ends.axisymmetric) for part in parts)
 
+        if not can_restore(volume_of(points), volume):
+            raise self._failure(f"the repair at x = {cut[0].mean():.6g} would lose an island")
         return np.split(restored_beside(points, cut, spacing, volume_of, volume), cuts, axis=1)
 
     def _meshed(
@@ -194,7 +211,7 @@ class Surgery:
             sound = not (fresh.degeneracy() or fresh.contact())
             shapes.append(fresh if sound and (needed or affordable) else shape)
             if fault := shapes[-1].degeneracy() or shapes[-1].contact():
-                raise StepFailure(f"after a contact, {fault}; use more segments")
+                raise self._failure(f"after a contact, {fault}")
         return shapes
 
     def _opening(self, resolution: Resolution) -> float:

@@ -8,6 +8,12 @@ from ..numeric.kernels import Array
 
 _MOST = 0.1  # the share by which the film's height may change, unless all of it must change more
 _WIDENINGS = 100
+_MOST_STRETCH = 1.5  # of a whole island; more would make another film of it
+
+
+def can_restore(left: float, volume: float) -> bool:
+    """Whether a repair has left enough of a volume for a stretch to make it good."""
+    return _MOST_STRETCH * left >= volume
 
 
 def restored_beside(

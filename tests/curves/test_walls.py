@@ -198,7 +198,8 @@ def test_axisymmetric_films_converge_at_second_order(scheme, material):
 
 @given(st.integers(0, 2**32), powers_of_ten(-8, 0), st.sampled_from([PAPER, TILTED]))
 def test_backends_agree(seed, dt, material):
-    assert_backends_agree(sd.Curve(**random_walled(np.random.default_rng(seed))), material, dt)
+    film = sd.Curve(**random_walled(np.random.default_rng(seed)))
+    assert_backends_agree(film, PAPER if film.axisymmetric else material, dt)
 
 
 @pytest.mark.parametrize("seed", range(100))
@@ -301,3 +302,24 @@ def test_cases_and_files_can_have_walls(tmp_path, monkeypatch):
     case = {"film": {"shape": "disc"}, "material": {"young_angle_deg": 150}}
     table = sd.sweep(case, {"film.radius": [10, 20]}, workers=1)
     assert table["first_pinch_off"] == [None, pytest.approx(73.49, rel=3e-3)]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_pillar_at_a_high_angle_falls_and_never_grows(seed):
+    rng = np.random.default_rng(seed)
+    height = rng.uniform(5, 14)
+    film = shapes.disc(rng.uniform(0.3, 0.7), height)
+    material = at_angle(rng.uniform(148, 176), mobility=10 ** rng.uniform(-0.5, 3))
+    result = sd.simulate(film, material)
+    assert max(state.curve.points[1].max() for state in result.states) < 1.1 * height
+    assert distance_from_equilibrium(result) < 2e-3
+
+
+def test_a_pillar_from_its_corners_keeps_the_beads_that_it_sheds():
+    top = 11.590154654299658
+    film = sd.Curve([[0, 0.6, 0.6, 0.6], [top, top, top / 2, 0]], left=Wall(), axisymmetric=True)
+    slow = sd.Material(sigma=-0.8536900159499832, mobility=0.6326483662528595)
+    result = sd.simulate(
+        film, slow, t_end=1.4598, terms=[sd.terms.Deposition(-0.01218728068640094)]
+    )
+    assert result.final.particles["height"] < top / 2

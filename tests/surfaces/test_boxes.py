@@ -110,11 +110,11 @@ def test_a_groove_reaches_the_substrate_and_the_grain_leaves_its_walls():
 @pytest.mark.parametrize("seed", [1, 2, 22, 23, 25, 26])
 @pytest.mark.filterwarnings("ignore:smoothed")
 def test_random_films_come_to_rest(seed):
-    assert run(*random_film(seed), tol=1e-3).stop_reason == "equilibrium"
+    assert run(*random_film(seed, angles=(30, 150)), tol=1e-3).stop_reason == "equilibrium"
 
 
 def test_an_event_shows_no_rise_in_energy_from_the_new_mesh_of_another_island():
-    assert len(run(*random_film(99), t_end=45).events) == 5
+    assert len(run(*random_film(99, angles=(30, 150)), t_end=45).events) == 5
 
 
 def test_a_flat_whole_film_is_at_rest_at_once():
@@ -304,3 +304,12 @@ def test_a_continuous_map_goes_from_its_file_to_a_folder(tmp_path):
     assert main(["run", "case.toml", "-o", "out"]) == 0
     final = sd.load("out").final.surface
     assert (final.walls, np.ptp(final.points[2]) < 1e-4) == (sd.Box((3, 14), (0, 8)), True)
+
+
+def test_a_wide_film_goes_on_after_a_step_has_pressed_nodes_against_a_wall():
+    holes = shapely.points(np.random.default_rng(7).uniform(0, 100, (5, 2)))
+    outline = shapely.box(0, 0, 100, 100) - shapely.union_all(shapely.buffer(holes, 3))
+    film = sd.shapes.patch(outline, walls=sd.Box((0, 100), (0, 100)))
+    result = sd.simulate(film, at_angle(90), tol=3.08e-4, save_at=[200], t_end=700)
+    assert result.stop_reason == "t_end"
+    assert np.diff(result.history["energy"]).max() < 1e-6 * result.final.energy

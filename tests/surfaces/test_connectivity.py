@@ -34,7 +34,7 @@ def is_pierced(triangle, other):
 
 @settings(max_examples=10)
 @given(SEEDS)
-def test_all_crossings_between_opposed_faces_are_found_whatever_the_tree(seed):
+def test_all_crossings_of_opposed_faces_or_contact_lines_are_found_whatever_the_tree(seed):
     surface, rng = ellipsoid(30), np.random.default_rng(seed)
     points = surface.points + rng.normal(0, 0.4, surface.points.shape)
     mesh, stale = Mesh(surface.triangles.T), Mesh(surface.triangles.T)
@@ -42,10 +42,11 @@ def test_all_crossings_between_opposed_faces_are_found_whatever_the_tree(seed):
     corners = points.T[mesh.triangles]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    is_on_line = mesh.on_contact_line[mesh.triangles].any(axis=1)
     expected = [
         mesh.triangles[[i, j]].tolist()
         for i, j in combinations(range(len(corners)), 2)
-        if normals[i] @ normals[j] < 0.25
+        if (normals[i] @ normals[j] < 0.25 or (is_on_line[i] and is_on_line[j]))
         and not set(mesh.triangles[i]) & set(mesh.triangles[j])
         and (is_pierced(corners[i], corners[j]) or is_pierced(corners[j], corners[i]))
     ]

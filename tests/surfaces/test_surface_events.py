@@ -274,3 +274,25 @@ def test_a_run_stopped_around_its_pinch_off_resumes_exactly(tmp_path):
     (event,) = whole.events
     exported = (tmp_path / "events.csv").read_text().split()
     assert exported == ["t,kind,x,y", f"{event.t},pinch_off,{event.x},{event.y}"]
+
+
+@pytest.mark.filterwarnings("ignore:smoothed away")
+def test_the_new_mesh_of_a_neighbour_does_not_raise_the_energy_at_a_repair():
+    from scipy import ndimage
+
+    rng = np.random.default_rng(76)
+    material = at_angle(rng.uniform(10, 165))
+    count, pixel = int(rng.uniform(8, 20)), rng.uniform(0.3, 1.5)
+    hills = ndimage.gaussian_filter(rng.standard_normal((count, count)), rng.uniform(0.5, 2))
+    z = (1 + rng.uniform(0.3, 1.2) * hills / hills.std()).clip(0)
+    film = sd.Surface.from_heights(z, pixel, substrate=0, walls=True)
+    assert_area_kept_and_energy_falls(sd.simulate(film, material, t_end=0.1, save_at=[]))
+
+
+@pytest.mark.parametrize(("height", "degrees"), [(6.77, 158.9), (8.96, 173.5), (5.93, 173.8)])
+def test_a_pillar_that_falls_onto_its_own_stump_ends_as_one_ball(height, degrees):
+    film = sd.shapes.cuboid(1, 1, height)
+    result = sd.simulate(film, sd.Material(young_angle=np.radians(degrees)), save_at=[])
+    assert result.final.particles["diameter"] == pytest.approx(
+        [(6 * height / np.pi) ** (1 / 3)], rel=0.01
+    )

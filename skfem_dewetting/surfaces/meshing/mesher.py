@@ -66,7 +66,7 @@ class Mesher:
         if not self.terms:
             return None
         films = (frozen_film(shape.points, shape.mesh, self._physics.substrate, t) for t in times)
-        return probing.wanted_sizes(self.terms, films, shape.mean_height, self._fineness)
+        return probing.wanted_sizes(self.terms, films, shape.length_scale / 3, self._fineness)
 
     def least_size(self, length_scale: float) -> float:
         """The wanted length at a crease."""

@@ -40,14 +40,14 @@ def wanted_sizes(shape: Shape, f: float, limits: Array | None = None) -> Array:
 
     is_valley = (np.sum(normals * shape.up, axis=0) > tuning.VALLEY_COSINE) & ~mesh.on_contact_line
     clearance = mesh.domain.planes[0].clearance(points)
-    local = np.where(is_valley, 3 * clearance / scale, 1).clip(tuning.MIN_LOCAL_SCALE, 1)
+    local = np.where(is_valley, clearance / shape.mean_height, 1).clip(tuning.MIN_LOCAL_SCALE, 1)
     is_neck = squared_concave_turns > tuning.SADDLE_SHARE * squared_turns
     is_neck[mesh.edges[is_concave[mesh.edges[:, 0]] | is_concave[mesh.edges[:, 1]]]] = False
     least = np.where(is_neck, tuning.MIN_NECK_SIZE, tuning.MIN_SIZE)
 
     radius = 1 / np.maximum(kappa * local * scale, tuning.MAX_SIZE**-4)
     sizes = scale * np.maximum(local * np.minimum(radius, np.sqrt(np.sqrt(radius))), least)
-    sizes = f * np.minimum(sizes, _near_small_lines(shape))
+    sizes = f * math.sqrt(shape.share_of_tol) * np.minimum(sizes, _near_small_lines(shape))
     if walls := mesh.walls:
         width = min(np.ptp(walls.x), np.ptp(walls.y))
         sizes *= tuning.NARROW_BOX_FACTOR if width < 4 * scale else 1

@@ -14,14 +14,17 @@ from ...stepping.contacts import first_touching
 from ...stepping.film import Event
 from ...stepping.island import Control, Island
 from ...stepping.landing import check_stays_down, landing_depth
+from ...stepping.restoring import can_restore
 from ...stepping.shape import StepFailure
 from ...substrates.substrate import place_text
 from ..fem.compiled import CompiledSurfaces
 from ..fem.problem import SurfaceProblem
+from ..geometry.box import wall_tensions
 from ..geometry.crossing import crossings
 from ..geometry.editing import RawSurface, joined, pieces
+from ..geometry.measures import measure
 from ..geometry.narrows import slits_and_fins
-from ..geometry.validation import stands
+from ..geometry.validation import flat_triangles, stands
 from ..meshing.mesher import Mesher, Resolution
 from ..shape import Physics, Shape
 from . import tuning
@@ -76,14 +79,54 @@ class Surgery:
 
     def _repaired_group(self, group: list[Island[Shape]]) -> list[Island[Shape]]:
         shapes = sorted((island.shape for island in group), key=lambda s: -s.volume)
-        surface, large = joined([(s.points, s.mesh) for s in shapes]), shapes[0]
-        if len(shapes) > 1 and _swallows(*shapes):
-            self._record("merge", shapes[1].points)
-            surface = absorbed([RawSurface(shape.points, shape.mesh) for shape in shapes])
-        surface = self._without_contacts(surface, large.length_scale)
+        large = shapes[0]
+        if len(shapes) > 1:
+            surface = self._merged(*shapes)
+        else:
+            surface = self._without_contacts(
+                RawSurface(large.points, large.mesh), large.length_scale
+            )
         max_energy = sum(shape.energy_ceiling for shape in shapes)
-        born = self._relaxed(self._born(surface, max_energy), max_energy, large.length_scale)
+        born = self._born(surface, max_energy)
+        born = [piece for shape in born for piece in self._without_flat_triangles(shape)]
+        born = self._relaxed(born, max_energy, large.length_scale)
         return [self.newborn(shape, large.length_scale) for shape in born]
+
+    def _merged(self, large: Shape, small: Shape) -> RawSurface:
+        """Two islands with a neck between them, or else the large one with the volume of both.
+
+        That is for a speck, and for a piece that has been set down on the other island.
+        """
+        both, count = [RawSurface(s.points, s.mesh) for s in (large, small)], len(self.events)
+        has_landed = any(event.kind == "lift_off" for event in self.events)
+        if not (has_landed or _swallows(large, small)):
+            try:
+                return self._without_contacts(joined(both), large.length_scale)
+            except StepFailure:  # as when any neck to a satellite would count as closed
+                if small.volume > tuning.MAX_ABSORBED * large.volume:
+                    raise
+                del self.events[count:]
+        self._record("merge", small.points)
+        return self._without_contacts(absorbed(both), large.length_scale)
+
+    def _without_flat_triangles(self, shape: Shape) -> list[Shape]:
+        """Cut out those that no edit has mended, since no step could start from them.
+
+        The step into a contact can press a row of nodes against a wall or the substrate.
+        """
+        if shape.measures.quality > tuning.FLAT_QUALITY:
+            return [shape]
+        surface = RawSurface(shape.points, shape.mesh)
+        for _ in range(tuning.MAX_FUTILE):
+            points, triangles = surface.points, surface.mesh.triangles
+            is_flat = flat_triangles(points, triangles, tuning.FLAT_QUALITY / 3)
+            if not is_flat.any():
+                break
+            repaired = self._best_repair(surface, triangles[is_flat][0], shape.length_scale, 0.0)
+            if not repaired:
+                break
+            surface = repaired
+        return self._born(surface, shape.energy_ceiling)
 
     def newborn(self, shape: Shape, length_scale: float) -> Island[Shape]:
         """An island that starts now, from the repair of one of that length scale."""
@@ -143,6 +186,8 @@ class Surgery:
         square = mean_gamma(self._physics.material) * (length_scale / 3) ** 2
         lowest = before.energy + tuning.MAX_RISE * square if self._mesher.adapts else math.inf
         for repair in candidate_repairs(surface, seeds, length_scale, least):
+            if not can_restore(measure(*repair.surface).volume, before.volume):
+                continue
             after = restored(repair.surface, surface.points[:, repair.zone], before.volume)
             energy = Shape(*after, self._physics).energy
             if energy < lowest:
@@ -166,21 +211,32 @@ class Surgery:
 
     def _with_landed(self, shapes: list[Shape], loose: Shape) -> list[Shape]:
         """The shapes, with a loose one set down among them."""
-        points, count = loose.points.copy(), len(self.events)
-        heights = loose.mesh.domain.heights(loose.points)
-        fall = heights.min() + landing_depth(loose.length_scale, self._physics.material.sigma)
-        points[2] -= fall
-        surface = self._without_contacts(RawSurface(points, loose.mesh), loose.length_scale)
-        del self.events[count:]  # to the topology, its new footprint is a merging
-        self._record("lift_off", points[:, heights < fall])
+        surface = self._set_down(loose)
         if walls := loose.mesh.walls:
+            tensions = wall_tensions(walls, self._physics.material)
+            touched = [tensions[bit] for bit in tensions if (loose.mesh.fixed & bit).any()]
             rise = Shape(*surface, self._physics).energy - loose.energy
-            check_stays_down(walls.groove_angle, rise, self.events[-1].x)
+            check_stays_down(min(touched, default=0.0), rise, self.events[-1].x)
         for landed in self._pieces(surface):
             met = [landed, *(s for s in shapes if stands(s.points, s.mesh) and s.touches(landed))]
             whole = absorbed([RawSurface(shape.points, shape.mesh) for shape in met])
             shapes = [*(s for s in shapes if s not in met), Shape(*whole, self._physics)]
         return shapes
+
+    def _set_down(self, loose: Shape) -> RawSurface:
+        """A loose piece on the substrate. It sinks in further if its footprint is lost at once."""
+        heights, count = loose.mesh.domain.heights(loose.points), len(self.events)
+        depth = landing_depth(loose.length_scale, self._physics.material.sigma)
+        while depth < loose.length_scale:
+            fall = heights.min() + depth
+            points = loose.points - np.array([[0], [0], [fall]])
+            surface = self._without_contacts(RawSurface(points, loose.mesh), loose.length_scale)
+            del self.events[count:]  # to the topology, its new footprint is a merging
+            if all(stands(piece.points, piece.mesh) for piece in self._pieces(surface)):
+                self._record("lift_off", points[:, heights < fall])
+                return surface
+            depth *= 2
+        raise self._failure(loose.points[:, heights.argmin()])
 
     def _born(self, surface: RawSurface, max_energy: float) -> list[Shape]:
         """The pieces, on better meshes unless those cost too much energy."""

@@ -10,7 +10,9 @@ START_DETAIL = 0.2  # of the shortest edges; at the start, a narrower gap or fin
 
 # What is kept. Smaller pieces are dropped; their volumes are over the cube on the mean height.
 MIN_VOLUME, MIN_LOOSE_VOLUME = 0.02, 0.2
+MAX_ABSORBED = 0.05  # of an island's volume; a satellite that cannot be joined to it is taken in
 MIN_QUALITY = 0.02  # of a new triangle
+FLAT_QUALITY = 0.01  # an old one that is left this flat is cut out too
 CANDIDATES = 12  # sound repairs to look at, in search of one that lowers the energy
 # Of the energy, over that of a square on the mean height. A scar on an adaptive mesh costs under
 # 0.1, and a repair that costs more than this would change the film itself.
