@@ -15,7 +15,7 @@ from .run.kinds import Islands
 from .run.loop import Loop, Stats, initial_film
 from .run.progress import progress_bar
 from .run.recording import InMemory, Recording
-from .run.saving import Marks, Saving
+from .run.saving import Marks, Saving, memory_fault
 from .run.settings import MAX_STEPS, Settings
 from .run.state import State, state_of
 from .stepping.film import Film
@@ -61,10 +61,11 @@ def simulate(
         and, with `remesh`, the mesh too. By default it is 1e-4 for curves and 3e-4 for surfaces.
     save_at : sequence of float, optional
         The times of the states to save. By default a few hundred are spread over the run. The
-        states just before and after each event are always saved.
+        last state is always saved, and so are those just before and after each event, until all
+        states together take a few hundred MB.
     remesh : bool, optional
         Whether the library chooses the mesh; by default, for "adaptive" only. Otherwise the
-        film's own nodes are used, with a warning if they are too few.
+        film's own nodes are used. If they are too few the run is refused, unless this is False.
     backend : {"compiled", "forms"} or Backend
         What solves the linear problems.
     max_steps : int
@@ -205,12 +206,16 @@ def run(
         if film.t > saving.marks.t:
             state = state_of(film, origin)
             recording.add_state(state)
-            saving.marks = Marks(state.t, state.energy)
+            saving.note_saved(film, state.energy)
+
+    def check_memory(film: Film[Shape]) -> None:
+        if fault := memory_fault(settings, film, saving.marks.nodes):
+            raise StepFailure(fault)
 
     def note(film: Film[Shape]) -> None:
         row = history.row(film, origin.field_area)
         recording.add_row(row)
-        if film.events or saving.wants(film.t, row[1]):
+        if (film.events and saving.has_room) or saving.wants(film, row[1]):
             save(film)
 
     def commit(reason: str = "unfinished") -> Checkpoint:
@@ -218,6 +223,9 @@ def run(
         recording.commit(checkpoint)
         return checkpoint
 
+    is_in_memory = isinstance(recording, InMemory)
+    if is_in_memory and (fault := memory_fault(settings, initial)):
+        raise ValueError(fault)
     if start is initial:
         note(initial)
         commit()
@@ -225,13 +233,15 @@ def run(
     try:
         with progress_bar(progress, settings.t_end) as show:
             for asides, film in loop:
-                if film.events:
-                    events += film.events
+                events += film.events
+                if film.events and saving.has_room:
                     save(previous)
                 for aside in asides:
                     save(aside)
                 note(film)
                 previous = film
+                if is_in_memory and film.t == saving.marks.t:  # the mesh may have grown since
+                    check_memory(film)
                 if film is loop.film and recording.commit_is_due():
                     commit()
                 if show:
@@ -239,8 +249,7 @@ def run(
     except (StepFailure, TermFailure) as failure:
         save(loop.film)
         raise _error(failure, Result(settings, recording, commit("failed"))) from _cause(failure)
-    if settings.save_at is None or not recording.states:
-        save(loop.film)
+    save(loop.film)
     return Result(settings, recording, commit("equilibrium" if settings.t_end is None else "t_end"))
 
 

@@ -2,7 +2,6 @@
 
 from array import array
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Protocol
 
 import numpy as np
@@ -10,10 +9,7 @@ import numpy as np
 from ..numeric.kernels import Array
 from .checkpoint import Checkpoint
 from .history import COLUMNS, rearranged
-from .spilling import SpilledStates
 from .state import State, States
-
-_MOST_NODES = 4_000_000  # of the surfaces that a run keeps in memory, which is 300 MB
 
 
 class Recording(Protocol):
@@ -42,10 +38,8 @@ class Recording(Protocol):
 class InMemory:
     """A recording that lives as long as the process."""
 
-    _nodes = 0  # of the surfaces that were added
-
     def __init__(self, states: Sequence[State] = (), rows: Array | None = None) -> None:
-        self.states: States | SpilledStates = States(states)
+        self.states = States(states)
         self._values = array("d", b"" if rows is None else rows.tobytes())
         self._columns = COLUMNS  # a pickle keeps them
 
@@ -57,10 +51,6 @@ class InMemory:
 
     def add_state(self, state: State) -> None:
         self.states.append(state)
-        self._nodes += sum(i.points.shape[1] for i in state.islands if len(i.points) == 3)
-        if self._nodes > _MOST_NODES and isinstance(self.states, States):
-            with suppress(OSError):  # if there is no temporary folder
-                self.states = SpilledStates(self.states)
 
     def commit_is_due(self) -> bool:
         return False

@@ -25,10 +25,10 @@ from .._version import __version__
 from ..numeric.kernels import Array
 from ..run.checkpoint import Checkpoint
 from ..run.history import COLUMNS
-from ..run.measuring import PARTICLE_COLUMNS, particles
+from ..run.measuring import PARTICLE_COLUMNS, particles, parts_inside
 from ..run.settings import Settings
 from ..run.state import State, state_of
-from . import paraview, records, version1, version4, version5
+from . import paraview, records, version1, version4, version5, version7
 from .codecs import Record, codec_of
 from .exports import Export, csv_bytes, replace_table, set_aside
 from .files import atomic, sync_folder, write_at_or_beside, write_text
@@ -36,7 +36,7 @@ from .ownership import check_free, locked
 from .series import FRAMES, RECORD, Damaged, Frame, Frames, History
 from .substrates import substrate_mesh
 
-FORMAT, FORMAT_VERSION = "skfem-dewetting run", 7
+FORMAT, FORMAT_VERSION = "skfem-dewetting run", 8
 MANIFEST, INPUTS, CHECKPOINT = "run.json", "inputs.npz", "checkpoint.npz"
 SERIES, HISTORY, EVENTS, PARTICLES = "run.pvd", "history.csv", "events.csv", "particles.csv"
 FILM = "film.pvd"  # the series of the film alone
@@ -59,6 +59,7 @@ class RunFolder:
         self._history = History(self.path)
         self._history_export = Export(self.path / HISTORY, COLUMNS)
         self._events_export = Export(self.path / EVENTS, self._codec.event_columns)
+        self._check_held: Callable[[], None] = lambda: None  # a reader holds no lock
         self._commits = 0
         self._exported: Checkpoint | None = None  # that of the table of particles
         self._opened = self._next_commit = time.monotonic()
@@ -75,9 +76,10 @@ class RunFolder:
         """Start a run in a folder, and hold its lock."""
         path = Path(folder)
         check_free(path, overwrite)
-        with locked(path):
+        with locked(path) as check_held:
             check_free(path, overwrite)  # another run may have come and gone meanwhile
             self = cls(path, settings)
+            self._check_held = check_held
             self.pictures = pictures or self.pictures
             self._clear()
             with atomic(path / INPUTS) as temporary:
@@ -90,8 +92,11 @@ class RunFolder:
     def reopen(cls, folder: str | PathLike[str]) -> Iterator[RunFolder]:
         """Open a run for more writing, and hold its lock."""
         _manifest(Path(folder))  # before the lock, which leaves a file
-        with locked(Path(folder)):
+        with locked(Path(folder)) as check_held:
             self = cls.read(folder)
+            self._check_held = check_held
+            if self.checkpoint:
+                self.checkpoint = version7.with_todays_energy(self.checkpoint, self.settings)
             self.rows()  # a damaged history must not be built on
             yield self
 
@@ -137,6 +142,7 @@ class RunFolder:
 
     def add_state(self, state: State) -> None:
         """Write a frame."""
+        self._check_held()
         self.states.add(state, self.settings.material)
 
     def commit_is_due(self) -> bool:
@@ -146,6 +152,7 @@ class RunFolder:
     def commit(self, checkpoint: Checkpoint) -> None:
         """Make all that was added last, together with the point to go on from."""
         began, history = time.monotonic(), self._history
+        self._check_held()
         self.states.flush()
         history.flush()
         self._commits += 1
@@ -241,7 +248,10 @@ class RunFolder:
             data = version1.upgraded_checkpoint(data, self.path)
         if version <= 5:
             data = version5.upgraded_checkpoint(data)
-        self.checkpoint = checkpoint = records.decode_checkpoint(data, arrays, self._codec)
+        checkpoint = records.decode_checkpoint(data, arrays, self._codec)
+        if version <= 7:
+            checkpoint = version7.as_recorded(checkpoint, self.settings)
+        self.checkpoint = checkpoint
         self.states.frames = [Frame(*frame) for frame in data["frames"]]
         self._commits, self._exported = data["commit"], checkpoint
         if version > 1:
@@ -263,10 +273,12 @@ def _particles(checkpoint: Checkpoint | None, settings: Settings) -> list[bytes]
     """Their table, if the run has stopped: as it is today, and as older versions wrote it."""
     if checkpoint is None or checkpoint.stop_reason == "unfinished":
         return []
-    columns = particles(state_of(checkpoint.film).islands, settings.kind.walls(settings.film))
+    film, walls = state_of(checkpoint.film).islands, settings.kind.walls(settings.film)
+    older = parts_inside(film, walls)
+    oldest = {name: older[name] for name in PARTICLE_COLUMNS}
     return [
-        csv_bytes([names, *zip(*(columns[name].tolist() for name in names), strict=True)])
-        for names in (columns, PARTICLE_COLUMNS)
+        csv_bytes([table, *zip(*(column.tolist() for column in table.values()), strict=True)])
+        for table in (particles(film, walls), older, oldest)
     ]
 
 

@@ -91,6 +91,11 @@ def _stored_energy(data: Record) -> Any:
     make, plain, angles, _ = ENERGY_KINDS[data["kind"]]
     if make is energies.Sum:
         return energies.Sum(tuple(map(_stored_energy, data["terms"])))
+    if make is energies.Tabulated:  # not checked again, since a table could once have a gap
+        table = object.__new__(energies.Tabulated)
+        angles_rad, values = tuple(data["angles_rad"]), tuple(data["values"])
+        energies.store(table, angles=angles_rad, values=values, period=data["period_rad"])
+        return table
     with warnings.catch_warnings():  # the user heard them when the energy was first made
         warnings.simplefilter("ignore", UserWarning)
         return make(**{key: data[key] for key in plain}, **{a: data[f"{a}_rad"] for a in angles})

@@ -264,7 +264,7 @@ def test_foreign_and_newer_folders_are_refused(stored, tmp_path):
     with pytest.raises(ValueError, match="holds no run"):
         sd.resume(tmp_path / "nothing")
     manifest = json.loads((stored / "run.json").read_text())
-    (stored / "run.json").write_text(json.dumps(manifest | {"format_version": 8}))
+    (stored / "run.json").write_text(json.dumps(manifest | {"format_version": 9}))
     with pytest.raises(ValueError, match="upgrade"):
         sd.load(stored)
 

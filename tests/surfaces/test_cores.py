@@ -1,7 +1,6 @@
 """Runs on several cores, with inexact solves, and with more states than memory holds."""
 
 import gc
-import pickle
 import sys
 import threading
 import time
@@ -17,7 +16,7 @@ from solids import ellipsoid, mapped
 
 import skfem_dewetting as sd
 from skfem_dewetting.numeric import threads, worker
-from skfem_dewetting.run import loop, recording
+from skfem_dewetting.run import loop
 from skfem_dewetting.run.settings import Settings
 from skfem_dewetting.stepping import lookahead
 from skfem_dewetting.surfaces.fem import compiled
@@ -215,23 +214,10 @@ def test_inexact_solves_add_little_to_the_error_of_a_run(monkeypatch):
     assert sd.manifold_distance(inexact, reference) < 1.2 * sd.manifold_distance(exact, reference)
 
 
-def test_states_past_the_budget_of_memory_come_back_whole(monkeypatch, tmp_path):
-    film = [island.on(WAVES) for island in CROWD[1:3]]
-    kept = sd.simulate(film, at_angle(50), t_end=0.01, tol=2e-3)
-    monkeypatch.setattr(recording, "_MOST_NODES", 1000)
-    spilled = sd.simulate(film, at_angle(50), t_end=0.01, tol=2e-3)
-    states = spilled.states
-    assert states[-1] is not states[-1] and states[-1] == kept.states[-1]
-    assert (list(states), states[2::3], repr(states)) == (
-        kept.states,
-        kept.states[2::3],
-        repr(kept.states),
-    )
-    assert states[-1].islands[0].substrate is states[0].islands[0].substrate
-    assert states[-1].coverage == kept.states[-1].coverage
-    spilled.write(tmp_path / "run")
-    assert (
-        sd.load(tmp_path / "run").states
-        == pickle.loads(pickle.dumps(spilled)).states
-        == kept.states
-    )
+def test_a_very_short_step_is_as_exact_as_in_double_precision(monkeypatch):
+    diamond = sd.shapes.patch([(3, 0), (0, 3), (-3, 0), (0, -3)])
+    found = sd.simulate(diamond, at_angle(120), t_end=1e-13).final.surface
+    monkeypatch.setattr(compiled, "_INEXACT_FROM", np.inf)
+    exact = sd.simulate(diamond, at_angle(120), t_end=1e-13).final.surface
+    assert found.points.shape[1] > 250
+    np.testing.assert_allclose(found.points, exact.points, 0, 1e-9)
