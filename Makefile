@@ -63,8 +63,8 @@ paper: .venv/.product
 benchmarks: .venv/.product
 	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable ".[benchmarks]"
 	for name in step_cost start_up work_precision accuracy breakup reading sweep_scaling \
-			surface_speed surface_accuracy wide_films random_patches \
-			box_accuracy random_boxes facets images random_maps quantities fitting templates combined terms; do \
+			surface_speed surface_accuracy wide_films random_patches random_stripes \
+			box_accuracy random_boxes random_rough_maps facets images random_maps quantities fitting templates combined terms; do \
 		$(BIN)/python benchmarks/$$name.py || exit 1; \
 	done
 	$(BIN)/python benchmarks/against_commit.py 3dd610f

@@ -43,12 +43,13 @@ class Result:
         The last state reached.
     events : tuple of Event
         The pinch-offs, merges and other events, in order.
-    stop_reason : {"t_end", "equilibrium", "failed", "unfinished"}
-        "failed" comes with a `SimulationError`; "unfinished" is a run that was killed or is
-        still going.
+    stop_reason : {"t_end", "equilibrium", "stalled", "failed", "unfinished"}
+        "stalled" is a run that ended, but in which a small island could not go on. "failed" comes
+        with a `SimulationError`; "unfinished" is a run that was killed or is still going.
     stats : Stats
         The counts ``steps``, ``rejected`` and ``solves``.
     material : Material
+        With the mobility that the run used.
     """
 
     def __init__(self, settings: Settings, recording: Recording, checkpoint: Checkpoint) -> None:
@@ -56,7 +57,7 @@ class Result:
         self._settings, self._recording, self._checkpoint = settings, recording, checkpoint
         self.final: State = state_of(checkpoint.film, settings.origin)
         self.events: tuple[Event, ...] = checkpoint.events
-        self.stop_reason: str = checkpoint.stop_reason
+        self.stop_reason: str = checkpoint.outcome
         self.stats: Stats = checkpoint.stats
         self.material: Material = settings.material
         if isinstance(recording.states, list):  # the states of an old pickle do not know their run
@@ -124,7 +125,7 @@ class Result:
         ----------
         times : float or sequence of float, optional
             Draw a row of views at these times, with one scale of lengths and one of colours. Each
-            is the nearest saved state. Infinity stands for a film at rest.
+            needs a state that was saved within 2% of it. Infinity stands for a film at rest.
         view : {"top", "side", "3d", "solver"}, optional
             As in `State.plot`; without `times`, at five that show the change. "solver" draws the
             energy, the drift of the volume, the contact angles and the mesh ratio.
@@ -138,10 +139,10 @@ class Result:
         matplotlib.figure.Figure
             Show it with ``matplotlib.pyplot.show()``, or call its ``savefig``.
 
-        Warns
-        -----
-        UserWarning
-            If no state was saved at one of the times.
+        Raises
+        ------
+        ValueError
+            If no state was saved near one of the times.
         """
         return run_figure(as_run(self), times, view, unit, ax, managed=True)
 

@@ -6,7 +6,6 @@
 
 from __future__ import annotations
 
-import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
@@ -200,7 +199,7 @@ class Tabulated(SurfaceEnergy):
                 raise ValueError("γ is not periodic: the table's two ends differ; drop one of them")
             angles, values = angles[:-1], values[:-1]
         store(self, angles=tuple(angles.tolist()), values=tuple(values.tolist()))
-        _warn_of_a_gap(angles, values, self.period)
+        _check_no_gap(angles, values, self.period)
 
     @cached_property
     def _spline(self) -> Any:
@@ -275,7 +274,7 @@ def evaluate(function: Law, theta: ArrayLike) -> Array:
         return np.vectorize(function, otypes=[float])(theta)
 
 
-def _warn_of_a_gap(angles: Array, values: Array, period: float) -> None:
+def _check_no_gap(angles: Array, values: Array, period: float) -> None:
     """Across a wide gap a spline is a guess, and overshoots the values that it was given."""
     span, step = np.ptp(angles), np.diff(angles).max()
     if period - span <= max(2.5 * step, period / 5):
@@ -292,10 +291,9 @@ def _warn_of_a_gap(angles: Array, values: Array, period: float) -> None:
         )
     else:
         remedy = "complete one period of the crystal by its symmetry, and give that as the period"
-    warnings.warn(
+    raise ValueError(
         f"the table of γ covers only {np.degrees(span):.4g}° of its period of "
-        f"{np.degrees(period):.4g}°, so γ is a guess elsewhere; {remedy}",
-        stacklevel=4,
+        f"{np.degrees(period):.4g}°, so γ is not known elsewhere; {remedy}"
     )
 
 

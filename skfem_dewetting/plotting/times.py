@@ -1,13 +1,12 @@
 """Which of a run's saved states are drawn."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-_SAME = 1e-3  # of a time: a state this near is the one that was asked for
+_SAME = 0.02  # of a time: a state this near is the one that was asked for, as far as a run can tell
 
 
 class Mark(NamedTuple):
@@ -32,15 +31,12 @@ def at_times(states: Sequence[Mark], times: Any, is_at_rest: bool) -> list[Mark]
         raise ValueError(f"the run ends at t = {saved[-1]:.6g}; resume it to draw a later time")
     wanted = wanted.clip(max=saved[-1])
     found = [states[int(np.abs(saved - t).argmin())] for t in wanted]
-    pairs = zip(wanted, found, strict=True)
-    if off := [
-        f"{s.t:.4g} for {t:.4g}" for t, s in pairs if not math.isclose(s.t, t, rel_tol=_SAME)
-    ]:
-        warnings.warn(
-            f"drew the nearest saved states, at t = {', '.join(off)}; for exact times, give them "
-            "to the run as save_at",
-            stacklevel=5,
-        )
+    for t, state in zip(wanted, found, strict=True):
+        if not math.isclose(state.t, t, rel_tol=_SAME):
+            raise ValueError(
+                f"no state was saved near t = {t:.6g}; draw the nearest, at {state.t:.6g}, or give "
+                "the times that you want to the run as save_at"
+            )
     return found
 
 

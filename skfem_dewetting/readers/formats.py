@@ -74,7 +74,7 @@ def library(name: str) -> Any:
     try:
         return import_module(name)
     except ImportError as error:
+        package = name.partition(".")[0]
         raise ValueError(
-            f"this format needs {error.name or name}; install it with: "
-            'pip install "skfem-dewetting[formats]"'
+            f"this format needs {error.name or name}; install it with: pip install {package}"
         ) from None

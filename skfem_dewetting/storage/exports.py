@@ -4,6 +4,7 @@ import csv
 import io
 import warnings
 from collections.abc import Callable, Container, Iterable, Sequence
+from numbers import Number
 from pathlib import Path
 
 from .files import CHUNK, append, draft_of, free_name, put_in_place
@@ -13,14 +14,22 @@ _ROWS_AT_ONCE = 2000
 
 def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
     """A table as CSV. Text that a spreadsheet would run as a formula stays text."""
+    return "".join(map(_line, rows)).encode(errors="backslashreplace")
+
+
+def _line(row: Iterable[object]) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([map(_inert, row) for row in rows])
-    return text.getvalue().encode(errors="backslashreplace")
+    # The writer quotes a line break in a cell only if it is a part of its own line ending.
+    csv.writer(text, lineterminator="\r\n").writerow(map(_inert, row))
+    return text.getvalue().removesuffix("\r\n") + "\n"
 
 
 def _inert(cell: object) -> object:
-    risky = isinstance(cell, str) and cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{cell}" if risky else cell
+    if cell is None or isinstance(cell, Number):
+        return cell
+    text = str(cell)
+    is_risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if is_risky else text
 
 
 def set_aside(path: Path) -> None:

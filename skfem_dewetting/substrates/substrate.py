@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..messages.checks import steps_of
+from ..messages.checks import MOST_POINTS, steps_of
 from ..numeric.kernels import Array
 from .spline import SubstrateSpline
 
@@ -48,10 +48,16 @@ class Substrate:
         spacing : float or (float, float)
             dx and dy, in the unit of the heights.
         """
+        heights: Array
         try:
-            heights: Array = np.ma.filled(np.ma.array(z, float, ndmin=2), np.nan)
+            is_too_large = np.size(z) > MOST_POINTS  # asked before any copy is made
+            heights = np.ma.filled(np.ma.array([] if is_too_large else z, float, ndmin=2), np.nan)
         except (TypeError, ValueError):
-            heights = np.empty(0)
+            is_too_large, heights = False, np.empty(0)
+        if is_too_large:
+            raise ValueError(
+                f"the substrate is past the limit of {MOST_POINTS:,} points; crop or bin it"
+            )
         if heights.ndim != 2 or heights.shape[1] < 4 or len(heights) in (0, 2, 3):
             raise ValueError("z must be a row of 4 numbers or more, or a matrix of 4 × 4 or more")
         for row, column in np.argwhere(~np.isfinite(heights))[:1]:

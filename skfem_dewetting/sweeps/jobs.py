@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -12,18 +11,15 @@ from ..numeric.threads import among_others
 from ..result import Result, SimulationError
 from ..run.checkpoint import FINISHED
 from ..run.loop import initial_film
-from ..run.measuring import field_area, hidden, whole_particles
+from ..run.measuring import whole_particles
 from ..run.recording import InMemory
 from ..run.settings import Settings
-from ..run.state import State, state_of
 from ..simulation import run
-from ..stepping.film import Event
 from ..storage import records
 from ..storage.folder import RunFolder, holds_run
 from ..storage.series import Damaged
 
 Outcome = dict[str, Any]
-MEASURES = "coverage", "mean_diameter", "std_diameter"  # a parameter may have such a name instead
 NO_OUTCOME: Outcome = {
     "particles": None,
     "first_pinch_off": None,
@@ -31,7 +27,9 @@ NO_OUTCOME: Outcome = {
     "status": "failed",
     "message": "",
     "folder": "",
-    **dict.fromkeys(MEASURES),
+    "coverage": None,
+    "mean_diameter": None,
+    "std_diameter": None,
 }
 
 
@@ -58,8 +56,8 @@ def finished(folder: Path) -> tuple[Outcome, str] | None:
         stored.verify()
     except ValueError:
         return None
-    final, events = state_of(stored.checkpoint.film), stored.checkpoint.events
-    return _outcome(stored.settings, final, events, folder), stored.library_version
+    result = Result(stored.settings, stored, stored.checkpoint)
+    return _outcome(result, folder), stored.library_version
 
 
 def run_case(settings: Settings, folder: Path | None, overwrite: bool) -> Outcome:
@@ -69,7 +67,7 @@ def run_case(settings: Settings, folder: Path | None, overwrite: bool) -> Outcom
             result = _result(settings, folder, overwrite)
     except SimulationError as error:
         return failure(error) | {"folder": folder.name if folder else ""}
-    return _outcome(settings, result.final, result.events, folder)
+    return _outcome(result, folder)
 
 
 def _result(settings: Settings, folder: Path | None, overwrite: bool) -> Result:
@@ -91,9 +89,13 @@ def failure(error: BaseException) -> Outcome:
     return NO_OUTCOME | {"message": f"{type(error).__name__}: {error}"}
 
 
-def _outcome(
-    settings: Settings, final: State, events: Sequence[Event], folder: Path | None
-) -> Outcome:
+def _outcome(result: Result, folder: Path | None) -> Outcome:
+    final, events = result.final, result.events
+    stalls = [
+        f"the island at x = {event.x:.6g}, y = {event.y:.6g} stalled at t = {event.t:.6g}"
+        for event in events
+        if event.kind == "stall"
+    ]
     diameters, shares = whole_particles(final.islands)
     mean = spread = None
     if diameters.size:
@@ -103,8 +105,9 @@ def _outcome(
         "particles": len(final.islands),
         "first_pinch_off": next((e.t for e in events if e.kind in ("pinch_off", "hole")), None),
         "final_energy": final.energy,
-        "status": "ok",
-        "coverage": hidden(final.islands) / field_area(settings.film),
+        "status": "stalled" if stalls else "ok",
+        "message": "; ".join(stalls),
+        "coverage": final.coverage,
         "mean_diameter": mean,
         "std_diameter": spread,
         "folder": folder.name if folder else "",

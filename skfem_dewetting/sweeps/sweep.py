@@ -22,7 +22,7 @@ from ..messages.checks import whole
 from ..run.settings import Settings
 from ..storage import records
 from .folder import claimed, write_table
-from .jobs import MEASURES, NO_OUTCOME, Outcome, failure, finished, name_of
+from .jobs import NO_OUTCOME, Outcome, failure, finished, name_of
 from .table import SweepTable
 from .workers import in_processes, on_executor, usable_cores
 
@@ -83,9 +83,7 @@ def sweep(
         outcomes |= (
             in_processes(tasks, workers) if executor is None else on_executor(tasks, executor)
         )
-        rows = tuple(
-            point | outcomes[name] | point for point, name in zip(points, names, strict=True)
-        )
+        rows = tuple(point | outcomes[name] for point, name in zip(points, names, strict=True))
         if folder:
             write_table(folder, rows)
     return SweepTable(rows, sum(name in done for name in names))
@@ -107,7 +105,7 @@ def _grid_points(grid: object) -> list[dict[str, Any]]:
         raise ValueError("there is nothing to sweep; give a grid, or a [sweep] table in the case")
     axes = {}
     for name, values in grid.items():
-        if name in NO_OUTCOME and name not in MEASURES:
+        if name in NO_OUTCOME:
             raise ValueError(f"{name!r} is a column of the outcome; rename the parameter")
         is_list = isinstance(values, Iterable) and not isinstance(values, str | Mapping)
         some = islice(values, MAX_CASES + 1) if is_list else ()

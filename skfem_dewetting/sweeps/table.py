@@ -16,9 +16,9 @@ class SweepTable:
     ----------
     rows : tuple of dict
         For each case its parameters; ``"particles"``, ``"first_pinch_off"`` and
-        ``"final_energy"`` (None where there is none); ``"status"``, "ok" or "failed"; the
-        ``"message"`` of a failure; its ``"folder"`` inside the output; and the last state's
-        ``"coverage"``, ``"mean_diameter"`` and ``"std_diameter"``.
+        ``"final_energy"`` (None where there is none); ``"status"``, "ok", "stalled" or
+        "failed"; the ``"message"`` of those two; its ``"folder"`` inside the output; and the last
+        state's ``"coverage"``, ``"mean_diameter"`` and ``"std_diameter"``.
     skipped : int
         How many cases an earlier call had already finished.
     """

@@ -64,9 +64,9 @@ def test_every_kind_of_film_has_every_view_on_a_users_axes(film, view):
 
 
 def test_times_are_those_that_were_saved_or_it_says_so(result):
-    with pytest.warns(UserWarning, match="0.01 for 0.02"):
-        assert result.plot(0.02, "side").axes[0].get_title() == "$t$ = 0.01"
+    assert result.plot(0.0101, "side").axes[0].get_title() == "$t$ = 0.01"
     for options, message in (
+        ({"times": 0.02}, "nearest, at 0.01, .*save_at"),
         ({"times": [5]}, "ends at t = 0.1"),
         ({"times": "soon"}, "one or more times"),
         ({"view": "Top view"}, "top"),

@@ -339,7 +339,7 @@ def test_what_cannot_be_read_is_named(name, content, message):
 def test_without_the_extra_the_error_says_what_to_install(monkeypatch):
     layout().write_gds("a.gds")
     monkeypatch.setitem(sys.modules, "gdstk", None)
-    with pytest.raises(ValueError, match=r"pip install .skfem-dewetting\[formats\]"):
+    with pytest.raises(ValueError, match=r"pip install (gdstk|ezdxf|trimesh|SurfaceTopography)$"):
         sd.read_surface("a.gds", height=1)
 
 

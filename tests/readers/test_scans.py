@@ -336,7 +336,7 @@ def test_reading_in_bulk_changes_nothing(monkeypatch, separator, commas, extra, 
 def test_a_table_of_part_of_the_circle_suggests_its_period(degrees, closed):
     angles = np.radians(np.arange(0, degrees + closed, 10))
     exact = sd.energies.KFold(360 // degrees, 0.02)
-    with pytest.warns(UserWarning, match=rf"period=np\.radians\({degrees}\)"):
+    with pytest.raises(ValueError, match=rf"period=np\.radians\({degrees}\)"):
         sd.energies.Tabulated(angles, exact(angles))
     with warnings.catch_warnings(action="error"):
         energy = sd.energies.Tabulated(angles, exact(angles), period=np.radians(degrees))

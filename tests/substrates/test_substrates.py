@@ -233,3 +233,8 @@ def test_a_smooth_function_is_not_taken_for_kinked_where_its_samples_run_out():
     kept = sd.simulate(film, AT_120, t_end=0).final.surface.substrate
     x = np.linspace(-3, 3, 50)
     np.testing.assert_allclose(kept(x, x), bumps(x, x), 0, 1e-4)
+
+
+def test_a_map_past_the_limit_is_refused_at_once():
+    with pytest.raises(ValueError, match="past the limit of 25,000,000 points"):
+        sd.Substrate.from_heights(np.broadcast_to(0.0, (50_000, 50_000)), 1)

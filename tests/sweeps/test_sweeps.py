@@ -9,6 +9,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 import psutil
 import pytest
@@ -16,6 +17,8 @@ from helpers import ROOT, at_angle, ellipse
 
 import skfem_dewetting as sd
 from skfem_dewetting.cli import main
+from skfem_dewetting.stepping.adaptive import AdaptiveScheme
+from skfem_dewetting.stepping.shape import StepFailure
 
 CASE = {
     "film": {"shape": "rectangle", "n": 200},
@@ -271,3 +274,45 @@ def test_surfaces_that_differ_only_in_their_triangles_are_different_cases():
     alone = [sd.simulate(**case(roof)).final.energy for roof in roofs]
     assert alone[0] != alone[1]
     assert table["final_energy"] == alone
+
+
+def test_no_value_splits_its_row_or_becomes_a_formula(tmp_path):
+    labels = ["a\r=1+1", "b\n=2", "\r\n=3", Path("=4"), " =5", 'c",=6']
+
+    def case(label):
+        return {"film": ellipse(), "material": at_angle(90), "t_end": 0}
+
+    with ThreadPoolExecutor(1) as executor:
+        sd.sweep(case, {"label": labels}, output=tmp_path, executor=executor)
+    with (tmp_path / "sweep.csv").open(newline="") as file:
+        cells = [row[0] for row in csv.reader(file)]
+    assert cells == ["label", "a\r=1+1", "b\n=2", "'\r\n=3", "'=4", "' =5", 'c",=6']
+
+
+@pytest.mark.parametrize("name", ["coverage", "mean_diameter", "status"])
+def test_a_parameter_cannot_replace_a_result(name):
+    with pytest.raises(ValueError, match="rename the parameter"):
+        sd.sweep(lambda **_: {}, {name: [0.5]})
+
+
+@pytest.mark.filterwarnings("ignore:the island at")
+def test_a_stalled_run_says_so_everywhere(monkeypatch, tmp_path, capsys):
+    step = AdaptiveScheme.step
+
+    def fail_if_small(scheme, island, until):
+        if island.volume < 1:
+            raise StepFailure("stuck")
+        return step(scheme, island, until)
+
+    monkeypatch.setattr(AdaptiveScheme, "step", fail_if_small)
+    slabs = [{"shape": "rectangle", "width": w, "height": 1, "shift": 9 * w} for w in (0.5, 8)]
+    case = {"film": slabs, "material": {"sigma": 0}}
+    for skipped in (0, 1):
+        with ThreadPoolExecutor(1) as executor:
+            table = sd.sweep(case, {"run.tol": [1e-3]}, output=tmp_path, executor=executor)
+        assert (table["status"], table.skipped) == (["stalled"], skipped)
+        assert "x = 4.5" in table["message"][0]
+    folder = tmp_path / table["folder"][0]
+    assert sd.load(folder).stop_reason == "stalled"
+    assert main(["resume", str(folder)]) == 1
+    assert "stalled" in capsys.readouterr().out
