@@ -9,6 +9,7 @@ import gdstk
 import numpy as np
 import pytest
 import trimesh
+from ezdxf.xclip import XClip
 from helpers import ROOT
 from hypothesis import given, settings, strategies as st
 
@@ -106,8 +107,67 @@ def test_what_is_not_read_is_named():
     with pytest.raises(ValueError, match=names):
         areas(document)
     space.add_lwpolyline(SQUARE, close=True)
-    with pytest.warns(UserWarning, match=names):
-        assert areas(document) == [4]
+    with pytest.raises(ValueError, match=names):
+        areas(document)
+    space.add_lwpolyline(SQUARE, close=True, dxfattribs={"layer": "film"})
+    space.add_text("gold", dxfattribs={"layer": "film"})
+    assert areas(document, layer="film") == [4]
+
+
+def test_a_clipped_block_is_refused():
+    document = ezdxf.new()
+    document.blocks.new("pad").add_lwpolyline(SQUARE, close=True, dxfattribs={"layer": "film"})
+    XClip(document.modelspace().add_blockref("pad", (0, 0))).set_block_clipping_path(SQUARE[::2])
+    with pytest.raises(ValueError, match="clipped blocks"):
+        areas(document)
+
+
+def test_an_outline_with_a_gap_is_refused_and_a_mark_is_left_out():
+    document = ezdxf.new()
+    document.modelspace().add_lwpolyline(SQUARE, close=True)
+    document.modelspace().add_lwpolyline([(-9, -9), (9, -9), (9, 9)])
+    assert areas(document) == [4]
+    document.modelspace().add_lwpolyline(np.add([*SQUARE, (0, 0.01)], 4))
+    with pytest.raises(ValueError, match="is open at x = 4, y = 4"):
+        areas(document)
+
+
+def test_a_hole_may_touch_its_outline():
+    document = ezdxf.new()
+    document.modelspace().add_lwpolyline(SQUARE, close=True)
+    document.modelspace().add_lwpolyline([(1, 0), (1.5, 0.5), (1, 1), (0.5, 0.5)], close=True)
+    assert areas(document) == pytest.approx([3.5], rel=5e-3)
+
+
+@pytest.mark.parametrize(("style", "area"), [(0, 36 - 16 + 4), (1, 36 - 16), (2, 36)])
+def test_a_hatch_is_filled_as_its_style_says(style, area):
+    document = ezdxf.new()
+    paths = document.modelspace().add_hatch(dxfattribs={"hatch_style": style}).paths
+    for scale, shift, flags in ((3, 0, 1), (2, (1, 0), 16), (1, (2, 1), 0)):
+        paths.add_polyline_path(np.multiply(SQUARE, scale) + shift, flags=flags)
+    assert sum(areas(document)) == pytest.approx(area)
+
+
+def test_the_frame_of_a_fitted_polyline_is_no_outline():
+    document = ezdxf.new()
+    line = document.modelspace().add_polyline2d([], close=True)
+    line.append_vertices(np.multiply(SQUARE, 9).tolist(), dxfattribs={"flags": 16})
+    line.append_vertices(SQUARE, dxfattribs={"flags": 8})
+    assert areas(document) == pytest.approx([4])
+
+
+def test_a_path_with_no_width_and_an_unknown_record_are_refused():
+    library = gdstk.Library()
+    hairline = gdstk.FlexPath([*SQUARE, (0, 0)], 0, simple_path=True, layer=2)
+    library.new_cell("top").add(gdstk.rectangle((5, 0), (6, 1), layer=1), hairline)
+    library.write_gds(path := Path("a.gds"))
+    assert volumes(path, height=1, layer=1) == pytest.approx([1])
+    with pytest.raises(ValueError, match="path of width 0"):
+        volumes(path, height=1, layer=2)
+    node, end_of_cell = bytes.fromhex("0004150000041100"), bytes.fromhex("00040700")
+    path.write_bytes(path.read_bytes().replace(end_of_cell, node + end_of_cell))
+    with pytest.raises(ValueError, match="records that gdstk does not read"):
+        volumes(path, height=1, layer=1)
 
 
 @pytest.mark.parametrize(
@@ -153,12 +213,16 @@ def test_cells_that_lie_too_deep_are_refused():
     assert volumes("a.gds", height=1, cell="900") == pytest.approx([1])
 
 
-def save_3mf(objects):
-    """The last is built."""
+def save_3mf(objects, needs=""):
+    """The last is built. A part with another build comes first, but is not the start part."""
     listed = "".join(f'<object id="{k}">{text}</object>' for k, text in enumerate(objects))
     build = f'<build><item objectid="{len(objects) - 1}"/></build>'
+    root = f'<model xmlns:b="urn:beamlattice" requiredextensions="{needs}">'
+    link = '<Relationship Target="/3D/a.model" Type="urn:/3dmodel"/>'
     with zipfile.ZipFile("a.3mf", "w") as archive:
-        archive.writestr("3D/a.model", f"<model><resources>{listed}</resources>{build}</model>")
+        archive.writestr("3D/other.model", '<model><build><item objectid="0"/></build></model>')
+        archive.writestr("3D/a.model", f"{root}<resources>{listed}</resources>{build}</model>")
+        archive.writestr("_rels/.rels", f"<Relationships>{link}</Relationships>")
 
 
 def test_nested_arrays_of_a_model_keep_all_their_bodies():
@@ -172,6 +236,9 @@ def test_nested_arrays_of_a_model_keep_all_their_bodies():
         objects.append(f"<components>{parts}</components>")
     save_3mf(objects)
     assert volumes("a.3mf") == pytest.approx([6] * 27)
+    save_3mf(objects, needs="b")
+    with pytest.raises(ValueError, match="needs the extension urn:beamlattice"):
+        sd.read_surface("a.3mf")
 
 
 @pytest.mark.parametrize(

@@ -36,13 +36,11 @@ def check_size(shapes: float, corners: float = 0) -> None:
         )
 
 
-def chosen_layers(layers: Iterable[str], wanted: str | None, hint: str = "") -> list[str]:
+def chosen_layers(layers: Iterable[str], wanted: str | None) -> list[str]:
     """The only layer, or those that `wanted` names: a number alone stands for all its datatypes."""
     layers = sorted(layers, key=lambda name: (len(name), name))
     if not layers:
-        raise ValueError(
-            f"it holds no outline with an area; draw the film as closed polygons{hint}"
-        )
+        raise ValueError("it holds no outline with an area; draw the film as closed polygons")
     key = (wanted or "").casefold()
     found = [name for name in layers if key in (name.casefold(), name.partition("/")[0])]
     if found or (wanted is None and len(layers) == 1):

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -13,7 +13,7 @@ import numpy as np
 from ...numeric.kernels import Array
 from ..formats import library
 from .drawing import Drawing, check_size, chosen_layers, in_known_unit
-from .joining import covered_by, rings_of, without_gaps
+from .joining import covered_by, filled_by, rings_of, without_gaps
 
 _INCH, _SURVEY_INCH = 0.0254, 100 / 3937
 #: In metres, by the value of $INSUNITS
@@ -31,6 +31,7 @@ _NAMED = {
 _LINES = {"LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE"}
 _FILLS = {"SOLID", "TRACE", "HATCH", "MPOLYGON"}
 _UNREAD = {"3DFACE", "REGION", "3DSOLID", "BODY", "MESH", "MLINE", "IMAGE", "ACAD_PROXY_ENTITY"}
+_FRAME = 16  # the flag of a polyline's vertex that only steers its curve
 _CHORD = 2e-4  # of a curve's size: how far its chords may stray from it
 _SPLINE_PARTS = 32  # between two fit points of a closed spline
 _ROUNDING = 1e-9  # of its coordinates: by so much fills that abut are apart once they are turned
@@ -49,8 +50,8 @@ def read_dxf(path: Path, layer: str | None, is_converted: bool, notes: list[str]
         document = ezdxf.read(_with_subclasses(path)) if is_klayouts else ezdxf.readfile(path)
         blocks = _Blocks(document)
         counts = blocks.count(None, "0", 0)
-        notes += blocks.caveats()
-        layers = set(chosen_layers(counts, layer, "".join(f"; {n}" for n in blocks.caveats())))
+        layers = set(chosen_layers(counts, layer))
+        blocks.check_readable(layers)
         check_size(sum(counts[name] for name in layers))
         lines, fills, corners = list[Array](), list[Any](), 0
         for entity, matrix in blocks.placed(document.modelspace(), "0", layers, np.eye(4)):
@@ -60,7 +61,7 @@ def read_dxf(path: Path, layer: str | None, is_converted: bool, notes: list[str]
             # KLayout's polygons are filled, and it draws their holes with a cut.
             is_polygon = is_klayouts and getattr(entity, "is_closed", False)
             if entity.dxftype() in _FILLS or is_polygon or getattr(entity, "has_width", False):
-                fills.append(covered_by([shapely.Polygon(line) for line in own if len(line) > 2]))
+                fills.append(filled_by([shapely.Polygon(line) for line in own if len(line) > 2]))
             else:
                 lines += own
     except (ezdxf.DXFError, OSError, StopIteration, IndexError, KeyError) as error:
@@ -92,39 +93,53 @@ class _Blocks:
     """The blocks of a drawing, which may be inserted in arrays and in each other."""
 
     def __init__(self, document: Any) -> None:
-        self._document, self._unread = document, set[str]()
+        self._document = document
+        self._unread = defaultdict[str, set[str]](set)  # the kinds on each layer
         self.count = cache(self._count)
 
-    def caveats(self) -> list[str]:
-        """A note on what was met in counting, and is not read."""
-        names = ", ".join(sorted(self._unread))
-        return [f"left out what is not read, on any layer: {names}"] * bool(names)
+    def check_readable(self, layers: set[str]) -> None:
+        """Refuse layers on which the count has met what may be film, and cannot be read."""
+        if kinds := sorted(set().union(*(self._unread[layer] for layer in layers))):
+            raise ValueError(
+                f"its layer holds what may be film, and cannot be read: {', '.join(kinds)}; "
+                "convert that to closed polylines, or move it to another layer"
+            )
 
-    def _kind(self, entity: Any) -> str | None:
-        """Its type, if it is to be read."""
+    def _unread_kind(self, entity: Any) -> str:
+        """What it is called, if it cannot be read."""
+        from ezdxf.xclip import XClip
+
         kind = entity.dxftype()
         if kind == "POLYLINE" and (entity.is_poly_face_mesh or entity.is_polygon_mesh):
-            unread = "polyface and polygon meshes"
-        elif kind == "INSERT" and self._document.blocks[entity.dxf.name].block_record.is_xref:
-            unread = "external references"
-        else:
-            unread = kind if kind in _UNREAD or kind.endswith("SURFACE") else ""
-        if not (unread or kind in {"INSERT", *_LINES, *_FILLS}) or entity.dxf.invisible:
-            return None
-        self._unread.update([unread] if unread else [])
-        return None if unread else kind
+            return "polyface and polygon meshes"
+        if kind == "INSERT" and self._document.blocks[entity.dxf.name].block_record.is_xref:
+            return "external references"
+        if kind == "INSERT" and XClip(entity).is_clipping_enabled:
+            return "clipped blocks"
+        return kind if kind in _UNREAD or kind.endswith("SURFACE") else ""
+
+    def _is_shape(self, entity: Any) -> bool:
+        """Whether it could be film, unlike text, dimensions and all that is invisible."""
+        is_drawn = entity.dxftype() in {"INSERT", *_LINES, *_FILLS} or self._unread_kind(entity)
+        return bool(is_drawn and not entity.dxf.invisible)
 
     def _count(self, block: str | None, outer: str, depth: int) -> Counter[str]:
         """A block's shapes on each layer, without multiplying out arrays."""
         if depth > _DEEPEST:
             raise ValueError("a block contains itself; correct the drawing")
         total = Counter[str]()
-        for entity in self._document.blocks[block] if block else self._document.modelspace():
-            if (kind := self._kind(entity)) == "INSERT":
-                inner = self.count(entity.dxf.name, _layer_of(entity, outer), depth + 1)
-                total.update({layer: entity.mcount * number for layer, number in inner.items()})
-            elif kind:
-                total[_layer_of(entity, outer)] += 1
+        entities = self._document.blocks[block] if block else self._document.modelspace()
+        for entity in filter(self._is_shape, entities):
+            layer = _layer_of(entity, outer)
+            own = {layer: 1}
+            if entity.dxftype() == "INSERT":
+                inner = self.count(entity.dxf.name, layer, depth + 1)
+                own = {name: entity.mcount * number for name, number in inner.items()}
+            if kind := self._unread_kind(entity):
+                own = own or {layer: 1}
+                for name in own:
+                    self._unread[name].add(kind)
+            total.update(own)
         return total
 
     def placed(
@@ -134,7 +149,7 @@ class _Blocks:
 
         ezdxf's own `virtual_entities` would leave the pitch of an array in a scaled block as it is.
         """
-        for entity in filter(self._kind, entities):
+        for entity in filter(self._is_shape, entities):
             layer = _layer_of(entity, outer)
             if entity.dxftype() != "INSERT":
                 yield from [(entity, matrix)] * (layer in layers)
@@ -155,6 +170,10 @@ def _lines(entity: Any) -> list[Array]:
     kind = entity.dxftype()
     if kind == "SPLINE":
         return _spline(entity)
+    if kind == "POLYLINE":
+        entity.vertices[:] = [v for v in entity.vertices if not v.dxf.flags & _FRAME]
+    if kind == "HATCH":
+        entity.paths.paths = list(entity.paths.rendering_paths(entity.dxf.hatch_style))
     whole = paths.from_hatch(entity) if kind in ("HATCH", "MPOLYGON") else [paths.make_path(entity)]
     lines = []
     for curve in (part for path in whole for part in path.sub_paths() if len(part)):

@@ -30,16 +30,20 @@ def read_gds(path: Path, cell: str | None, layer: str | None, notes: list[str]) 
     shapes, corners = counts[top.name]
     layers = chosen_layers(shapes, layer)
     check_size(sum(shapes[name] for name in layers), sum(corners[name] for name in layers))
+    specs = [tuple(map(int, name.split("/"))) for name in layers]
     for own in layout.cells:  # gdstk would multiply out an array even if it has nothing on them
         for reference in own.references if own.name in counts else ():
             if counts[reference.cell.name][0].keys().isdisjoint(layers):
                 own.remove(reference)
-        own.filter(
-            [tuple(map(int, name.split("/"))) for name in layers], remove=False, labels=False
-        )
+        own.filter(specs, remove=False, labels=False)
+        if own.name in counts and any(map(_is_hairline_outline, own.paths)):
+            raise ValueError(
+                f"in the cell {own.name!r} a path of width 0 goes round an area; convert it to a "
+                "polygon, or move it to another layer"
+            )
     polygons = [
         shapely.Polygon(polygon.points)
-        for number, datatype in (map(int, name.split("/")) for name in layers)
+        for number, datatype in specs
         for polygon in top.get_polygons(layer=number, datatype=datatype)
         if polygon.size > 2
     ]
@@ -47,15 +51,29 @@ def read_gds(path: Path, cell: str | None, layer: str | None, notes: list[str]) 
     return in_known_unit(without_gaps(covered, layout.precision / layout.unit), layout.unit)
 
 
+def _is_hairline_outline(path: Any) -> bool:
+    """Whether it is what some converters leave of a polygon. A straight one is only a mark."""
+    import shapely
+
+    return not path.widths().any() and shapely.MultiPoint(path.spine()).convex_hull.area > 0
+
+
 def _opened(path: Path) -> Any:
     gdstk = library("gdstk")
     read = gdstk.read_oas if path.suffix.lower().startswith(".oas") else gdstk.read_gds
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # a missing cell is reported when it is needed
-            return read(str(path))
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            layout = read(str(path))
     except (OSError, RuntimeError, MemoryError) as error:
         raise ValueError(f"it is no whole GDSII or OASIS file ({error}); save it again") from None
+    # Its other warning is of a missing cell, which is reported when it is needed.
+    if any("Unsupported record" in str(warning.message) for warning in caught):
+        raise ValueError(
+            "it has records that gdstk does not read, and these may be film; save it with polygons "
+            "and paths only"
+        )
+    return layout
 
 
 def _counted(top: Any) -> dict[str, tuple[Counter[str], Counter[str]]]:

@@ -1,5 +1,6 @@
 """From a drawing's lines to the area that they enclose."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from ...numeric.kernels import Array
 
 # Two ends meet within this share of the drawing's size, but within this one of their lines' at most
 _MEET, _MEET_AT_MOST = 1e-6, 1e-3
+_STRAY = 0.01  # of the enclosed area: loose lines that span less are marks, and no broken outline
 _GAP = 1.5  # times the grid: rounding to it leaves no wider gap between two slanted edges
 
 
@@ -32,10 +34,38 @@ def rings_of(lines: list[Array], notes: list[str]) -> list[Any]:
     is_closed = shapely.is_closed(strings)
     chains = shapely.get_parts(shapely.line_merge(shapely.union_all(strings[~is_closed])))
     faces, *loose = shapely.polygonize_full(chains)
-    if count := sum(len(shapely.get_parts(part)) for part in loose):
-        notes.append(f"left out {count} lines that close no outline")
-    closed = [shapely.Polygon(s.coords) for s in strings[is_closed] if len(s.coords) > 3]
-    return closed + [shapely.Polygon(face.exterior) for face in shapely.get_parts(faces)]
+    rings = [shapely.Polygon(s.coords) for s in strings[is_closed] if len(s.coords) > 3]
+    rings += [shapely.Polygon(face.exterior) for face in shapely.get_parts(faces)]
+    if (strays := shapely.get_parts(loose)).size:
+        _check_stray(strays, shapely.area(rings).sum())
+        notes.append(f"left out {strays.size} lines that close no outline")
+    return rings
+
+
+def _check_stray(lines: np.ndarray, enclosed: float) -> None:
+    """Refuse a loose chain that nearly encloses an area, since it may be film with a gap."""
+    import shapely
+
+    hulls = shapely.convex_hull(lines)
+    spans = shapely.area(hulls)
+    starts, ends = shapely.get_point(lines, 0), shapely.get_point(lines, -1)
+    spans[shapely.distance(starts, ends) > shapely.length(lines) / 2] = 0  # too straight for one
+    if spans.max() > _STRAY * enclosed:
+        x, y = ends[spans.argmax()].coords[0]
+        raise ValueError(
+            f"an outline is open at x = {x:.6g}, y = {y:.6g}; close it, or move it to another layer"
+        )
+
+
+def filled_by(rings: list[Any]) -> Any:
+    """What lies within an odd number of outlines, which is how a hatch is drawn."""
+    import shapely
+
+    return reduce(
+        shapely.symmetric_difference,
+        shapely.make_valid(np.array(rings, object), method="structure"),
+        shapely.Polygon(),
+    )
 
 
 def covered_by(rings: list[Any]) -> Any:
@@ -46,7 +76,9 @@ def covered_by(rings: list[Any]) -> Any:
     outer, inner = shapely.STRtree(polygons).query(polygons, "covers")
     is_repeat = (outer < inner) & shapely.covers(polygons[inner], polygons[outer])
     polygons = np.delete(polygons, inner[is_repeat])  # an outline may be drawn twice
-    inner = shapely.STRtree(polygons).query(polygons, "contains_properly")[1]
+    outer, inner = shapely.STRtree(polygons).query(polygons, "covers")
+    # A hole may touch its outline at points. With an edge in common, both are parts of one shape.
+    inner = inner[~shapely.relate_pattern(polygons[outer], polygons[inner], "****1****")]
     depths, covered = np.bincount(inner, minlength=len(polygons)), shapely.Polygon()
     for depth in np.unique(depths):
         level = shapely.union_all(polygons[depths == depth])

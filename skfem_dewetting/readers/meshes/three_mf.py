@@ -1,5 +1,6 @@
 """3MF, whose objects may be made of others. trimesh loses some of those that are nested."""
 
+import re
 import zipfile
 from functools import cache
 from pathlib import Path
@@ -12,6 +13,7 @@ from ...numeric.kernels import Array
 from ..text import MAX_UNPACKED
 
 _MOST_TRIANGLES, _DEEPEST = 6_000_000, 50  # as many as a mesh of the greatest size could hold
+_UNDERSTOOD = re.compile(r"/(production|material)/")  # objects in other parts, and mere colours
 _IDENTITY = "1 0 0 0 1 0 0 0 1 0 0 0"
 _DAMAGED = (ElementTree.ParseError, LookupError, StopIteration, TypeError, zipfile.BadZipFile)
 
@@ -28,8 +30,10 @@ def read_3mf(path: Path) -> Any:
                 limit = f"{MAX_UNPACKED / 1e6:.0f} MB"
                 raise ValueError(f"it unpacks past the limit of {limit}; save a coarser mesh")
             names = [name for name in archive.namelist() if name.lower().endswith(".model")]
-            parts = {name: ElementTree.fromstring(archive.read(name)) for name in names}
-        main = next(name for name, part in parts.items() if part.find("{*}build/*") is not None)
+            parts = {name: _part(archive, name) for name in names}
+            links = ElementTree.fromstring(archive.read("_rels/.rels"))
+        start = next(link for link in links if link.attrib["Type"].endswith("/3dmodel"))
+        main = start.attrib["Target"].lstrip("/")
         objects = {
             (name, element.attrib["id"]): element
             for name, part in parts.items()
@@ -39,6 +43,17 @@ def read_3mf(path: Path) -> Any:
     except _DAMAGED as error:
         raise ValueError(f"it is no whole 3MF file ({error!r:.100}); save it as STL") from None
     return meshio.Mesh(points, {"triangle": triangles}, info=parts[main].get("unit", "millimeter"))
+
+
+def _part(archive: zipfile.ZipFile, name: str) -> ElementTree.Element:
+    """A model, unless its shape depends on an extension that is not read."""
+    with archive.open(name) as file:
+        parser: Any = ElementTree.iterparse(file, ["start-ns"])
+        spaces = dict(pair for _, pair in parser)
+    for prefix in parser.root.get("requiredextensions", "").split():
+        if not _UNDERSTOOD.search(spaces[prefix]):
+            raise ValueError(f"it needs the extension {spaces[prefix]:.100}; save it as STL")
+    return parser.root
 
 
 class _Objects:
