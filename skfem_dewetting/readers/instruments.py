@@ -15,6 +15,9 @@ from .units import known_unit
 
 _HEIGHT = re.compile(r"(?i)height|topo|z.?(sensor|axis)|^z\b")
 
+# These too may be given as lengths.
+_OTHER_SIGNAL = re.compile(r"(?i)ampl|defl|error|deform|indent|phase|friction|lateral|adhesion")
+
 
 class Channel(NamedTuple):
     """A line scan, or a map in rows along x with y upwards."""
@@ -39,7 +42,7 @@ def read_channel(path: Path, wanted: str | int | None, notes: list[str]) -> Chan
             raise ValueError("none of its channels holds heights; choose another file")
         names = [channel.name or "" for channel in channels]
         if wanted is None:
-            wanted = next((k for k, name in enumerate(names) if _HEIGHT.search(name)), 0)
+            wanted = _height_among(names)
         channel = channels[picked(names, wanted, "channel", notes)]
         check_points(channel.nb_grid_pts)
         has_sizes = channel.physical_sizes or not channel.is_uniform
@@ -55,6 +58,18 @@ def read_channel(path: Path, wanted: str | int | None, notes: list[str]) -> Chan
         return Channel(heights, None if sizes else (np.asarray(found.positions(), float),), unit)
     axes = (step * np.arange(n) for step, n in zip(found.pixel_size, heights.shape, strict=True))
     return Channel(heights.T[::-1], None if sizes else tuple(axes), unit)
+
+
+def _height_among(names: list[str]) -> int:
+    """The first that is called a height, or else that is not called another signal."""
+    heights = [k for k, name in enumerate(names) if _HEIGHT.search(name)]
+    unknown = [k for k, name in enumerate(names) if not _OTHER_SIGNAL.search(name)]
+    if not heights + unknown:
+        raise ValueError(
+            f"none of its channels is called a height; if one is, give channel= as one of "
+            f"{', '.join(names):.300}"
+        )
+    return (heights + unknown)[0]
 
 
 def _simple_field(data: bytes, notes: list[str]) -> Channel:

@@ -1,23 +1,20 @@
 """Reading a user's file as text, whatever program saved it."""
 
-import codecs
+import math
 import re
 from pathlib import Path
 
 MAX_BYTES = 100_000_000
 MAX_UNPACKED = 300_000_000  # of a compressed mesh
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+# Digits are the same in all legacy code pages, so these two stand for the rest. Among more of them,
+# a lone µ or Å would be taken for a letter of another script.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
 HEIGHT_MAP = "it is a height map, not a line scan; use read_surface, or save a profile across it"
 _BINARY = (
     "it is a binary file of no known format, not text; open it in Gwyddion or in the program that "
     "made it, and save it as text, as .gwy or as STL"
 )
+_NO_TEXT = re.compile(r"[\x01-\x08\x0e-\x19\ue000-\uf8ff]")  # controls, and codes of no script
 _MOST_NOTES = 12
 
 
@@ -46,37 +43,28 @@ def summary_of(path: Path, notes: list[str]) -> str:
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
-    """Decode by the byte-order mark; else as UTF-16, UTF-8 or Windows' Western code page.
-
-    Digits are the same in all legacy code pages, so a wrong guess can only garble a label.
-    """
-    data = path.read_bytes()
-    found = encoding or _marked_encoding(data)
-    try:
-        text = data.decode(found or "utf-8")
-    except LookupError:
-        raise ValueError(f"the encoding {encoding!r} is unknown") from None
-    except UnicodeError as error:
-        if encoding or data.startswith(tuple(mark for mark, _ in _MARKS)):
-            raise ValueError(f"it is not valid {found} ({error}); give encoding=") from None
-        text = data.decode("cp1252", errors="replace")
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    """In the encoding that is given, or else that it seems to have, with plain line ends."""
+    text = _decoded(path.read_bytes(), encoding).lstrip("\ufeff").rstrip("\x00\x1a")
     start = text[:4000]
-    if "\x00" in text or len(re.findall(r"[\x01-\x08\x0e-\x19]", start)) > len(start) / 50:
+    if "\x00" in text or len(_NO_TEXT.findall(start)) > len(start) / 50:
         raise ValueError(_BINARY)
-    if found and not encoding and sum(map(str.isascii, start)) < len(start) / 10:
-        raise ValueError(_BINARY)  # numbers of two bytes each can pass for UTF-16
     if "\r" not in text:
         return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # In UTF-16 without a mark, every other byte of plain characters is zero.
-    even, odd = data[0:2000:2], data[1:2000:2]
-    if odd.count(0) > 0.7 * len(odd) > 0:
-        return "utf-16-le"
-    return "utf-16-be" if even.count(0) > 0.7 * len(even) else None
+def _decoded(data: bytes, encoding: str | None) -> str:
+    from charset_normalizer import from_bytes
+
+    if encoding:
+        try:
+            return data.decode(encoding)
+        except LookupError:
+            raise ValueError(f"the encoding {encoding!r} is unknown") from None
+        except UnicodeError as error:
+            raise ValueError(f"it is not valid {encoding} ({error}); give encoding=") from None
+    # The library expects prose. To it a table looks garbled, and less so as one line of Chinese.
+    matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
+    if not matches:
+        raise ValueError(_BINARY)
+    return max(map(str, matches), key=lambda text: "\n" in text)

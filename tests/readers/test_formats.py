@@ -64,6 +64,13 @@ def test_gwyddions_file_gives_its_height_channel_as_it_is_seen():
 
 
 @pytest.mark.instruments
+def test_another_signal_is_not_taken_for_the_height():
+    save_gwy("a.gwy", Amplitude=(1e-9 * MAP, "m"), Phase=(MAP, "deg"))
+    with pytest.raises(ValueError, match="give channel= as one of Amplitude"):
+        sd.read_surface("a.gwy")
+
+
+@pytest.mark.instruments
 def test_gwyddions_mask_is_a_selection():
     save_gwy("a.gwy", Height=(1e-9 * MAP, "m"))
     container = GwyContainer.fromfile("a.gwy")

@@ -1,5 +1,6 @@
 """3D films from height maps, against the volumes that were put into them."""
 
+import re
 import warnings
 from pathlib import Path
 
@@ -129,8 +130,25 @@ WITH_AXES = [["", *(10 * X[0])], *np.c_[10 * Y[:, 0], TILTED]]
 FILES = {
     "gwyddion": (
         "# Channel: Height\n# Width: 0.90 µm\n# Height: 600 nm\n# Value units: m\n"
-        + text_of(TILTED * 1e-9),
+        + text_of(TILTED[::-1] * 1e-9),
         {"unit": "nm"},
+    ),
+    "falling y": (text_of([WITH_AXES[0], *WITH_AXES[:0:-1]], ","), {}),
+    "falling x": (text_of([[row[0], *row[:0:-1]] for row in WITH_AXES], ","), {}),
+    "trailing minus": (re.sub(r"-(\S+)", r"\1-", text_of((TILTED - 9).round(3))), {"spacing": 10}),
+    "amplitudes": (
+        "X Amplitude: 900 nm\nY Amplitude: 600 nm\nZ Amplitude: 9 nm\n" + text_of(TILTED),
+        {},
+    ),
+    "one line": (
+        "Image Width : 90\nImage Height : 60\nReal Width : 900 nm\nReal Height : 600 nm\n"
+        "Z Unit : nm\n" + text_of([TILTED.ravel()], " "),
+        {},
+    ),
+    "a unit for each axis": (
+        "X Unit:\tMicroMeter\nY Unit:\tNanoMeter\nZ Unit:\tNanoMeter\n\nX\tY\tZ\n"
+        + text_of(np.c_[X.ravel() / 100, 10 * Y.ravel(), TILTED.ravel()]),
+        {},
     ),
     "bare": (text_of(TILTED, " "), {"spacing": 10}),
     "german": (text_of(TILTED, ";", ","), {"spacing": 0.01, "x_unit": "um", "z_unit": "nm"}),

@@ -1,3 +1,4 @@
+import re
 import warnings
 
 import meshio
@@ -45,6 +46,7 @@ def read(tmp_path):
         rows('"{x}","{y}"').replace(".", ","),
         rows("{x:.6E} {y:.6E}").replace("E", "D"),
         rows().replace("-", "−"),
+        re.sub(r"-([\d.]+)", r"\1-", rows()),
         rows("{x},{y},,", end="\n,,,\n\n"),
         rows("{x} {y}  # checked"),
         rows(points=POINTS[::-1]),
@@ -92,6 +94,7 @@ def test_what_is_chosen_or_left_out_is_said(read, content, said):
         "x (µm),height (nm)\n" + rows("{um},{y}"),
         ("x [µm];z [nm]\n" + rows("{um};{y}")).encode("cp1252"),
         "x（µm）,z nm (levelled)\n" + rows("{um},{y}"),
+        "x (Âµm),z (nm)\n" + rows("{um},{y}"),
         "x_um,h_nm\n" + rows("{um},{y}"),
         "x/μm\tz/nm\n" + rows("{um}\t{y}"),
         "# x (um)  film height (nm)\n" + rows("{um} {y}"),

@@ -46,7 +46,10 @@ def read_image(path: Path, is_mask: bool) -> np.ndarray:
                     "use the instrument's own file"
                 )
     except (OSError, SyntaxError, Image.DecompressionBombError) as error:
-        raise ValueError(f"it is no image that can be read ({error!s:.150})") from None
+        raise ValueError(
+            "it is no image that can be read; save it with up to 32 bits to a pixel, or as .npy "
+            f"({error!s:.150})"
+        ) from None
     return pixels[::-1]
 
 

@@ -16,11 +16,18 @@ from ..units import factor, known_unit
 
 _UNIT = r"[^\W\d_]+"
 _SIZE = re.compile(
-    rf"(?i)^\W*(?:scan |image )?(width|height|(?:[xy][ _-]?)?(?:size|range|real|length))\W*?"
+    r"(?i)^\W*(?:scan |image |real )?"
+    r"(width|height|(?:[xy][ _-]?)?(?:size|range|real|length)|[xy][ _-]?amplitude)\W*?"
     rf"(?:[(\[]({_UNIT})[)\]]\W*?)?(\d+,\d+|{NUMBER})[\s,;]*({_UNIT})?"
 )
 _Z_UNIT = re.compile(rf"(?i)\b(?:value|data|height|z)s?(?:[ _-]?units?\W+| in |\s*[(\[])({_UNIT})")
-_X_UNIT = re.compile(rf"(?i)\b(?:lateral|xy)[ _-]?units?\W+({_UNIT})")
+_Z_RANGE = re.compile(rf"(?i)^\W*z[ _-]?amplitude\W+(?:{NUMBER})\s*({_UNIT})")
+_X_UNIT = re.compile(rf"(?i)\b(?:lateral|xy?)[ _-]?units?\W+({_UNIT})")
+_Y_UNIT = re.compile(rf"(?i)\by[ _-]?units?\W+({_UNIT})")
+_COUNTS = [
+    re.compile(rf"(?im)^\W*(?:(?:image )?{side}|(?:number of )?{lines}|{axis} ?res)\W+(\d+)\W*$")
+    for side, lines, axis in (("height", "rows", "y"), ("width", "columns", "x"))
+]
 # Gwyddion translates its labels, but keeps their order: the sides or their unit, then the values'.
 _LABEL = r"[^:：\n]+[:：][ \t]*"
 _GWYDDION = re.compile(
@@ -54,24 +61,32 @@ def read_map(
     stated = [
         match[1] for line in lines for match in _Z_UNIT.finditer(line) if not _SIZE.match(line)
     ]
+    stated += [match[1] for match in map(_Z_RANGE.match, lines) if match]
     z_unit = next(filter(known_unit, stated), "")
     labels, header = labels_of(grid)[0], "\n".join(lines)
     x_unit = next(filter(known_unit, _X_UNIT.findall(header)), "")
-    if match := _GWYDDION.search(header):
+    y_unit = next(filter(known_unit, _Y_UNIT.findall(header)), x_unit)
+    match = _GWYDDION.search(header)
+    # Its export has four comments, with the channel's name first, and then the top row.
+    is_from_top = bool(match) and text.startswith("#") and len(lines) == 4
+    if match:
         z_unit = z_unit or known_unit(match["z"]) or ""
         x_unit = x_unit or known_unit(match["xy"] or "") or ""
         if match["x"]:
             lines += [f"Width: {match['x']}", f"Height: {match['y']}"]
     if columns := xyz_columns(grid, labels):
         rows = table[:, [k - grid.numeric[0] for k in columns]]
-        found = _from_rows(rows, [labels[k].unit for k in columns], grid)
-        return found._replace(x_unit=found.x_unit or x_unit, z_unit=found.z_unit or z_unit)
+        units = zip(columns, (x_unit, y_unit, z_unit), strict=True)
+        return _from_rows(rows, [labels[k].unit or unit for k, unit in units], grid)
+    shape = [int(count[1]) for pattern in _COUNTS if (count := pattern.search(header))]
+    if len(shape) == 2 and min(table.shape) == 1 and table.size == shape[0] * shape[1]:
+        table = table.reshape(shape)
     if table.shape[1] <= 3:
         raise ValueError(_NO_MAP)
     if len(table) < 3:
         raise ValueError(f"it has only {len(table)} of the three rows or more that a map needs")
     _check_margins(grid, table.shape[1])
-    heights, steps = _without_axes(table, grid, notes)
+    heights, steps = _without_axes(table[::-1] if is_from_top else table, grid, notes)
     sizes = _stated_steps(grid, lines, heights.shape, notes)
     return Map(heights, *(sizes if sizes[0] else (steps, x_unit)), z_unit)
 
@@ -169,7 +184,7 @@ def _without_axes(
 
     def axis_step(lines: Array) -> float:
         step, beside = _step(lines[0, 1:]), np.diff(lines[1:3, 1:])
-        return 0.0 if np.isclose(np.median(beside), step, 0.2, 0) else abs(step)
+        return 0.0 if np.isclose(np.median(beside), step, 0.2, 0) else step
 
     along_x, along_y = axis_step(table), axis_step(table.T)
     if along_x or along_y:
@@ -179,9 +194,11 @@ def _without_axes(
     for _, line in grid.preamble[-1:] if along_y and not along_x else ():
         values = _numbers_after_first(line, grid)
         if values.size == table.shape[1]:
-            along_x = abs(_step(values))
-    are_lengths = along_x and along_y and (along_x, along_y) != (1, 1)  # else they number points
-    return table, (along_x, along_y) if are_lengths else None
+            along_x = _step(values)
+    table = table[:: -1 if along_y < 0 else 1, :: -1 if along_x < 0 else 1]
+    steps = abs(along_x), abs(along_y)
+    are_lengths = all(steps) and steps != (1, 1)  # else they number points
+    return table, steps if are_lengths else None
 
 
 def _stated_steps(

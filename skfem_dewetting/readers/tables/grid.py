@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .bulk import Bulk, divided, read_bulk
-from .numerals import PLAIN_CHARACTERS, is_gap, is_number
+from .numerals import in_plain_characters, is_gap, is_number
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)  # in order of preference
@@ -158,11 +158,8 @@ def _check_size(text: str) -> None:
 
 
 def _plain(lines: Iterable[tuple[int, str]]) -> Lines:
-    """The lines that are not blank, in plain characters. Origin writes µ as \\g(m)."""
-    plain = (
-        (k, (line if line.isascii() else line.translate(PLAIN_CHARACTERS)).replace("\\g(m)", "µ"))
-        for k, line in lines
-    )
+    """The lines that are not blank, in plain characters."""
+    plain = ((k, in_plain_characters(line)) for k, line in lines)
     return [(k, line) for k, line in plain if line.strip(' \t,;|"\f')]
 
 

@@ -14,14 +14,32 @@ _GAP = re.compile(
     r"(?i)[+-]?(nan|inf|infinity|n/?a|null|none|bad|invalid|missing|no ?data|[-—*]+|\?|(1\.)?#.*|)"
 )
 #: Turns typographic signs and spaces, and full-width characters, into plain ones.
-PLAIN_CHARACTERS = {
+_PLAIN_CHARACTERS = {
     **str.maketrans("−–’\xa0\u202f\u2009\u3000", "--'    ", "\u200b\ufeff"),
     **{code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)},
 }
 
+#: µ and Å in UTF-8, once a program has taken it for Windows' code page
+_GARBLED = {"Âµ": "µ", "Î¼": "µ", "Ã…": "Å", "â„«": "Å"}
+
+
+def in_plain_characters(line: str) -> str:
+    """With one spelling of each sign and unit. Origin writes µ as \\g(m)."""
+    if not line.isascii():
+        line = line.translate(_PLAIN_CHARACTERS)
+        for garbled, meant in _GARBLED.items():
+            line = line.replace(garbled, meant)
+    return line.replace("\\g(m)", "µ")
+
+
+def _sign_first(cell: str) -> str:
+    """Some programs write a minus after the number."""
+    return "-" + cell[:-1] if cell.endswith("-") else cell
+
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number under some convention."""
+    cell = _sign_first(cell)
     return bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell))
 
 
@@ -34,7 +52,7 @@ def decimal_mark(cells: Sequence[str], lines: Sequence[int], usual: str | None) 
     """Find the decimal mark of some numbers; `usual` is taken where they leave it open."""
     proven: dict[str, int] = {}
     open_cells: dict[str, int] = {}
-    for k, cell in enumerate(cells):
+    for k, cell in enumerate(map(_sign_first, cells)):
         last = max(cell.rfind("."), cell.rfind(","))
         if last < 0:
             continue
@@ -67,7 +85,7 @@ def to_floats(cells: Sequence[str], lines: Sequence[int], decimal: str) -> Array
     other = "," if decimal == "." else "."
     table = str.maketrans({other: "", "'": "", " ": "", decimal: ".", "d": "e", "D": "e"})
     values = np.empty(len(cells))
-    for k, cell in enumerate(cells):
+    for k, cell in enumerate(map(_sign_first, cells)):
         grouped = other not in cell or ((match := _GROUPED.fullmatch(cell)) and match[1] == other)
         if not grouped or cell.count(decimal) > 1:
             raise ValueError(
