@@ -13,7 +13,7 @@ from .physics.walls import Wall
 from .plotting.wulff import plot_wulff
 from .readers.profiles import read_film
 from .readers.surfaces import read_surface
-from .references import equilibrium_shape, manifold_distance
+from .references import equilibrium_shape, manifold_distance, measure
 from .result import Result, SimulationError, load
 from .run.backends import CompiledBackend, FormsBackend
 from .run.state import State
@@ -53,6 +53,7 @@ __all__ = [
     "forms",
     "load",
     "manifold_distance",
+    "measure",
     "plot_wulff",
     "read_film",
     "read_surface",

@@ -16,7 +16,7 @@ from .cases import solids
 from .cases.films import FILE_KEYS, SHAPES
 from .commands import files, runs
 from .commands.speaking import BAD_INPUT, PROGRAM, RUN_FAILED, say
-from .fitting.fit import NAMES
+from .fitting.fit import COMPARED, NAMES
 from .plotting.runs import RUN_VIEWS
 from .run.backends import BACKENDS
 from .run.settings import SCHEME_NAMES
@@ -122,6 +122,7 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("file", type=Path, help="the film after the anneal")
     sub.add_argument("--t", type=float, help="the time of the anneal; by default the case's t_end")
     sub.add_argument("--vary", nargs="+", choices=NAMES, default=NAMES[:1])
+    sub.add_argument("--compare", choices=COMPARED, help="by default outlines for a mask")
     tip(sub)
     _add_reading(sub)
 

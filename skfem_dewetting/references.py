@@ -1,11 +1,13 @@
 """What to compare a film with: the exact island at rest, and any other film."""
 
+import math
 from typing import Any
 
 from .curves import equilibrium as curves
 from .messages.checks import positive, segment_count, true_or_false, whole
 from .physics.material import Material, crystal_of, table_of
 from .run.kinds import Islands, check_laid_alike, film_kind, islands_of
+from .run.state import State
 from .surfaces import equilibrium as surfaces
 from .surfaces.kind import check_material
 
@@ -54,6 +56,23 @@ def equilibrium_shape(
         return curves.island_at_rest(material, size, n, axisymmetric)
     check_material(material)
     return surfaces.island_at_rest(material, size, n)
+
+
+def measure(film: Islands) -> State:
+    """A film as it is, with the statistics and the pictures of a state in a run.
+
+    Parameters
+    ----------
+    film : Curve, Surface, or a sequence of either
+        Such as `read_surface` gives for a map or a mask.
+
+    Returns
+    -------
+    State
+        At the time 0. Its `energy` is NaN, since it has no material.
+    """
+    islands = islands_of(film, "film")
+    return State(0.0, islands, math.nan, sum(island.area for island in islands))
 
 
 def manifold_distance(a: Islands, b: Islands) -> float:

@@ -148,7 +148,12 @@ def fit_command(options: argparse.Namespace) -> int:
         given.setdefault("unit", table["unit"])
     given.setdefault("walls", bool(np.isfinite(settings.kind.walls(settings.film)).any()))
     after = (read_surface if is_solid else read_film)(options.file, **given)
-    how = {"vary": options.vary, "tol": settings.tol, "tip_radius": options.tip_radius}
+    how = {
+        "vary": options.vary,
+        "tol": settings.tol,
+        "tip_radius": options.tip_radius,
+        "compare": options.compare,
+    }
     found = fit(settings.film, after, settings.material, t=t, **how)
     print(found)
     _save(figure_of(found, False), options.output, f"{options.file.stem}_fit", options.overwrite)

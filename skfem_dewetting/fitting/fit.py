@@ -19,12 +19,14 @@ from ..simulation import simulate
 from ..stepping.shape import StepFailure
 from .angles import best_angle
 from .matching import Match, Matcher, covariance, noise, variance
+from .outlines import OutlineScan, is_mask
 from .scan import Scan, noise_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 NAMES = ("diffusivity", "young_angle")
+COMPARED = ("heights", "outlines")
 _Z = 1.96  # standard deviations, for 95%
 _OTHER_UNIT = 6.0  # a ratio of lengths; the nearest units differ by ten
 _FAR = 3.0  # times the noise and the error of the run: a larger misfit is the model's
@@ -45,6 +47,7 @@ class Fit:
         For a diffusivity that depends on direction, it is that of the factor on it.
     misfit, noise : float
         The root mean square of the heights that are left, and their scatter from point to point.
+        For outlines they are those of the distance between the two.
     shift : tuple of float
         How far the second scan lies from the first, along each axis.
     caveats : tuple of str
@@ -83,7 +86,9 @@ def figure_of(found: Fit, managed: bool) -> Figure:
     """The picture of `Fit.plot`, on a figure that pyplot may or may not manage."""
     scan, match = found._scan, found._match
     title = "; ".join(described(found)) + "\n(with caveats: see the warning)" * bool(found.caveats)
-    return fit_figure(scan.axes, scan.heights, match.model, match.seen, title, managed)
+    return fit_figure(
+        scan.axes, scan.heights, match.model, match.seen, scan.quantity, title, managed
+    )
 
 
 def described(found: Fit) -> list[str]:
@@ -117,6 +122,7 @@ def fit(
     vary: Iterable[str] | str = ("diffusivity",),
     tol: float | None = None,
     tip_radius: float = 0.0,
+    compare: str | None = None,
 ) -> Fit:
     """Find the diffusivity, and Young's angle if asked, that turn one film into another.
 
@@ -138,6 +144,9 @@ def fit(
     tip_radius : float
         That of the tip that scanned `after`. The run is then seen as that tip would see it, and
         `before` is taken to be the true shape.
+    compare : {"heights", "outlines"}, optional
+        What is known of `after`: its heights, or only its outline as seen from above. The default
+        is outlines if it is a flat slab, as a film is that was read from a mask.
 
     Returns
     -------
@@ -159,7 +168,7 @@ def fit(
     _check_units(settings.film, data)
     settings.warn()
     material = settings.material  # which has its mobility
-    scan = Scan(settings.film, data, non_negative("tip_radius", tip_radius))
+    scan = _scan_of(settings.film, data, compare, non_negative("tip_radius", tip_radius))
     fixed = None if "diffusivity" in names else t
 
     def matched(angle: float | None) -> tuple[Match, float]:
@@ -203,6 +212,18 @@ def fit(
         warnings.warn(caveat, stacklevel=2)
     fitted = settings.changed(material=changed(material, factor, angle), t_end=t)
     return Fit(fitted, scan, match, intervals=intervals, caveats=tuple(caveats))
+
+
+def _scan_of(
+    before: Sequence[Any], after: Sequence[Any], compare: str | None, tip_radius: float
+) -> Scan:
+    if compare is None:
+        compare = "outlines" if is_mask(after) else "heights"
+    if one_of("compare", compare, COMPARED) == "heights":
+        return Scan(before, after, tip_radius)
+    if tip_radius:
+        raise ValueError('a tip measures heights; leave out tip_radius, or give compare="heights"')
+    return OutlineScan(before, after)
 
 
 def _check_units(before: Sequence[Any], after: Sequence[Any]) -> None:

@@ -23,9 +23,8 @@ _SIGNIFICANT = 3.0  # standard errors
 _NUDGE = 0.06  # in the logarithm of the time, for the derivative
 _ROUNDS, _SETTLED = 12, 2e-3  # of refining; a step in that logarithm that is no longer worth taking
 _HUBER = 2.0  # times the typical residual; a larger one counts less than its square
-_MESH_ERROR = 10.0  # times tol and the relief: how far off the heights of a run may be
 # A film that looks the same while the time grows by this factor is at rest. What changes later is
-# its mesh, on which an island wanders by about that error.
+# its mesh, on which an island wanders by about the run's error.
 _STANDSTILL = 100.0
 
 
@@ -54,7 +53,7 @@ class Matcher:
         self._scan, self._loop = scan, Loop(settings, initial, Stats())
         self._steps, self._films = _without_stalls(self._loop), [initial]
         self._images: list[tuple[float, Array]] = []
-        self.error = _MESH_ERROR * settings.tol * scan.relief
+        self.error = scan.error(settings.tol)
 
     def best(self, t: float | None) -> Match:
         """At the best time, or at a given one."""

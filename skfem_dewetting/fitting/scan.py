@@ -11,14 +11,18 @@ from ..run.kinds import film_kind
 from ..surfaces.geometry.surface import Surface
 from ..topography.baseline import jitter
 
-_MOST_POINTS, _FEWEST = (20_000, 300), 32  # along a side: of a profile, and of a map
+_MOST_POINTS = 20_000, 300  # along a side: of a profile, and of a map
 _ROUGH_POINTS = 1000, 100  # likewise, for the first look at each step
 _SHIFT = 0.08  # of a side: the most by which two scans may be apart, once their middles meet
+_MESH_ERROR = 10.0  # times tol and the relief: how far off the heights of a run may be
 _CLIFF = 2.5  # a steeper slope is the side of an overhang, of which a probe sees nothing
 
 
 class Scan:
     """The heights after the anneal, on the grid on which they were measured."""
+
+    quantity = "height"
+    _fewest = 32  # points along a side
 
     def __init__(
         self, before: Sequence[Curve | Surface], after: Sequence[Curve | Surface], tip_radius: float
@@ -32,25 +36,37 @@ class Scan:
         self.is_walled = (np.isfinite(self.walls) & np.isfinite(own)).any(axis=1)
         self.is_continuous = not kind.has_contacts(after)
         wanted = measuring.field(before) - self.offset[:, None]
-        self.axes = _grid(after, np.where(np.isfinite(own), own, wanted), np.isfinite(own))
+        at_wall = np.isfinite(own)
+        self.axes = _grid(after, np.where(at_wall, own, wanted), at_wall, self._fewest)
         self.steps = np.array([x[1] - x[0] for x in self.axes])
-        self.heights = imaging.image(after, self.axes, own)
-        # With a wall, a film may have too little substrate to have been levelled by.
-        may_tilt = self.is_walled & (not getattr(before[0], "axisymmetric", False))
+        self.heights = self._image(after, self.axes, own, 0.0)
         places = np.meshgrid(*(x - x.mean() for x in self.axes))
-        self.tilts = np.array(places) * may_tilt.reshape(-1, *[1] * len(places))
+        self.tilts = np.array(places) * self._may_tilt(before).reshape(-1, *[1] * len(places))
         self.start = self.of(before, self.offset)
         self.relief = max(np.ptp(self.heights), np.ptp(self.start))
         self._rough = _Rough(self)
 
+    def error(self, tol: float) -> float:
+        """How far off a run's image may be."""
+        return _MESH_ERROR * tol * self.relief
+
+    def _may_tilt(self, before: Sequence[Curve | Surface]) -> np.ndarray:
+        """With a wall, a film may have too little substrate to have been levelled by."""
+        return np.logical_and(self.is_walled, not getattr(before[0], "axisymmetric", False))
+
+    def _image(
+        self, film: Sequence[Curve | Surface], axes: Sequence[Array], walls: Array, radius: float
+    ) -> Array:
+        return imaging.image(film, axes, walls, radius)
+
     def of(self, film: Sequence[Curve | Surface], shift: Array) -> Array:
         """The image of a model's film on the same grid."""
         axes = [x + by for x, by in zip(self.axes, shift, strict=True)]
-        return imaging.image(film, axes, self.walls, self._tip_radius)
+        return self._image(film, axes, self.walls, self._tip_radius)
 
     def roughly(self, film: Sequence[Curve | Surface]) -> tuple[float, Array, Array]:
         """On fewer points: the least mean square misfit, its shift, and the image with none."""
-        model = imaging.image(film, self._rough.axes, self.walls, self._tip_radius)
+        model = self._image(film, self._rough.axes, self.walls, self._tip_radius)
         cost, shift, image = self._rough.best(model)
         return cost, self.offset + shift, image
 
@@ -144,7 +160,9 @@ def _inner_places(island: Curve | Surface) -> Array:
     return places[:, heights > (island.substrate(*places) if island.substrate else 0)]
 
 
-def _grid(after: Sequence[Curve | Surface], wanted: Array, at_wall: np.ndarray) -> list[Array]:
+def _grid(
+    after: Sequence[Curve | Surface], wanted: Array, at_wall: np.ndarray, fewest: int
+) -> list[Array]:
     """Axes through the film's inner nodes, at their spacing, over it and the `wanted` limits."""
     inner = np.hstack([_inner_places(island) for island in after])
     axes, extent = [], measuring.field(after)
@@ -153,7 +171,7 @@ def _grid(after: Sequence[Curve | Surface], wanted: Array, at_wall: np.ndarray) 
         low, high = np.where(is_held, own, (low, high) + (high - low) * np.array([-0.03, 0.03]))
         gaps = np.diff(np.sort(x))
         gaps = gaps[gaps > 1e-6 * (high - low)]
-        step = min(np.median(gaps) if gaps.size else np.inf, (high - low) / _FEWEST)
+        step = min(np.median(gaps) if gaps.size else np.inf, (high - low) / fewest)
         step *= np.ceil((high - low) / step / _MOST_POINTS[len(inner) - 1])
         first, last = np.ceil((low - x[0]) / step - 1e-6), np.floor((high - x[0]) / step + 1e-6)
         axes.append((x[0] + step * np.arange(first, last + 1)).clip(low, high))

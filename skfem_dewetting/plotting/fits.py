@@ -15,7 +15,13 @@ if TYPE_CHECKING:
 
 
 def fit_figure(
-    axes: Sequence[Array], data: Array, model: Array, seen: np.ndarray, title: str, managed: bool
+    axes: Sequence[Array],
+    data: Array,
+    model: Array,
+    seen: np.ndarray,
+    quantity: str,
+    title: str,
+    managed: bool,
 ) -> Figure:
     """Two profiles above their difference, or three images side by side."""
     left = np.where(seen, data - model, np.nan)
@@ -28,7 +34,7 @@ def fit_figure(
         above.legend(frameon=False)
         below.plot(axes[0], left, color=BLUE, linewidth=0.8)
         below.axhline(0, color=GREY, linewidth=0.6)
-        tidy(above, "", "height")
+        tidy(above, "", quantity)
         tidy(below, "$x$", "data − fit")
         return figure
     panels = figure.subplots(1, 3, sharex=True, sharey=True)
@@ -42,6 +48,6 @@ def fit_figure(
     rest = panels[2].pcolormesh(*axes, left, cmap="RdBu_r", vmin=-most, vmax=most, rasterized=True)
     panels[2].set(title="data − fit", aspect="equal", xlabel="$x$", facecolor="#ececec")
     panels[0].set_ylabel("$y$")
-    figure.colorbar(heights, ax=panels[:2], shrink=0.8, label="height")
+    figure.colorbar(heights, ax=panels[:2], shrink=0.8, label=quantity)
     figure.colorbar(rest, ax=panels[2], shrink=0.8)
     return figure

@@ -64,15 +64,16 @@ def image(
     """The top of a film above its substrate, on rising axes. Past a wall it is the mirror image."""
     if all(low <= x[0] and x[-1] <= high for x, (low, high) in zip(axes, walls, strict=True)):
         return _top(film, axes, walls, tip_radius)
-    folded = [
-        np.unique(_folded(x, *pair), return_inverse=True)
+    inside = [
+        np.unique(folded(x, *pair), return_inverse=True)
         for x, pair in zip(axes, walls, strict=True)
     ]
-    heights = _top(film, [places for places, _ in folded], walls, tip_radius)
-    return heights[np.ix_(*(order for _, order in folded[::-1]))]
+    heights = _top(film, [places for places, _ in inside], walls, tip_radius)
+    return heights[np.ix_(*(order for _, order in inside[::-1]))]
 
 
-def _folded(x: Array, low: float, high: float) -> Array:
+def folded(x: Array, low: float, high: float) -> Array:
+    """The places between two walls of which `x` are mirror images."""
     x = np.where(x < low, 2 * low - x, x)
     return np.where(x > high, 2 * high - x, x).clip(low, high)
 
