@@ -20,6 +20,7 @@ class OutlineScan(Scan):
     """The image rises with the slope 1 across the outline, so a misfit is a distance."""
 
     quantity = "ramp across the outline"
+    may_turn_back = True  # at a low angle an edge spreads before it retracts
     _fewest = 300
 
     def __init__(self, before: Sequence[Curve | Surface], after: Sequence[Curve | Surface]) -> None:

@@ -22,6 +22,7 @@ class Scan:
     """The heights after the anneal, on the grid on which they were measured."""
 
     quantity = "height"
+    may_turn_back = False  # whether the image may move away from the data before it comes near
     _fewest = 32  # points along a side
 
     def __init__(

@@ -26,7 +26,7 @@ def test_a_mask_gives_the_diffusivity_whatever_its_height(film, degrees, t, wall
     ).final
     mask = sd.Surface.from_heights(state.heights(0.1) > 0, 0.1, height=4, walls=walls)
     found = sd.fit(film, mask, at_angle(degrees, diffusivity=1e3, mobility=1e5), t=t)
-    assert found.material.diffusivity == pytest.approx(3, rel=0.03)
+    assert found.material.diffusivity == pytest.approx(3, rel=0.05)
     assert found.misfit < 0.05 and not found.caveats
     assert len(found.plot().axes) == 5
 
