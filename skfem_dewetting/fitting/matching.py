@@ -80,7 +80,12 @@ class Matcher:
                     del self._films[1]
             has_moved = np.mean((image - start) ** 2) > max(change / 2, 4 * self.error**2)
             is_found = not scan.may_turn_back or least < max(change / 4, self.error**2)
-            if has_moved and is_found and film.t > _PAST * best[0] and cost > 1.2 * least + self.error**2:
+            if (
+                has_moved
+                and is_found
+                and film.t > _PAST * best[0]
+                and cost > 1.2 * least + self.error**2
+            ):
                 break
         return best
 

@@ -1,118 +1,143 @@
 """The check of a reading: whether its film, drawn back onto the levelled map, explains the map."""
 
+from enum import Enum
+
 import numpy as np
 
 from ..numeric.kernels import Array
 from .background import BOW, NO_ROWS, PLANE, WAVES, Model
 from .baseline import BARE, ISLAND
 from .controls import Controls
-from .reading import Reading, low_reach
-from .segments import FEWEST_POINTS, local_mean, on_edge
+from .levels import has_pits
+from .reading import Reading, height_of_film
+from .segments import FEWEST_POINTS, SKIRT, local_mean, on_edge
 
 _PLATEAU = 2.5  # a floor has so many times the points of an equal range of heights above it
 _TROUGHS = 0.1  # of the map: a smaller floor that is far rougher than the noise is only troughs
-_MOST_BELOW = 0.02  # of the film's volume
 _UNEVEN = 0.025  # of the film's mean height: the most by which the substrate may be in doubt
 _STEPPED = 0.01  # the same, if it strays over long distances, as terraces do and roughness does not
+_MARKED_LEEWAY = 0.01  # a surface through few marked points may dive far from them
 _TILES = 12  # along a side
-_LOW, _MOST_SHEETS = 0.35, 0.004  # of the film's height; and of the bare points
+_LOW, _MOST_SHEETS = 0.35, 0.004  # of the film's height; and of its volume
 _GENTLE = 0.1  # of the slope of the film's flanks: a sheet is flatter than this
-_FOOT = 0.04  # of the height that counts as low: under it, even a foot may be as flat
 _TORN = 1 / 8  # of the points that could be joined from row to row
 _PARABOLA = 2  # the degree of the simplest bow
-_LOAD = {True: 0.15, False: 0.01}  # of a level top's own volume, with walls and without
+_LOAD = 0.15  # of a level top's own volume
+_PEAKS = 10  # times its scatter: so high do the grains of a film reach
+_SPECK = 0.1  # of the volume of a rough floor's own grains: with less, the floor is the film
 
-NO_FLOOR = (
-    "too little of the height map is bare and flat to tell the substrate by; mark it with bare=, "
-    "give its height as substrate=, or give a continuous film's as thickness="
-)
-NO_FILM = (
-    "no film stands out of the scatter of the height map; give a continuous film's mean height as "
-    "thickness=, mark the substrate with bare=, or give its height as substrate="
-)
-NO_TILT = (
-    "the bare points are too few, or too nearly in one place or line, to tell the substrate's tilt "
-    "by; mark more with bare=, or give the film's mean height as thickness="
-)
-NO_BOW = (
-    "the bare points are too nearly in one place to tell the scanner's bow from the film's own "
-    "shape; give flatten=False if there is no bow, mark the substrate with bare=, or give the "
-    "film's mean height as thickness="
-)
-_MARK = (
-    "mark the substrate with bare=, give its height as substrate=, or give a continuous film's as "
-    "thickness="
-)
-_CROP = "leave out with crop= what is no part of the sample, or "
-TWO_READINGS = f"some rows of the height map may as well be film as substrate; {_MARK}"
-TWO_MODELS = f"two substrates fit the height map, and each leaves another film; {_MARK}"
-UNTOLD_WAVES = (
-    f"the substrate is more uneven than its bare parts let a smooth surface tell; {_MARK}"
-)
-WAVES_OR_FILM = (
-    f"wide, gentle mounds of the height map may be film or waves of the substrate; {_MARK}"
-)
-TWO_LEVELS = {
-    has_walls: "the height map has two levels, and the upper one may be a film or a substrate "
-    f"with particles on it; {first}mark the substrate with bare="
-    for has_walls, first in ((True, ""), (False, f"give walls=True for a film, {_CROP}"))
-}
-RUNS_OFF = (
-    "all of the film runs off the edge of the height map; make its edges mirrors with walls=True, "
-    "leave out what lies below the substrate with crop=, or say where that is with bare=, "
-    "thickness= or substrate="
-)
-# It refuses nothing, since the user has said what is bare. But a reading without it is preferred.
-BELOW_MARKS = "part of the height map lies below the marked substrate"
-CHOICES = (*TWO_LEVELS.values(), RUNS_OFF, BELOW_MARKS)
+_MARK = "mark the substrate with bare=, or give its height as substrate="
+_CONTINUOUS = f"give a continuous film's mean height as thickness=, {_MARK}"
+_OR_CONTINUOUS = f"{_MARK}; for a continuous film give its mean height as thickness="
 
 
-def doubt_about(reading: Reading, how: Controls, point_noise: float) -> str | None:
-    """Why it does not hold, and what settles it."""
-    above, noise, film = reading.above, reading.noise, reading.film
-    has_walls = how.has_walls
-    leeway = 0.25 if reading.model.degree == WAVES else 1.0  # waves can hide most of a misfit
-    if film.sum() < FEWEST_POINTS:
-        return NO_FILM
-    scaled, volume = above / (BARE * noise), reading.volume
-    if np.sum(np.abs(scaled) < 0.5) < _PLATEAU * np.sum((scaled > 1) & (scaled < 2)):
-        return NO_FLOOR
-    if noise > ISLAND * point_noise and not reading.top and reading.bare.mean() < _TROUGHS:
-        return NO_FLOOR
+class Doubt(Enum):
+    """Why a reading does not hold. The first control that each names is the one that settles it."""
+
+    NO_FILM = f"no film stands out of the scatter of the height map; {_CONTINUOUS}"
+    NO_FLOOR = (
+        f"too little of the height map is bare and flat to tell the substrate by; {_CONTINUOUS}"
+    )
+    PITS = (
+        f"the pits in the height map have no common floor; {_CONTINUOUS}, or leave out with crop= "
+        "what is no part of the sample"
+    )
+    RUNS_OFF = (
+        "most of the film runs off the edge of the height map; make its edges mirrors with "
+        "walls=True, leave out what lies below the substrate with crop=, or say where that is with "
+        "bare=, thickness= or substrate="
+    )
+    LOW_PATCH = (
+        "the height map has two levels, with particles on the upper one; if that is the substrate, "
+        "leave the lower one out with crop=, and if it is a film give walls=True and bare="
+    )
+    TWO_LEVELS = (
+        "the height map has two levels, and the upper one may be a film or a substrate with "
+        f"particles on it; {_MARK}"
+    )
+    TORN = f"the scan lines cannot be both joined and brought to one substrate; {_OR_CONTINUOUS}"
+    UNEVEN = f"the bare parts of the height map are too uneven for its film; {_OR_CONTINUOUS}"
+    STEPS = f"the substrate is more uneven than a smooth surface can tell; {_OR_CONTINUOUS}"
+    SHEETS = f"low, flat parts of the height map may be film or substrate; {_OR_CONTINUOUS}"
+    MOUNDS = f"wide, gentle mounds may be film or waves of the substrate; {_OR_CONTINUOUS}"
+    NO_TILT = (
+        "the bare points are too few, or too nearly in one place or line, to tell the substrate's "
+        "tilt by; mark more with bare=, or give the film's mean height as thickness="
+    )
+    NO_BOW = (
+        "the bare points are too nearly in one place to tell the scanner's bow from the film's own "
+        "shape; give flatten=False if there is no bow, mark the substrate with bare=, or give the "
+        "film's mean height as thickness="
+    )
+
+
+def doubt_about(reading: Reading, how: Controls, point_noise: float) -> Doubt | None:
+    """The first reason for which it does not hold."""
+    if how.bare is not None:  # then the user has said what is substrate
+        if not is_fixed(reading, PLANE):
+            return Doubt.NO_TILT
+        return Doubt.PITS if has_pits(reading.above, reading.noise, _MARKED_LEEWAY) else None
+    return _about_levels(reading, how.has_walls, point_noise) or _about_background(reading, how)
+
+
+def _about_levels(reading: Reading, has_walls: bool, point_noise: float) -> Doubt | None:
+    """Whether there is a film on a floor."""
+    above, noise, volume = reading.above, reading.noise, reading.volume
+    if reading.film.sum() < FEWEST_POINTS:
+        return Doubt.NO_FILM
+    # The grains of a continuous film pass for a rough floor, with its peaks or a speck as the film.
+    is_slight = (
+        volume < _SPECK * noise * above.size or height_of_film(above, noise) < _PEAKS * noise
+    )
+    if is_slight and noise > 2 * point_noise and not reading.top:
+        return Doubt.NO_FILM
+    if has_pits(above, noise):
+        return Doubt.PITS
+    if _load_on_top(reading, has_walls) > _LOAD:
+        return Doubt.TWO_LEVELS if has_walls else Doubt.LOW_PATCH
+    if not has_walls and _share_inside(reading) < 1 / 2:
+        return Doubt.RUNS_OFF
+    if reading.top:
+        return None
+    on_floor = np.sum(np.abs(above) < BARE * noise / 2)
+    over_floor = np.sum((above > BARE * noise) & (above < ISLAND * noise))
+    is_troughs = noise > ISLAND * point_noise and reading.bare.mean() < _TROUGHS
+    return Doubt.NO_FLOOR if is_troughs or on_floor < _PLATEAU * over_floor else None
+
+
+def _about_background(reading: Reading, how: Controls) -> Doubt | None:
+    """Whether that floor is known well enough for the film's volume."""
     if _is_torn(reading):
-        return f"the scan lines cannot be both joined and brought to one substrate; {_MARK}"
-    if is_sunken(reading, leeway):
-        walls = "" if has_walls else ", or give walls=True for a film with holes"
-        return f"part of the height map lies below what seems to be bare; {_CROP}{_MARK}{walls}"
+        return Doubt.TORN
     uneven = unevenness(reading)
-    is_stepped = uneven > noise / 2 and how.faults is None
-    if (share := uneven * film.sum() / volume) > (_STEPPED if is_stepped else _UNEVEN):
-        return f"the bare parts are uneven by {share:.0%} of the film's height; {_MARK}"
-    if reading.model.degree == WAVES and not _shows_waves(reading, has_walls):
-        return UNTOLD_WAVES
-    if unexplained(reading) > leeway * _MOST_SHEETS:
-        return f"low, flat parts of the height map may be film or substrate; {_MARK}"
-    if _load_on_top(reading, has_walls) > _LOAD[has_walls]:
-        return TWO_LEVELS[has_walls]
-    if not has_walls and _share_inside(reading) <= (reading.model.degree == WAVES) / 2:
-        return RUNS_OFF
+    is_stepped = uneven > reading.noise / 2 and how.faults is None
+    if (
+        not reading.has_smoother_top
+        and uneven * reading.film.sum() > (_STEPPED if is_stepped else _UNEVEN) * reading.volume
+    ):
+        return Doubt.UNEVEN
+    if reading.model.degree == WAVES and not _shows_waves(reading, how.has_walls):
+        return Doubt.STEPS
+    if not _top_is_whole(reading) and _share_of_sheets(reading) > _MOST_SHEETS:
+        return Doubt.SHEETS
     if not is_fixed(reading, PLANE):
-        return NO_TILT
-    may_be_bowed = has_walls and how.faults is None
-    return NO_BOW if may_be_bowed and not is_fixed(reading, _PARABOLA) else None
+        return Doubt.NO_TILT
+    may_be_bowed = how.has_walls and how.faults is None
+    return Doubt.NO_BOW if may_be_bowed and not is_fixed(reading, _PARABOLA) else None
 
 
-def is_sunken(reading: Reading, leeway: float = 1.0) -> bool:
-    """Whether much of the map lies below its substrate."""
-    above, most = reading.above, leeway * _MOST_BELOW * reading.volume
-    return bool(-above[above < -ISLAND * reading.noise].sum() > most)
+def _top_is_whole(reading: Reading) -> bool:
+    """Whether most of the film lies on a smooth top. Then a shallow pit is no misplaced floor."""
+    return bool(
+        reading.top and reading.has_smooth_top and reading.top.points[reading.film].mean() > 2 / 3
+    )
 
 
 def _shows_waves(reading: Reading, has_walls: bool) -> bool:
     """Whether bare points or a smooth top lie all over it, and no step or ripple has sunk any."""
     if reading.top and not has_walls:  # they may have levelled the top of a large island
         return False
-    waves = reading.refitted(reading.model._replace(degree=BOW)).misfits()[0] ** 0.5
+    waves = reading.refitted(reading.model._replace(degree=BOW)).misfit
     if waves > reading.above[reading.film].mean() / 2:  # then the film may be their crests
         return False
     is_low = local_mean(reading.above) < -BARE / 2 * reading.noise
@@ -153,41 +178,38 @@ def unevenness(reading: Reading) -> float:
     return float(np.sqrt(max(excess.sum(), 0) / max(counts.sum(), 1)))
 
 
-def unexplained(reading: Reading) -> float:
-    """The low, flat points of the film, over the bare ones. A low island of its own is none."""
+def _share_of_sheets(reading: Reading) -> float:
+    """The low, flat points of the film, over the bare ones.
+
+    A low island of its own is no sheet, and neither is what is too low to change the volume.
+    """
     from scipy import ndimage
 
     above, noise, mean = reading.above, reading.noise, local_mean(reading.above)
-    reach = low_reach(above, noise, _LOW)
+    height = height_of_film(above, noise)
+    reach = _LOW * height
     is_raised = np.minimum(above, mean) > BARE * noise
     slopes = np.hypot(*np.gradient(mean))
-    flanks = slopes[above > reach / 2]
+    flanks = slopes[(above > reach / 2) & (above < 2 * reach)]
     limit = min(noise, _GENTLE * np.quantile(flanks, 0.9)) if flanks.size else noise
-    is_flat = is_raised & (above > _FOOT * reach) & (above < reach) & (slopes < limit)
+    is_flat = is_raised & (above > _UNEVEN * height) & (above < reach) & (slopes < limit)
     is_flat[:, 1:-1] &= is_flat[:, 2:] & is_flat[:, :-2]
     if not is_flat.any():
         return 0.0
     labels = ndimage.label(is_raised)[0]
-    joined = np.r_[labels[above > 2 * reach], on_edge(labels)]
+    joined = labels[above > 2 * reach]
     return np.isin(labels[is_flat], joined).sum() / np.count_nonzero(reading.bare)
-
-
-def blemishes(reading: Reading) -> float:
-    """What is `unexplained`, and what single rows lack in bare points beside their neighbours."""
-    counts = np.count_nonzero(reading.bare, axis=1)
-    beside = np.minimum(counts[2:], counts[:-2])
-    lack = (beside - counts[1:-1])[2 * counts[1:-1] + 10 < beside].sum()
-    return unexplained(reading) + lack / counts.sum()
 
 
 def _share_inside(reading: Reading) -> float:
     """That of the film's volume which is in islands that the edge does not cut."""
     from scipy import ndimage
 
-    labels = ndimage.label(reading.film)[0]
-    is_whole = np.bincount(labels.ravel()) >= FEWEST_POINTS
-    is_whole[0] = is_whole[on_edge(labels)] = False
-    return float(reading.above[is_whole[labels]].sum() / reading.volume)
+    above, noise = reading.above, reading.noise
+    labels = ndimage.label(above > BARE * noise)[0]
+    is_high = above > max(SKIRT * height_of_film(above, noise), ISLAND * noise)
+    is_cut = np.isin(labels, on_edge(labels * is_high))
+    return float(above[reading.film & ~is_cut].sum() / reading.volume)
 
 
 def _is_torn(reading: Reading) -> bool:

@@ -22,12 +22,10 @@ def checked_faults(given: object) -> frozenset[str] | None:
     return frozenset(one_of("flatten", word, (*FAULTS, "none")) for word in words) - {"none"}
 
 
-def unscarred(heights: Array, noise: float, done: list[str]) -> Array:
-    """With its scars bridged."""
+def unscarred(heights: Array, noise: float) -> tuple[Array, int]:
+    """With its scars bridged, and the number of scan lines that had any."""
     steps = np.median(np.diff(Sample.of(heights).heights, axis=0), axis=1)
-    heights, count = without_scars(heights, np.append(0, steps.cumsum()), noise)
-    done += [f"bridged scars in {count} scan line{'s' * (count > 1)}"] * bool(count)
-    return heights
+    return without_scars(heights, np.append(0, steps.cumsum()), noise)
 
 
 def removed_by(model: Model) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 from ..numeric.kernels import Array
 from .background import LINES, NO_ROWS, OFFSETS, WAVES, Model, Sample, of_offsets
 from .baseline import BARE, ISLAND, find_substrate, jitter, without_noise
+from .segments import local_mean
 
 _ROWS = 48  # enough to tell a surface's slopes by
 _LAG = 1 / 24  # of a row: the length over which a slope is taken
@@ -87,7 +88,7 @@ def _usual(steps: Array, noise: float) -> tuple[float, float]:
     return middle, ISLAND * float(np.median(np.abs(steps - middle))) + BARE * noise
 
 
-def jumps_in(offsets: Array, noise: float, rises: Array) -> Array:
+def _jumps_in(offsets: Array, noise: float, rises: Array) -> Array:
     """The part of the offsets that steps far larger than most have made.
 
     They must run most of the rows' length, as the `rises` tell that they leave from row to row.
@@ -109,17 +110,25 @@ def has_offsets(sample: Sample, noise: float) -> bool:
     if sample.columns[-1] >= sample.columns.size:  # these columns lie unevenly
         jitters[1] = 0.0
     rises = np.diff(sample.heights, axis=0) - across[:, None]
-    jumps = jumps_in(np.append(0, across.cumsum()), noise, rises)
+    jumps = _jumps_in(np.append(0, across.cumsum()), noise, rises)
     return bool(jitters[0] > max(noise, 2 * jitters[1]) or 2 * abs(jumps[-1]) > np.ptp(jumps) > 0)
 
 
-def stripes_in(offsets: Array, noise: float) -> Array:
-    """The film in the offsets, if they are read as a line scan across the rows."""
+def stripes_in(offsets: Array, joined: Array, noise: float) -> Array:
+    """The part of the offsets that is film from wall to wall, which the `joined` rows have lost.
+
+    Such a stripe has two sharp edges, or is all that there is. Its own relief is lower than it.
+    """
+    jumps = _jumps_in(offsets, noise, np.diff(joined, axis=0))
+    reliefs = np.ptp(local_mean(joined), axis=1)
+    if np.ptp(jumps) <= 2 * abs(jumps[-1]) and reliefs.max() > 2 * BARE * noise:
+        return of_offsets(0.0)
     places = np.arange(offsets.size, dtype=float)
     line = find_substrate(places, offsets, scatter := jitter(offsets))
     if line is None or line.noise > 1.5 * (scatter + noise):  # the troughs of ripples are no floor
         return of_offsets(0.0)
-    return of_offsets(without_noise(offsets - line.under(places), line.noise))
+    stripes = without_noise(offsets - line.under(places), line.noise)
+    return of_offsets(stripes * (reliefs[stripes > 0].sum() < stripes.sum() / 2))
 
 
 def floors(above: Array) -> Array:

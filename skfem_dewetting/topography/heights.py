@@ -8,17 +8,18 @@ from ..numeric.kernels import Array
 from .background import Sample, on_all_columns
 from .baseline import BARE, ISLAND, NOTABLE, ROUNDING, caveats_of_level, map_noise
 from .controls import Controls
-from .doubts import NO_FILM
+from .doubts import Doubt
 from .findings import Findings, HeightMap
 from .flattening import background_of_top, mean_plane, removed_by, unscarred, without_faults
-from .reading import LOW, low_reach, scatter_of
+from .reading import LOW, height_of_film, scatter_of
 from .remainder import remainder
 from .repairs import bridged
-from .scars import remains_in
-from .segments import from_noise, from_threshold, local_mean, on_edge, without_small
+from .scars import remains_in, without_ringing
+from .segments import around, from_noise, from_threshold, local_mean, on_edge, without_small
 from .substrate import found_substrate
 
 _SMALLEST = 16  # points along a side; fewer cannot tell a fault from the film
+_RINGING = 0.25  # of the scan lines: with scars in more, too many lie side by side to be bridged
 _MOST_TOO_LOW = 0.15  # of the volume
 
 
@@ -28,7 +29,7 @@ def levelled(found: HeightMap, how: Controls, findings: Findings) -> HeightMap:
     findings.levelled = HeightMap(above, found.steps)
     findings.threshold = how.threshold or ISLAND * noise
     if doubt:
-        raise ValueError(doubt)
+        raise ValueError(doubt.value)
     film = above
     if how.threshold:
         film = from_threshold(above, how.threshold, max(noise, _noise_of(above)))
@@ -39,6 +40,9 @@ def levelled(found: HeightMap, how: Controls, findings: Findings) -> HeightMap:
         _count_what_is_too_low(above, film, noise, how, findings)
     if how.min_diameter:
         film = without_small(film, how.min_diameter, found.steps, how.has_walls, findings)
+    if noise:  # a foot that fades into it ends before the next point, and a steep side on that
+        is_faded = (film <= 0) & (around(film, np.maximum) < ISLAND * noise)
+        film = np.where(is_faded, -ISLAND * noise, film)
     return HeightMap(film, found.steps)
 
 
@@ -48,7 +52,7 @@ def _noise_of(heights: Array) -> float:
 
 def _above_substrate(
     heights: Array, how: Controls, findings: Findings
-) -> tuple[Array, float, str | None]:
+) -> tuple[Array, float, Doubt | None]:
     """The heights over it; the scatter of its points, if it was fitted; and any doubt about it."""
     notes, done = findings.notes, list[str]()
     has_level = how.level is not None or how.thickness is not None
@@ -66,14 +70,16 @@ def _above_substrate(
     if how.faults is None and (is_exact or min(heights.shape) < _SMALLEST):
         how = how._replace(faults=frozenset())
     has_scars = bool(map_noise(heights)) if how.faults is None else "scars" in how.faults
+    scarred = 0
     if has_scars:
-        heights = unscarred(heights, noise, done)
+        heights, scarred = unscarred(heights, noise)
+        done += [f"bridged scars in {scarred} scan line{'s' * (scarred > 1)}"] * bool(scarred)
     if has_level:
         heights = _flattened(heights, how, noise, done)
         notes += [", ".join(done) + hint] * bool(done)
         return _above_level(heights, how, notes), 0.0, None
 
-    reading, doubt, _ = found_substrate(Sample.of(heights), how, noise)
+    reading, doubt = found_substrate(Sample.of(heights), how, noise)
     above = heights - on_all_columns(reading.background, heights.shape[1])
     done += removed_by(reading.model)
     scatter = reading.noise
@@ -83,7 +89,11 @@ def _above_substrate(
         scatter = scatter_of(above[how.bare], noise)
         done.append("followed the unevenness of the bare parts")
     if how.bare is not None:  # what is left of a step must not start an island, or join two
-        above[how.bare & (above > BARE * scatter) & (above < low_reach(above, scatter, LOW))] = 0.0
+        reach = max(LOW * height_of_film(above, scatter), 3 * BARE * scatter)
+        above[how.bare & (above > BARE * scatter) & (above < reach)] = 0.0
+    if scarred > _RINGING * len(heights):
+        above = without_ringing(above, scatter)
+        done.append("took the median of every three scan lines")
     if has_scars and (remains := remains_in(above > BARE * scatter)).any():
         if above[remains].max() > ISLAND * scatter:
             done.append("cut film that is one scan line wide")
@@ -126,7 +136,7 @@ def _flattened(heights: Array, how: Controls, noise: float, done: list[str]) -> 
     sample = Sample.of(heights)
     background, model = background_of_top(sample, faults, noise)
     with suppress(ValueError):
-        reading, doubt, _ = found_substrate(sample, how, noise)
+        reading, doubt = found_substrate(sample, how, noise)
         if not doubt:
             background, model = reading.background, reading.model
     done += removed_by(model)
@@ -150,15 +160,17 @@ def _count_what_is_too_low(
 ) -> None:
     """That which stands out of the noise on average, but is no part of an island."""
     if not findings.volume:
-        raise ValueError(NO_FILM)
+        raise ValueError(Doubt.NO_FILM.value)
     rest = np.where(film > 0, 0, above)
     # Noise goes down as often as up, and so cancels.
     is_clear = np.abs(local_mean(rest)) > BARE * noise
     volume = max(float(rest[is_clear].sum()), 0.0)
     findings.volume += volume
-    if volume > _MOST_TOO_LOW * findings.volume and is_clear.mean() > NOTABLE and not how.threshold:
+    is_lost = volume > _MOST_TOO_LOW * findings.volume and is_clear.mean() > NOTABLE
+    low = 1 - film[film > ISLAND * noise].sum() / findings.volume
+    if (is_lost or low > 1 / 2) and not how.threshold:
         raise ValueError(
-            f"{volume / findings.volume:.0%} of the film is too low to tell from the noise of "
+            f"{low:.0%} of the film is too low to tell from the noise of "
             f"{noise:.2g}{how.unit}; give the height from which it counts as threshold="
         )
     if volume > NOTABLE * findings.volume:

@@ -3,9 +3,12 @@
 import numpy as np
 
 from ..numeric.kernels import Array
+from .baseline import BARE, ISLAND
+from .segments import FEWEST_POINTS
 
 _RUN = 4  # points in a row, each of which must stand out; fewer may be a small particle
 _CLEARLY = 3.0  # times the noise
+_TALL = 10.0  # times the noise: bursts that lie side by side by chance stay under this
 _LOST = 0.75  # with this share of a line scarred, the rest cannot be trusted to give its level
 _BLUR, _FAINT = 9, 1.3  # over so many points a scar goes on while it is so many times the noise
 
@@ -44,8 +47,20 @@ def without_scars(heights: Array, offsets: Array, noise: float) -> tuple[Array, 
     return heights, len(bridged)
 
 
+def without_ringing(above: Array, noise: float) -> Array:
+    """A levelled map's medians over three rows, without any island that three rows do not show."""
+    from scipy import ndimage
+
+    before, after = above[:-2], above[2:]
+    medians = above[1:-1].clip(np.minimum(before, after), np.maximum(before, after))
+    medians = np.pad(medians, [(1, 1), (0, 0)], "edge")
+    labels = ndimage.label(medians > BARE * noise)[0]
+    is_shown = ndimage.minimum_filter1d(medians, 3, axis=0, mode="constant") > _TALL * noise
+    return np.where((labels == 0) | np.isin(labels, labels[is_shown]), medians, 0.0)
+
+
 def remains_in(is_film: np.ndarray) -> np.ndarray:
-    """What is left of scars after levelling: film one line wide that is long or a bridge.
+    """What levelling leaves of scars: film one line wide that is long, an island or a bridge.
 
     A bridge joins two parts of the film, or one to the map's edge.
     """
@@ -55,7 +70,8 @@ def remains_in(is_film: np.ndarray) -> np.ndarray:
     flat = np.pad(is_thin, [(0, 0), (1, 1)]).ravel()
     film = np.pad(is_film, [(0, 0), (1, 1)], constant_values=True).ravel()
     starts, stops = (np.flatnonzero(flat[1:] != flat[:-1]) + 1).reshape(-1, 2).T
-    is_sound = (stops - starts < 2 * _RUN) & ~(film[starts - 1] & film[stops])
+    ends = 1 * film[starts - 1] + film[stops]  # at which it touches other film
+    is_sound = stops - starts < np.array([FEWEST_POINTS, 2 * _RUN, 0])[ends]
     flat[flat] = ~np.repeat(is_sound, stops - starts)
     return flat.reshape(len(is_film), -1)[:, 1:-1]
 
@@ -79,5 +95,11 @@ def _scars(z: np.ndarray, width: int) -> list[tuple[int, np.ndarray]]:
     for row in np.flatnonzero(is_seed.any(axis=1)).tolist():
         excess = jump[row] - (bend[row] - 2 * _CLEARLY).clip(0) / 2
         runs = ndimage.label(ndimage.uniform_filter1d(excess.clip(0), _BLUR) > _FAINT)[0]
-        found.append((row, np.isin(runs, runs[np.flatnonzero(is_seed[row]) + 1]) & (runs > 0)))
+        columns = np.isin(runs, runs[np.flatnonzero(is_seed[row]) + 1]) & (runs > 0)
+        # A ridge or a trench that two lines see alike is real, unless it swings both ways.
+        errors = (inside[0][row] - before[row] - slope[row])[columns]
+        rings = min(-errors.min(initial=0), errors.max(initial=0)) > ISLAND
+        unlike = np.abs(inside[-1][row] - inside[0][row] - slope[row])[columns] > _CLEARLY
+        if width == 1 or rings or 2 * unlike.sum() > unlike.size:
+            found.append((row, columns))
     return found

@@ -5,12 +5,14 @@ import math
 import numpy as np
 
 from ..numeric.kernels import Array
-from .baseline import BARE, ISLAND, JOINED, regions
+from .baseline import ISLAND, JOINED, regions
 from .findings import Findings
 
 FEWEST_POINTS = 3  # of an island; fewer are a spike
 _AROUND = np.ones((3, 3), bool)
 _BESIDE = np.array([[0, 1, 0], [1, 1, 1], [0, 1, 0]], bool)  # triangles part at a mere corner
+SKIRT = 0.05  # of an island's height: what is lower is its foot, however clear of the noise
+_CLEAR = 3.5  # times the noise; a measured substrate has more points over 3 than chance would give
 _WIDE_FOOT = 6  # points; up to this a dilation is faster than the distances, and needs less memory
 _LEVELLED_OFF = 0.9  # a ring round the film that is this high beside the last is no foot any more
 
@@ -36,7 +38,7 @@ def from_noise(heights: Array, noise: float, has_walls: bool) -> Array:
     """Levelled heights, with 0 for all that is not part of an island."""
     from scipy import ndimage
 
-    clear, high = regions(heights, BARE * noise, ISLAND * noise), heights > ISLAND * noise
+    clear, high = regions(heights, _CLEAR * noise, ISLAND * noise), heights > ISLAND * noise
     # A foot goes on into the noise as far as it takes to rise out of it. More would be a whisker.
     foot = np.sum(clear & ~high) / max(np.sum(clear & ~_is_inner(clear)), 1)
     inside = heights > JOINED * noise
@@ -48,8 +50,15 @@ def from_noise(heights: Array, noise: float, has_walls: bool) -> Array:
         disc = np.hypot(*np.ogrid[-int(foot) : int(foot) + 1, -int(foot) : int(foot) + 1]) <= foot
         inside &= ndimage.binary_dilation(clear, disc, mask=inside)
     if not has_walls:  # a mere foot on the edge does not make an island one that it cuts
-        inside[[0, -1]] &= high[[0, -1]]
-        inside[:, [0, -1]] &= high[:, [0, -1]]
+        least = np.full((1, 1), ISLAND * noise)
+        if on_edge(high).any():
+            labels, count = ndimage.label(inside, _AROUND)
+            peaks = np.zeros(count + 1)
+            np.maximum.at(peaks, labels[high], heights[high])
+            least = np.maximum(least, SKIRT * peaks[labels])
+        is_tall = heights > least
+        inside[[0, -1]] &= is_tall[[0, -1]]
+        inside[:, [0, -1]] &= is_tall[:, [0, -1]]
     inside = regions(np.where(inside, heights, 0), 0, ISLAND * noise)
     inside &= ~_borders(inside, regions(heights, ISLAND * noise, 2 * ISLAND * noise))
     return np.where(

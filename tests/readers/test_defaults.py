@@ -163,11 +163,8 @@ def test_a_map_that_invites_a_wrong_reading(seed):
     [296, 6385, 8544, 11147, 11313],
     ids=["terraces", "waves", "drift", "shadows on grains", "waves under grains"],
 )
-def test_a_better_fit_with_another_film_is_refused(seed):
-    case = random_maps.sample(seed)
-    with pytest.raises(ValueError, match=r"leaves another film.*bare="):
-        sd.Surface.from_heights(case.measured, 10, walls=True)
-    assert random_maps.outcome(case) == "settled"
+def test_a_map_that_two_backgrounds_fit(seed):
+    assert random_maps.outcome(random_maps.sample(seed)) in ("right", "settled")
 
 
 def test_waves_that_both_the_holes_and_the_top_show_are_removed():

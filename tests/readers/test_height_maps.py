@@ -89,11 +89,11 @@ def test_a_given_substrate_cuts_the_map_and_says_what_that_costs():
 
 
 def test_an_island_of_too_many_points_is_averaged():
-    y, x = np.indices((640, 640)) - 300
+    y, x = np.indices((700, 700)) - 330
     with pytest.warns(UserWarning, match="2 × 2"):
-        (film,) = sd.Surface.from_heights((1 - (x**2 + y**2) / 290**2).clip(0), 1)
-    assert film.volume == pytest.approx(np.pi * 290**2 / 2, rel=1e-3)
-    assert film.points[:2].mean(axis=1) == pytest.approx([300, 300], abs=0.1)
+        (film,) = sd.Surface.from_heights((1 - (x**2 + y**2) / 320**2).clip(0), 1)
+    assert film.volume == pytest.approx(np.pi * 320**2 / 2, rel=1e-3)
+    assert film.points[:2].mean(axis=1) == pytest.approx([330, 330], abs=0.1)
 
 
 def test_a_measured_film_runs_to_its_caps():

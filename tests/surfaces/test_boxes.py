@@ -207,11 +207,11 @@ def test_a_flat_film_with_a_bump_is_taken_at_its_word():
 
 
 def test_a_large_map_is_averaged_and_keeps_its_box():
-    z = 2 + np.cos(np.arange(700) / 50) * np.ones((400, 1))
+    z = 2 + np.cos(np.arange(700) / 50) * np.ones((450, 1))
     with pytest.warns(UserWarning, match="averaged"):
         (film,) = sd.Surface.from_heights(z, 1, substrate=0, walls=True)
-    assert film.walls == sd.Box((0, 699), (0, 399))
-    assert film.volume == pytest.approx(z.mean() * 699 * 399, rel=1e-3)
+    assert film.walls == sd.Box((0, 699), (0, 449))
+    assert film.volume == pytest.approx(z.mean() * 699 * 449, rel=1e-3)
 
 
 BLOCK = sd.shapes.cuboid(2, 2, 1)

@@ -7,7 +7,7 @@ import numpy as np
 from ...numeric.kernels import Array
 from ...topography.baseline import ROUNDING
 from ...topography.controls import Controls
-from ...topography.doubts import RUNS_OFF
+from ...topography.doubts import Doubt
 from ...topography.findings import Findings, HeightMap
 from ...topography.heights import levelled
 from ...topography.masks import in_two_values, outline_of
@@ -19,7 +19,7 @@ from .mesh import Mesh
 from .slabs import slabs_on
 
 _SHORTEST = 0.05  # of an edge; the film ends no nearer to a point, so that no triangle is flat
-_MOST_NODES = 300_000  # of an island; more take long to read, and a run would coarsen them anyway
+_MOST_POINTS = 300_000  # of an island; more take long to read, and a run would coarsen them anyway
 
 
 def islands_in(
@@ -74,12 +74,10 @@ def triangulated_islands(
     is_cut = (not has_walls) & np.isin(np.arange(count + 1), on_edge(labels))
     is_kept, is_speck = ~is_cut & (sizes >= FEWEST_POINTS), ~is_cut & (sizes < FEWEST_POINTS)
     is_kept[0] = is_cut[0] = is_speck[0] = False
+    if z[is_cut[labels]].sum() > z[is_kept[labels]].sum():
+        raise ValueError(Doubt.RUNS_OFF.value)
     if not is_kept.any():
-        raise ValueError(
-            RUNS_OFF
-            if is_cut.any()
-            else "no film stands above the substrate in the height map; check substrate="
-        )
+        raise ValueError("no film stands above the substrate in the height map; check substrate=")
     for is_lost, which, why in (
         (is_cut, "the map's edge cuts", "cut by the edge"),
         (is_speck, "have only one point or two", "in specks"),
@@ -92,7 +90,7 @@ def triangulated_islands(
     if has_walls:  # an island meets its image there
         is_between[[0, -1]] = is_between[:, [0, -1]] = True
     z[is_between & (z == 0)] = -np.finfo(float).tiny  # so that no two islands share a node
-    factors = np.ceil(np.sqrt(1.2 * sizes / _MOST_NODES)).astype(int)
+    factors = np.ceil(np.sqrt(sizes / _MOST_POINTS)).astype(int)
     steps, is_small = np.array(film.steps)[:, None], is_kept & (factors == 1)
     surfaces = _islands(z, is_small[labels], 0.0, steps, walls)
     for k in np.flatnonzero(is_kept & ~is_small):
@@ -103,15 +101,17 @@ def triangulated_islands(
 
 
 def _within_limit(film: HeightMap, findings: Findings) -> HeightMap:
-    """The map on few enough points for one island to cover it, with its edges where they were."""
+    """The map on few enough points for its film to be one island. Its edges stay in place."""
     from scipy import ndimage
 
-    factor = math.ceil(math.sqrt(1.25 * film.heights.size / _MOST_NODES))
-    if factor == 1:
+    factor = math.ceil(math.sqrt(np.count_nonzero(film.heights > 0) / _MOST_POINTS))
+    if factor <= 1:
         return film
     findings.notes.append(f"averaged the map over {factor} × {factor} points")
     means = ndimage.uniform_filter(film.heights, factor | 1, mode="mirror")
     fewer = ndimage.zoom(means, 1 / factor, order=1, mode="nearest")
+    # Or else every outline would move outwards by the width of the mean.
+    fewer *= ndimage.zoom(1.0 * (film.heights > 0), 1 / factor, order=1, mode="nearest") > 1 / 2
     dy, dx = (np.array(means.shape) - 1) / (np.array(fewer.shape) - 1) * film.steps[::-1]
     findings.volume *= fewer.size / means.size
     return HeightMap(fewer, (dx, dy))

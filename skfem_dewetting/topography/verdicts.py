@@ -1,0 +1,82 @@
+"""Which of two readings of a map is the better, and whether one is good enough to stop at."""
+
+from typing import NamedTuple
+
+from .doubts import Doubt, unevenness
+from .reading import SMOOTHER, Reading
+
+_SHARPER = 0.08  # in entropy: a smaller gain may come of fitting the roughness
+_SLIGHTLY = 0.9  # with this share of the floor's scatter, any gain in sharpness counts
+_DOUBTED = 0.25  # in entropy: a doubted reading that is so much sharper unseats a sound one
+# These never do, since a background that takes the film for its own leaves the sharpest histogram.
+# The first three explain the map, and only leave the user a choice.
+_COSTS = {
+    **dict.fromkeys([Doubt.RUNS_OFF, Doubt.LOW_PATCH, Doubt.TWO_LEVELS], 2.5),
+    **dict.fromkeys([Doubt.NO_FILM, Doubt.NO_FLOOR, Doubt.PITS, Doubt.TORN], 3.0),
+}
+_WIDE = 0.4  # of the map
+_SAME_FILM = 0.05  # of its volume
+_EVEN, _HARMLESS = 0.25, 0.004  # an unevenness that does not count: of the noise, or of the film
+_SHARPEST, _CLEAN = 1.1, 1.3  # times the noise from point to point
+
+
+class Verdict(NamedTuple):
+    """A reading, and any doubt about it."""
+
+    reading: Reading
+    doubt: Doubt | None
+
+    @property
+    def cost(self) -> float:
+        """The entropy of its histogram, and more for a doubt."""
+        return self.reading.entropy + (_COSTS.get(self.doubt, _DOUBTED) if self.doubt else 0.0)
+
+    def has_clean_floor(self, noise: float) -> bool:
+        """Whether it holds, and its bare parts are too even and smooth to hide a fault."""
+        reading = self.reading
+        if self.doubt or reading.noise > _CLEAN * noise:
+            return False
+        harmless = _HARMLESS * reading.above[reading.film].mean()
+        return bool(unevenness(reading) < max(_EVEN * noise, harmless))
+
+    def is_perfect(self, noise: float) -> bool:
+        """Whether it is sure, and its levels scatter by no more than the noise."""
+        reading = self.reading
+        scatter = max(reading.noise, reading.top.scatter if reading.top else 0.0)
+        return scatter < _SHARPEST * noise and self.is_sure(noise)
+
+    def is_sure(self, noise: float) -> bool:
+        """Whether its floor is clean, and it has so much floor or top that a fault would show."""
+        is_wide = self.reading.top or self.reading.bare.mean() > _WIDE
+        return bool(is_wide) and self.has_clean_floor(noise)
+
+
+def better(old: Verdict | None, new: Verdict) -> Verdict:
+    """The later and richer one, if it is clearly sharper or in less doubt."""
+    if old is None or _outdoes(new.reading, old.reading):
+        return new
+    if _outdoes(old.reading, new.reading):
+        return old
+    if not old.doubt and old.reading.noise < SMOOTHER * new.reading.noise:
+        return old  # the floor overrules the top
+    is_smoother = new.reading.noise < _SLIGHTLY * old.reading.noise
+    margin = 0 if old.doubt or is_smoother else _SHARPER
+    return new if new.cost < old.cost - margin else old
+
+
+def _outdoes(one: Reading, other: Reading) -> bool:
+    """Whether it shows that most of the other's noise is misfit, whatever the doubts."""
+    return one.noise < other.noise / 2 and one.entropy < other.entropy
+
+
+def with_waves(sound: Verdict, wavy: Verdict, is_marked: bool, noise: float) -> Verdict:
+    """Waves replace a sound reading only if they smooth its floor, and leave its film alone."""
+    old, new = sound.reading, wavy.reading
+    if new.noise > SMOOTHER * old.noise:
+        return sound
+    if is_marked:
+        return sound if wavy.doubt else wavy
+    is_same_film = abs(new.volume - old.volume) < _SAME_FILM * old.volume
+    if is_same_film or (old.top and wavy.is_perfect(noise)):
+        return better(sound, wavy)
+    return sound if old.top else Verdict(old, Doubt.MOUNDS)
