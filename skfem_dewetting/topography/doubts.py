@@ -60,6 +60,7 @@ class Doubt(Enum):
     STEPS = f"the substrate is more uneven than a smooth surface can tell; {_OR_CONTINUOUS}"
     SHEETS = f"low, flat parts of the height map may be film or substrate; {_OR_CONTINUOUS}"
     MOUNDS = f"wide, gentle mounds may be film or waves of the substrate; {_OR_CONTINUOUS}"
+    DOME = f"the scanner's bow may as well be a dome that fills the height map; {_MARK}"
     NO_TILT = (
         "the bare points are too few, or too nearly in one place or line, to tell the substrate's "
         "tilt by; mark more with bare=, or give the film's mean height as thickness="
@@ -123,7 +124,15 @@ def _about_background(reading: Reading, how: Controls) -> Doubt | None:
     if not is_fixed(reading, PLANE):
         return Doubt.NO_TILT
     may_be_bowed = how.has_walls and how.faults is None
+    if may_be_bowed and _may_be_dome(reading):
+        return Doubt.DOME
     return Doubt.NO_BOW if may_be_bowed and not is_fixed(reading, _PARABOLA) else None
+
+
+def _may_be_dome(reading: Reading) -> bool:
+    """Whether it bulges along the rows by more than its film, all of which lies at the edge."""
+    bulge = -reading.background[:, _PARABOLA].mean() * reading.above.size
+    return bulge > reading.volume and not reading.top and _share_inside(reading) < _UNEVEN
 
 
 def _top_is_whole(reading: Reading) -> bool:

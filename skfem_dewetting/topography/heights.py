@@ -19,6 +19,7 @@ from .segments import around, from_noise, from_threshold, local_mean, on_edge, w
 from .substrate import found_substrate
 
 _SMALLEST = 16  # points along a side; fewer cannot tell a fault from the film
+_ROUGH = 1.5  # times the noise from point to point
 _RINGING = 0.25  # of the scan lines: with scars in more, too many lie side by side to be bridged
 _MOST_TOO_LOW = 0.15  # of the volume
 
@@ -30,17 +31,19 @@ def levelled(found: HeightMap, how: Controls, findings: Findings) -> HeightMap:
     findings.threshold = how.threshold or ISLAND * noise
     if doubt:
         raise ValueError(doubt.value)
+    # On a rough substrate, a foot cannot be told from the grains that it runs into.
+    is_rough = bool(noise) and noise > _ROUGH * map_noise(above)
     film = above
     if how.threshold:
         film = from_threshold(above, how.threshold, max(noise, _noise_of(above)))
     elif noise:
-        film = from_noise(above, noise, how.has_walls)
+        film = from_noise(above, noise, is_rough, how.has_walls)
     findings.volume = film.clip(0).sum()
     if film is not above:
         _count_what_is_too_low(above, film, noise, how, findings)
     if how.min_diameter:
         film = without_small(film, how.min_diameter, found.steps, how.has_walls, findings)
-    if noise:  # a foot that fades into it ends before the next point, and a steep side on that
+    if is_rough:  # there it ends before the next point, while a steep side ends on that
         is_faded = (film <= 0) & (around(film, np.maximum) < ISLAND * noise)
         film = np.where(is_faded, -ISLAND * noise, film)
     return HeightMap(film, found.steps)

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from ..numeric.kernels import Array
-from .baseline import ISLAND, JOINED, regions
+from .baseline import BARE, ISLAND, JOINED, regions
 from .findings import Findings
 
 FEWEST_POINTS = 3  # of an island; fewer are a spike
 _AROUND = np.ones((3, 3), bool)
 _BESIDE = np.array([[0, 1, 0], [1, 1, 1], [0, 1, 0]], bool)  # triangles part at a mere corner
 SKIRT = 0.05  # of an island's height: what is lower is its foot, however clear of the noise
-_CLEAR = 3.5  # times the noise; a measured substrate has more points over 3 than chance would give
+_CLEAR = 3.5  # times the noise; a rough substrate has more points over 3 than chance would give
 _WIDE_FOOT = 6  # points; up to this a dilation is faster than the distances, and needs less memory
 _LEVELLED_OFF = 0.9  # a ring round the film that is this high beside the last is no foot any more
 
@@ -34,11 +34,12 @@ def local_mean(values: Array) -> Array:
     return around(values, np.add) / 9
 
 
-def from_noise(heights: Array, noise: float, has_walls: bool) -> Array:
+def from_noise(heights: Array, noise: float, is_rough: bool, has_walls: bool) -> Array:
     """Levelled heights, with 0 for all that is not part of an island."""
     from scipy import ndimage
 
-    clear, high = regions(heights, _CLEAR * noise, ISLAND * noise), heights > ISLAND * noise
+    clear = regions(heights, (_CLEAR if is_rough else BARE) * noise, ISLAND * noise)
+    high = heights > ISLAND * noise
     # A foot goes on into the noise as far as it takes to rise out of it. More would be a whisker.
     foot = np.sum(clear & ~high) / max(np.sum(clear & ~_is_inner(clear)), 1)
     inside = heights > JOINED * noise

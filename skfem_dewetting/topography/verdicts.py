@@ -9,9 +9,9 @@ _SHARPER = 0.08  # in entropy: a smaller gain may come of fitting the roughness
 _SLIGHTLY = 0.9  # with this share of the floor's scatter, any gain in sharpness counts
 _DOUBTED = 0.25  # in entropy: a doubted reading that is so much sharper unseats a sound one
 # These never do, since a background that takes the film for its own leaves the sharpest histogram.
-# The first three explain the map, and only leave the user a choice.
+# The first four explain the map, and only leave the user a choice.
 _COSTS = {
-    **dict.fromkeys([Doubt.RUNS_OFF, Doubt.LOW_PATCH, Doubt.TWO_LEVELS], 2.5),
+    **dict.fromkeys([Doubt.RUNS_OFF, Doubt.LOW_PATCH, Doubt.TWO_LEVELS, Doubt.DOME], 2.5),
     **dict.fromkeys([Doubt.NO_FILM, Doubt.NO_FLOOR, Doubt.PITS, Doubt.TORN], 3.0),
 }
 _WIDE = 0.4  # of the map

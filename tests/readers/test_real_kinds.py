@@ -115,6 +115,17 @@ def test_a_particle_in_a_hole_is_not_all_of_the_film(noise):
     assert len(read(z, walls=True)) == 2
 
 
+@pytest.mark.parametrize("radius", [70, 80])
+@pytest.mark.parametrize("offsets", [0, 0.4])
+def test_a_dome_from_wall_to_wall_is_not_taken_for_a_bow(radius, offsets):
+    dome, rng = cap(64, 64, radius, 20), np.random.default_rng(0)
+    z = dome + rng.normal(0, 0.05, X.shape) + rng.normal(0, offsets, (128, 1))
+    try:
+        assert volume(read(z, walls=True)) == pytest.approx(dome.sum(), rel=0.03)
+    except ValueError:
+        assert first_remedy(z, walls=True) in ("bare=", "flatten=")
+
+
 def test_a_line_scan_keeps_most_of_its_film_or_is_refused(tmp_path):
     x = np.arange(400.0)
     z = 20.0 * (abs(x - 200) > 80) + (5 - abs(x - 200)).clip(0)
