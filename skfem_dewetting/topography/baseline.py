@@ -21,6 +21,7 @@ _NOISE_GUESSES = (0, 1e-3, 5e-3, 0.02, 0.06)  # shares of the film, since smooth
 _SOME_ROWS = 100  # of a map: enough to tell its noise by
 _BLUR = 0.005  # of the scan; averaged over this, a gentle foot stands out of the noise
 NOTABLE = 0.02  # of a film's size, or of the points that were measured
+_SPECK = 0.1  # of the volume of a rough floor's own grains
 _BOWED = 0.02  # of the film's height
 _FEWEST_BARE, _MOST_BELOW = 4, 0.02
 _SHORT_GAP, _SHORT_SHARE = 3, 0.03  # a gap of up to so many points, or so much of the scan
@@ -166,6 +167,12 @@ def _refined(
     if below > max(_MOST_BELOW * bare.mean(), 1 / heights.size) or above.max() < ISLAND * noise:
         return None
     return bare.sum() * math.log(above.max() / (BARE * noise)), fit, noise
+
+
+def is_speck_on_grains(above: Array, scatter: float, point_noise: float) -> bool:
+    """Whether a floor is so rough beside its film that it may be the top of a continuous one."""
+    volume = above[above > ISLAND * scatter].sum()
+    return bool(scatter > 2 * point_noise > 0 and volume < _SPECK * scatter * above.size)
 
 
 def regions(heights: Array, floor: float, peak: float) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..numeric.kernels import Array
 from .background import BOW, NO_ROWS, PLANE, WAVES, Model
-from .baseline import BARE, ISLAND
+from .baseline import BARE, ISLAND, is_speck_on_grains
 from .controls import Controls
 from .levels import has_pits
 from .reading import Reading, height_of_film
@@ -18,13 +18,12 @@ _UNEVEN = 0.025  # of the film's mean height: the most by which the substrate ma
 _STEPPED = 0.01  # the same, if it strays over long distances, as terraces do and roughness does not
 _MARKED_LEEWAY = 0.01  # a surface through few marked points may dive far from them
 _TILES = 12  # along a side
-_LOW, _MOST_SHEETS = 0.35, 0.004  # of the film's height; and of its volume
+_LOW, _MOST_SHEETS = 0.35, 0.004  # of the film's height; and of the bare points
 _GENTLE = 0.1  # of the slope of the film's flanks: a sheet is flatter than this
 _TORN = 1 / 8  # of the points that could be joined from row to row
 _PARABOLA = 2  # the degree of the simplest bow
 _LOAD = 0.15  # of a level top's own volume
 _PEAKS = 10  # times its scatter: so high do the grains of a film reach
-_SPECK = 0.1  # of the volume of a rough floor's own grains: with less, the floor is the film
 
 _MARK = "mark the substrate with bare=, or give its height as substrate="
 _CONTINUOUS = f"give a continuous film's mean height as thickness=, {_MARK}"
@@ -83,14 +82,12 @@ def doubt_about(reading: Reading, how: Controls, point_noise: float) -> Doubt | 
 
 def _about_levels(reading: Reading, has_walls: bool, point_noise: float) -> Doubt | None:
     """Whether there is a film on a floor."""
-    above, noise, volume = reading.above, reading.noise, reading.volume
+    above, noise = reading.above, reading.noise
     if reading.film.sum() < FEWEST_POINTS:
         return Doubt.NO_FILM
     # The grains of a continuous film pass for a rough floor, with its peaks or a speck as the film.
-    is_slight = (
-        volume < _SPECK * noise * above.size or height_of_film(above, noise) < _PEAKS * noise
-    )
-    if is_slight and noise > 2 * point_noise and not reading.top:
+    is_peaks = noise > 2 * point_noise and height_of_film(above, noise) < _PEAKS * noise
+    if not reading.top and (is_peaks or is_speck_on_grains(above, noise, point_noise)):
         return Doubt.NO_FILM
     if has_pits(above, noise):
         return Doubt.PITS
@@ -112,10 +109,8 @@ def _about_background(reading: Reading, how: Controls) -> Doubt | None:
         return Doubt.TORN
     uneven = unevenness(reading)
     is_stepped = uneven > reading.noise / 2 and how.faults is None
-    if (
-        not reading.has_smoother_top
-        and uneven * reading.film.sum() > (_STEPPED if is_stepped else _UNEVEN) * reading.volume
-    ):
+    share = uneven * reading.film.sum() / reading.volume
+    if share > (_STEPPED if is_stepped else _UNEVEN) and not reading.has_smoother_top:
         return Doubt.UNEVEN
     if reading.model.degree == WAVES and not _shows_waves(reading, how.has_walls):
         return Doubt.STEPS

@@ -136,6 +136,10 @@ FILES = {
     "falling y": (text_of([WITH_AXES[0], *WITH_AXES[:0:-1]], ","), {}),
     "falling x": (text_of([[row[0], *row[:0:-1]] for row in WITH_AXES], ","), {}),
     "trailing minus": (re.sub(r"-(\S+)", r"\1-", text_of((TILTED - 9).round(3))), {"spacing": 10}),
+    "brackets": (
+        re.sub(r"-(\S+)", r"(\1)", text_of((TILTED - 9).round(3) - 1e-4)),
+        {"spacing": 10},
+    ),
     "amplitudes": (
         "X Amplitude: 900 nm\nY Amplitude: 600 nm\nZ Amplitude: 9 nm\n" + text_of(TILTED),
         {},

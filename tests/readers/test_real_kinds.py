@@ -126,6 +126,18 @@ def test_a_dome_from_wall_to_wall_is_not_taken_for_a_bow(radius, offsets):
         assert first_remedy(z, walls=True) in ("bare=", "flatten=")
 
 
+def test_a_speck_on_the_grains_of_a_line_scan_is_not_the_film(tmp_path):
+    x, grains = (
+        np.arange(2000.0),
+        ndimage.gaussian_filter1d(np.random.default_rng(0).normal(size=2000), 4),
+    )
+    z = 30 + grains / grains.std() + (14 - 3 * abs(x - 900)).clip(0)
+    np.savetxt(path := tmp_path / "scan.txt", np.c_[x, z])
+    with pytest.raises(ValueError, match=r"only a speck.*substrate="):
+        sd.read_film(path, walls=True)
+    assert sd.read_film(path, walls=True, substrate=0)[0].area == pytest.approx(z.sum(), rel=1e-3)
+
+
 def test_a_line_scan_keeps_most_of_its_film_or_is_refused(tmp_path):
     x = np.arange(400.0)
     z = 20.0 * (abs(x - 200) > 80) + (5 - abs(x - 200)).clip(0)

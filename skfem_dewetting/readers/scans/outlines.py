@@ -7,12 +7,14 @@ import numpy as np
 from ...curves.geometry import polyline
 from ...curves.geometry.curve import Curve
 from ...curves.geometry.validation import height_rounding
+from ...numeric.kernels import Array
 from ...physics.walls import Wall
 from ...topography.baseline import (
     NOTABLE,
     Baseline,
     caveats_of_level,
     find_substrate,
+    is_speck_on_grains,
     jitter,
     without_noise,
 )
@@ -70,6 +72,7 @@ def _substrate_of(chain: Chain, unit: str, notes: list[str]) -> Baseline:
         return Baseline(np.zeros(2))
     noise = jitter(y) if is_scan(x) and y.size > 2 else 0.0
     if substrate := find_substrate(x, y, noise) or (noise and find_substrate(x, y, 0)):
+        _check_stands_out(y - substrate.under(x), substrate.noise, noise)
         notes += _described(substrate, chain, noise, unit)
         return substrate
     if is_flat and not hangs_down(chain):
@@ -81,6 +84,14 @@ def _substrate_of(chain: Chain, unit: str, notes: list[str]) -> Baseline:
         "substrate at 0, and there is too little that is bare and straight to tell another "
         "substrate by; give its height as substrate="
     )
+
+
+def _check_stands_out(above: Array, scatter: float, point_noise: float) -> None:
+    if is_speck_on_grains(above, scatter, point_noise):
+        raise ValueError(
+            "only a speck stands out of the roughness of the scan, which may be a continuous film; "
+            "give the height of the substrate as substrate="
+        )
 
 
 def _described(substrate: Baseline, chain: Chain, point_noise: float, unit: str) -> list[str]:

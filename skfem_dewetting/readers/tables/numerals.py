@@ -33,7 +33,9 @@ def in_plain_characters(line: str) -> str:
 
 
 def _sign_first(cell: str) -> str:
-    """Some programs write a minus after the number."""
+    """Some programs write a minus after the number, and spreadsheets may put it in brackets."""
+    if cell.startswith("(") and cell.endswith(")") and not cell[1:-1].isdecimal():
+        return "-" + cell[1:-1]  # but (111) is a heading
     return "-" + cell[:-1] if cell.endswith("-") else cell
 
 
