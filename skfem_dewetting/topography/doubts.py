@@ -4,23 +4,28 @@ from enum import Enum
 
 import numpy as np
 
-from ..numeric.kernels import Array
-from .background import BOW, NO_ROWS, PLANE, WAVES, Model
+from .background import BOW, PLANE, WAVES
 from .baseline import BARE, ISLAND, is_speck_on_grains
 from .controls import Controls
 from .levels import has_pits
 from .reading import Reading, height_of_film
-from .segments import FEWEST_POINTS, SKIRT, local_mean, on_edge
+from .segments import FEWEST_POINTS, local_mean
+from .signs import (
+    MOST_DOUBT,
+    in_tiles,
+    is_fixed,
+    is_torn,
+    load_on_top,
+    share_inside,
+    share_of_sheets,
+    unevenness,
+)
 
 _PLATEAU = 2.5  # a floor has so many times the points of an equal range of heights above it
 _TROUGHS = 0.1  # of the map: a smaller floor that is far rougher than the noise is only troughs
-_UNEVEN = 0.025  # of the film's mean height: the most by which the substrate may be in doubt
-_STEPPED = 0.01  # the same, if it strays over long distances, as terraces do and roughness does not
+_STEPPED = 0.01  # in place of MOST_DOUBT, if it strays over long distances, as only terraces do
 _MARKED_LEEWAY = 0.01  # a surface through few marked points may dive far from them
-_TILES = 12  # along a side
-_LOW, _MOST_SHEETS = 0.35, 0.004  # of the film's height; and of the bare points
-_GENTLE = 0.1  # of the slope of the film's flanks: a sheet is flatter than this
-_TORN = 1 / 8  # of the points that could be joined from row to row
+_MOST_SHEETS = 0.004  # of the bare points
 _PARABOLA = 2  # the degree of the simplest bow
 _LOAD = 0.15  # of a level top's own volume
 _PEAKS = 10  # times its scatter: so high do the grains of a film reach
@@ -91,9 +96,9 @@ def _about_levels(reading: Reading, has_walls: bool, point_noise: float) -> Doub
         return Doubt.NO_FILM
     if has_pits(above, noise):
         return Doubt.PITS
-    if _load_on_top(reading, has_walls) > _LOAD:
+    if load_on_top(reading, has_walls) > _LOAD:
         return Doubt.TWO_LEVELS if has_walls else Doubt.LOW_PATCH
-    if not has_walls and _share_inside(reading) < 1 / 2:
+    if not has_walls and share_inside(reading) < 1 / 2:
         return Doubt.RUNS_OFF
     if reading.top:
         return None
@@ -105,16 +110,16 @@ def _about_levels(reading: Reading, has_walls: bool, point_noise: float) -> Doub
 
 def _about_background(reading: Reading, how: Controls) -> Doubt | None:
     """Whether that floor is known well enough for the film's volume."""
-    if _is_torn(reading):
+    if is_torn(reading):
         return Doubt.TORN
     uneven = unevenness(reading)
     is_stepped = uneven > reading.noise / 2 and how.faults is None
     share = uneven * reading.film.sum() / reading.volume
-    if share > (_STEPPED if is_stepped else _UNEVEN) and not reading.has_smoother_top:
+    if share > (_STEPPED if is_stepped else MOST_DOUBT) and not reading.has_smoother_top:
         return Doubt.UNEVEN
     if reading.model.degree == WAVES and not _shows_waves(reading, how.has_walls):
         return Doubt.STEPS
-    if not _top_is_whole(reading) and _share_of_sheets(reading) > _MOST_SHEETS:
+    if not _top_is_whole(reading) and share_of_sheets(reading) > _MOST_SHEETS:
         return Doubt.SHEETS
     if not is_fixed(reading, PLANE):
         return Doubt.NO_TILT
@@ -127,7 +132,7 @@ def _about_background(reading: Reading, how: Controls) -> Doubt | None:
 def _may_be_dome(reading: Reading) -> bool:
     """Whether it bulges along the rows by more than its film, all of which lies at the edge."""
     bulge = -reading.background[:, _PARABOLA].mean() * reading.above.size
-    return bulge > reading.volume and not reading.top and _share_inside(reading) < _UNEVEN
+    return bulge > reading.volume and not reading.top and share_inside(reading) < MOST_DOUBT
 
 
 def _top_is_whole(reading: Reading) -> bool:
@@ -145,103 +150,5 @@ def _shows_waves(reading: Reading, has_walls: bool) -> bool:
     if waves > reading.above[reading.film].mean() / 2:  # then the film may be their crests
         return False
     is_low = local_mean(reading.above) < -BARE / 2 * reading.noise
-    is_spread = reading.has_smooth_top or np.mean(_in_tiles(reading.bare, 4) > 0) > 3 / 4
+    is_spread = reading.has_smooth_top or np.mean(in_tiles(reading.bare, 4) > 0) > 3 / 4
     return bool(is_spread and is_low.sum() <= _MOST_SHEETS * reading.bare.sum())
-
-
-def _in_tiles(values: Array, tiles: int) -> Array:
-    """Their sums, in so many tiles along a side."""
-    rows, columns = (np.unique(np.arange(tiles) * count // tiles) for count in values.shape)
-    return np.add.reduceat(np.add.reduceat(values, columns, axis=1), rows)
-
-
-def is_fixed(reading: Reading, degree: int) -> bool:
-    """Whether a level top, or else the spread of the bare points, fixes a surface of a degree."""
-    if reading.top or not reading.film.any():
-        return bool(reading.top)
-    x, y = reading.sample.along[:, 1], reading.sample.down[:, 1]
-    in_x, in_y = Model(degree, NO_ROWS).terms
-
-    def moments(weights: np.ndarray) -> np.ndarray:
-        table = np.vander(y, 2 * degree + 1, True).T @ weights @ np.vander(x, 2 * degree + 1, True)
-        return table[np.add.outer(in_y, in_y), np.add.outer(in_x, in_x)]
-
-    height = reading.above[reading.film].mean()
-    noise = max(reading.noise, 1e-3 * height)  # exact heights do not excuse points in a line
-    known, wanted = moments(reading.bare), moments(reading.film / reading.film.sum())
-    known += 1e-9 * known[0, 0] * np.eye(len(known))
-    variance = noise**2 * np.trace(np.linalg.solve(known, wanted))
-    return bool(variance < (_UNEVEN * height) ** 2)
-
-
-def unevenness(reading: Reading) -> float:
-    """The deviation of the bare points' means in tiles, beyond what their noise accounts for."""
-    above, is_clear = reading.above, reading.bare == 1
-    sums, counts = (_in_tiles(values, _TILES) for values in (above * is_clear, 1.0 * is_clear))
-    excess = (sums**2 / counts.clip(1) - reading.noise**2)[counts > 0]
-    return float(np.sqrt(max(excess.sum(), 0) / max(counts.sum(), 1)))
-
-
-def _share_of_sheets(reading: Reading) -> float:
-    """The low, flat points of the film, over the bare ones.
-
-    A low island of its own is no sheet, and neither is what is too low to change the volume.
-    """
-    from scipy import ndimage
-
-    above, noise, mean = reading.above, reading.noise, local_mean(reading.above)
-    height = height_of_film(above, noise)
-    reach = _LOW * height
-    is_raised = np.minimum(above, mean) > BARE * noise
-    slopes = np.hypot(*np.gradient(mean))
-    flanks = slopes[(above > reach / 2) & (above < 2 * reach)]
-    limit = min(noise, _GENTLE * np.quantile(flanks, 0.9)) if flanks.size else noise
-    is_flat = is_raised & (above > _UNEVEN * height) & (above < reach) & (slopes < limit)
-    is_flat[:, 1:-1] &= is_flat[:, 2:] & is_flat[:, :-2]
-    if not is_flat.any():
-        return 0.0
-    labels = ndimage.label(is_raised)[0]
-    joined = labels[above > 2 * reach]
-    return np.isin(labels[is_flat], joined).sum() / np.count_nonzero(reading.bare)
-
-
-def _share_inside(reading: Reading) -> float:
-    """That of the film's volume which is in islands that the edge does not cut."""
-    from scipy import ndimage
-
-    above, noise = reading.above, reading.noise
-    labels = ndimage.label(above > BARE * noise)[0]
-    is_high = above > max(SKIRT * height_of_film(above, noise), ISLAND * noise)
-    is_cut = np.isin(labels, on_edge(labels * is_high))
-    return float(above[reading.film & ~is_cut].sum() / reading.volume)
-
-
-def _is_torn(reading: Reading) -> bool:
-    """Whether its offsets have shifted a row against nearly all of the next one's points."""
-    rises, width = np.diff(reading.above, axis=0), BARE * reading.noise
-    agreeing = np.sum(np.abs(rises) < width, axis=1)
-    is_framed = reading.bare[:, 0] * reading.bare[:, -1] > 0  # bare at both ends, which holds a row
-    rows = (agreeing < _TORN * rises.shape[1]) & ~(is_framed[1:] & is_framed[:-1])
-    rises = rises[rows]
-    middles = np.median(rises, axis=1)
-    possible = np.sum(np.abs(rises - middles[:, None]) < width, axis=1)
-    shifts = np.diff(reading.background[:, 0])
-    shifts = (shifts - np.median(shifts))[rows]
-    is_made = (np.abs(middles + shifts) < 0.75 * np.abs(middles) + width) & (np.abs(shifts) > width)
-    return bool(np.any(is_made & (agreeing[rows] < _TORN * possible)))
-
-
-def _load_on_top(reading: Reading, has_walls: bool) -> float:
-    """The volume on a level top that reaches the map's edge, but for rims, over the top's own."""
-    from scipy import ndimage
-
-    if not reading.top:
-        return 0.0
-    height, scatter, points = reading.top
-    if not (has_walls or on_edge(points).any()):
-        return 0.0
-    over = reading.above - height
-    labels, count = ndimage.label(over > ISLAND * scatter)
-    is_bump = np.arange(count + 1) > 0
-    is_bump[labels[ndimage.binary_dilation(over < -height / 2, iterations=3)]] = False
-    return float(over[is_bump[labels]].sum() / (height * reading.film.sum()))

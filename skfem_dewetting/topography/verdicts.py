@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from .doubts import Doubt, unevenness
+from .doubts import Doubt
 from .reading import SMOOTHER, Reading
+from .signs import unevenness
 
 _SHARPER = 0.08  # in entropy: a smaller gain may come of fitting the roughness
 _SLIGHTLY = 0.9  # with this share of the floor's scatter, any gain in sharpness counts
