@@ -19,7 +19,7 @@ from .segments import around, from_noise, from_threshold, local_mean, on_edge, w
 from .substrate import found_substrate
 
 _SMALLEST = 16  # points along a side; fewer cannot tell a fault from the film
-_ROUGH = 1.5  # times the noise from point to point
+_ROUGH = 1.7  # times the noise from point to point
 _RINGING = 0.25  # of the scan lines: with scars in more, too many lie side by side to be bridged
 _MOST_TOO_LOW = 0.15  # of the volume
 

@@ -46,7 +46,7 @@ def _best_of(
     for model in (model for model in models if _removes_only(model, how.faults)):
         for start in _starts(sample, model, how, noise):
             if verdict := _verdict(sample, model, start, how, noise):
-                best = better(best, verdict)
+                best = better(best, verdict, noise)
             if verdict and best is verdict and verdict.is_perfect(noise):
                 return best
     return best

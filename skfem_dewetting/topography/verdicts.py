@@ -2,11 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from .doubts import Doubt
 from .reading import SMOOTHER, Reading
 from .signs import unevenness
 
-_SHARPER = 0.08  # in entropy: a smaller gain may come of fitting the roughness
+_SHARPER, _SHARPER_IF_ROUGH = 0.03, 0.08  # in entropy: less may come of fitting the floor's scatter
 _SLIGHTLY = 0.9  # with this share of the floor's scatter, any gain in sharpness counts
 _DOUBTED = 0.25  # in entropy: a doubted reading that is so much sharper unseats a sound one
 # These never do, since a background that takes the film for its own leaves the sharpest histogram.
@@ -15,7 +17,7 @@ _COSTS = {
     **dict.fromkeys([Doubt.RUNS_OFF, Doubt.LOW_PATCH, Doubt.TWO_LEVELS, Doubt.DOME], 2.5),
     **dict.fromkeys([Doubt.NO_FILM, Doubt.NO_FLOOR, Doubt.PITS, Doubt.TORN], 3.0),
 }
-_WIDE = 0.4  # of the map
+_WIDE = 0.7  # of the map
 _SAME_FILM = 0.05  # of its volume
 _EVEN, _HARMLESS = 0.25, 0.004  # an unevenness that does not count: of the noise, or of the film
 _SHARPEST, _CLEAN = 1.1, 1.3  # times the noise from point to point
@@ -48,11 +50,12 @@ class Verdict(NamedTuple):
 
     def is_sure(self, noise: float) -> bool:
         """Whether its floor is clean, and it has so much floor or top that a fault would show."""
-        is_wide = self.reading.top or self.reading.bare.mean() > _WIDE
-        return bool(is_wide) and self.has_clean_floor(noise)
+        reading = self.reading
+        share = np.mean(reading.bare > 0) + (reading.top.points.mean() if reading.top else 0.0)
+        return bool(share > _WIDE) and self.has_clean_floor(noise)
 
 
-def better(old: Verdict | None, new: Verdict) -> Verdict:
+def better(old: Verdict | None, new: Verdict, noise: float) -> Verdict:
     """The later and richer one, if it is clearly sharper or in less doubt."""
     if old is None or _outdoes(new.reading, old.reading):
         return new
@@ -61,7 +64,9 @@ def better(old: Verdict | None, new: Verdict) -> Verdict:
     if not old.doubt and old.reading.noise < SMOOTHER * new.reading.noise:
         return old  # the floor overrules the top
     is_smoother = new.reading.noise < _SLIGHTLY * old.reading.noise
-    margin = 0 if old.doubt or is_smoother else _SHARPER
+    margin = _SHARPER_IF_ROUGH if old.reading.noise > _CLEAN * noise else _SHARPER
+    if old.doubt or is_smoother:
+        margin = 0
     return new if new.cost < old.cost - margin else old
 
 
@@ -79,5 +84,5 @@ def with_waves(sound: Verdict, wavy: Verdict, is_marked: bool, noise: float) -> 
         return sound if wavy.doubt else wavy
     is_same_film = abs(new.volume - old.volume) < _SAME_FILM * old.volume
     if is_same_film or (old.top and wavy.is_perfect(noise)):
-        return better(sound, wavy)
+        return better(sound, wavy, noise)
     return sound if old.top else Verdict(old, Doubt.MOUNDS)
