@@ -40,6 +40,11 @@ def is_fixed(reading: Reading, degree: int) -> bool:
     return bool(variance < (MOST_DOUBT * height) ** 2)
 
 
+def is_framed(reading: Reading) -> bool:
+    """Whether bare points lie round most of the map, so that they alone would show any fault."""
+    return bool(np.mean(on_edge(reading.bare) > 0) > 3 / 4)
+
+
 def unevenness(reading: Reading) -> float:
     """The deviation of the bare points' means in tiles, beyond what their noise accounts for."""
     above, is_clear = reading.above, reading.bare == 1

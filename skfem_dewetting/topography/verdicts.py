@@ -6,7 +6,7 @@ import numpy as np
 
 from .doubts import Doubt
 from .reading import SMOOTHER, Reading
-from .signs import unevenness
+from .signs import is_framed, unevenness
 
 _SHARPER, _SHARPER_IF_ROUGH = 0.03, 0.08  # in entropy: less may come of fitting the floor's scatter
 _SLIGHTLY = 0.9  # with this share of the floor's scatter, any gain in sharpness counts
@@ -17,6 +17,7 @@ _COSTS = {
     **dict.fromkeys([Doubt.RUNS_OFF, Doubt.LOW_PATCH, Doubt.TWO_LEVELS, Doubt.DOME], 2.5),
     **dict.fromkeys([Doubt.NO_FILM, Doubt.NO_FLOOR, Doubt.PITS, Doubt.TORN], 3.0),
 }
+_WIDER = 1.02  # times the bare points
 _WIDE = 0.7  # of the map
 _SAME_FILM = 0.05  # of its volume
 _EVEN, _HARMLESS = 0.25, 0.004  # an unevenness that does not count: of the noise, or of the film
@@ -64,6 +65,9 @@ def better(old: Verdict | None, new: Verdict, noise: float) -> Verdict:
     if not old.doubt and old.reading.noise < SMOOTHER * new.reading.noise:
         return old  # the floor overrules the top
     is_smoother = new.reading.noise < _SLIGHTLY * old.reading.noise
+    is_wider = new.reading.bare.sum() > _WIDER * old.reading.bare.sum()
+    if not (is_smoother or is_wider) and old.has_clean_floor(noise) and is_framed(old.reading):
+        return old  # all that the new one has levelled is the film's own shape
     margin = _SHARPER_IF_ROUGH if old.reading.noise > _CLEAN * noise else _SHARPER
     if old.doubt or is_smoother:
         margin = 0

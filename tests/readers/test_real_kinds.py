@@ -115,6 +115,14 @@ def test_a_particle_in_a_hole_is_not_all_of_the_film(noise):
     assert len(read(z, walls=True)) == 2
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_an_island_that_fills_its_frame_keeps_the_shape_of_its_top(seed):
+    inside = np.minimum(60 - abs(X - 63.5), 60 - abs(Y - 63.5)).clip(0)
+    film = np.tanh(inside / 3) * (10 + 4 * np.exp(-(((inside - 15) / 15) ** 2)))
+    found = read(film + np.random.default_rng(seed).normal(0, 0.15, X.shape))
+    assert volume(found) == pytest.approx(film.sum(), rel=0.01)
+
+
 @pytest.mark.parametrize("radius", [70, 80])
 @pytest.mark.parametrize("offsets", [0, 0.4])
 def test_a_dome_from_wall_to_wall_is_not_taken_for_a_bow(radius, offsets):
