@@ -8,6 +8,7 @@ from ..curves.geometry.curve import Curve
 from ..numeric.kernels import Array
 from ..run import imaging
 from ..run.kinds import film_kind
+from ..surfaces.geometry.measures import triangle_normals
 from ..surfaces.geometry.mesh import Mesh
 from ..surfaces.geometry.surface import Surface
 from .scan import Scan
@@ -69,9 +70,8 @@ def is_mask(film: Sequence[Curve | Surface]) -> bool:
 
 def _shadow_shares(island: Surface) -> Array:
     """The z of each triangle's unit normal."""
-    a, b, c = island.points.T[island.triangles]
-    normals = np.cross(b - a, c - a)
-    return normals[:, 2] / np.linalg.norm(normals, axis=1)
+    normals = triangle_normals(island.points, np.ascontiguousarray(island.triangles.T))
+    return normals[2] / np.linalg.norm(normals, axis=0)
 
 
 def _outline(island: Curve | Surface, walls: Array) -> Array:

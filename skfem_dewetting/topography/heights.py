@@ -43,7 +43,7 @@ def levelled(found: HeightMap, how: Controls, findings: Findings) -> HeightMap:
         _count_what_is_too_low(above, film, noise, how, findings)
     if how.min_diameter:
         film = without_small(film, how.min_diameter, found.steps, how.has_walls, findings)
-    if is_rough:  # there it ends before the next point, while a steep side ends on that
+    if is_rough:  # a foot that fades ends between two points, but a steep side on the bare one
         is_faded = (film <= 0) & (around(film, np.maximum) < ISLAND * noise)
         film = np.where(is_faded, -ISLAND * noise, film)
     return HeightMap(film, found.steps)

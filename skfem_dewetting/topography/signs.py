@@ -91,8 +91,8 @@ def is_torn(reading: Reading) -> bool:
     """Whether its offsets have shifted a row against nearly all of the next one's points."""
     rises, width = np.diff(reading.above, axis=0), BARE * reading.noise
     agreeing = np.sum(np.abs(rises) < width, axis=1)
-    is_framed = reading.bare[:, 0] * reading.bare[:, -1] > 0  # bare at both ends, which holds a row
-    rows = (agreeing < _TORN * rises.shape[1]) & ~(is_framed[1:] & is_framed[:-1])
+    is_held = reading.bare[:, 0] * reading.bare[:, -1] > 0  # a row that is bare at both ends
+    rows = (agreeing < _TORN * rises.shape[1]) & ~(is_held[1:] & is_held[:-1])
     rises = rises[rows]
     middles = np.median(rises, axis=1)
     possible = np.sum(np.abs(rises - middles[:, None]) < width, axis=1)

@@ -105,8 +105,6 @@ def _described(substrate: Baseline, chain: Chain, point_noise: float, unit: str)
 
 
 def _cut(chain: Chain, substrate: Baseline, walls: bool, notes: list[str]) -> list[Curve]:
-    from scipy.integrate import trapezoid
-
     points = np.array([chain.points[0], chain.points[1] - substrate.under(chain.points[0])])
     if substrate.noise:
         points[1] = without_noise(points[1], substrate.noise)
@@ -132,7 +130,7 @@ def _cut(chain: Chain, substrate: Baseline, walls: bool, notes: list[str]) -> li
                     f"{chain.place(max(first - 1, 0))} to {chain.place(min(stop, above.size - 1))}"
                 )
                 raise ValueError(f"{where}: {error}") from None
-    lost = sum(abs(trapezoid(*chain.points[::-1, first : last + 1])) for first, last in cut)
+    lost = sum(abs(polyline.area(chain.points[:, first : last + 1])) for first, last in cut)
     if cut and not (lost < sum(i.area for i in islands) and is_scan(chain.points[0])):
         k = 0 if cut[0][0] == 0 else -1
         raise ValueError(
